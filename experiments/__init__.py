@@ -1,0 +1,1 @@
+"""Reproduces the paper and measures the engines."""

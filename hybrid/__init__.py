@@ -1,0 +1,1 @@
+"""Adaptive Constraint Handling Rules."""

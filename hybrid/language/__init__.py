@@ -1,0 +1,1 @@
+"""Terms, their Prolog syntax, and handlers as written."""

@@ -1,0 +1,1 @@
+"""The adaptive engines: compiler, runtimes and search."""

@@ -1,0 +1,1 @@
+"""Program -> plan -> Python or C source."""

@@ -1,0 +1,1 @@
+"""What generated C runs on, and its build cache."""

@@ -1,0 +1,1 @@
+"""What generated Python runs on."""
