@@ -1,0 +1,1 @@
+"""Propositional formulas: DIMACS files, their encoding as constraints, and generated instances."""

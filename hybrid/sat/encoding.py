@@ -1,0 +1,55 @@
+"""A formula as constraints of the Boolean handler.
+
+A negative literal is a variable tied to its atom by neg/2. A clause is a chain from left to right,
+or(L1,L2,R), or(R,L3,1). Step counts depend on the order of posting, which cbt.pl shares.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hybrid.python_engine.handler import Handler
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Hashable
+
+    from hybrid.language.terms import Var
+    from hybrid.python_engine.store import Store
+    from hybrid.sat.formula import Formula
+
+
+@cache
+def boolean_handler() -> Handler:
+    """The paper's 22 rules."""
+    return Handler.load(Path(__file__).parent.parent / "prolog" / "bool.chr")
+
+
+def post(formula: Formula, store: Store, label: Callable[[int], Hashable] | None = None) -> list[Var]:
+    """Add the clauses to a store of the Boolean handler, and return the variables V1..Vn.
+
+    `label` maps a clause's index in `formula.clauses` to the label that justifies it. Without it the
+    clauses are permanent. The neg/2 ties always are, since clauses share them.
+    """
+    variables = store.vars(formula.variable_count)
+    by_literal = dict(enumerate(variables, 1))
+    for index, clause in enumerate(formula.clauses):
+        for literal in clause:
+            if literal not in by_literal:
+                by_literal[literal] = store.var()
+                store.add("neg", by_literal[-literal], by_literal[literal])
+        _post_clause(store, [by_literal[literal] for literal in clause], label(index) if label else None)
+    return variables
+
+
+def _post_clause(store: Store, literals: list[Var], by: Hashable) -> None:
+    if len(literals) < 2:
+        store.equal(literals[0] if literals else 0, 1, by=by)
+        return
+    left = literals[0]
+    for right in literals[1:-1]:
+        either = store.var()
+        store.add("or", left, right, either, by=by)
+        left = either
+    store.add("or", left, literals[-1], 1, by=by)
