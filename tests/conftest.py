@@ -1,0 +1,71 @@
+"""Fixtures for every test folder. Shared helper modules live in tests/support, which is on the path."""
+
+import functools
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+
+
+def pytest_configure(config):
+    """Give the whole run one cache that is not the user's. Parallel workers and subprocesses inherit it."""
+    if hasattr(config, "workerinput"):
+        return
+    cache = tempfile.TemporaryDirectory(prefix="hybrid-test-cache-")
+    config.add_cleanup(cache.cleanup)
+    os.environ["HYBRID_CACHE_DIR"] = cache.name
+
+
+def missing(reason):
+    """Skip for want of a tool, except in CI, where a skip would hide that nothing was tested."""
+    if os.environ.get("CI") == "true":
+        pytest.fail(reason, pytrace=False)
+    pytest.skip(reason)
+
+
+@functools.cache
+def why_native_is_missing():
+    from hybrid import Handler
+    from hybrid.errors import EngineUnavailableError
+
+    try:
+        Handler.parse(":- chr_constraint probe/1.\nprobe(0) <=> true.\n").store(engine="native")
+    except EngineUnavailableError as error:
+        return str(error)
+    return None
+
+
+@pytest.fixture(scope="session")
+def native():
+    """For tests that need the native engine."""
+    if reason := why_native_is_missing():
+        missing(reason)
+    return "native"
+
+
+@pytest.fixture(scope="session", params=["python", "native"])
+def engine(request):
+    """The name of each adaptive engine in turn."""
+    if request.param == "native":
+        request.getfixturevalue("native")
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def prolog():
+    """For tests that need SWI-Prolog. Its value is the bridge's status."""
+    from hybrid import bridge
+
+    status = bridge.status()
+    if not status.available:
+        missing(str(status))
+    return status
+
+
+@pytest.fixture(scope="session")
+def aim_dir():
+    """The folder of the real AIM instances."""
+    if not (folder := os.environ.get("HYBRID_AIM_DIR")):
+        pytest.skip("set HYBRID_AIM_DIR to the folder of SATLIB's AIM instances")
+    return Path(folder)
