@@ -1,0 +1,58 @@
+"""What every command does about errors, warnings, Ctrl-C and a closed pipe."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable
+
+from hybrid.errors import HybridError, HybridWarning
+
+EXIT_BAD_INPUT = 1
+# What a shell reports for a process that SIGINT or SIGPIPE ended.
+EXIT_INTERRUPTED = 130
+EXIT_BROKEN_PIPE = 141
+
+
+def run_guarded(command: Callable[[], int]) -> int:
+    """Run a command and return its exit code. Each warning and each expected failure is one message."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", HybridWarning)
+        warnings.showwarning = _show_warning
+        try:
+            code = command()
+            sys.stdout.flush()  # so that a failed write is reported here, and not as Python exits
+            return code
+        except BrokenPipeError:
+            _discard_output()
+            return EXIT_BROKEN_PIPE
+        except KeyboardInterrupt:
+            print("interrupted", file=sys.stderr)
+            return EXIT_INTERRUPTED
+        except HybridError as error:
+            return _fail(str(error))
+        except OSError as error:
+            _flush_or_discard_output()
+            return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        except MemoryError:
+            return _fail("out of memory")
+
+
+def _show_warning(message: Warning | str, *_origin: object, **_options: object) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def _fail(message: str) -> int:
+    print(f"error: {message}", file=sys.stderr)
+    return EXIT_BAD_INPUT
+
+
+def _flush_or_discard_output() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError:
+        _discard_output()
+
+
+def _discard_output() -> None:
+    """Python flushes stdout once more as it exits, and would fail again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
