@@ -1,0 +1,78 @@
+"""Random sequences of add, equal and delete, each call checked against the naive interpreter.
+
+The native engine runs beside the Python engine and must agree with it exactly. For a long run:
+
+    HYBRID_SEQUENCES=100000 HYBRID_SEED=7 pytest tests/store/test_random_sequences.py -k "seeded and native"
+
+The sequences are shared out among the scenarios. HYBRID_EXAMPLES gives Hypothesis, which is slower but
+shrinks what it finds, more examples for each scenario.
+"""
+
+import math
+import os
+import random
+
+import pytest
+from hypothesis import HealthCheck, seed, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
+from store_machine import Machine
+from store_scenarios import SCENARIOS
+
+SEQUENCES = int(os.environ.get("HYBRID_SEQUENCES", "450"))
+EXAMPLES = int(os.environ.get("HYBRID_EXAMPLES", "6"))
+SEED = int(os.environ.get("HYBRID_SEED", "0"))
+
+pytestmark = pytest.mark.parametrize("scenario", SCENARIOS)
+
+
+@pytest.fixture
+def engines(engine):
+    return sorted({"python", engine}, reverse=True)
+
+
+def test_seeded_sequences(scenario, engines):
+    for number in range(math.ceil(SEQUENCES / len(SCENARIOS))):
+        pick = random.Random(f"{SEED} {scenario} {number}").choice
+        machine = Machine(scenario, engines)
+        for _ in range(pick((8, 12, 16, 30))):
+            machine.step(pick)
+        # Damage that is hidden behind a conflict or a duplicate shows as the store empties.
+        while machine.view.conflict != frozenset() and machine.live_labels():
+            inputs = machine.inputs
+            machine.delete(pick(machine.live_labels()))
+            if machine.inputs is inputs:  # refused: the work that it would resume makes a cyclic term
+                break
+
+
+def picker(data):
+    return lambda options: options[data.draw(st.integers(0, len(options) - 1))]
+
+
+def test_state_machine(scenario, engines):
+    @seed(SEED)
+    class StoreMachine(RuleBasedStateMachine):
+        def __init__(self):
+            super().__init__()
+            self.machine = Machine(scenario, engines)
+
+        @rule(data=st.data())
+        def add_or_equal(self, data):
+            self.machine.tell_something(picker(data))
+
+        @rule(data=st.data())
+        def delete(self, data):
+            self.machine.delete_something(picker(data))
+
+        @rule(data=st.data())
+        def grow_or_repair(self, data):
+            self.machine.step(picker(data))
+
+    options = settings(
+        max_examples=EXAMPLES,
+        stateful_step_count=25,
+        deadline=None,
+        database=None,
+        suppress_health_check=list(HealthCheck),
+    )
+    run_state_machine_as_test(StoreMachine, settings=options)

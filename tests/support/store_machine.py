@@ -1,0 +1,178 @@
+"""Makes the same calls on a store of each engine, and checks them against the naive interpreter."""
+
+from functools import cache
+from itertools import count
+from typing import NamedTuple
+
+import naive_chr
+from hybrid.language.loader import load_program
+from naive_chr import EMPTY_LIST, Variable
+from store_answers import Answer, answer_of, same_answer
+from store_helpers import conflict, handler, handler_path
+from store_scenarios import SCENARIOS, VARIABLES
+
+from hybrid import Term
+from hybrid.errors import HybridError, LimitError
+
+SHARED_LABELS = ("p", "q", "r")
+RUNAWAY = 200_000  # firings; no call of these scenarios comes near it
+
+
+@cache
+def naive_rules(name):
+    return naive_chr.plain_rules(load_program(handler_path(name)))
+
+
+@cache
+def local_variable(number):
+    return Variable(f"_{number}")
+
+
+class Input(NamedTuple):
+    goal: tuple
+    labels: frozenset
+
+
+class View(NamedTuple):
+    answer: Answer
+    conflict: frozenset | None
+    labels: frozenset
+
+
+class Subject:
+    """A store that takes and gives terms in the naive interpreter's form."""
+
+    def __init__(self, handler_name, engine):
+        self.store = handler(handler_name).store(engine=engine)
+        self.variables = {variable: self.store.var(variable.name) for variable in VARIABLES}
+
+    def term(self, term):
+        if type(term) is not tuple:
+            return self.variables.get(term, term)
+        return [] if term == EMPTY_LIST else Term(term[0], *map(self.term, term[1:]))
+
+    def tell(self, goal, by):
+        name, *args = map(self.term, goal)
+        if name == "=":
+            self.store.equal(*args, by=by)
+        else:
+            self.store.add(name, *args, by=by)
+
+    def view(self):
+        names = {theirs: ours for ours, theirs in self.variables.items()}
+        terms = [self.store.value(variable) for variable in names], self.store.constraints()
+        answer = tuple(tuple(naive_chr.plain(term, names) for term in part) for part in terms)
+        # Variables that rules made are numbered as they appear, so that equal views compare equal.
+        made = list(names.values())[len(VARIABLES) :]
+        if made:
+            answer = naive_chr.resolve(answer, {old: local_variable(n) for n, old in enumerate(made)})
+        return View(Answer(*answer), conflict(self.store), self.store.labels())
+
+
+class Machine:
+    """`tell` and `delete` each make one call and check it. A failure lists the calls, ready to replay."""
+
+    def __init__(self, scenario, engines):
+        self.scenario = SCENARIOS[scenario]
+        self.rules = naive_rules(self.scenario.handler)
+        self.subjects = [Subject(self.scenario.handler, engine) for engine in engines]
+        self.inputs = []
+        self.view = self.subjects[0].view()
+        self.fresh_labels = count(1)
+        self.calls = [f"machine = Machine({scenario!r}, {engines!r})"]
+
+    def tell(self, goal, by=None, firings=RUNAWAY):
+        self._log("tell", (goal, by), firings)
+        labels = frozenset(by if isinstance(by, set) else [] if by is None else [by])
+        self._call(lambda subject: subject.tell(goal, by), [*self.inputs, Input(goal, labels)], firings)
+
+    def delete(self, *labels, firings=RUNAWAY):
+        self._log("delete", labels, firings)
+        survivors = [given for given in self.inputs if given.labels.isdisjoint(labels)]
+        self._call(lambda subject: subject.store.delete(*labels), survivors, firings)
+
+    def tell_something(self, pick):
+        kind = pick(("fresh", "fresh", "fresh", "fresh", "shared", "shared", "set", "permanent"))
+        if kind == "set":
+            by = {pick(SHARED_LABELS), pick((*self.live_labels(), *SHARED_LABELS))}
+        elif kind == "shared":
+            by = pick(SHARED_LABELS)
+        else:
+            by = next(self.fresh_labels) if kind == "fresh" else None
+        repeat = self.inputs and pick((False,) * 7 + (True,))
+        goal = pick(self.inputs).goal if repeat else self.scenario.goal(pick)
+        self.tell(goal, by, self._some_limit(pick))
+
+    def delete_something(self, pick):
+        live = self.live_labels() or ["unused"]
+        kind = pick(("newest", "any", "two", "culprit", "culprit"))
+        if kind == "newest":
+            labels = live[-1:]
+        elif kind == "culprit" and self.view.conflict:
+            labels = [pick(sorted(self.view.conflict, key=str))]
+        else:
+            labels = [pick(live), pick((*live, "unused"))] if kind == "two" else [pick(live)]
+        self.delete(*labels, firings=self._some_limit(pick))
+
+    def step(self, pick):
+        deletions = 1 if self.view.conflict is None else 4
+        pick((self.tell_something,) * 3 + (self.delete_something,) * deletions)(pick)
+
+    def live_labels(self):
+        """Oldest first."""
+        return list(dict.fromkeys(label for given in self.inputs for label in sorted(given.labels, key=str)))
+
+    @staticmethod
+    def _some_limit(pick):
+        """Now and then a call is cut short, and must then leave no trace."""
+        return pick((RUNAWAY,) * 21 + (1, 2, 4))
+
+    def _log(self, method, args, firings):
+        limit = "" if firings == RUNAWAY else f", firings={firings}"
+        self.calls.append(f"machine.{method}({', '.join(map(repr, args))}{limit})")
+
+    def _call(self, call, inputs, firings):
+        try:
+            outcomes = [(self._attempt(each, call, inputs, firings), each.view()) for each in self.subjects]
+            completed, view = outcomes[0]
+            assert all(outcome == outcomes[0] for outcome in outcomes), f"the engines differ: {outcomes}"
+            if completed:
+                self.inputs, self.view = inputs, view
+                self._check()
+            else:
+                assert view == self.view, f"a call that raised changed {self.view} to {view}"
+        except Exception as error:
+            error.add_note("\n".join(self.calls))
+            raise
+
+    def _attempt(self, subject, call, inputs, firings):
+        """Whether the call completed. It may raise only for a low limit or a cyclic term."""
+        try:
+            with subject.store.limits(firings=firings):
+                call(subject)
+        except LimitError:
+            if firings == RUNAWAY:
+                raise
+        except HybridError as error:
+            if not (self.scenario.may_cycle and "cycl" in str(error) and self._solve(inputs) is None):
+                raise
+        else:
+            return True
+        return False
+
+    def _solve(self, inputs):
+        return naive_chr.run(self.rules, tuple(given.goal for given in inputs))
+
+    def _check(self):
+        answer, explanation, labels = self.view
+        live = set(self.live_labels())
+        assert labels <= live, f"labels() still has {labels - live}"
+        if explanation is None:
+            state = self._solve(self.inputs)
+            assert state is not None, f"a conflict was missed: {answer}"
+            expected = answer_of(state)
+            assert same_answer(answer, expected, self.scenario.symmetric), f"{answer} should be {expected}"
+        else:
+            assert explanation <= live, f"the explanation names the dead labels {explanation - live}"
+            named = [given for given in self.inputs if given.labels <= explanation]
+            assert self._solve(named) is None, f"the inputs of {explanation} do not fail on their own"
