@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from hybrid.language.operators import CHR_OPERATORS, Operators
 from hybrid.language.terms import Value
 
 
@@ -25,6 +26,7 @@ class Declaration:
     arity: int
     position: Position
     annotations: tuple[Value, ...] = ()  # each argument's mode and type, such as `+int`, if declared
+    comments: tuple[str, ...] = ()  # those before, inside and right after it, with their `%` or `/* */`
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class Rule:
     body: Value
     position: Position
     text: str  # the rule in Prolog syntax, for traces, explanations and generated code
+    comments: tuple[str, ...] = ()
+    pragmas: tuple[Value, ...] = ()  # all but `passive`, which the heads carry
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,16 @@ class Clause:
     head: Value
     body: Value
     position: Position
+    comments: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Directive:
+    """A `:- Goal` as written, other than a declaration of constraints."""
+
+    goal: Value
+    position: Position
+    comments: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -62,3 +76,14 @@ class Program:
     constraints: tuple[Declaration, ...]
     rules: tuple[Rule, ...]
     clauses: tuple[Clause, ...] = field(default=())
+    module: str | None = None
+    exports: tuple[tuple[str, int], ...] = ()
+    operators: Operators = CHR_OPERATORS  # as they stand at the end of the file, for goals and answers
+    double_quotes: str = "string"  # likewise
+    directives: tuple[Directive, ...] = ()  # all of them, in order; the next four fields are drawn from these
+    libraries: tuple[tuple[str, Position], ...] = ()
+    options: tuple[tuple[Value, Value], ...] = ()  # from chr_option
+    dynamic: tuple[tuple[str, int], ...] = ()
+    startup: tuple[Directive, ...] = ()  # goals left to run: plain directives, then initialization goals
+    sources: tuple[tuple[str, str], ...] = ()  # name and text of this file, then of each local file it loads
+    closing_comments: tuple[str, ...] = ()

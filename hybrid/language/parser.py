@@ -1,0 +1,237 @@
+"""The tokens of one clause to a term, by operator precedence. Explicit stacks take the place of recursion."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Final
+
+from hybrid.language.lexer import END_OF_TEXT, FULL_STOP, NAME, NUMBER, QUOTED_NAME, VARIABLE, Token
+from hybrid.language.operators import MAX_PRIORITY, Operator, Operators, operator
+from hybrid.language.source import Source, SourceError, SourceLimitError, UnsupportedError
+from hybrid.language.terms import NIL, String, Term, Value, Var, make_list
+
+MAX_NESTING: Final = 100_000  # brackets within brackets; lists and operator chains may have any length
+
+# What is being read: the key names it, the value holds the tokens that end one of its items.
+_CLAUSE, _ARGUMENTS, _LIST, _TAIL, _PARENTHESES, _BRACES = range(6)
+_ENDINGS: Final = {
+    _CLAUSE: (FULL_STOP, END_OF_TEXT),
+    _ARGUMENTS: (",", ")"),
+    _LIST: (",", "|", "]"),
+    _TAIL: ("]", ",", "|"),
+    _PARENTHESES: (")",),
+    _BRACES: ("}",),
+}
+_EXPECTED: Final = {
+    _CLAUSE: "an operator or a full stop",
+    _ARGUMENTS: "an operator, `,` or `)`",
+    _LIST: "an operator, `,`, `|` or `]`",
+    _TAIL: "an operator or `]`",
+    _PARENTHESES: "an operator or `)`",
+    _BRACES: "an operator or `}`",
+}
+_OPENINGS: Final = {"(": _PARENTHESES, "[": _LIST, "{": _BRACES}
+_TERM_STARTS: Final = frozenset({NAME, QUOTED_NAME, VARIABLE, NUMBER, '"', "`", *_OPENINGS})
+_MISSPELT: Final = {"<=": "=<", "/=": "\\=", "=/=": "=\\=", "<>": "=\\=", "<==>": "<=>", "<->": "<=>"}
+
+
+class _Bracket:
+    """An open bracket, with the items read in it so far."""
+
+    __slots__ = ("items", "kind", "opening", "waiting")
+
+    def __init__(self, kind: int, opening: Token) -> None:
+        self.kind = kind
+        self.opening = opening  # for arguments, the name before the bracket
+        self.items: list[Value] = []
+        # Operators that still lack their right operand, each with its token and its left operand, if any.
+        self.waiting: list[tuple[Operator, Token, tuple[Value, ...]]] = []
+
+
+class Parser:
+    def __init__(
+        self, source: Source, tokens: list[Token], operators: Operators, quotes: Mapping[str, str]
+    ) -> None:
+        self._source = source
+        self._tokens = tokens
+        self._operators = operators
+        self._quotes = quotes
+        self._next = 0
+        self._open = [_Bracket(_CLAUSE, tokens[0])]
+        self.variables: dict[str, Var] = {}
+        self.offsets: dict[int, int] = {}  # from the id of a compound to where its name stands
+
+    def parse(self) -> Value:
+        term, priority = self._operand(), 0
+        while True:
+            bracket = self._open[-1]
+            token = self._tokens[self._next]
+            self._next += 1
+            if token.kind in _ENDINGS[bracket.kind]:
+                term, priority = self._reduce(term, priority, MAX_PRIORITY)[0], 0
+                if bracket.kind == _CLAUSE:
+                    return term
+                term = self._after_item(bracket, term, token)
+                continue
+            op = self._operator_after_term(token)
+            term, priority = self._reduce(term, priority, op.left)
+            if priority > op.left:
+                raise self._clash(token)
+            if len(op.specifier) == 2:
+                term, priority = self._compound(token, term), op.priority
+            else:
+                bracket.waiting.append((op, token, (term,)))
+                term, priority = self._operand(), 0
+
+    def _operand(self) -> Value:
+        """Reads past prefix operators and opening brackets to the next term that has no parts."""
+        while True:
+            token = self._tokens[self._next]
+            kind, value, _, end = token
+            if kind not in _TERM_STARTS:
+                raise self._unexpected(token, "a term")
+            self._next += 1
+            following = self._tokens[self._next]
+            if kind == VARIABLE:
+                if value == "_":
+                    return Var()
+                return self.variables.get(value) or self.variables.setdefault(value, Var(value))
+            if kind == NUMBER:
+                return value
+            if kind in self._quotes:
+                return _quoted_text(value, self._quotes[kind])
+            if kind in _OPENINGS:
+                if kind + following.kind not in ("[]", "{}"):
+                    self._enter(_OPENINGS[kind], token)
+                    continue
+                token = Token(QUOTED_NAME, kind + following.kind, token.start, following.end)
+                value, end = NIL if kind == "[" else "{}", following.end
+                self._next += 1
+                following = self._tokens[self._next]
+            if following.start == end and following.kind == "(":
+                self._next += 1
+                if self._tokens[self._next].kind == ")":
+                    cause = "compounds without arguments are not supported; for an atom, leave out `()`"
+                    raise self._source.error(following.start, cause, UnsupportedError)
+                self._enter(_ARGUMENTS, token)
+            elif kind == NAME and value == "-" and following.start == end and following.kind == NUMBER:
+                self._next += 1
+                return -following.value
+            elif kind == NAME and value in self._operators.prefix and self._operand_follows():
+                self._push_prefix(self._operators.prefix[value], token)
+            else:
+                return value
+
+    def _operand_follows(self) -> bool:
+        """Whether the next token starts an operand, as in `- a`, or makes an atom of the last, as in `- = a`."""
+        token = self._tokens[self._next]
+        if token.kind != NAME:
+            return token.kind in _TERM_STARTS
+        following = self._tokens[self._next + 1]
+        return (
+            token.value not in self._operators.infix
+            or token.value in self._operators.prefix
+            or following.kind not in _TERM_STARTS
+            or (following.kind == "(" and following.start == token.end)
+        )
+
+    def _push_prefix(self, op: Operator, token: Token) -> None:
+        waiting = self._open[-1].waiting
+        if waiting and op.priority > waiting[-1][0].right:  # `X = \+ a` has only one sensible reading
+            op = operator(waiting[-1][0].right, op.specifier, op.name)
+        waiting.append((op, token, ()))
+
+    def _operator_after_term(self, token: Token) -> Operator:
+        if token.kind in (NAME, ",", "|", QUOTED_NAME):
+            infix, postfix = self._operators.infix.get(token.value), self._operators.postfix.get(token.value)
+            if infix and not (postfix and not self._operand_follows()):
+                return infix
+            if postfix:
+                return postfix
+        previous, following = (
+            self._tokens[self._next - 2],
+            self._tokens[min(self._next, len(self._tokens) - 1)],
+        )
+        if previous.end == token.start and (
+            (token.kind == "{" and previous.kind in (NAME, QUOTED_NAME, VARIABLE))
+            or (token.value == "." and previous.kind == VARIABLE and following.kind == NAME)
+        ):
+            raise self._source.error(token.start, "dicts are not supported", UnsupportedError)
+        raise self._unexpected(token, _EXPECTED[self._open[-1].kind], self._hint(previous, token))
+
+    def _reduce(self, term: Value, priority: int, limit: int) -> tuple[Value, int]:
+        """Applies the waiting operators up to a priority, with the term as the last right operand."""
+        waiting = self._open[-1].waiting
+        while waiting and waiting[-1][0].priority <= limit:
+            op, token, left = waiting.pop()
+            if priority > op.right:
+                raise self._clash(token)
+            term, priority = self._compound(token, *left, term), op.priority
+        return term, priority
+
+    def _enter(self, kind: int, opening: Token) -> None:
+        if len(self._open) > MAX_NESTING:
+            cause = f"brackets are nested more than {MAX_NESTING:,} deep"
+            raise self._source.error(opening.start, cause, SourceLimitError)
+        self._open.append(_Bracket(kind, opening))
+
+    def _after_item(self, bracket: _Bracket, item: Value, ending: Token) -> Value:
+        """The start of the next item after a separator, or the whole term after a closing bracket."""
+        if ending.kind in ",|":
+            if bracket.kind == _TAIL:
+                raise self._unexpected(ending, "`]` after the tail of a list")
+            if ending.kind == "|":
+                bracket.kind = _TAIL
+            bracket.items.append(item)
+            return self._operand()
+        self._open.pop()
+        if bracket.kind == _ARGUMENTS:
+            return self._compound(bracket.opening, *bracket.items, item)
+        if bracket.kind == _LIST:
+            return make_list([*bracket.items, item])
+        if bracket.kind == _TAIL:
+            return make_list(bracket.items, item)
+        return Term("{}", item) if bracket.kind == _BRACES else item
+
+    def _compound(self, name: Token, *args: Value) -> Term:
+        term = Term(name.value, *args)
+        self.offsets[id(term)] = name.start
+        return term
+
+    def _clash(self, token: Token) -> SourceError:
+        cause = f"operator priority clash at `{token.value}`: expected parentheses around an operand"
+        return self._source.syntax_error(token.start, cause)
+
+    def _unexpected(self, token: Token, expected: str, hint: str = "") -> SourceError:
+        found = {FULL_STOP: "a full stop", END_OF_TEXT: "the end of the text"}.get(token.kind)
+        found = found or f"`{repr(self._source.text[token.start : token.end][:40])[1:-1]}`".replace(
+            "\\\\", "\\"
+        )
+        return self._source.syntax_error(token.start, f"expected {expected}, found {found}{hint}")
+
+    def _hint(self, previous: Token, token: Token) -> str:
+        bracket = self._open[-1]
+        line_of = self._source.position
+        if token.kind in (FULL_STOP, END_OF_TEXT):
+            return f"; a bracket opened on line {line_of(bracket.opening.start).line} is not closed"
+        if previous.kind in ("'", '"', "`") and "\n" in self._source.text[previous.start : previous.end]:
+            return f"; is the quote on line {line_of(previous.start).line} closed?"
+        if token.kind == "(" and previous.kind == VARIABLE:
+            return "; a name that starts with a capital or `_` is a variable, and takes no arguments"
+        if token.kind == "(" and previous.kind == NAME:
+            return "; no space may stand between a name and its `(`"
+        if token.kind == NAME and token.value in _MISSPELT:
+            return f"; did you mean `{_MISSPELT[token.value]}`?"
+        if token.kind == NAME and token.value == ".":
+            return "; a full stop needs a space or a line end after it"
+        if token.kind in _TERM_STARTS and line_of(previous.end).line < line_of(token.start).line:
+            return f"; is a comma or a full stop missing at the end of line {line_of(previous.end).line}?"
+        return ""
+
+
+def _quoted_text(text: str, reading: str) -> Value:
+    if reading == "codes":
+        return make_list(map(ord, text))
+    if reading == "chars":
+        return make_list(text)
+    return String(text) if reading == "string" else text

@@ -1,0 +1,137 @@
+"""From a term to a CHR rule, and the checks on a rule that need the declarations."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from typing import Final
+
+from hybrid.language.program import Head, Rule
+from hybrid.language.reader import Sentence
+from hybrid.language.terms import Term, Value, Var, conjuncts, is_compound
+from hybrid.language.writer import write_indicator, write_term
+
+_RULE_FUNCTORS: Final = ("@", "pragma", "<=>", "==>")
+_CONTROL: Final = {(",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2), ("\\+", 1)}
+_PRAGMAS: Final = {
+    ("mpassive", 1),
+    ("already_in_heads", 0),
+    ("already_in_head", 1),
+    ("no_history", 0),
+    ("history", 2),
+    ("line_number", 1),
+    ("source_location", 1),
+}
+
+
+def indicator_of(goal: Value) -> tuple[str, int] | None:
+    """The name and arity of an atom or a compound."""
+    if type(goal) is Term:
+        return goal.name, len(goal.args)
+    return (goal, 0) if type(goal) is str else None
+
+
+def is_rule(term: Value) -> bool:
+    return type(term) is Term and len(term.args) == 2 and term.name in _RULE_FUNCTORS
+
+
+def build_rule(sentence: Sentence, comments: tuple[str, ...]) -> tuple[Rule, list[Value]]:
+    """The rule, and its heads as they were read, for errors to point at."""
+    term, name, pragmas = sentence.term, None, []
+    if is_compound(term, "@", 2):
+        label, term = term.args
+        name = write_term(label, quoted=False)
+    if is_compound(term, "pragma", 2):
+        term, pragmas = term.args[0], conjuncts(term.args[1])
+    if not (is_compound(term, "<=>", 2) or is_compound(term, "==>", 2)):
+        raise sentence.error(term, "expected a rule, with `<=>` or `==>`")
+    left, right = term.args
+    guard, body = right.args if is_compound(right, "|", 2) else ("true", right)
+    check_goals(sentence, right)
+    written = _split_heads(sentence, left, simplifies=term.name == "<=>")
+    passive = _passive_identifiers(sentence, pragmas, [identifier for _, identifier, _ in written])
+    heads = tuple(
+        Head(head.name, head.args, removed, identifier in passive)
+        if type(head) is Term
+        else Head(head, (), removed, identifier in passive)
+        for head, identifier, removed in written
+    )
+    others = tuple(pragma for pragma in pragmas if not is_compound(pragma, "passive", 1))
+    rule = Rule(name, heads, guard, body, sentence.position, sentence.one_line(), comments, others)
+    return rule, [head for head, _, _ in written]
+
+
+def _split_heads(sentence: Sentence, left: Value, simplifies: bool) -> list[tuple[Value, Value, bool]]:
+    """Each head, what follows its `#`, and whether it is removed."""
+    sides = [(left, simplifies)]
+    if is_compound(left, "\\", 2):
+        if not simplifies:
+            raise sentence.error(left, "a rule with `\\` removes heads: expected `<=>`, found `==>`")
+        sides = [(left.args[0], False), (left.args[1], True)]
+    heads = []
+    for side, removed in sides:
+        for written in conjuncts(side):
+            head, identifier = written.args if is_compound(written, "#", 2) else (written, None)
+            if indicator_of(head) is None:
+                raise sentence.error(head, f"expected a constraint as a head, found `{write_term(head)}`")
+            if not (identifier in (None, "passive") or isinstance(identifier, Var)):
+                raise sentence.error(written, "expected a variable or `passive` after `#`")
+            heads.append((head, identifier, removed))
+    return heads
+
+
+def _passive_identifiers(sentence: Sentence, pragmas: list[Value], identifiers: list[Value]) -> list[Value]:
+    passive: list[Value] = ["passive"]
+    for pragma in pragmas:
+        if is_compound(pragma, "passive", 1):
+            if pragma.args[0] not in identifiers:
+                raise sentence.error(pragma, "expected `passive(Id)` to name a head marked `# Id`")
+            passive.append(pragma.args[0])
+        elif indicator_of(pragma) not in _PRAGMAS:
+            known = ", ".join(sorted(["passive", *(name for name, _ in _PRAGMAS)]))
+            raise sentence.error(pragma, f"unknown pragma: expected one of {known}")
+    return passive
+
+
+def goals_in(body: Value) -> Iterator[Value]:
+    """The goals under the control constructs, from left to right."""
+    todo = [body]
+    while todo:
+        goal = todo.pop()
+        if indicator_of(goal) in _CONTROL:
+            todo.extend(reversed(goal.args))
+        else:
+            yield goal
+
+
+def check_goals(sentence: Sentence, body: Value) -> None:
+    for goal in goals_in(body):
+        if type(goal) in (int, float):
+            raise sentence.error(goal, "expected a goal, found a number")
+
+
+def check_rule(
+    sentence: Sentence, heads: list[Value], guard: Value, declared: Collection[tuple[str, int]]
+) -> None:
+    """Every head must be a declared constraint, and no goal of the guard may be one."""
+    for head in heads:
+        indicator = indicator_of(head)
+        if indicator and indicator not in declared:
+            raise sentence.error(head, _undeclared(*indicator, declared))
+    for goal in goals_in(guard):
+        indicator = indicator_of(goal)
+        if indicator and indicator in declared:
+            cause = f"the constraint {write_indicator(*indicator)} is called in a guard, which may only test"
+            raise sentence.error(goal, f"{cause}; make it a head, or move it to the body")
+
+
+def _undeclared(name: str, arity: int, declared: Collection[tuple[str, int]]) -> str:
+    from difflib import get_close_matches  # only a mistake pays for this import
+
+    wanted = write_indicator(name, arity)
+    names = {known for known, _ in declared}
+    close = [name] if name in names else get_close_matches(name, names, n=1)
+    if not close:
+        return f"{wanted} is not a declared constraint; declare it with `:- chr_constraint {wanted}.`"
+    meant = " or ".join(write_indicator(*known) for known in declared if known[0] == close[0])
+    problem = "has the wrong number of arguments" if name in names else "is not a declared constraint"
+    return f"{wanted} {problem}; did you mean {meant}?"

@@ -1,0 +1,213 @@
+"""Terms to text, as SWI-Prolog 9 writes them. An explicit stack takes the place of recursion."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Final
+
+from hybrid.language.characters import NAMED_ESCAPES, is_alphanumeric, is_symbol, starts_variable
+from hybrid.language.numerals import format_float, format_integer
+from hybrid.language.operators import (
+    ARGUMENT_PRIORITY,
+    CHR_OPERATORS,
+    MAX_PRIORITY,
+    Operator,
+    Operators,
+)
+from hybrid.language.terms import CONS, NIL, String, Term, Value, Var, split_list
+
+_ESCAPES: Final = {char: "\\" + letter for letter, char in NAMED_ESCAPES.items()} | {"\\": "\\\\"}
+_NO_OPERATORS: Final = Operators()
+
+
+def write_term(
+    term: Value,
+    operators: Operators = CHR_OPERATORS,
+    *,
+    quoted: bool = True,
+    numbervars: bool = True,
+    ignore_ops: bool = False,
+    spaced: bool = False,
+    priority: int = MAX_PRIORITY,
+    name_of: Callable[[Var], str] | None = None,
+) -> str:
+    """The term as writeq/1 and print/1 write it, or as write/1 does if not `quoted`.
+
+    `spaced` puts a space after the comma between arguments. A term whose operator is above `priority` gets
+    parentheses. Variables print as their `name`, or as `name_of` says; bindings are not followed.
+    """
+    writer = _Writer(
+        _NO_OPERATORS if ignore_ops else operators, quoted, numbervars, ignore_ops, spaced, name_of
+    )
+    return writer.write(term, priority)
+
+
+def write_canonical(term: Value) -> str:
+    """The term as write_canonical/1 writes it: no operators, variables as A, B, ... or `_` if single."""
+    repeated: dict[Var, bool] = {}
+    todo = [term]
+    while todo:
+        part = todo.pop()
+        if isinstance(part, Var):
+            repeated[part] = part in repeated
+        elif type(part) is list or type(part) is Term:
+            todo.extend(reversed(part if type(part) is list else part.args))
+    names = {var: variable_name(n) for n, var in enumerate(var for var in repeated if repeated[var])}
+    return write_term(term, numbervars=False, ignore_ops=True, name_of=lambda var: names.get(var, "_"))
+
+
+def write_indicator(name: str, arity: int) -> str:
+    """`name/arity`, for messages."""
+    return f"{_quoted_atom(name)}/{arity}"
+
+
+def variable_name(number: int) -> str:
+    """A, B, ..., Z, A1, ..."""
+    lap, letter = divmod(number, 26)
+    return chr(ord("A") + letter) + (format_integer(lap) if lap else "")
+
+
+@lru_cache(maxsize=4096)
+def _quoted_atom(name: str) -> str:
+    if name.isidentifier():
+        is_plain = not starts_variable(name[0])
+    elif name and all(map(is_symbol, name)):
+        is_plain = name != "." and not name.startswith("/*")
+    else:
+        is_plain = name in ("!", ";", "{}")
+    return name if is_plain else _quote(name, "'")
+
+
+def _quote(text: str, quote: str) -> str:
+    escaped = (_ESCAPES.get(c) or (c if c.isprintable() else f"\\x{ord(c):X}\\") for c in text)
+    return quote + "".join(escaped).replace(quote, "\\" + quote) + quote
+
+
+def _would_merge(last: str, first: str) -> bool:
+    """Whether two tokens need a space between them, judged by the characters that would touch."""
+    if is_alphanumeric(last):
+        return is_alphanumeric(first) or (first == "'" and last.isdigit())
+    return is_symbol(first) if is_symbol(last) else last == first and last in "'\""
+
+
+# Besides terms, each with the priority it may have, the writer's stack holds text with one of these roles.
+_PUNCTUATION, _PREFIX, _INFIX, _TOKEN = -10, -11, -12, -13
+
+
+@dataclass(slots=True)
+class _Writer:
+    operators: Operators
+    quoted: bool
+    numbervars: bool
+    ignore_ops: bool
+    spaced: bool
+    name_of: Callable[[Var], str] | None
+
+    def write(self, term: Value, priority: int) -> str:
+        pieces: list[str] = []
+        last, after_prefix = " ", ""
+        todo = [(term, priority)]
+        while todo:
+            text, role = todo.pop()
+            if role > _PUNCTUATION:
+                text = self._expand(text, role, todo)
+            if not text:
+                continue
+            first = text[0]
+            if role != _PUNCTUATION and (
+                _would_merge(last, first)
+                or (after_prefix and first in "({")
+                or (after_prefix == "-" and first.isdigit())
+            ):
+                text = f" {text} " if role == _INFIX else f" {text}"
+            pieces.append(text)
+            last, after_prefix = text[-1], text.lstrip() if role == _PREFIX else ""
+        return "".join(pieces)
+
+    def _expand(self, term: Value, priority: int, todo: list[tuple[Value, int]]) -> str:
+        """The term's first token, if it has one of its own. The rest goes onto the stack."""
+        kind = type(term)
+        if kind is Term:
+            return self._compound(term, priority, todo) if term.args else self._atom(term.name)
+        if kind is str:
+            return self._atom(term)
+        if kind is int:
+            return format_integer(term)
+        if isinstance(term, Var):
+            return self.name_of(term) if self.name_of else term.name
+        if kind is list:
+            return self._list(term, NIL, todo)
+        if kind is float:
+            return format_float(term)
+        if kind is String:
+            return _quote(term.text, '"') if self.quoted else str(term)
+        return repr(term)
+
+    def _atom(self, name: str) -> str:
+        return _quoted_atom(name) if self.quoted else name
+
+    def _compound(self, term: Term, priority: int, todo: list[tuple[Value, int]]) -> str:
+        name, args = term.name, term.args
+        op: Operator | None = None
+        if len(args) == 2:
+            if name == CONS:
+                return self._list(*split_list(term), todo)
+            op = self.operators.infix.get(name)
+        elif len(args) == 1:
+            if name == "$VAR" and self.numbervars and (variable := self._numbered_variable(args[0])):
+                return variable
+            if name == "{}" and not self.ignore_ops:
+                todo += ("}", _PUNCTUATION), (args[0], MAX_PRIORITY)
+                return "{"
+            op = self.operators.prefix.get(name) or self.operators.postfix.get(name)
+        if op is None:
+            todo.append((")", _PUNCTUATION))
+            self._push_items(args, todo)
+            return self._atom(name) + "("
+        if op.priority > priority:
+            todo.append((")", _PUNCTUATION))
+        self._push_operation(op, args, todo)
+        return "(" if op.priority > priority else ""
+
+    def _push_operation(self, op: Operator, args: tuple[Value, ...], todo: list[tuple[Value, int]]) -> None:
+        if op.specifier[-1] != "f":
+            self._push_operand(args[-1], op.right, todo)
+        if len(args) == 1:
+            todo.append((self._atom(op.name), _PREFIX if op.specifier[0] == "f" else _TOKEN))
+        elif op.name in (",", "|"):
+            todo.append((", " if self.spaced and op.name == "," else op.name, _PUNCTUATION))
+        else:
+            todo.append((self._atom(op.name), _INFIX))
+        if op.specifier[0] != "f":
+            self._push_operand(args[0], op.left, todo)
+
+    def _push_operand(self, term: Value, priority: int, todo: list[tuple[Value, int]]) -> None:
+        if type(term) is Term and not term.args:
+            term = term.name
+        if type(term) is str and term in self.operators:
+            todo.append((f"({self._atom(term)})", _TOKEN))
+        else:
+            todo.append((term, priority))
+
+    def _list(self, items: list[Value], tail: Value, todo: list[tuple[Value, int]]) -> str:
+        if type(tail) is list:
+            items, tail = items + tail, NIL
+        todo.append(("]", _PUNCTUATION))
+        if tail is not NIL:
+            todo += (tail, ARGUMENT_PRIORITY), ("|", _PUNCTUATION)
+        if items:
+            self._push_items(items, todo)
+        return "["
+
+    def _push_items(self, items: list[Value] | tuple[Value, ...], todo: list[tuple[Value, int]]) -> None:
+        comma = (", " if self.spaced else ",", _PUNCTUATION)
+        for item in reversed(items):
+            todo += (item, ARGUMENT_PRIORITY), comma
+        todo.pop()
+
+    def _numbered_variable(self, label: Value) -> str:
+        if type(label) is int:
+            return variable_name(label) if label >= 0 else "S_" + format_integer(-label)
+        return label if type(label) is str and label.isidentifier() and starts_variable(label[0]) else ""
