@@ -15,7 +15,7 @@ from itertools import chain, pairwise
 from hybrid.errors import HybridError, HybridWarning, LimitError
 from hybrid.sat.formula import Clause, Formula
 from hybrid.sat.unpacking import read_unpacked
-from hybrid.text import decode_text
+from hybrid.text import clean_text, decode_text
 
 MAX_COUNT = 10_000_000  # of variables, of clauses and of lines
 
@@ -88,8 +88,8 @@ class _Reader:
         self.clauses_share_lines = False
 
     def scan(self, text: str) -> None:
-        text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip().rstrip("\x1a")
-        if text.count("\n") >= MAX_COUNT:
+        text = clean_text(text)
+        if text.count("\n") > MAX_COUNT:
             raise LimitError(f"{self.file}: more lines than the limit of {MAX_COUNT:,}")
         end_line = 0
         for line, content in enumerate(text.split("\n"), 1):
@@ -197,7 +197,7 @@ class _Reader:
                 self._warn(
                     self.first_broken_line,
                     "clauses lack their closing 0, first in this line; "
-                    f"read one clause a line, which gives the {self.declared_clauses} that the header declares",
+                    f"read one clause a line, which gives the {self.declared_clauses} declared",
                 )
                 return self._without_stray_zeros(by_line)
         return None

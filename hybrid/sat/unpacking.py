@@ -9,7 +9,7 @@ from hybrid.errors import HybridError, LimitError
 
 MAX_BYTES = 128 * 2**20
 
-# Formats are told by their first bytes, since standard input has no name and browsers unpack without renaming.
+# Told by content: standard input has no name, and browsers unpack files without renaming them.
 _DECOMPRESSORS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", b"BZh": "bz2"}
 _OTHER_ARCHIVES = {
     (0, b"PK\x03\x04"): "zip",

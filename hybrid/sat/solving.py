@@ -1,0 +1,28 @@
+"""Posting and search as one call, under one time limit."""
+
+from __future__ import annotations
+
+import time
+from typing import TYPE_CHECKING
+
+from hybrid.errors import TimeLimitError
+from hybrid.python_engine.search import SearchResult, solve
+from hybrid.sat.encoding import post
+
+if TYPE_CHECKING:
+    from hybrid.python_engine.store import Store
+    from hybrid.sat.formula import Formula
+
+
+def solve_formula(
+    formula: Formula, store: Store, strategy: str, timeout: float | None = None
+) -> SearchResult:
+    """Post the formula to an empty store of the Boolean handler and label V1..Vn, 0 before 1."""
+    start = time.monotonic()
+    try:
+        with store.limits(timeout=timeout):
+            variables = post(formula, store)
+    except TimeLimitError:
+        return SearchResult(status="timeout", steps=0)
+    remaining = None if timeout is None else max(0.0, timeout - (time.monotonic() - start))
+    return solve(store, variables, (0, 1), strategy, remaining)
