@@ -1,0 +1,36 @@
+# `make compare` and `make test` set up all they need. ARGS="..." passes flags on.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: compare test lint setup prolog
+
+compare: setup
+	$(BIN)/python -m experiments.compare $(ARGS)
+
+test: setup .venv/installed-test
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+setup: .venv/installed prolog
+	@sh scripts/install-janus.sh $(BIN)/python
+
+prolog:
+	@sh scripts/install-prolog.sh
+
+$(BIN)/pip:
+	@sh scripts/create-venv.sh "$(PYTHON)" .venv
+
+.venv/installed: pyproject.toml $(wildcard setup.py hybrid/python_engine/search/*.py) | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+.venv/installed-%: .venv/installed
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	@touch $@
+
+# Two installs into one environment must not overlap.
+.NOTPARALLEL:

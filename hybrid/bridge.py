@@ -1,0 +1,174 @@
+"""SWI-Prolog's own CHR from Python: through janus-swi where it imports, otherwise through pyswip.
+
+Prolog runs in a worker process that is reused between calls. HYBRID_BRIDGE=janus|pyswip forces the choice.
+Handlers and goals run there with the user's full rights, as they would in `swipl`.
+"""
+
+import json
+import math
+import operator
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, Protocol, cast
+
+from hybrid.errors import EngineUnavailableError, HybridError, TimeLimitError, UsageError
+from hybrid.prolog._process import WorkerEnded
+from hybrid.prolog._session import SESSION
+
+CBT_FILE = Path(__file__).with_name("prolog") / "cbt.pl"
+LOAD_ALLOWANCE_SECONDS = 30.0  # for compiling a handler, on top of a goal's time limit
+CBT_GRACE_SECONDS = 2.0  # for cbt.pl to stop by itself and report its steps
+
+SearchStatus = Literal["sat", "unsat", "timeout"]
+
+
+class PrologError(HybridError):
+    """SWI-Prolog halted, crashed, or could not run the baseline."""
+
+
+class Clauses(Protocol):
+    @property
+    def variable_count(self) -> int: ...
+
+    @property
+    def clauses(self) -> Sequence[Sequence[int]]: ...
+
+
+@dataclass(frozen=True)
+class BridgeStatus:
+    """Which bridge runs, or how to get one. It prints as one line."""
+
+    name: str | None
+    version: str | None
+    message: str
+
+    @property
+    def available(self) -> bool:
+        return self.name is not None
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(frozen=True)
+class GoalResult:
+    """The first answer to a goal. Terms are text, as writeq prints them."""
+
+    success: bool
+    bindings: dict[str, str]  # without the variables that stayed unbound
+    store: tuple[str, ...]
+    output: str
+    error: str | None  # the exception that the goal raised
+    load_output: str
+    load_errors: tuple[str, ...]  # as in swipl, the goal runs in spite of these
+    warnings: tuple[str, ...]
+    seconds: float  # CPU time of the goal alone; 0 if it raised
+    peak_bytes: int  # the worker's peak resident memory
+
+
+@dataclass(frozen=True)
+class CbtResult:
+    status: SearchStatus
+    steps: int
+    values: tuple[int, ...] | None  # V1..Vn, if satisfiable
+    seconds: float  # CPU time for posting plus search
+    peak_bytes: int
+
+
+def status() -> BridgeStatus:
+    """Find out whether SWI-Prolog runs, by starting the worker."""
+    try:
+        with SESSION.worker() as worker:
+            version = SESSION.version
+            return BridgeStatus(worker.bridge, version, f"SWI-Prolog {version} through {worker.bridge}")
+    except EngineUnavailableError as error:
+        return BridgeStatus(None, None, str(error))
+
+
+def run_goal(
+    goal: str,
+    *,
+    path: str | os.PathLike[str] | None = None,
+    text: str | None = None,
+    optimise: bool = False,
+    timeout: float | None = None,
+) -> GoalResult:
+    """Run a goal, on an empty store, in the module of the handler at `path` or in `text`.
+
+    Given both, `path` only names the text. `optimise` means optimise, debug off and optimize full, unless
+    the handler sets its own options. A goal still running after `timeout` seconds raises TimeLimitError.
+    """
+    _check_timeout(timeout)
+    if text is None:
+        text = "" if path is None else _read_handler(path)
+    file = os.path.abspath("<text>" if path is None else path)
+    load = {"action": "load", "file": file, "text": text, "optimise": bool(optimise)}
+    load_timeout = None if timeout is None else timeout + LOAD_ALLOWANCE_SECONDS
+    try:
+        with SESSION.worker() as worker:
+            handler = worker.ask(load, load_timeout)
+            if "stale" in handler:
+                worker = SESSION.restart()
+                handler = worker.ask(load, load_timeout)
+            answer = worker.ask({"action": "run", "module": handler["module"], "goal": goal}, timeout)
+    except WorkerEnded as ending:
+        raise PrologError(f"SWI-Prolog halted or crashed before it answered ({ending})") from None
+    return GoalResult(
+        success=answer.get("success", False),
+        bindings=dict(answer.get("bindings", ())),
+        store=tuple(answer.get("store", ())),
+        output=answer["output"],
+        error=answer.get("error"),
+        load_output=handler["output"],
+        load_errors=tuple(handler["errors"]),
+        warnings=(*handler["warnings"], *answer["warnings"]),
+        seconds=answer.get("seconds", 0.0),
+        peak_bytes=answer["peak_bytes"],
+    )
+
+
+def run_cbt(formula: Clauses, timeout: float | None = None) -> CbtResult:
+    """Solve a formula by chronological backtracking in SWI-Prolog. The time limit excludes start-up."""
+    _check_timeout(timeout)
+    if timeout == math.inf:
+        timeout = None
+    limit = "none" if timeout is None else f"{timeout:f}"
+    goal = f"cbt({_formula_arguments(formula)}, {limit}, Status, Steps, Values)"
+    # Reading a large formula comes before the search's own clock starts.
+    patience = None if timeout is None else timeout + CBT_GRACE_SECONDS + len(goal) / 100_000
+    try:
+        result = run_goal(goal, path=CBT_FILE, optimise=True, timeout=patience)
+    except TimeLimitError:
+        return CbtResult("timeout", 0, None, timeout or 0.0, 0)
+    if result.load_errors or not result.success:
+        cause = "\n".join(result.load_errors) or result.error
+        raise PrologError(f"SWI-Prolog could not run {CBT_FILE}: {cause}")
+    verdict = cast(SearchStatus, result.bindings["Status"])
+    values = tuple(json.loads(result.bindings["Values"])) if verdict == "sat" else None
+    return CbtResult(verdict, int(result.bindings["Steps"]), values, result.seconds, result.peak_bytes)
+
+
+def _check_timeout(timeout: float | None) -> None:
+    if timeout is not None and not timeout >= 0:
+        raise UsageError(f"timeout must be a number of seconds, 0 or more, not {timeout!r}")
+
+
+def _formula_arguments(formula: Clauses) -> str:
+    try:
+        count = operator.index(formula.variable_count)
+        clauses = [[operator.index(literal) for literal in clause] for clause in formula.clauses]
+    except TypeError as error:
+        raise UsageError(f"a formula consists of integers: {error}") from None
+    for number, clause in enumerate(clauses, 1):
+        if not all(0 < abs(literal) <= count for literal in clause):
+            raise UsageError(f"clause {number}, {clause}, names a variable outside 1..{count}")
+    return f"{count}, {clauses}"
+
+
+def _read_handler(path: str | os.PathLike[str]) -> str:
+    try:
+        return Path(path).read_text(encoding="utf-8-sig")
+    except (OSError, UnicodeError) as error:
+        raise UsageError(f"cannot read {path}: {error}") from None

@@ -1,0 +1,99 @@
+% The first answer to a goal, with its bindings and final store as writeq text.
+
+:- module(hybrid_answer, [answer/3]).
+:- use_module(library(chr/chr_runtime), [current_chr_constraint/1]).
+:- use_module(capture).
+
+%!  answer(+Module, +GoalText, -Answer:dict) is det.
+
+answer(Module, GoalText, Answer) :-
+    catch(( read_goal(Module, GoalText, Goal, Names),
+            first_answer(Module, Goal, Names, Answer)
+          ),
+          Ball,
+          raised(Ball, Answer)).
+
+read_goal(Module, Text, Goal, Names) :-
+    Options = [module(Module), variable_names(Names)],
+    term_string(Goal, Text, [subterm_positions(Position)|Options]),
+    % The reader stops at the first full stop, and would drop the rest in silence.
+    (   Goal \== end_of_file,
+        arg(2, Position, End),
+        sub_string(Text, End, _, 0, Rest),
+        is_only_full_stop(Rest)
+    ->  true
+    ;   syntax_error('one goal expected')
+    ).
+
+is_only_full_stop(Rest) :-
+    atomics_to_string(["goal ", Rest, "\n"], Padded),
+    open_string(Padded, Stream),
+    catch(read(Stream, _), error(syntax_error(_), _), true),
+    catch(read(Stream, end_of_file), error(syntax_error(_), _), fail).
+
+first_answer(Module, Goal, Names, Answer) :-
+    garbage_collect,
+    statistics(process_cputime, Start),
+    ( call(Module:Goal) -> Success = true ; Success = false ),
+    statistics(process_cputime, End),
+    Seconds is End - Start,
+    ( Success == true -> describe(Module, Names, Bindings, Store) ; Bindings-Store = []-[] ),
+    Answer = json{success: Success, bindings: Bindings, store: Store, seconds: Seconds}.
+
+raised(Ball, json{error: Text}) :-
+    (   Ball = error(_, _)
+    ->  message_text(Ball, Text)
+    ;   format(string(Text), 'Unhandled exception: ~q', [Ball])
+    ).
+
+% An unbound variable goes by its first name in the goal; others are _G1, _G2, and so on.
+describe(Module, Names0, Bindings, Store) :-
+    stored_constraints(Constraints0),
+    copy_term_nat(Names0-Constraints0, Names-Constraints),
+    exclude(name_variable, Names, Bound),
+    term_variables(Names-Constraints, Variables),
+    foldl(number_variable(Names), Variables, 1, _),
+    maplist(binding_text(Module), Bound, Bindings),
+    maplist(term_text(Module), Constraints, Store).
+
+% findall/3 would copy each constraint apart, and lose which variables they share.
+stored_constraints(Constraints) :-
+    Found = found([]),
+    (   current_chr_constraint(_:Constraint),
+        Constraint =.. Parts,
+        Lasting =.. Parts,
+        arg(1, Found, Earlier),
+        nb_linkarg(1, Found, [Lasting|Earlier]),
+        fail
+    ;   arg(1, Found, Newest),
+        reverse(Newest, Constraints)
+    ).
+
+name_variable(Name = Variable) :-
+    var(Variable),
+    \+ attvar(Variable),
+    put_attr(Variable, hybrid_answer, Name).
+
+number_variable(Names, Variable, Number, Next) :-
+    format(atom(Name), '_G~d', [Number]),
+    Following is Number + 1,
+    (   memberchk(Name = _, Names)
+    ->  number_variable(Names, Variable, Following, Next)
+    ;   name_variable(Name = Variable)
+    ->  Next = Following
+    ;   Next = Number
+    ).
+
+binding_text(Module, Name = Value, [Key, Text]) :-
+    atom_string(Name, Key),
+    term_text(Module, Value, Text).
+
+term_text(Module, Term, Text) :-
+    term_variables(Term, Variables),
+    maplist(variable_name, Variables, Names0),
+    copy_term_nat(Term-Names0, Plain-Names),
+    Options = [quoted(true), numbervars(true), cycles(true), module(Module), variable_names(Names)],
+    format(string(Text), '~W', [Plain, Options]).
+
+variable_name(Variable, Name = Variable) :-
+    get_attr(Variable, hybrid_answer, Name).

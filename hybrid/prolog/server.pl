@@ -1,0 +1,147 @@
+% What the bridge's worker runs: load a handler, run a goal. Requests and replies are JSON text.
+%
+% A goal must not see what earlier ones left behind. Changes to clauses are rolled back. Whatever
+% cannot be undone makes the reply to the next load "stale", and the caller starts a new worker.
+
+:- module(hybrid_server, [serve/2]).
+:- use_module(library(operators)).
+:- use_module(library(http/json)).
+:- use_module(answer).
+:- use_module(capture).
+
+:- create_prolog_flag(optimize, none, [type(atom), keep(true)]).    % read by the CHR compiler
+:- set_prolog_flag(encoding, utf8).
+:- load_files(library(chr), [optimise(true), imports([])]).
+
+:- dynamic
+    loaded/3,           % Request, Module, Reply
+    own_module/1,       % Module: made for a handler that declares none
+    exclusive/1,        % Request: loading it changed something outside its module
+    spoilt/0.           % a goal changed something for good
+
+%!  serve(+RequestText, -ReplyText) is det.
+
+serve(RequestText, ReplyText) :-
+    atom_json_dict(RequestText, Request, [default_tag(json)]),
+    atom_string(Action, Request.action),
+    once(reply(Action, Request, Reply)),
+    atom_json_dict(ReplyText, Reply, [as(string), width(0)]).
+
+reply(version, _, json{version: Version}) :-
+    current_prolog_flag(version_data, swi(Major, Minor, Patch, _)),
+    format(string(Version), '~d.~d.~d', [Major, Minor, Patch]).
+reply(load, Request, Reply) :-
+    \+ is_stale_for(Request),
+    ( loaded(Request, _, Reply) ; load(Request, Reply) ).
+reply(load, _, json{stale: true}).
+reply(run, Request, Reply) :-
+    atom_string(Module, Request.module),
+    Goal = Request.goal,
+    if_state_changes(findall(Reply, run(Module, Goal, Reply), [Reply]), spoilt).
+
+% ---- Keeping calls apart
+
+is_stale_for(_) :- spoilt.
+is_stale_for(Request) :- exclusive(Other), Other \== Request.
+is_stale_for(_) :-
+    local_file(File),
+    source_file_property(File, modified(Time)),
+    \+ ( exists_file(File), time_file(File, Time) ).
+
+if_state_changes(Goal, Fact) :-
+    findall(Part, global_state(Part), Before),
+    once(Goal),
+    findall(Part, global_state(Part), After),
+    (   member(Part, After), \+ ( member(Old, Before), Old =@= Part )
+    ->  assertz(Fact)
+    ;   member(Old, Before), \+ ( member(Part, After), Old =@= Part )
+    ->  assertz(Fact)
+    ;   true
+    ).
+
+global_state(flag(Flag, Value)) :- current_prolog_flag(Flag, Value).
+global_state(op(Priority, Type, Name)) :- current_op(Priority, Type, user:Name).
+global_state(counter(Key, Value)) :- current_flag(Key), \+ reserved(Key), flag(Key, Value, Value).
+global_state(variable(Key, Value)) :- nb_current(Key, Value), \+ reserved(Key).
+global_state(record(Key, Value)) :- recorded(Key, Value).
+global_state(file(File)) :- local_file(File).
+global_state(clauses(Name/Arity, Count)) :-
+    current_predicate(user:Name/Arity),
+    functor(Head, Name, Arity),
+    \+ predicate_property(user:Head, imported_from(_)),
+    predicate_property(user:Head, number_of_clauses(Count)).
+
+reserved(Key) :- atom(Key), ( sub_atom(Key, 0, _, _, $) ; sub_atom(Key, 0, _, _, chr_) ), !.
+
+% A file that a handler loaded, other than a library.
+local_file(File) :-
+    current_prolog_flag(home, Home),
+    ( source_file(File) ; source_file_property(_, includes(File, _)) ),
+    \+ sub_atom(File, 0, _, _, Home),
+    exists_file(File).
+
+% ---- Loading
+
+% Fails where an earlier handler may have got in the way, by taking the module's name for one.
+load(Request, Reply) :-
+    aggregate_all(count, loaded(_, _, _), Earlier),
+    format(atom(Own), 'hybrid_handler_~d', [Earlier]),
+    format(atom(Source), '~w#~w', [Request.file, Own]),
+    Consult = compiled(Request.optimise, consult_text(Own:Source, Request.file, Request.text)),
+    if_state_changes(capture(Consult, Output, Messages), exclusive(Request)),
+    \+ ( Earlier > 0, memberchk(message(_, error(permission_error(_, module, _), _), _), Messages) ),
+    (   source_file_property(Source, module(Module))
+    ->  true
+    ;   Module = Own,
+        assertz(own_module(Own))
+    ),
+    findall(Text, member(message(warning, _, Text), Messages), Warnings),
+    findall(Text, member(message(error, _, Text), Messages), Errors),
+    atom_string(Module, Name),
+    Reply = json{module: Name, output: Output, warnings: Warnings, errors: Errors},
+    assertz(loaded(Request, Module, Reply)).
+
+consult_text(Source, File, Text) :-
+    atom_string(Name, File),
+    setup_call_cleanup(
+        open_string(Text, Stream),
+        ( set_stream(Stream, file_name(Name)),
+          catch(load_files(Source, [stream(Stream)]), Error, print_message(error, Error))
+        ),
+        close(Stream)).
+
+compiled(false, Goal) :- call(Goal).
+compiled(true, Goal) :-
+    with_flag(optimise, true, with_flag(generate_debug_info, false, with_flag(optimize, full, Goal))).
+
+with_flag(Flag, Value, Goal) :-
+    current_prolog_flag(Flag, Old),
+    setup_call_cleanup(set_prolog_flag(Flag, Value), once(Goal), set_prolog_flag(Flag, Old)).
+
+% ---- Running
+
+run(Module, Goal, Reply) :-
+    capture(as_if_in_user(Module, snapshot(answer(Module, Goal, Answer))), Output, Messages),
+    findall(Text, member(message(_, _, Text), Messages), Warnings),
+    put_dict(json{output: Output, warnings: Warnings}, Answer, Reply).
+
+% Plain swipl loads a handler into `user`, and that is where write/1 looks for operators.
+as_if_in_user(Module, Goal) :-
+    findall(Operator, visible_operator(Module, Operator), Operators),
+    b_setval('$hybrid_module', Module),
+    setup_call_cleanup(push_operators(user:Operators, Undo), once(Goal), pop_operators(Undo)).
+
+visible_operator(Module, op(Priority, Type, Name)) :-
+    own_module(Module),
+    !,
+    current_op(Priority, Type, Module:Name),
+    \+ current_op(Priority, Type, user:Name).
+visible_operator(Module, Operator) :-
+    module_property(Module, exported_operators(Operators)),
+    member(Operator, Operators).
+
+% Makes chr_show_store(user) show the store of a handler that declares no module.
+user:'$enumerate_constraints'(Constraint) :-
+    nb_current('$hybrid_module', Module),
+    own_module(Module),
+    chr_runtime:current_chr_constraint(Module:Constraint).
