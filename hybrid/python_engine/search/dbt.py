@@ -21,11 +21,14 @@ class DynamicBacktracking(LookBack):
         super().__init__(store, variables)
         self.unlabelled = variables[::-1]  # taken from the end
         self.labelled: list[Variable] = []
+        # Per assigned variable: no value before this position in `labelled` rests on it or a newer one.
+        self.reach = [0] * len(variables)
 
     def label(self, i: int) -> int:
         variable = self.unlabelled[-1]
         if self.has_value(variable) or self.try_values(variable):
             self.labelled.append(self.unlabelled.pop())
+            self.reach[variable.index] = i
             return i + 1
         return i
 
@@ -34,15 +37,27 @@ class DynamicBacktracking(LookBack):
         return self.leave_dead_end(self.unlabelled[-1])
 
     def retreat(self, culprit: Variable) -> int:
-        self.labelled.remove(culprit)
-        self.unlabelled.append(culprit)
+        self.take_back(self.position_of(culprit))
         self.retract(culprit)
-        return self.unlabel_freed()
-
-    def unlabel_freed(self) -> int:
-        """Take back the variables that lost a propagated value. Return how many stay labelled."""
-        for position in range(len(self.labelled) - 1, -1, -1):
-            variable = self.labelled[position]
-            if not variable.is_assigned() and not self.has_value(variable):
-                self.unlabelled.append(self.labelled.pop(position))
+        self.take_back_freed(culprit)
         return len(self.labelled)
+
+    def position_of(self, variable: Variable) -> int:
+        position = len(self.labelled) - 1
+        while self.labelled[position] is not variable:
+            position -= 1
+        return position
+
+    def take_back(self, position: int) -> None:
+        self.unlabelled.append(self.labelled.pop(position))
+
+    def take_back_freed(self, culprit: Variable) -> None:
+        """Take back the variables that lost a propagated value with the culprit."""
+        reach = self.reach[culprit.index]
+        for position in range(len(self.labelled) - 1, reach - 1, -1):
+            variable = self.labelled[position]
+            if variable.is_assigned():
+                # A variable before it that is still bound may now owe its value to this assignment.
+                self.reach[variable.index] = min(reach, self.reach[variable.index])
+            elif not self.has_value(variable):
+                self.take_back(position)

@@ -18,20 +18,21 @@ class FancyBacktracking(DynamicBacktracking):
         return super().label(i)
 
     def retreat(self, culprit: Variable) -> int:
-        position = self.labelled.index(culprit)
+        position = self.position_of(culprit)
         undone: list[Variable] = []
         # A variable's nogoods name only variables labelled before it, so one pass finds the paper's fixpoint.
         while position < len(self.labelled):
             variable = self.labelled[position]
             if variable is culprit or _forget_void_nogoods(variable):
-                self.unlabelled.append(self.labelled.pop(position))
+                self.take_back(position)
                 if variable.is_assigned():
                     variable.assigned_at = UNASSIGNED
                     undone.append(variable)
             else:
                 position += 1
         self.retract_all(undone)
-        return self.unlabel_freed()
+        self.take_back_freed(culprit)
+        return len(self.labelled)
 
 
 def _forget_void_nogoods(variable: Variable) -> bool:

@@ -37,7 +37,7 @@ def _domains(variables: list[Var], domain: Domains) -> list[Domain]:
         return [_domain(items)] * len(variables)
     if len(items) != len(variables):
         raise UsageError(
-            f"{len(items)} domains are given for {len(variables)} variables"
+            f"the number of domains, {len(items)}, is not the number of variables, {len(variables)}"
             " (if these are values that are lists, give each variable its own list of them)"
         )
     return [_domain(item) for item in items]
