@@ -1,0 +1,71 @@
+"""Decides which runs make up a sweep, and in which order they start."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from experiments.runs import Instance, Run
+from hybrid import bridge
+from hybrid.errors import EngineUnavailableError, UsageError
+from hybrid.sat.encoding import boolean_handler
+
+ENGINES = ("auto", "native", "python", "prolog")
+# About how much longer a step takes off the native engine. It only orders the runs.
+_INTERPRETED_SLOWDOWN = 20
+
+
+@dataclass(frozen=True)
+class Engines:
+    """The engines that will run. If SWI-Prolog was wanted, either its bridge or how to get it."""
+
+    names: tuple[str, ...]
+    bridge: str | None = None
+    prolog_version: str | None = None
+    prolog_advice: str | None = None
+
+
+def prepare_engines(wanted: Sequence[str], strategies: Sequence[str]) -> Engines:
+    """Resolve "auto" and look for SWI-Prolog. This compiles the handler, once for all the runs."""
+    stores = (boolean_handler().store(engine=name) for name in wanted if name != "prolog")
+    adaptive = tuple(dict.fromkeys(store.engine for store in stores))
+    if "prolog" not in wanted or "cbt" not in strategies:
+        if not adaptive:
+            raise UsageError("nothing to run: the prolog engine runs only the strategy cbt")
+        return Engines(adaptive)
+    status = bridge.status()
+    if status.available:
+        return Engines((*adaptive, "prolog"), status.name, status.version)
+    if not adaptive:
+        raise EngineUnavailableError(str(status))
+    return Engines(adaptive, prolog_advice=str(status))
+
+
+def plan_runs(
+    instances: Sequence[Instance], engines: Sequence[str], strategies: Sequence[str], timeout: float | None
+) -> list[Run]:
+    """Every combination in the order of the tables, except that prolog runs CBT alone."""
+    return [
+        Run(instance, engine, strategy, timeout)
+        for instance in instances
+        for strategy in strategies
+        for engine in engines
+        if engine != "prolog" or strategy == "cbt"
+    ]
+
+
+def longest_first(runs: Iterable[Run]) -> list[Run]:
+    """A long run that starts last would leave the other cores idle."""
+    return sorted(runs, key=_log_cost, reverse=True)
+
+
+def _log_cost(run: Run) -> float:
+    return _log_steps(run) + (0 if run.engine == "native" else math.log2(_INTERPRETED_SLOWDOWN))
+
+
+def _log_steps(run: Run) -> float:
+    paper, formula = run.instance.paper, run.instance.formula
+    if paper and run.strategy in paper.steps:
+        return math.log2(paper.steps[run.strategy])
+    # A rough fit to the paper's tables: the fewer clauses a variable has, the less propagation prunes.
+    density = max(len(formula.clauses) / max(formula.variable_count, 1), 1)
+    return formula.variable_count / density * (0.6 if run.strategy == "cbt" else 0.4)

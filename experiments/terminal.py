@@ -1,0 +1,78 @@
+"""Shows tables and messages as plain text of at most 120 columns."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from tabulate import SEPARATING_LINE, tabulate
+
+from experiments.tables import Cell, Column, Table, Unit
+
+WIDTH = 120
+_NAME_WIDTH = 32
+
+
+def printable(text: str) -> str:
+    """Spell out control characters and undecodable bytes, so that a file's name cannot drive the terminal."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def paragraph(text: str) -> str:
+    return textwrap.fill(
+        printable(text), WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
+
+
+def render(table: Table) -> str:
+    panels = "\n\n".join(_panels(table))
+    return "\n".join([table.title, "", panels, *map(paragraph, table.notes)])
+
+
+def _panels(table: Table) -> Iterator[str]:
+    """As many strategies side by side as fit; the rest go below."""
+    shown: list[Column] = []
+    for _, group in groupby(table.columns, key=lambda column: column.strategy):
+        columns = list(group)
+        if shown and max(map(len, _grid(table, shown + columns).splitlines())) > WIDTH:
+            yield _grid(table, shown)
+            shown = []
+        shown += columns
+    yield _grid(table, shown)
+
+
+def _grid(table: Table, columns: Sequence[Column]) -> str:
+    rows: list[Sequence[str]] = [
+        [_label(label), *(_cell(column.cells[row], column.unit) for column in columns)]
+        for row, label in enumerate(table.instances + table.sums)
+    ]
+    rows.insert(len(table.instances), SEPARATING_LINE)
+    return tabulate(
+        rows,
+        headers=["\ninstance", *map(_heading, columns)],
+        colalign=["left", *["right"] * len(columns)],
+        disable_numparse=True,
+    )
+
+
+def _label(name: str) -> str:
+    text = printable(name)
+    return "\n".join(text[start : start + _NAME_WIDTH] for start in range(0, len(text), _NAME_WIDTH))
+
+
+def _heading(column: Column) -> str:
+    if column.unit == "seconds":
+        return f"{column.heading}\nms"
+    if column.unit == "ratio":
+        return column.heading.replace("/", "/\n")
+    return f"{column.strategy.upper()}\n{column.heading}"
+
+
+def _cell(cell: Cell, unit: Unit) -> str:
+    if cell.value is None:
+        return cell.mark
+    formats = {
+        "steps": f"{cell.value:,.0f}",
+        "seconds": f"{cell.value * 1000:,.1f}",
+        "ratio": f"{cell.value:,.{1 if cell.value >= 10 else 2}f}x",
+    }
+    return ("*" if cell.partial else "") + formats[unit]
