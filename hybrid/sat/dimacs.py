@@ -22,7 +22,7 @@ MAX_COUNT = 10_000_000  # of variables, of clauses and of lines
 # int() alone would also take "1_0" and the digits of other scripts, and would read "-0" as a clause's end.
 _NUMBER = re.compile(r"[-+]?0*[1-9][0-9]*|0+")
 _NOT_PLAIN = re.compile(r"[^-0-9\s]|-0")
-_TRAILING_COMMENT = re.compile(r"(?<=[0-9])\s+[cC](\s|$)")
+_COMMENT_AFTER_CLAUSE = re.compile(r"(?:^|\s)0\s+([cC])(?:\s|$)")
 _FOREIGN_LINES = {
     "a": "a quantifier (QDIMACS)",
     "e": "a quantifier (QDIMACS)",
@@ -107,7 +107,9 @@ class _Reader:
                 self._scan_literals(self._numbers(content, line), line)
 
     def _scan_header(self, content: str, line: int) -> None:
-        words = _without_comment(content).lower().split()
+        words = content.lower().split()
+        if words[4:5] == ["c"]:
+            del words[4:]
         if words[0] == "p" and len(words) > 1 and words[1][0].isalpha() and words[1] != "cnf":
             raise self._error(line, f"the format is {_quote('p ' + words[1])}; only 'p cnf' can be read")
         if words[:2] != ["p", "cnf"] or len(words) != 4 or not all(map(_is_count, words[2:])):
@@ -127,7 +129,8 @@ class _Reader:
                 return list(map(int, content.split()))
             except ValueError:
                 pass  # the loop below finds the word and says what is wrong with it
-        words = _without_comment(content).split()
+        comment = _COMMENT_AFTER_CLAUSE.search(content)
+        words = content[: comment.start(1) if comment else None].split()
         if foreign := _FOREIGN_LINES.get(words[0].rstrip("-0123456789")):
             raise self._error(line, f"this line is {foreign}; only plain CNF can be read")
         for word in words:
@@ -182,7 +185,9 @@ class _Reader:
         clauses = self._confirmed_by_header() if self.header_line else None
         if clauses is None:
             self._refuse_if_in_doubt()
-            self._warn(self.header_line or 1, f"{self._count_mismatch()}; read all {len(self.clauses)}")
+            short = len(self.clauses) < self.declared_clauses
+            outcome = "it may be truncated" if short else f"read all {len(self.clauses)}"
+            self._warn(self.header_line or 1, f"{self._count_mismatch()}; {outcome}")
             clauses = self.clauses
         return Formula(self.variable_count, tuple(clauses))
 
@@ -240,11 +245,6 @@ class _Reader:
 
     def _warn(self, line: int, cause: str) -> None:
         self.warnings.append(f"{self.file}:{line}: {cause}")
-
-
-def _without_comment(content: str) -> str:
-    comment = _TRAILING_COMMENT.search(content)
-    return content[: comment.start()] if comment else content
 
 
 def _is_count(word: str) -> bool:
