@@ -5,7 +5,6 @@ from itertools import count
 from typing import NamedTuple
 
 import naive_chr
-from hybrid.language.loader import load_program
 from naive_chr import EMPTY_LIST, Variable
 from store_answers import Answer, answer_of, same_answer
 from store_helpers import conflict, handler, handler_path
@@ -13,6 +12,7 @@ from store_scenarios import SCENARIOS, VARIABLES
 
 from hybrid import Term
 from hybrid.errors import HybridError, LimitError
+from hybrid.language.loader import load_program
 
 SHARED_LABELS = ("p", "q", "r")
 RUNAWAY = 200_000  # firings; no call of these scenarios comes near it

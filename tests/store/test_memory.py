@@ -1,0 +1,31 @@
+"""A store pays only for what can still be deleted."""
+
+import subprocess
+import sys
+
+import pytest
+import store_memory
+
+SMALLEST_RECORD = 12  # bytes; anything kept for each repetition would take more
+
+pytestmark = pytest.mark.skipif(not store_memory.STATUS.exists(), reason="reads Linux's peak memory")
+
+
+@pytest.fixture
+def growth(engine, new_store):
+    new_store("adaptive")  # compiled here, so that compiling does not set the peak there
+
+    def measure(workload):
+        command = [sys.executable, store_memory.__file__, engine, workload]
+        return float(subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=120).stdout)
+
+    return measure
+
+
+@pytest.mark.parametrize("workload", ["one_long_call", "many_calls", "add_then_delete", "search"])
+def test_memory_stays_flat(growth, workload):
+    assert growth(workload) < SMALLEST_RECORD
+
+
+def test_the_measure_sees_the_records_of_a_labelled_run(growth):
+    assert growth("one_long_labelled_call") > SMALLEST_RECORD

@@ -1,0 +1,73 @@
+"""Prints how many bytes the peak memory of this process grows for each repetition of a workload.
+
+Usage: store_memory.py ENGINE WORKLOAD. It needs a process of its own, with no freed memory to reuse.
+"""
+
+import re
+import sys
+from pathlib import Path
+
+from store_helpers import handler
+
+from hybrid import Term
+
+STATUS = Path("/proc/self/status")
+WARM_UP, REPETITIONS = 10_000, 40_000
+
+
+def one_long_call(store, count):
+    store.add("countdown", count)
+
+
+def one_long_labelled_call(store, count):
+    store.add("countdown", count, by="label")
+
+
+def many_calls(store, count):
+    store.add("out", 0, by="unrelated")
+    store.add("state", 0)
+    for _ in range(count):
+        store.add("toggle")
+
+
+def add_then_delete(store, count):
+    x = store.var()
+    store.add("source", 1)
+    for label in range(count):
+        store.add("probe", 1, by=label)
+        store.add("copy", Term("f", label), x, by=label)
+        store.delete(label)
+
+
+def search(store, count):
+    """Each assignment fails, and the older one goes first."""
+    x, y = store.vars(2)
+    store.add("chain", x, y)
+    store.add("not_one", y)
+    for _ in range(count):
+        store.equal(x, 1, by="x")
+        store.equal(y, 0, by="y")
+        store.delete("x")
+        store.delete("y")
+
+
+WORKLOADS = {
+    each.__name__: each
+    for each in (one_long_call, one_long_labelled_call, many_calls, add_then_delete, search)
+}
+
+
+def peak_bytes():
+    return int(re.search(r"VmHWM:\s*(\d+)", STATUS.read_text())[1]) * 1024
+
+
+def growth(engine, workload):
+    store = handler("adaptive").store(engine=engine)
+    WORKLOADS[workload](store, WARM_UP)
+    before = peak_bytes()
+    WORKLOADS[workload](store, REPETITIONS)
+    return (peak_bytes() - before) / REPETITIONS
+
+
+if __name__ == "__main__":
+    print(growth(*sys.argv[1:]))
