@@ -1,0 +1,21 @@
+from pathlib import Path
+
+import pytest
+
+from hybrid import Handler
+from hybrid.python_engine.search import STRATEGIES
+
+
+@pytest.fixture(scope="session")
+def finite():
+    return Handler.load(Path(__file__).with_name("finite.chr"))
+
+
+@pytest.fixture
+def store(finite, engine):
+    return finite.store(engine=engine)
+
+
+@pytest.fixture(params=STRATEGIES)
+def strategy(request):
+    return request.param

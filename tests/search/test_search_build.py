@@ -1,0 +1,60 @@
+"""The compiled search is optional, and is never used once its source has changed."""
+
+import importlib.machinery
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from hybrid import solve
+from hybrid.errors import HybridWarning
+from hybrid.python_engine.search import STRATEGIES, speedup
+
+
+@pytest.fixture
+def source(tmp_path, monkeypatch):
+    """A copy of the search's source, without any build."""
+    for module in Path(speedup.__file__).parent.glob("*.py"):
+        shutil.copy(module, tmp_path)
+    monkeypatch.setattr(speedup, "_HERE", str(tmp_path))
+    return tmp_path
+
+
+def test_without_a_build_the_source_runs(source):
+    assert speedup.current_build() == []
+
+
+@pytest.mark.parametrize("module", speedup.COMPILED_MODULES)
+def test_an_edit_retires_the_build(source, module):
+    build = source / speedup.build_name()
+    build.mkdir()
+    assert speedup.current_build() == [str(build)]
+    with open(source / f"{module}.py", "a") as file:
+        file.write("# edited\n")
+    with pytest.warns(HybridWarning, match="reinstall"):
+        assert speedup.current_build() == []
+
+
+@pytest.mark.skipif(os.environ.get("CI") != "true", reason="only CI is sure to have a fresh build")
+def test_the_installed_search_is_compiled():
+    """A failed build does not fail the install, so nothing else would notice."""
+    for module in speedup.COMPILED_MODULES:
+        loaded = sys.modules[f"hybrid.python_engine.search.{module}"]
+        assert isinstance(loaded.__spec__.loader, importlib.machinery.ExtensionFileLoader)
+
+
+def test_a_strategy_can_be_extended_in_plain_python(store, strategy, monkeypatch):
+    dead_ends = []
+
+    class Watched(STRATEGIES[strategy]):
+        def unlabel(self, i):
+            dead_ends.append(i)
+            return super().unlabel(i)
+
+    monkeypatch.setitem(STRATEGIES, "watched", Watched)
+    x, y = store.vars("X Y")
+    store.add("less", y, x)
+    assert solve(store, [x, y], strategy="watched").values == [1, 0]
+    assert dead_ends == [1]
