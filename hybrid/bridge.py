@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Literal, Protocol, cast
 
 from hybrid.errors import EngineUnavailableError, HybridError, TimeLimitError, UsageError
+from hybrid.language.files import read_source
 from hybrid.prolog._process import WorkerEnded
 from hybrid.prolog._session import SESSION
 
@@ -102,7 +103,7 @@ def run_goal(
     """
     _check_timeout(timeout)
     if text is None:
-        text = "" if path is None else _read_handler(path)
+        text = "" if path is None else read_source(os.fspath(path)).text
     file = os.path.abspath("<text>" if path is None else path)
     load = {"action": "load", "file": file, "text": text, "optimise": bool(optimise)}
     load_timeout = None if timeout is None else timeout + LOAD_ALLOWANCE_SECONDS
@@ -165,10 +166,3 @@ def _formula_arguments(formula: Clauses) -> str:
         if not all(0 < abs(literal) <= count for literal in clause):
             raise UsageError(f"clause {number}, {clause}, names a variable outside 1..{count}")
     return f"{count}, {clauses}"
-
-
-def _read_handler(path: str | os.PathLike[str]) -> str:
-    try:
-        return Path(path).read_text(encoding="utf-8-sig")
-    except (OSError, UnicodeError) as error:
-        raise UsageError(f"cannot read {path}: {error}") from None

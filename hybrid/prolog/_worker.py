@@ -19,14 +19,17 @@ from pathlib import Path
 # Calls a predicate of `user` with text as its first argument, and returns the text of its second.
 Call = Callable[[str, str], str]
 
-BOOT = "assertz((hybrid_boot(File, loaded) :- atom_string(Name, File), use_module(Name, [])))"
-SERVE = "assertz((hybrid_serve(Request, Reply) :- hybrid_server:serve(Request, Reply)))"
+# The underscores keep janus from converting these variables to Python.
+DEFINITIONS = """
+    assertz((hybrid_boot(_File, loaded) :- atom_string(_Name, _File), use_module(_Name, []))),
+    assertz((hybrid_serve(_Request, _Reply) :- hybrid_server:serve(_Request, _Reply)))
+"""
 
 
 def open_janus() -> Call:
     import janus_swi as janus
 
-    janus.query_once(f"{BOOT}, {SERVE}")
+    janus.query_once(DEFINITIONS)
     return lambda predicate, text: str(janus.apply_once("user", predicate, text))
 
 
@@ -34,7 +37,7 @@ def open_pyswip() -> Call:
     # pyswip's own queries are spliced text, so use its binding of the C interface.
     from pyswip import Prolog, core
 
-    list(Prolog.query(f"{BOOT}, {SERVE}"))
+    list(Prolog.query(DEFINITIONS))
 
     def call(predicate: str, text: str) -> str:
         frame = core.PL_open_foreign_frame()

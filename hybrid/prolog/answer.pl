@@ -41,7 +41,9 @@ first_answer(Module, Goal, Names, Answer) :-
     Answer = json{success: Success, bindings: Bindings, store: Store, seconds: Seconds}.
 
 raised(Ball, json{error: Text}) :-
-    (   Ball = error(_, _)
+    (   Ball = error(existence_error(procedure, _:Predicate), _)
+    ->  format(string(Text), 'Unknown procedure: ~q', [Predicate])
+    ;   Ball = error(_, _)
     ->  message_text(Ball, Text)
     ;   format(string(Text), 'Unhandled exception: ~q', [Ball])
     ).
@@ -92,7 +94,7 @@ term_text(Module, Term, Text) :-
     term_variables(Term, Variables),
     maplist(variable_name, Variables, Names0),
     copy_term_nat(Term-Names0, Plain-Names),
-    Options = [quoted(true), numbervars(true), cycles(true), module(Module), variable_names(Names)],
+    Options = [quoted(true), numbervars(true), module(Module), variable_names(Names)],
     format(string(Text), '~W', [Plain, Options]).
 
 variable_name(Variable, Name = Variable) :-

@@ -44,29 +44,30 @@ reply(run, Request, Reply) :-
 is_stale_for(_) :- spoilt.
 is_stale_for(Request) :- exclusive(Other), Other \== Request.
 is_stale_for(_) :-
+    exclusive(_),
     local_file(File),
     source_file_property(File, modified(Time)),
     \+ ( exists_file(File), time_file(File, Time) ).
 
 if_state_changes(Goal, Fact) :-
-    findall(Part, global_state(Part), Before),
+    global_state(Before),
     once(Goal),
-    findall(Part, global_state(Part), After),
-    (   member(Part, After), \+ ( member(Old, Before), Old =@= Part )
-    ->  assertz(Fact)
-    ;   member(Old, Before), \+ ( member(Part, After), Old =@= Part )
-    ->  assertz(Fact)
-    ;   true
-    ).
+    global_state(After),
+    ( After =@= Before -> true ; assertz(Fact) ).
 
-global_state(flag(Flag, Value)) :- current_prolog_flag(Flag, Value).
-global_state(op(Priority, Type, Name)) :- current_op(Priority, Type, user:Name).
-global_state(counter(Key, Value)) :- current_flag(Key), \+ reserved(Key), flag(Key, Value, Value).
-global_state(variable(Key, Value)) :- nb_current(Key, Value), \+ reserved(Key).
-global_state(record(Key, Value)) :- recorded(Key, Value).
-global_state(file(File)) :- local_file(File).
-global_state(clauses(Name/Arity, Count)) :-
+global_state(Sorted) :-
+    findall(Part, state_part(Part), Parts),
+    msort(Parts, Sorted).
+
+state_part(flag(Flag, Value)) :- current_prolog_flag(Flag, Value).
+state_part(op(Priority, Type, Name)) :- current_op(Priority, Type, user:Name).
+state_part(counter(Key, Value)) :- current_flag(Key), \+ reserved(Key), flag(Key, Value, Value).
+state_part(variable(Key, Value)) :- nb_current(Key, Value), \+ reserved(Key).
+state_part(record(Key, Value)) :- recorded(Key, Value).
+state_part(file(File)) :- local_file(File).
+state_part(clauses(Name/Arity, Count)) :-
     current_predicate(user:Name/Arity),
+    Name/Arity \== exception/3,     % each handler adds a clause for its own global variables
     functor(Head, Name, Arity),
     \+ predicate_property(user:Head, imported_from(_)),
     predicate_property(user:Head, number_of_clauses(Count)).
