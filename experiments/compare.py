@@ -1,6 +1,7 @@
 """Run the paper's searches on the AIM instances, print its two tables, and cross-validate the engines."""
 
 import argparse
+import io
 import sys
 from collections.abc import Callable, Collection, Sequence
 from contextlib import closing
@@ -28,6 +29,8 @@ QUICK_TIMEOUT_SECONDS = 1.0
 
 def main(argv: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for names that the terminal's encoding lacks
     return run_guarded(lambda: _compare(options))
 
 

@@ -4,7 +4,7 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -15,12 +15,11 @@ from experiments.runs import Instance, Verdict
 from hybrid.cache import cache_dir
 from hybrid.errors import HybridError, HybridWarning, UsageError
 from hybrid.sat.dimacs import read_dimacs
-from hybrid.sat.generator import AIM_NAMES, generate_aim
+from hybrid.sat.generator import generate_aim
 
-# Each density and both verdicts, with enough steps to tell the strategies apart.
+# One of each density, with both verdicts among them. Their generated namesakes are as quick.
 QUICK_NAMES = (
-    "aim-50-1_6-yes1-4",
-    "aim-50-2_0-yes1-1",
+    "aim-50-1_6-yes1-3",
     "aim-50-2_0-no-4",
     "aim-50-3_4-yes1-1",
     "aim-50-6_0-yes1-1",
@@ -50,17 +49,17 @@ class _NotServed(HybridError):
 def find_instances(folder: Path | None, only: str | None, offline: bool) -> Selection:
     """Every CNF file in `folder`, or else the paper's 24. `only` matches stems among all AIM instances."""
     if folder is not None:
-        return Selection(_read_matching(folder, only), folder)
+        return Selection(_read_matching(folder, _cnf_files(folder), only), folder)
     setbacks: list[str] = []
     for candidate in _aim_folders(offline, setbacks):
         try:
-            instances = _paper_instances(candidate)
+            instances = _aim_instances(candidate, only)
         except _NotServed as setback:
             setbacks.append(str(setback))
             continue
         for message in setbacks:
             warnings.warn(message, HybridWarning, stacklevel=2)
-        return Selection(_read_matching(candidate, only) if only is not None else instances, candidate)
+        return Selection(instances, candidate)
     return Selection(_generate(only), None, _notice(setbacks))
 
 
@@ -83,13 +82,21 @@ def _aim_folders(offline: bool, setbacks: list[str]) -> Iterator[Path]:
         yield cached
 
 
-def _paper_instances(folder: Path) -> list[Instance]:
-    """All 24, whatever their files are called. A part would give sums that are not the paper's."""
+def _aim_instances(folder: Path, only: str | None) -> list[Instance]:
     try:
         files = _cnf_files(folder)
     except UsageError as error:
         raise _NotServed(error) from None
-    wanted = {row.name for row in paper_rows().values()}
+    if only is None:
+        return _paper_instances(folder, files)
+    if lacking := [name for name in _paper_names() if fnmatchcase(name, only) and name not in files]:
+        raise _NotServed(f"{folder} lacks {lacking[0]}")
+    return _read_matching(folder, files, only)
+
+
+def _paper_instances(folder: Path, files: Mapping[str, Path]) -> list[Instance]:
+    """All 24, whatever their files are called. A part would give sums that are not the paper's."""
+    wanted = _paper_names()
     found: dict[str, Instance] = {}
     # The usual names come first, which as a rule spares reading the other files.
     for stem in sorted(files, key=lambda stem: stem not in wanted):
@@ -105,10 +112,7 @@ def _paper_instances(folder: Path) -> list[Instance]:
     raise _NotServed(f"{folder} holds {len(found)} of the paper's {len(wanted)} instances")
 
 
-def _read_matching(folder: Path, only: str | None) -> list[Instance]:
-    files = _cnf_files(folder)
-    if not files:
-        raise UsageError(f"{folder}: no .cnf file in this folder")
+def _read_matching(folder: Path, files: Mapping[str, Path], only: str | None) -> list[Instance]:
     return _in_order(_read(stem, files[stem]) for stem in _matching(list(files), only, f"in {folder}"))
 
 
@@ -123,6 +127,8 @@ def _cnf_files(folder: Path) -> dict[str, Path]:
             first = files.setdefault(match["stem"], path)
             if first != path:
                 raise UsageError(f"{folder}: {first.name} and {path.name} have the same stem; rename one")
+    if not files:
+        raise UsageError(f"{folder}: no .cnf file in this folder")
     return files
 
 
@@ -141,9 +147,12 @@ def _read(stem: str, path: Path) -> Instance:
 
 
 def _generate(only: str | None) -> list[Instance]:
-    names = _matching(AIM_NAMES, only, "that the generator makes")
-    in_order = (row.name for row in paper_rows().values() if row.name in names)
-    return [Instance(name, generate_aim(name), _verdict_of(name)) for name in in_order]
+    names = _matching(_paper_names(), only, "that the generator makes")
+    return [Instance(name, generate_aim(name), _verdict_of(name)) for name in names]
+
+
+def _paper_names() -> list[str]:
+    return [row.name for row in paper_rows().values()]
 
 
 def _verdict_of(aim_name: str) -> Verdict:
@@ -152,7 +161,7 @@ def _verdict_of(aim_name: str) -> Verdict:
 
 def _in_order(instances: Iterable[Instance]) -> list[Instance]:
     """The paper's instances in its order, then the others by name."""
-    rank = {row.name: place for place, row in enumerate(paper_rows().values())}
+    rank = {name: place for place, name in enumerate(_paper_names())}
     return sorted(instances, key=lambda each: (rank[each.paper.name] if each.paper else len(rank), each.name))
 
 

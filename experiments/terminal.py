@@ -9,7 +9,7 @@ from tabulate import SEPARATING_LINE, tabulate
 from experiments.tables import Cell, Column, Table, Unit
 
 WIDTH = 120
-_NAME_WIDTH = 32
+_MIN_NAME_WIDTH = 12
 
 
 def printable(text: str) -> str:
@@ -29,20 +29,26 @@ def render(table: Table) -> str:
 
 
 def _panels(table: Table) -> Iterator[str]:
-    """As many strategies side by side as fit; the rest go below."""
+    """As many strategies side by side as fit; the rest go below. A name wraps only if not even one fits."""
+    groups = [list(group) for _, group in groupby(table.columns, key=lambda column: column.strategy)]
+    spare = WIDTH - max(_width(_grid(table, group, _MIN_NAME_WIDTH)) for group in groups)
+    name_width = _MIN_NAME_WIDTH + max(spare, 0)
     shown: list[Column] = []
-    for _, group in groupby(table.columns, key=lambda column: column.strategy):
-        columns = list(group)
-        if shown and max(map(len, _grid(table, shown + columns).splitlines())) > WIDTH:
-            yield _grid(table, shown)
+    for group in groups:
+        if shown and _width(_grid(table, shown + group, name_width)) > WIDTH:
+            yield _grid(table, shown, name_width)
             shown = []
-        shown += columns
-    yield _grid(table, shown)
+        shown += group
+    yield _grid(table, shown, name_width)
 
 
-def _grid(table: Table, columns: Sequence[Column]) -> str:
+def _width(text: str) -> int:
+    return max(map(len, text.splitlines()))
+
+
+def _grid(table: Table, columns: Sequence[Column], name_width: int) -> str:
     rows: list[Sequence[str]] = [
-        [_label(label), *(_cell(column.cells[row], column.unit) for column in columns)]
+        [_label(label, name_width), *(_cell(column.cells[row], column.unit) for column in columns)]
         for row, label in enumerate(table.instances + table.sums)
     ]
     rows.insert(len(table.instances), SEPARATING_LINE)
@@ -54,9 +60,9 @@ def _grid(table: Table, columns: Sequence[Column]) -> str:
     )
 
 
-def _label(name: str) -> str:
+def _label(name: str, width: int) -> str:
     text = printable(name)
-    return "\n".join(text[start : start + _NAME_WIDTH] for start in range(0, len(text), _NAME_WIDTH))
+    return "\n".join(text[start : start + width] for start in range(0, len(text), width))
 
 
 def _heading(column: Column) -> str:

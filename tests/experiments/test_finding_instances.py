@@ -70,6 +70,14 @@ def test_only_reaches_beyond_the_papers_instances(small_paper, monkeypatch, tmp_
     assert names(find_instances(tmp_path / "aim", None, offline=True)) == [*PAPERS, *OTHER]
 
 
+def test_a_folder_with_some_instances_serves_only_a_request_for_those(small_paper, monkeypatch, tmp_path):
+    write(tmp_path / "cache/aim", PAPERS)
+    monkeypatch.setenv("HYBRID_AIM_DIR", str(write(tmp_path / "part", {"aim-2-no-1": PAPERS["aim-2-no-1"]})))
+    assert find_instances(None, "*-no-*", offline=True).folder == tmp_path / "part"
+    with pytest.warns(HybridWarning, match="lacks aim-2-yes1-1"):
+        assert find_instances(None, "aim-2-*", offline=True).folder == tmp_path / "cache/aim"
+
+
 def test_instances_are_recognised_by_clauses_and_not_by_name(small_paper, tmp_path):
     folder = write(tmp_path / "mine", {"aim-2-no-1": Formula(1, ((1,),)), "x": PAPERS["aim-2-no-1"]})
     renamed, impostor = find_instances(folder, None, offline=True).instances
