@@ -46,10 +46,14 @@ def read_indicator(sentence: Sentence, term: Value) -> tuple[str, int]:
     raise sentence.error(term, "expected name/arity, such as leq/2")
 
 
+def read_indicators(sentence: Sentence, term: Value) -> list[tuple[str, int]]:
+    """`p/1, q/2`, where `as Options` may follow one or a group."""
+    groups = (item.args[0] if is_compound(item, "as", 2) else item for item in listed(term))
+    return [read_indicator(sentence, item) for group in groups for item in listed(group)]
+
+
 def read_declaration(sentence: Sentence, term: Value, comments: tuple[str, ...]) -> Declaration:
     """`leq/2`, or `leq(?int, ?int)` with modes and types."""
-    if is_compound(term, "#", 2) and not _is_mode(term.args[0]):  # a hint for SWI-Prolog's compiler
-        term = term.args[0]
     if type(term) is str:
         return Declaration(term, 0, sentence.position, (), comments)
     if type(term) is not Term or (is_compound(term, "/", 2) and not _is_mode(term.args[1])):

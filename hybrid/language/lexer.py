@@ -98,11 +98,11 @@ class Lexer:
         return tuple(comments)
 
     def _block_comment_end(self, start: int) -> int:
-        depth = 0
-        for mark in re.compile(r"/\*|\*/").finditer(self._text, start):
-            depth += 1 if mark[0] == "/*" else -1
+        depth = 1
+        for mark in re.compile(r"/(?=\*)|\*(?=/)").finditer(self._text, start + 2):  # marks may overlap
+            depth += 1 if mark[0] == "/" else -1
             if depth == 0:
-                return mark.end()
+                return mark.end() + 1
         raise self._source.syntax_error(start, "expected `*/` to end this comment (comments nest)")
 
     def _rare_token(self, start: int) -> Token:

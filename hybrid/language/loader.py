@@ -6,11 +6,19 @@ import os
 from collections.abc import Callable
 from typing import Final
 
-from hybrid.language.declarations import listed, read_declaration, read_indicator, read_operators, unqualified
+from hybrid.language.clauses import LoadedClause, build_clause, check_clauses
+from hybrid.language.conditions import active_sentences
+from hybrid.language.declarations import (
+    listed,
+    read_declaration,
+    read_indicator,
+    read_indicators,
+    read_operators,
+    unqualified,
+)
 from hybrid.language.files import find_file, read_source
-from hybrid.language.grammar import translate_grammar_rule
 from hybrid.language.operators import CHR_OPERATORS, Operator, library_operators
-from hybrid.language.program import Clause, Declaration, Directive, Position, Program, Rule
+from hybrid.language.program import Declaration, Directive, Position, Program, Rule
 from hybrid.language.reader import QUOTE_READINGS, Reader, Sentence
 from hybrid.language.rules import build_rule, check_goals, check_rule, indicator_of, is_rule
 from hybrid.language.source import Source, SourceLimitError, UnsupportedError
@@ -23,10 +31,19 @@ MAX_FILES: Final = 1000
 
 # Directives that change nothing for our engines. They stay in Program.directives.
 _INERT: Final = frozenset(
-    {"chr_type", "chr_declaration", "discontiguous", "multifile", "meta_predicate", "module_transparent"}
+    {"chr_type", "chr_declaration", "discontiguous", "meta_predicate", "module_transparent"}
     | {"public", "style_check", "encoding", "license", "handler", "rules", "set_module"}
 )
 _UNSUPPORTED: Final = {"table": "tabling", "chr_preprocessor": "a CHR preprocessor"}
+_CONSTRAINT_DECLARATIONS: Final = (("chr_constraint", 1), ("constraints", 1))
+# Older handlers write these without `:-`.
+_OLD_DECLARATIONS: Final = {
+    *_CONSTRAINT_DECLARATIONS,
+    ("chr_type", 1),
+    ("handler", 1),
+    ("rules", 1),
+    ("option", 2),
+}
 _QUOTE_FLAGS: Final = {"double_quotes": '"', "back_quotes": "`"}
 
 
@@ -42,6 +59,7 @@ def parse_program(text: str, file: str = "<text>") -> Program:
 class _Loader:
     def __init__(self, source: Source) -> None:
         self._readers = [Reader(source, CHR_OPERATORS)]  # the files being read, innermost last
+        self._owners: list[str] = []  # for each of them, the file that its clauses belong to
         self._sources = [source]
         self._loaded = {os.path.abspath(source.file)}
         self._exported: dict[str, list[Operator]] = {}  # the operators of each file that is a module
@@ -50,7 +68,8 @@ class _Loader:
         self._exports: list[tuple[str, int]] = []
         self._constraints: dict[tuple[str, int], Declaration] = {}
         self._rules: list[tuple[Rule, Sentence, list[Value]]] = []
-        self._clauses: list[Clause] = []
+        self._clauses: list[LoadedClause] = []
+        self._multifile: set[tuple[str, int]] = set()
         self._directives: list[Directive] = []
         self._libraries: dict[str, Position] = {}
         self._options: list[tuple[Value, Value]] = []
@@ -60,15 +79,15 @@ class _Loader:
 
     def load(self) -> Program:
         reader = self._readers[0]
-        self._read_all(reader)
+        self._read_all(reader, reader.source.file)
         for rule, sentence, heads in self._rules:
             check_rule(sentence, heads, rule.guard, self._constraints)
-        self._check_clauses()
+        check_clauses(self._clauses, self._constraints, self._multifile)
         return Program(
             file=reader.source.file,
             constraints=tuple(self._constraints.values()),
             rules=tuple(rule for rule, _, _ in self._rules),
-            clauses=tuple(self._clauses),
+            clauses=tuple(loaded.clause for loaded in self._clauses),
             module=self._module,
             exports=tuple(self._exports),
             operators=reader.operators,
@@ -82,8 +101,9 @@ class _Loader:
             closing_comments=reader.lexer.take_comments(),
         )
 
-    def _read_all(self, reader: Reader) -> None:
-        while (sentence := reader.read()) and sentence.term != "end_of_file":
+    def _read_all(self, reader: Reader, owner: str) -> None:
+        self._owners.append(owner)
+        for sentence in active_sentences(reader):
             self._comments = reader.lexer.take_comments()
             term = sentence.term
             if is_rule(term):
@@ -94,39 +114,15 @@ class _Loader:
             elif indicator_of(term) in _OLD_DECLARATIONS:
                 self._directive(sentence, term)
             else:
-                self._clause(sentence)
-
-    def _clause(self, sentence: Sentence) -> None:
-        term = unqualified(sentence.term)
-        if is_compound(term, "=>", 2):
-            cause = "clauses with `=>` are not supported; a CHR rule takes `==>` or `<=>`"
-            raise sentence.error(term, cause, UnsupportedError)
-        if is_compound(term, "-->", 2):
-            head, body = translate_grammar_rule(sentence._replace(term=term))
-        else:
-            head, body = term.args if is_compound(term, ":-", 2) else (term, "true")
-        head = unqualified(head)
-        if indicator_of(head) in (None, (",", 2), (";", 2), ("|", 2), ("\\", 2), ("->", 2)):
-            cause = "expected a rule or a clause; is `<=>` or `==>` missing, or a full stop too early?"
-            raise sentence.error(head, cause)
-        check_goals(sentence, body)
-        self._clauses.append(Clause(head, body, sentence.position, self._comments))
-
-    def _check_clauses(self) -> None:
-        for clause in self._clauses:
-            indicator = indicator_of(clause.head)
-            if indicator and indicator in self._constraints:
-                source = next(source for source in self._sources if source.file == clause.position.file)
-                cause = f"{write_indicator(*indicator)} is a constraint, so it cannot have a clause"
-                raise source.error_at(
-                    clause.position, f"{cause}; is a full stop too early, or `:-` meant as `<=>`?"
-                )
+                clause = build_clause(sentence, self._comments)
+                self._clauses.append(LoadedClause(clause, reader.source, owner))
+        self._owners.pop()
 
     def _directive(self, sentence: Sentence, term: Value) -> None:
         goals = [unqualified(goal) for goal in conjuncts(term)]
         check_goals(sentence, term)
         directive = Directive(term, sentence.position, self._comments)
-        if indicator_of(goals[0]) not in (("chr_constraint", 1), ("constraints", 1)):
+        if indicator_of(goals[0]) not in _CONSTRAINT_DECLARATIONS:
             self._directives.append(directive)
         left_to_run = []
         for goal in goals:
@@ -143,7 +139,11 @@ class _Loader:
     def _declare_constraints(self, sentence: Sentence, goal: Term) -> None:
         for item in listed(goal.args[0]):
             declaration = read_declaration(sentence, item, self._comments)
-            self._constraints.setdefault((declaration.name, declaration.arity), declaration)
+            key = declaration.name, declaration.arity
+            first = self._constraints.setdefault(key, declaration).position
+            if first.file != declaration.position.file:
+                cause = f"{write_indicator(*key)} is also declared in {first.file}; rename one"
+                raise sentence.error(item, cause, UnsupportedError)
             self._comments = ()
 
     def _declare_module(self, sentence: Sentence, goal: Term) -> None:
@@ -168,8 +168,10 @@ class _Loader:
         self._readers[-1].operators = self._readers[-1].operators.extended(operators)
 
     def _declare_dynamic(self, sentence: Sentence, goal: Term) -> None:
-        items = goal.args[0].args[0] if is_compound(goal.args[0], "as", 2) else goal.args[0]
-        self._dynamic += [read_indicator(sentence, item) for item in listed(items)]
+        self._dynamic += read_indicators(sentence, goal.args[0])
+
+    def _declare_multifile(self, sentence: Sentence, goal: Term) -> None:
+        self._multifile.update(read_indicators(sentence, goal.args[0]))
 
     def _set_option(self, sentence: Sentence, goal: Term) -> None:
         self._options.append((goal.args[0], goal.args[1]))
@@ -197,36 +199,31 @@ class _Loader:
             if path is None:
                 raise sentence.error(item, f"cannot find {write_term(item)}: expected a .pl or .chr file")
             if goal.name == "include" or os.path.abspath(path) not in self._loaded:
-                self._read_file(sentence, path)
+                self._read_file(sentence, path, owner=self._owners[-1] if goal.name == "include" else path)
             self._add_operators(self._exported.get(os.path.abspath(path), []))
 
-    def _read_file(self, sentence: Sentence, path: str) -> None:
+    def _read_file(self, sentence: Sentence, path: str, owner: str) -> None:
         if len(self._readers) >= MAX_FILE_DEPTH or len(self._sources) >= MAX_FILES:
-            cause = f"more than {MAX_FILES} files, or {MAX_FILE_DEPTH} within each other: does one include itself?"
+            cause = f"over {MAX_FILES} files, or {MAX_FILE_DEPTH} nested ones: does one include itself?"
             raise sentence.error(sentence.term, cause, SourceLimitError)
         outer = self._readers[-1]
         inner = Reader(read_source(path), outer.operators, outer.quotes['"'])
         self._loaded.add(os.path.abspath(path))
         self._sources.append(inner.source)
         self._readers.append(inner)
-        self._read_all(inner)
+        self._read_all(inner, owner)
         self._readers.pop()
         if os.path.abspath(path) not in self._exported:  # only a module keeps its operators to itself
             outer.operators = inner.operators
 
 
-_OLD_DECLARATIONS: Final = {("constraints", 1), ("chr_constraint", 1), ("chr_type", 1)} | {
-    ("handler", 1),
-    ("rules", 1),
-    ("option", 2),
-}
 _ACTIONS: Final[dict[tuple[str, int], Callable[[_Loader, Sentence, Term], None]]] = {
-    ("chr_constraint", 1): _Loader._declare_constraints,
-    ("constraints", 1): _Loader._declare_constraints,
+    **dict.fromkeys(_CONSTRAINT_DECLARATIONS, _Loader._declare_constraints),
     ("module", 2): _Loader._declare_module,
     ("op", 3): _Loader._declare_operators,
     ("dynamic", 1): _Loader._declare_dynamic,
     ("thread_local", 1): _Loader._declare_dynamic,
+    ("multifile", 1): _Loader._declare_multifile,
     ("chr_option", 2): _Loader._set_option,
     ("option", 2): _Loader._set_option,
     ("set_prolog_flag", 2): _Loader._set_flag,

@@ -117,23 +117,30 @@ class Parser:
             elif kind == NAME and value == "-" and following.start == end and following.kind == NUMBER:
                 self._next += 1
                 return -following.value
-            elif kind == NAME and value in self._operators.prefix and self._operand_follows():
-                self._push_prefix(self._operators.prefix[value], token)
+            elif kind == NAME and (op := self._operators.prefix.get(value)) and self._operand_follows(op):
+                self._push_prefix(op, token)
             else:
                 return value
 
-    def _operand_follows(self) -> bool:
-        """Whether the next token starts an operand, as in `- a`, or makes an atom of the last, as in `- = a`."""
-        token = self._tokens[self._next]
+    def _operand_follows(self, op: Operator) -> bool:
+        """Whether the operator just read has a right operand, as in `- a`, or none, as in `- = a`."""
+        token, table = self._tokens[self._next], self._operators
         if token.kind != NAME:
             return token.kind in _TERM_STARTS
         following = self._tokens[self._next + 1]
-        return (
-            token.value not in self._operators.infix
-            or token.value in self._operators.prefix
-            or following.kind not in _TERM_STARTS
+        rival = table.infix.get(token.value) or table.postfix.get(token.value)
+        if (
+            not rival
+            or token.value in table.prefix
             or (following.kind == "(" and following.start == token.end)
-        )
+        ):
+            return True
+        binds_tighter = rival.left <= op.priority
+        if token.value not in table.infix:
+            return binds_tighter
+        if following.kind == NAME and (following.value in table.infix or following.value in table.postfix):
+            return binds_tighter
+        return following.kind not in _TERM_STARTS
 
     def _push_prefix(self, op: Operator, token: Token) -> None:
         waiting = self._open[-1].waiting
@@ -144,7 +151,7 @@ class Parser:
     def _operator_after_term(self, token: Token) -> Operator:
         if token.kind in (NAME, ",", "|", QUOTED_NAME):
             infix, postfix = self._operators.infix.get(token.value), self._operators.postfix.get(token.value)
-            if infix and not (postfix and not self._operand_follows()):
+            if infix and (not postfix or self._operand_follows(infix)):
                 return infix
             if postfix:
                 return postfix

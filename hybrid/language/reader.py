@@ -10,7 +10,7 @@ from hybrid.language.parser import Parser
 from hybrid.language.program import Position
 from hybrid.language.source import Source, SourceError
 from hybrid.language.terms import Term, Value, Var
-from hybrid.language.writer import write_term
+from hybrid.language.writer import write_quoted, write_term
 from hybrid.text import clean_text
 
 QUOTE_READINGS: Final = ("codes", "chars", "atom", "string")
@@ -35,8 +35,10 @@ class Sentence(NamedTuple):
         for token in self.tokens[:-1]:
             text = self.source.text[token.start : token.end]
             if not text.isprintable():
-                text = "".join(
-                    c if c.isprintable() else write_term(c)[1:-1] for c in text.replace("\\\n", "\\c")
+                text = (
+                    write_quoted(token.value, token.kind)
+                    if type(token.value) is str
+                    else write_term(token.value)
                 )
             pieces.append(text if token.start == end else " " + text)
             end = token.end
@@ -70,9 +72,8 @@ class Reader:
         self.operators = operators
         self.quotes = {'"': double_quotes, "`": "codes"}
 
-    def read(self, *, needs_full_stop: bool = True) -> Sentence | None:
-        """The next clause, or None at the end of the text."""
-        tokens = self.lexer.next_clause()
+    def parse(self, tokens: list[Token], *, needs_full_stop: bool = True) -> Sentence | None:
+        """The clause that the lexer gave as these tokens, or None at the end of the text."""
         if tokens[0].kind == END_OF_TEXT:
             return None
         parser = Parser(self.source, tokens, self.operators, self.quotes)
@@ -90,7 +91,7 @@ def read_term(
     """The one term or goal in the text, and its named variables. The full stop may be left out."""
     source = Source(clean_text(text), file)
     reader = Reader(source, operators, double_quotes)
-    sentence = reader.read(needs_full_stop=False)
+    sentence = reader.parse(reader.lexer.next_clause(), needs_full_stop=False)
     if sentence is None:
         raise source.syntax_error(0, "expected a term, found the end of the text")
     extra = reader.lexer.next_clause()[0]

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Collection, Iterator
 from typing import Final
 
+from hybrid.errors import HybridWarning
 from hybrid.language.program import Head, Rule
 from hybrid.language.reader import Sentence
+from hybrid.language.source import UnsupportedError
 from hybrid.language.terms import Term, Value, Var, conjuncts, is_compound
 from hybrid.language.writer import write_indicator, write_term
 
@@ -74,7 +77,8 @@ def _split_heads(sentence: Sentence, left: Value, simplifies: bool) -> list[tupl
             if indicator_of(head) is None:
                 raise sentence.error(head, f"expected a constraint as a head, found `{write_term(head)}`")
             if not (identifier in (None, "passive") or isinstance(identifier, Var)):
-                raise sentence.error(written, "expected a variable or `passive` after `#`")
+                problem = sentence.error(written, "expected a variable or `passive` after `#`; ignoring it")
+                warnings.warn(str(problem), HybridWarning, stacklevel=1)
             heads.append((head, identifier, removed))
     return heads
 
@@ -121,7 +125,7 @@ def check_rule(
         indicator = indicator_of(goal)
         if indicator and indicator in declared:
             cause = f"the constraint {write_indicator(*indicator)} is called in a guard, which may only test"
-            raise sentence.error(goal, f"{cause}; make it a head, or move it to the body")
+            raise sentence.error(goal, f"{cause}; make it a head, or move it to the body", UnsupportedError)
 
 
 def _undeclared(name: str, arity: int, declared: Collection[tuple[str, int]]) -> str:

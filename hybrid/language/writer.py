@@ -30,16 +30,23 @@ def write_term(
     numbervars: bool = True,
     ignore_ops: bool = False,
     spaced: bool = False,
+    unicode_escapes: bool = False,
     priority: int = MAX_PRIORITY,
     name_of: Callable[[Var], str] | None = None,
 ) -> str:
-    """The term as writeq/1 and print/1 write it, or as write/1 does if not `quoted`.
+    """The term as writeq/1 writes it; as write/1 if not `quoted`; as print/1 with `unicode_escapes`.
 
     `spaced` puts a space after the comma between arguments. A term whose operator is above `priority` gets
     parentheses. Variables print as their `name`, or as `name_of` says; bindings are not followed.
     """
     writer = _Writer(
-        _NO_OPERATORS if ignore_ops else operators, quoted, numbervars, ignore_ops, spaced, name_of
+        _NO_OPERATORS if ignore_ops else operators,
+        quoted,
+        numbervars,
+        ignore_ops,
+        spaced,
+        unicode_escapes,
+        name_of,
     )
     return writer.write(term, priority)
 
@@ -52,8 +59,10 @@ def write_canonical(term: Value) -> str:
         part = todo.pop()
         if isinstance(part, Var):
             repeated[part] = part in repeated
-        elif type(part) is list or type(part) is Term:
-            todo.extend(reversed(part if type(part) is list else part.args))
+        elif type(part) is list:
+            todo.extend(reversed(part))
+        elif type(part) is Term:
+            todo.extend(reversed(part.args))
     names = {var: variable_name(n) for n, var in enumerate(var for var in repeated if repeated[var])}
     return write_term(term, numbervars=False, ignore_ops=True, name_of=lambda var: names.get(var, "_"))
 
@@ -70,19 +79,26 @@ def variable_name(number: int) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _quoted_atom(name: str) -> str:
+def _quoted_atom(name: str, unicode_escapes: bool = False) -> str:
     if name.isidentifier():
         is_plain = not starts_variable(name[0])
     elif name and all(map(is_symbol, name)):
         is_plain = name != "." and not name.startswith("/*")
     else:
         is_plain = name in ("!", ";", "{}")
-    return name if is_plain else _quote(name, "'")
+    return name if is_plain else write_quoted(name, "'", unicode_escapes)
 
 
-def _quote(text: str, quote: str) -> str:
-    escaped = (_ESCAPES.get(c) or (c if c.isprintable() else f"\\x{ord(c):X}\\") for c in text)
+def write_quoted(text: str, quote: str, unicode_escapes: bool = False) -> str:
+    """The text between quotes, with every character that cannot be seen escaped."""
+    escaped = (_ESCAPES.get(c) or (c if c.isprintable() else _escape(ord(c), unicode_escapes)) for c in text)
     return quote + "".join(escaped).replace(quote, "\\" + quote) + quote
+
+
+def _escape(code: int, unicode_escapes: bool) -> str:
+    if not unicode_escapes:
+        return f"\\x{code:X}\\"
+    return f"\\u{code:04X}" if code <= 0xFFFF else f"\\U{code:08X}"
 
 
 def _would_merge(last: str, first: str) -> bool:
@@ -93,7 +109,8 @@ def _would_merge(last: str, first: str) -> bool:
 
 
 # Besides terms, each with the priority it may have, the writer's stack holds text with one of these roles.
-_PUNCTUATION, _PREFIX, _INFIX, _TOKEN = -10, -11, -12, -13
+# Verbatim text never gets a space in front.
+_VERBATIM, _PREFIX, _INFIX, _TOKEN = -10, -11, -12, -13
 
 
 @dataclass(slots=True)
@@ -103,6 +120,7 @@ class _Writer:
     numbervars: bool
     ignore_ops: bool
     spaced: bool
+    unicode_escapes: bool
     name_of: Callable[[Var], str] | None
 
     def write(self, term: Value, priority: int) -> str:
@@ -111,12 +129,12 @@ class _Writer:
         todo = [(term, priority)]
         while todo:
             text, role = todo.pop()
-            if role > _PUNCTUATION:
+            if role > _VERBATIM:
                 text = self._expand(text, role, todo)
             if not text:
                 continue
             first = text[0]
-            if role != _PUNCTUATION and (
+            if role != _VERBATIM and (
                 _would_merge(last, first)
                 or (after_prefix and first in "({")
                 or (after_prefix == "-" and first.isdigit())
@@ -142,11 +160,14 @@ class _Writer:
         if kind is float:
             return format_float(term)
         if kind is String:
-            return _quote(term.text, '"') if self.quoted else str(term)
+            if self.quoted:
+                return write_quoted(term.text, '"', self.unicode_escapes)
+            todo.append((term.text, _VERBATIM))
+            return ""
         return repr(term)
 
     def _atom(self, name: str) -> str:
-        return _quoted_atom(name) if self.quoted else name
+        return _quoted_atom(name, self.unicode_escapes) if self.quoted else name
 
     def _compound(self, term: Term, priority: int, todo: list[tuple[Value, int]]) -> str:
         name, args = term.name, term.args
@@ -159,15 +180,16 @@ class _Writer:
             if name == "$VAR" and self.numbervars and (variable := self._numbered_variable(args[0])):
                 return variable
             if name == "{}" and not self.ignore_ops:
-                todo += ("}", _PUNCTUATION), (args[0], MAX_PRIORITY)
+                todo += ("}", _VERBATIM), (args[0], MAX_PRIORITY)
                 return "{"
             op = self.operators.prefix.get(name) or self.operators.postfix.get(name)
         if op is None:
-            todo.append((")", _PUNCTUATION))
+            todo.append((")", _VERBATIM))
             self._push_items(args, todo)
-            return self._atom(name) + "("
+            todo.append(("(", _VERBATIM))
+            return self._atom(name)
         if op.priority > priority:
-            todo.append((")", _PUNCTUATION))
+            todo.append((")", _VERBATIM))
         self._push_operation(op, args, todo)
         return "(" if op.priority > priority else ""
 
@@ -177,7 +199,7 @@ class _Writer:
         if len(args) == 1:
             todo.append((self._atom(op.name), _PREFIX if op.specifier[0] == "f" else _TOKEN))
         elif op.name in (",", "|"):
-            todo.append((", " if self.spaced and op.name == "," else op.name, _PUNCTUATION))
+            todo.append((", " if self.spaced and op.name == "," else op.name, _VERBATIM))
         else:
             todo.append((self._atom(op.name), _INFIX))
         if op.specifier[0] != "f":
@@ -194,15 +216,15 @@ class _Writer:
     def _list(self, items: list[Value], tail: Value, todo: list[tuple[Value, int]]) -> str:
         if type(tail) is list:
             items, tail = items + tail, NIL
-        todo.append(("]", _PUNCTUATION))
+        todo.append(("]", _VERBATIM))
         if tail is not NIL:
-            todo += (tail, ARGUMENT_PRIORITY), ("|", _PUNCTUATION)
+            todo += (tail, ARGUMENT_PRIORITY), ("|", _VERBATIM)
         if items:
             self._push_items(items, todo)
         return "["
 
     def _push_items(self, items: list[Value] | tuple[Value, ...], todo: list[tuple[Value, int]]) -> None:
-        comma = (", " if self.spaced else ",", _PUNCTUATION)
+        comma = (", " if self.spaced else ",", _VERBATIM)
         for item in reversed(items):
             todo += (item, ARGUMENT_PRIORITY), comma
         todo.pop()
