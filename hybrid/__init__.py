@@ -1,1 +1,34 @@
-"""Adaptive Constraint Handling Rules."""
+"""Adaptive Constraint Handling Rules: delete any constraint, explain any failure."""
+
+from hybrid.errors import (
+    EngineUnavailableError,
+    HybridError,
+    HybridWarning,
+    LimitError,
+    TimeLimitError,
+    UsageError,
+)
+from hybrid.language.source import SourceError
+from hybrid.language.terms import String, Term, Var
+from hybrid.python_engine.handler import Handler
+from hybrid.python_engine.prolog_errors import GoalError
+from hybrid.python_engine.search import SearchResult, solve
+from hybrid.python_engine.store import Store
+
+__all__ = [
+    "EngineUnavailableError",
+    "GoalError",
+    "Handler",
+    "HybridError",
+    "HybridWarning",
+    "LimitError",
+    "SearchResult",
+    "SourceError",
+    "Store",
+    "String",
+    "Term",
+    "TimeLimitError",
+    "UsageError",
+    "Var",
+    "solve",
+]

@@ -1,0 +1,215 @@
+"""Prolog's arithmetic functions on Python numbers, with SWI-Prolog's rounding and errors.
+
+The native engine computes on machine words and doubles, and calls these for everything else.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+import time
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from hybrid.python_engine.prolog_errors import evaluation_error, resource_error, type_error
+
+Number: TypeAlias = Any  # int or float
+
+MAX_INTEGER_BITS = 1 << 28
+
+
+def _on_floats(function: Callable[..., Number]) -> Callable[..., Number]:
+    def checked(*args: Number) -> Number:
+        try:
+            result = function(*args)
+        except OverflowError:
+            raise evaluation_error("float_overflow") from None
+        except ValueError:
+            raise evaluation_error("undefined") from None
+        if type(result) is float and not math.isfinite(result) and all(map(math.isfinite, args)):
+            raise evaluation_error("float_overflow" if math.isinf(result) else "undefined")
+        if result != result and all(arg == arg for arg in args):
+            raise evaluation_error("undefined")
+        return result
+
+    return checked
+
+
+def _on_integers(function: Callable[..., int]) -> Callable[..., int]:
+    def checked(*args: Number) -> int:
+        for arg in args:
+            if type(arg) is not int:
+                raise type_error("integer", arg)
+        try:
+            return function(*args)
+        except ZeroDivisionError:
+            raise evaluation_error("zero_divisor") from None
+
+    return checked
+
+
+def _to_integer(rounding: Callable[[float], int]) -> Callable[[Number], int]:
+    def convert(number: Number) -> int:
+        if type(number) is int:
+            return number
+        if not math.isfinite(number):
+            raise evaluation_error("undefined")
+        return rounding(number)
+
+    return convert
+
+
+def _check_size(bits: int) -> None:
+    if bits > MAX_INTEGER_BITS:
+        raise resource_error(f"an integer would need more than {MAX_INTEGER_BITS:,} bits")
+
+
+def _multiply(left: Number, right: Number) -> Number:
+    if type(left) is int and type(right) is int:
+        _check_size(left.bit_length() + right.bit_length())
+    return left * right
+
+
+def _divide(left: Number, right: Number) -> Number:
+    if right == 0:
+        raise evaluation_error(
+            "undefined" if left == 0 and float in (type(left), type(right)) else "zero_divisor"
+        )
+    exact = type(left) is int and type(right) is int and left % right == 0
+    return left // right if exact else left / right
+
+
+def _truncating_quotient(left: int, right: int) -> int:
+    quotient = abs(left) // abs(right)
+    return quotient if (left < 0) == (right < 0) else -quotient
+
+
+def _power(base: Number, exponent: Number) -> Number:
+    if base == 0 and exponent < 0:
+        raise evaluation_error("zero_divisor")
+    if type(base) is not int or type(exponent) is not int:
+        return 1 if exponent == 0 or (base == 1 and type(base) is int) else math.pow(base, exponent)
+    if abs(base) == 1:
+        return base ** (exponent % 2)
+    if exponent < 0:
+        return math.pow(base, exponent)
+    _check_size(max(base.bit_length() - 1, 0) * exponent)
+    return base**exponent
+
+
+def _shift_left(number: int, places: int) -> int:
+    if places < 0:
+        return number >> -places
+    _check_size(places if number else 0)
+    return number << places if number else 0
+
+
+def _round_half_away(number: float) -> int:
+    whole = math.trunc(number)
+    return whole + (1 if number > 0 else -1) if abs(number - whole) >= 0.5 else whole
+
+
+def _sign(number: Number) -> Number:
+    if type(number) is int:
+        return (number > 0) - (number < 0)
+    return math.copysign(1.0, number) if number and number == number else number
+
+
+def _minimum(left: Number, right: Number) -> Number:
+    return right if right < left or right != right or (right == left and type(right) is float) else left
+
+
+def _maximum(left: Number, right: Number) -> Number:
+    return right if right > left or right != right or (right == left and type(right) is float) else left
+
+
+def _most_significant_bit(number: int) -> int:
+    if number <= 0:
+        raise type_error("not_less_than_one", number)
+    return number.bit_length() - 1
+
+
+def _random_below(limit: int) -> int:
+    import random
+
+    if limit <= 0:
+        raise evaluation_error("undefined")
+    return random.randrange(limit)
+
+
+def _random_float() -> float:
+    import random
+
+    return random.random()
+
+
+def _logarithm(base: Number, number: Number) -> Number:
+    return _divide(math.log(number), math.log(base))
+
+
+def _without_pole(logarithm: Callable[[Number], float]) -> Callable[[Number], float]:
+    return lambda number: -math.inf if number == 0 else logarithm(number)
+
+
+def _constant(number: Number) -> Callable[[], Number]:
+    return lambda: number
+
+
+_LIKE_MATH = ("sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "exp", "erf", "erfc")
+_HYPERBOLIC = ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh")
+
+FUNCTIONS: dict[tuple[str, int], Callable[..., Number]] = {
+    ("+", 2): _on_floats(operator.add),
+    ("-", 2): _on_floats(operator.sub),
+    ("*", 2): _on_floats(_multiply),
+    ("/", 2): _on_floats(_divide),
+    ("**", 2): _on_floats(_power),
+    ("^", 2): _on_floats(_power),
+    ("-", 1): operator.neg,
+    ("+", 1): operator.pos,
+    ("abs", 1): abs,
+    ("sign", 1): _sign,
+    ("min", 2): _minimum,
+    ("max", 2): _maximum,
+    ("//", 2): _on_integers(_truncating_quotient),
+    ("div", 2): _on_integers(operator.floordiv),
+    ("mod", 2): _on_integers(operator.mod),
+    ("rem", 2): _on_integers(lambda left, right: left - right * _truncating_quotient(left, right)),
+    ("gcd", 2): _on_integers(math.gcd),
+    ("lcm", 2): _on_integers(math.lcm),
+    ("<<", 2): _on_integers(_shift_left),
+    (">>", 2): _on_integers(lambda number, places: _shift_left(number, -places)),
+    ("/\\", 2): _on_integers(operator.and_),
+    ("\\/", 2): _on_integers(operator.or_),
+    ("xor", 2): _on_integers(operator.xor),
+    ("\\", 1): _on_integers(operator.invert),
+    ("msb", 1): _on_integers(_most_significant_bit),
+    ("popcount", 1): _on_integers(int.bit_count),
+    ("succ", 1): _on_integers(lambda number: number + 1),
+    ("random", 1): _on_integers(_random_below),
+    ("integer", 1): _to_integer(_round_half_away),
+    ("round", 1): _to_integer(_round_half_away),
+    ("truncate", 1): _to_integer(math.trunc),
+    ("floor", 1): _to_integer(math.floor),
+    ("ceiling", 1): _to_integer(math.ceil),
+    ("float", 1): _on_floats(float),
+    ("float_integer_part", 1): lambda number: math.modf(number)[1] if type(number) is float else number,
+    ("float_fractional_part", 1): lambda number: math.modf(number)[0] if type(number) is float else 0,
+    ("copysign", 2): _on_floats(math.copysign),
+    ("atan", 2): _on_floats(math.atan2),
+    ("atan2", 2): _on_floats(math.atan2),
+    ("log", 2): _on_floats(_logarithm),
+    **{(name, 1): _on_floats(_without_pole(getattr(math, name))) for name in ("log", "log2", "log10")},
+    **{(name, 1): _on_floats(getattr(math, name)) for name in _LIKE_MATH + _HYPERBOLIC},
+    ("pi", 0): _constant(math.pi),
+    ("e", 0): _constant(math.e),
+    ("inf", 0): _constant(math.inf),
+    ("nan", 0): _constant(math.nan),
+    ("epsilon", 0): _constant(2.0**-52),
+    ("max_integer", 0): _constant(2**63 - 1),
+    ("min_integer", 0): _constant(-(2**63)),
+    ("max_tagged_integer", 0): _constant(2**56 - 1),
+    ("min_tagged_integer", 0): _constant(-(2**56)),
+    ("random_float", 0): _random_float,
+    ("cputime", 0): time.process_time,
+}

@@ -1,0 +1,268 @@
+"""Prints a plan as Python.
+
+Each kind of constraint gets three task functions with the same occurrences: `post` for a new constraint,
+`wake` for a stored one, and `resume` to go on after a body. In them `s` is the machine, `k` the rest of the
+agenda, `c` the active constraint, `p0, p1...` its partners and `f` the firing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from hybrid.errors import LimitError
+from hybrid.python_engine.compiler import plan
+from hybrid.python_engine.compiler.python_expressions import PythonExpressions, deref, key
+from hybrid.python_engine.compiler.source import Lines, kind_name, rule_comment, segment_name
+
+_IMPORTS = """\
+from math import isfinite
+from hybrid.language.terms import String, Term
+from hybrid.python_engine.runtime.evaluation import evaluate, guard_number
+from hybrid.python_engine.runtime.firing import fire, has_fired, propagate, rely
+from hybrid.python_engine.runtime.inspection import compare, identical, is_ground, is_list, term_key, unifiable
+from hybrid.python_engine.runtime.state import Cell, fresh
+from hybrid.python_engine.runtime.tables import NEWEST, SHORT_WATCH, build_index, discard, older, store, unstored
+from hybrid.python_engine.runtime.unification import fail, unify"""
+
+# Python allows 20 nested loops in a function, and 100 levels of indentation.
+_LOOPS_IN_A_FUNCTION = 16
+_NESTED_TESTS = 12
+_DEEPEST = 95
+
+
+def _tuple(items: Sequence[str]) -> str:
+    return f"({', '.join(items)}{',' if len(items) == 1 else ''})"
+
+
+class PythonEmitter:
+    def __init__(self, handler: plan.Plan) -> None:
+        self._plan = handler
+        self._out = Lines()
+        self._expressions = PythonExpressions()
+        self.constants = self._expressions.constants
+        self.rule_at_line: dict[int, int] = {}
+        self._stored = False  # whether `c` exists at the line being printed
+
+    def emit(self) -> str:
+        self._out.add(*_IMPORTS.splitlines())
+        for kind in self._plan.kinds:
+            for entry in ("post", "wake", "resume"):
+                if entry != "resume" or any(each.resumes for each in kind.occurrences):
+                    self._activation(kind, entry)
+        for number, segment in enumerate(self._plan.segments):
+            self._segment(number, segment)
+        for number, index in enumerate(self._plan.indexes):
+            self._key_function(number, index)
+        names = [kind_name(kind) for kind in self._plan.kinds]
+        self._out.add(
+            "",
+            f"POSTS = [{', '.join(f'post_{name}' for name in names)}]",
+            f"WAKES = [{', '.join(f'wake_{name}' for name in names)}]",
+            f"KEYS = [{', '.join(f'key_{number}' for number in range(len(self._plan.indexes)))}]",
+        )
+        return self._out.text()
+
+    def _key_function(self, number: int, index: plan.Index) -> None:
+        self._out.add("")
+        with self._out.block(f"def key_{number}(args):"):
+            for position in index.positions:
+                self._out.add(f"a{position} = args[{position}]", f"v{position} = {deref(f'a{position}')}")
+            self._out.add(f"return {key([f'v{position}' for position in index.positions])}")
+
+    def _segment(self, number: int, segment: plan.Segment) -> None:
+        out = self._out
+        out.add("")
+        start = len(out.lines)
+        with out.block(f"def {segment_name(self._plan, number)}(s, task):"):
+            out.add(f"# {rule_comment(self._plan.rules[segment.rule])}")
+            out.add(f"{', '.join(['_', 'k', 'f', *segment.parameters])} = task")
+            self._block(segment.body)
+        self._attribute(start, self._plan.rules[segment.rule])
+
+    def _attribute(self, start: int, rule: plan.RulePlan) -> None:
+        self.rule_at_line.update(dict.fromkeys(range(start + 1, len(self._out.lines) + 1), rule.number))
+        if any(line.startswith("    " * _DEEPEST) for line in self._out.lines[start:]):
+            raise LimitError(f"{rule.source.position}: this rule has too many heads or nested conditions")
+
+    def _activation(self, kind: plan.Kind, entry: str) -> None:
+        out = self._out
+        args = [f"a{position}" for position in range(kind.arity)]
+        cursors = [f"id{level}" for level in range(kind.depth)]
+        data = {"post": ["cause", *args], "wake": ["c"], "resume": ["c", "start", *cursors]}[entry]
+        self._stored = entry != "post"
+        out.add("")
+        with out.block(f"def {entry}_{kind_name(kind)}(s, task):"):
+            out.add(f"_, k, {', '.join(data)} = task")
+            if self._stored:
+                out.add("if not c.live:", "    return k", *([f"{_tuple(args)} = c.args"] if args else []))
+            out.add(*(f"v{position} = {deref(f'a{position}')}" for position in kind.inspected))
+            first = next((at for at, each in enumerate(kind.occurrences) if each.resumes), 0)
+            for at, occurrence in enumerate(kind.occurrences):
+                if entry != "resume":
+                    self._occurrence(kind, at, cursors=False)
+                elif at >= first:
+                    with out.block(f"if start <= {at}:"):
+                        self._occurrence(kind, at, cursors=occurrence.resumes)
+                        out.add(*(["id0 = NEWEST"] if occurrence.resumes and occurrence.partners else []))
+            if not self._stored:
+                out.add(self._create("store", kind))
+            out.add("return k")
+
+    def _create(self, how: str, kind: plan.Kind) -> str:
+        args = _tuple([f"a{position}" for position in range(kind.arity)])
+        return f"{how}(s, s.tables[{kind.number}], {args}, cause)"
+
+    def _occurrence(self, kind: plan.Kind, at: int, *, cursors: bool) -> None:
+        out, occurrence = self._out, kind.occurrences[at]
+        start, depth = len(out.lines), out.depth
+        out.add(f"# {rule_comment(occurrence.rule)}")
+        if occurrence.stores_first and not self._stored:
+            out.add(f"c = {self._create('store', kind)}")
+            self._stored = True
+        self._steps(kind, at, list(occurrence.steps), cursors, loops=0)
+        out.depth = depth
+        self._attribute(start, occurrence.rule)
+
+    def _steps(self, kind: plan.Kind, at: int, steps: list[plan.Step], cursors: bool, loops: int) -> None:
+        out, occurrence = self._out, kind.occurrences[at]
+        depth = out.depth
+        while steps:
+            if isinstance(steps[0], plan.Partner) and loops == _LOOPS_IN_A_FUNCTION:
+                with out.block(f"def deeper(k=k, c={'c' if self._stored else None}):"):
+                    self._steps(kind, at, steps, cursors, loops=0)
+                    out.add("return False")
+                out.add("if (fired := deeper()) is not False:", "    return fired")
+                out.depth = depth
+                return
+            step = steps.pop(0)
+            if isinstance(step, plan.Let | plan.Fresh):
+                self._statement(step)
+            elif isinstance(step, plan.Partner):
+                self._partner(occurrence, step, cursors)
+                loops += 1
+            elif condition := self._condition(occurrence, step):
+                if not loops and out.depth - depth == _NESTED_TESTS:
+                    out.add("for _ in (None,):")
+                    out.depth += 1
+                    loops += 1
+                out.add(*([f"if not ({condition}):", "    continue"] if loops else [f"if {condition}:"]))
+                out.depth += not loops
+        self._fire(kind, at)
+        out.depth = depth
+
+    def _condition(self, occurrence: plan.Occurrence, step: plan.Step) -> str | None:
+        match step:
+            case plan.Require(test):
+                return self._expressions.test(test)
+            case plan.ReadNumber(name, term):
+                return (
+                    f"type({name} := {term.name}) is int or ({name} := guard_number(s, {name})) is not None"
+                )
+            case plan.NotInHistory() if self._stored:
+                return f"not has_fired({self._rule(occurrence)}, {self._heads(occurrence, 'c')})"
+            case plan.PrologGuard(goal):
+                return f"guard_holds(s, {self._expressions.operand(goal)})"
+        return None
+
+    def _partner(self, occurrence: plan.Occurrence, partner: plan.Partner, cursors: bool) -> None:
+        out, name = self._out, f"p{partner.head}"
+        for at, variable in enumerate(partner.variables):
+            short = f"type({variable.name}) is Cell and len({variable.name}.watch) <= SHORT_WATCH"
+            out.add(f"{'elif' if at else 'if'} {short}:", f"    candidates = {variable.name}.watch")
+        values = [self._expressions.operand(each) for each in partner.key]
+        lookup = [
+            f"index = s.indexes[{partner.via}]",
+            "if index is None:",
+            f"    index = build_index(s, {partner.via})",
+            f"candidates = index.get({key(values)}, ())",
+        ]
+        out.add(*(["else:", *(f"    {line}" for line in lookup)] if partner.variables else lookup))
+        out.add(
+            f"for {name} in {self._candidates(occurrence, partner) if cursors else 'reversed(candidates)'}:"
+        )
+        out.depth += 1
+        others = ["c" if head == occurrence.head else f"p{head}" for head in partner.differs_from]
+        rejected = [f"{name} is {other}" for other in others if other != "c" or self._stored]
+        if partner.variables:
+            rejected.insert(0, f"{name}.live is not wake_{kind_name(self._plan.kinds[partner.kind])}")
+        if rejected:
+            out.add(f"if {' or '.join(rejected)}:", "    continue")
+
+    def _candidates(self, occurrence: plan.Occurrence, partner: plan.Partner) -> str:
+        """Goes on from the partners of the last firing: at the same outer ones, after the innermost."""
+        partners = occurrence.partners
+        level = partners.index(partner)
+        bounded = f"older(candidates, id{level}{'' if partner is partners[-1] else ' + 1'})"
+        same = " and ".join(f"p{outer.head}.id == id{at}" for at, outer in enumerate(partners[:level]))
+        return f"({bounded} if {same} else reversed(candidates))" if same else bounded
+
+    def _rule(self, occurrence: plan.Occurrence) -> str:
+        return self._expressions.constant(occurrence.rule, "rule")
+
+    def _heads(self, occurrence: plan.Occurrence, active: str) -> str:
+        count = len(occurrence.rule.source.heads)
+        return _tuple([active if head == occurrence.head else f"p{head}" for head in range(count)])
+
+    def _fire(self, kind: plan.Kind, at: int) -> None:
+        out, occurrence = self._out, kind.occurrences[at]
+        rule = occurrence.rule
+        out.add("s.firings += 1")
+        if not self._stored and not occurrence.removes_active:
+            out.add(f"c = {self._create('store', kind)}")
+        exists = self._stored or not occurrence.removes_active
+        heads = self._heads(occurrence, "c" if exists else self._create("unstored", kind))
+        reads = f", {_tuple([each.name for each in rule.reads])}" if rule.reads else ""
+        removed = [f"p{head}" for head in rule.removed if head != occurrence.head]
+        with out.block("if s.recording:"):
+            out.add(f"f = fire(s, {self._rule(occurrence)}, {heads}{reads})")
+        with out.block("else:"):
+            out.add("f = None", *(f"discard(s, {name})" for name in removed))
+            if occurrence.removes_active and exists:
+                out.add("discard(s, c)")
+            if not rule.removed:
+                out.add(f"propagate(s, {self._rule(occurrence)}, {heads})")
+        if occurrence.resumes:
+            self._suspend(kind, at)
+        if not occurrence.stays_in_loop:
+            self._block(rule.body)
+
+    def _suspend(self, kind: plan.Kind, at: int) -> None:
+        occurrence = kind.occurrences[at]
+        for partner in occurrence.partners:
+            if partner.head in occurrence.rule.removed:  # its task is void, and would pile up in a loop
+                self._out.add(f"if k and k[2] is p{partner.head}:", "    k = k[1]")
+        ids = [f"p{partner.head}.id" for partner in occurrence.partners]
+        position = [str(at if ids else at + 1), *ids, *["NEWEST"] * (kind.depth - len(ids))]
+        self._out.add(f"k = (resume_{kind_name(kind)}, k, c, {', '.join(position)})")
+
+    def _block(self, block: plan.Block) -> None:
+        for statement in block:
+            self._statement(statement)
+
+    def _statement(self, statement: plan.Statement) -> None:
+        out, operand = self._out, self._expressions.operand
+        match statement:
+            case plan.Let(name, value):
+                out.add(f"{name} = {operand(value)}")
+            case plan.Fresh(name):
+                out.add(f"{name} = fresh(s)")
+            case plan.Rely(terms):
+                out.add("if f is not None:", f"    rely(s, f, {', '.join(each.name for each in terms)})")
+            case plan.Push(segment, args):
+                out.add(f"k = {_tuple([segment_name(self._plan, segment), 'k', 'f', *args])}")
+            case plan.Post(kind, args):
+                out.add(
+                    f"return {_tuple([f'post_{kind_name(self._plan.kinds[kind])}', 'k', 'f', *map(operand, args)])}"
+                )
+            case plan.Unify(left, right):
+                out.add(f"return unify(s, {operand(left)}, {operand(right)}, f, k)")
+            case plan.PrologGoal(goal):
+                out.add(f"return call_goal(s, {operand(goal)}, f, k)")
+            case plan.Branch(test, then, otherwise):
+                with out.block(f"if {self._expressions.test(test)}:"):
+                    self._block(then)
+                self._block(otherwise)
+            case plan.Fail():
+                out.add("return fail(s, f, k)")
+            case plan.Proceed():
+                out.add("return k")

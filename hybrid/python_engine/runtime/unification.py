@@ -1,0 +1,201 @@
+"""Equations. Each function takes the agenda `k` and returns it with the woken constraints in front."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from hybrid.language.terms import Term, Value
+from hybrid.python_engine.prolog_errors import cyclic_term_error
+from hybrid.python_engine.runtime.forest import path_between, reroot
+from hybrid.python_engine.runtime.inspection import cells_in, same_atomic, same_functor
+from hybrid.python_engine.runtime.premises import causes
+from hybrid.python_engine.runtime.records import Binding, Cause, Check, Edge, Union
+from hybrid.python_engine.runtime.state import Cell, Machine, Task
+from hybrid.python_engine.runtime.tables import by_id, refile, watch_cell
+
+Equation = tuple[Value, Value, Cause]
+
+
+def unify(s: Machine, left: Value, right: Value, cause: Cause, k: Task) -> Task:
+    x = left.val if type(left) is Cell else left
+    y = right.val if type(right) is Cell else right
+    if type(x) is Cell:
+        if type(y) is not Cell:
+            return _bind(s, left, right, x, y, cause, k)
+        if x is not y:
+            return _join(s, left, right, x, y, cause, k)
+    elif type(y) is Cell:
+        return _bind(s, right, left, y, x, cause, k)
+    elif x is not y:
+        if type(x) is not int or type(y) is not int:
+            return unify_all(s, [(left, right, cause)], k)
+        if x != y:
+            return fail(s, cause, k, left, right)
+    _keep(s, left, right, cause)
+    return k
+
+
+def equate(s: Machine, task: Task) -> Task:
+    _, k, cause, left, right = task
+    return unify(s, left, right, cause, k)
+
+
+def unify_all(s: Machine, todo: list[Equation], k: Task) -> Task:
+    """Solves the equations, last one first, before any constraint wakes."""
+    woken: list[Task] = []
+    opened = set()
+    while todo:
+        left, right, cause = todo.pop()
+        x = left.val if type(left) is Cell else left
+        y = right.val if type(right) is Cell else right
+        if type(x) is Cell or type(y) is Cell or x is y:
+            woken += tasks_of(unify(s, left, right, cause, None))
+        elif same_functor(x, y):
+            cause = _keep(s, left, right, cause)
+            # Opening a pair once is enough, unless a label may take that once away.
+            if (pair := (id(x), id(y))) not in opened or (s.recording and not (x._ground and y._ground)):
+                opened.add(pair)
+                todo += [(a, b, cause) for a, b in zip(reversed(x.args), reversed(y.args), strict=True)]
+        elif same_atomic(x, y):
+            _keep(s, left, right, cause)
+        else:
+            unsolved = [(equate, None, why, a, b) for a, b, why in reversed(todo)]
+            return fail(s, cause, chain(unsolved + woken, k), left, right)
+    return chain(woken, k)
+
+
+def tasks_of(k: Task) -> Iterator[Task]:
+    while k:
+        yield k
+        k = k[1]
+
+
+def chain(tasks: list[Task], k: Task) -> Task:
+    for task in reversed(tasks):
+        k = (task[0], k, *task[2:])
+    return k
+
+
+def fail(s: Machine, cause: Cause, k: Task, left: Value = None, right: Value = None) -> Task:
+    """Makes the store inconsistent and sets the agenda aside."""
+    s.conflict = _check(s, left, right, cause)
+    s.suspended = k
+    return None
+
+
+def _check(s: Machine, left: Value, right: Value, cause: Cause) -> Check:
+    check = Check()
+    check.left = left
+    check.right = right
+    check.cause = cause
+    check.premises = None
+    s.trail.append(check)
+    return check
+
+
+def _keep(s: Machine, left: Value, right: Value, cause: Cause) -> Cause:
+    """Keeps an equation that binds nothing now, if a deletion could change that."""
+    if not s.recording or left is right or not (type(left) is Cell or type(right) is Cell):
+        return cause
+    if s.lazy or causes(path_between(left, right)):
+        return _check(s, left, right, cause)
+    return cause
+
+
+def _bind(s: Machine, left: Cell, right: Value, root: Cell, value: Value, cause: Cause, k: Task) -> Task:
+    inner = None
+    if type(value) is Term and not value._ground:
+        inner = list(cells_in(value))
+        if any(cell.val is root for cell in inner):
+            raise cyclic_term_error()
+    if s.recording or (root.eldest or root).serial <= s.floor:
+        edge = Binding()
+        edge.left = left
+        edge.right = right
+        edge.root = root
+        edge.cause = cause
+        if cause is not None and s.recording:
+            s.trail.append(edge)
+            if left.edge is not None:
+                reroot(left)
+            left.edge = edge
+        else:
+            _add_permanent_edge(s, edge, needed=s.recording)
+    root.val = value
+    if root.others:
+        for member in root.others:
+            member.val = value
+    watchers = root.watch
+    if inner and watchers:
+        for c in [c for c in watchers if c.live]:
+            for cell in inner:
+                watch_cell(s, c, cell)
+    if s.has_indexes:
+        refile(watchers)
+    for c in reversed(watchers):
+        if c.live:
+            k = (c.live, k, c)
+    return k
+
+
+def _join(s: Machine, left: Cell, right: Cell, loser: Cell, winner: Cell, cause: Cause, k: Task) -> Task:
+    losers, size = loser.others, len(winner.others) if winner.others else 0
+    if losers and len(losers) > size:
+        return _join(s, right, left, winner, loser, cause, k)
+    edge = Union()
+    edge.left = left
+    edge.right = right
+    edge.root = loser
+    edge.cause = cause
+    edge.winner = winner
+    edge.size = size
+    edge.watch = winner.watch
+    edge.eldest = winner.eldest
+    if cause is not None and s.recording:
+        s.trail.append(edge)
+        if left.edge is not None:
+            reroot(left)
+        left.edge = edge
+    else:
+        _add_permanent_edge(s, edge, needed=True)
+    loser.val = winner
+    if size:
+        winner.others.append(loser)  # type: ignore[union-attr]
+    else:
+        winner.others = [loser]
+    if losers:
+        winner.others += losers  # type: ignore[operator]
+        for member in losers:
+            member.val = winner
+    eldest = loser.eldest or loser
+    if eldest.serial < (winner.eldest or winner).serial:
+        winner.eldest = eldest
+    moved = [c for c in loser.watch if c.live]
+    if not moved:
+        return k
+    if s.has_indexes:
+        refile(moved)
+    stayed = [c for c in winner.watch if c.live]
+    if not stayed:  # no rule can see that the two classes met
+        winner.watch = moved
+        return k
+    winner.watch = merged = sorted({*stayed, *moved}, key=by_id)
+    for c in reversed(merged):
+        k = (c.live, k, c)
+    return k
+
+
+def _add_permanent_edge(s: Machine, edge: Edge, *, needed: bool) -> None:
+    """Without labels, a value needs no edge: no path to it will ever have a cause."""
+    edge.cause = None
+    ends = [end for end in (edge.left, edge.right) if type(end) is Cell]
+    roots = [edge.root, edge.winner] if isinstance(edge, Union) else [edge.root]
+    if any((root.eldest or root).serial <= s.floor for root in roots):
+        s.trail.append(edge)
+    if needed:
+        reroot(edge.left)
+        edge.left.edge = edge
+        for end in ends:
+            if end.links is None:
+                end.links = []
+            end.links.append(edge)

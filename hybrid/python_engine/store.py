@@ -1,0 +1,128 @@
+"""The public store. Each engine supplies the abstract methods."""
+
+from __future__ import annotations
+
+import math
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator, Set
+from contextlib import contextmanager
+from itertools import count
+from typing import NoReturn
+
+from hybrid.errors import LimitError, TimeLimitError, UsageError
+from hybrid.language.terms import Term, Value, Var
+from hybrid.python_engine.compiler.plan import Plan
+
+Labels = Hashable | Set[Hashable]
+
+
+class Store(ABC):
+    """Constraints and equations, each of which can be deleted again. Make one with `Handler.store`.
+
+    A call that raises leaves the store as it was. One thread at a time may use a store.
+    """
+
+    engine: str
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._kinds = {(kind.name, kind.arity): kind.number for kind in plan.kinds}
+        self._unnamed = count(1)
+        self._deadline = math.inf
+        self._firing_limit = math.inf
+
+    def var(self, name: str | None = None) -> Var:
+        """A new variable. The name is only for display."""
+        return self._new_variable(self._next_name() if name is None else str(name))
+
+    def vars(self, names: str | int) -> list[Var]:
+        """New variables: one for each name in `"A B C"`, or a number of them."""
+        if isinstance(names, str):
+            return [self.var(name) for name in names.replace(",", " ").split()]
+        return [self.var() for _ in range(names)]
+
+    @abstractmethod
+    def add(self, name: str, *args: Value, by: Labels = None) -> None:
+        """Adds a constraint. It stands until one of its labels is deleted; without a label, for good."""
+
+    @abstractmethod
+    def equal(self, left: Value, right: Value, by: Labels = None) -> None:
+        """Adds the equation `left = right`."""
+
+    @abstractmethod
+    def delete(self, *labels: Labels) -> None:
+        """Takes back all that rests on any of the labels. Labels that are not in use are ignored."""
+
+    @abstractmethod
+    def is_consistent(self) -> bool:
+        """False from a failure until a deletion removes its cause."""
+
+    @abstractmethod
+    def explanation(self) -> frozenset[Hashable]:
+        """Labels whose inputs fail together with the permanent ones. Empty if the store is consistent."""
+
+    @abstractmethod
+    def is_bound(self, variable: Var) -> bool:
+        """Whether the variable stands for anything but a variable."""
+
+    @abstractmethod
+    def value(self, term: Value) -> Value:
+        """The term with all bindings applied. Variables that are equal come back as the oldest of them."""
+
+    @abstractmethod
+    def constraints(self) -> list[Term]:
+        """The constraints in the store, oldest first, with all bindings applied."""
+
+    @abstractmethod
+    def labels(self) -> frozenset[Hashable]:
+        """The labels in use."""
+
+    @contextmanager
+    def limits(self, timeout: float | None = None, firings: int | None = None) -> Iterator[None]:
+        """Within the block, the call that passes `timeout` seconds or `firings` firings in all raises."""
+        outer = self._deadline, self._firing_limit
+        if timeout is not None:
+            self._deadline = min(self._deadline, time.monotonic() + timeout)
+        if firings is not None:
+            self._firing_limit = min(self._firing_limit, self._firings() + firings)
+        try:
+            self._apply_limits()
+            yield
+        finally:
+            self._deadline, self._firing_limit = outer
+            self._apply_limits()
+
+    def __repr__(self) -> str:
+        state = "consistent" if self.is_consistent() else "inconsistent"
+        return f"<Store on {self.engine}: {len(self.constraints())} constraints, {len(self.labels())} labels, {state}>"
+
+    @abstractmethod
+    def _new_variable(self, name: str) -> Var: ...
+
+    @abstractmethod
+    def _firings(self) -> int:
+        """How many rules have fired, undone ones included."""
+
+    @abstractmethod
+    def _apply_limits(self) -> None: ...
+
+    def _next_name(self) -> str:
+        return f"_G{next(self._unnamed)}"
+
+    def _check_limits(self) -> None:
+        if self._firings() > self._firing_limit:
+            raise LimitError("the handler passed its limit on firings")
+        if time.monotonic() > self._deadline:
+            raise TimeLimitError("the time limit has passed")
+
+    def _refuse_constraint(self, name: object, arity: int) -> NoReturn:
+        declared = ", ".join(f"{kind.name}/{kind.arity}" for kind in self._plan.kinds) or "none"
+        raise UsageError(
+            f"{self._plan.program.file} has no constraint {name}/{arity}; it declares {declared}"
+        )
+
+    def _refuse_reentry(self) -> NoReturn:
+        raise UsageError(
+            "the store is in the middle of a call: a rule's function or another thread cannot change it"
+        )
