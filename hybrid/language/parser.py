@@ -32,6 +32,7 @@ _EXPECTED: Final = {
 }
 _OPENINGS: Final = {"(": _PARENTHESES, "[": _LIST, "{": _BRACES}
 _TERM_STARTS: Final = frozenset({NAME, QUOTED_NAME, VARIABLE, NUMBER, '"', "`", *_OPENINGS})
+_KEYS: Final = (NAME, QUOTED_NAME, VARIABLE, NUMBER)  # of a dict
 _MISSPELT: Final = {"<=": "=<", "/=": "\\=", "=/=": "=\\=", "<>": "=\\=", "<==>": "<=>", "<->": "<=>"}
 
 
@@ -161,7 +162,7 @@ class Parser:
         )
         if previous.end == token.start and (
             (token.kind == "{" and previous.kind in (NAME, QUOTED_NAME, VARIABLE))
-            or (token.value == "." and previous.kind == VARIABLE and following.kind == NAME)
+            or (token.value == "." and previous.kind == VARIABLE and following.kind in _KEYS)
         ):
             raise self._source.error(token.start, "dicts are not supported", UnsupportedError)
         raise self._unexpected(token, _EXPECTED[self._open[-1].kind], self._hint(previous, token))

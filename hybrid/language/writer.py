@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Final
 
@@ -111,6 +111,7 @@ def _would_merge(last: str, first: str) -> bool:
 # Besides terms, each with the priority it may have, the writer's stack holds text with one of these roles.
 # Verbatim text never gets a space in front.
 _VERBATIM, _PREFIX, _INFIX, _TOKEN = -10, -11, -12, -13
+_END_OF_PYTHON_LIST = -14  # comes with the id of the list instead of text
 
 
 @dataclass(slots=True)
@@ -122,6 +123,7 @@ class _Writer:
     spaced: bool
     unicode_escapes: bool
     name_of: Callable[[Var], str] | None
+    open_lists: set[int] = field(default_factory=set)  # a Python list can contain itself
 
     def write(self, term: Value, priority: int) -> str:
         pieces: list[str] = []
@@ -131,6 +133,9 @@ class _Writer:
             text, role = todo.pop()
             if role > _VERBATIM:
                 text = self._expand(text, role, todo)
+            elif role == _END_OF_PYTHON_LIST:
+                self.open_lists.remove(text)
+                continue
             if not text:
                 continue
             first = text[0]
@@ -156,7 +161,7 @@ class _Writer:
         if isinstance(term, Var):
             return self.name_of(term) if self.name_of else term.name
         if kind is list:
-            return self._list(term, NIL, todo)
+            return self._list([], term, todo)
         if kind is float:
             return format_float(term)
         if kind is String:
@@ -215,6 +220,10 @@ class _Writer:
 
     def _list(self, items: list[Value], tail: Value, todo: list[tuple[Value, int]]) -> str:
         if type(tail) is list:
+            if id(tail) in self.open_lists:
+                return "..."
+            self.open_lists.add(id(tail))
+            todo.append((id(tail), _END_OF_PYTHON_LIST))
             items, tail = items + tail, NIL
         todo.append(("]", _VERBATIM))
         if tail is not NIL:

@@ -65,6 +65,7 @@ UNSUPPORTED = [
     ("done <=> X = point¦{x: 1}.", "dicts are not supported"),
     ("done <=> X = _¦{x: 1}.", "dicts are not supported"),
     ("leq(D,X) <=> X = D¦.key.", "dicts are not supported"),
+    ("leq(D,K) <=> X = D¦.K.", "dicts are not supported"),
     ("done <=> X is ¦1r3.", "rational numbers"),
     ("done¦() <=> true.", "without arguments"),
     ("done ¦=> true.", "a CHR rule takes `==>` or `<=>`"),

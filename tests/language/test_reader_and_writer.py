@@ -91,6 +91,13 @@ def test_writing_what_users_pass():
     assert write_term(term, spaced=True, name_of=lambda var: "_G1") == "f([1, [], _G1], [a, b], c, - (-))"
 
 
+def test_a_python_list_that_contains_itself():
+    shared = [1]
+    cycle = [shared, shared]
+    cycle.append(Term("f", cycle))
+    assert write_term(cycle) == "[[1],[1],f(...)]"
+
+
 def test_writing_options():
     term = Term(":-", Term("$VAR", 27), "A b")
     assert write_term(term) == "B1:-'A b'"
