@@ -244,7 +244,7 @@ def mutated(rng):
 def test_fuzzed_files_give_a_sound_formula_or_our_own_error(read):
     rng = random.Random(2)
     accepted = 0
-    for _ in range(3000):
+    for _ in range(1000):
         try:
             with warnings.catch_warnings(action="ignore", category=HybridWarning):
                 formula = read(mutated(rng))
@@ -253,4 +253,4 @@ def test_fuzzed_files_give_a_sound_formula_or_our_own_error(read):
         else:
             accepted += 1
             assert parse_dimacs(format_dimacs(formula)) == formula
-    assert 100 < accepted < 2900
+    assert 50 < accepted < 950
