@@ -4,6 +4,7 @@
 % cannot be undone makes the reply to the next load "stale", and the caller starts a new worker.
 
 :- module(hybrid_server, [serve/2]).
+:- load_files(library(chr), [optimise(true), imports([])]).    % first, or its runtime loads unoptimised
 :- use_module(library(operators)).
 :- use_module(library(http/json)).
 :- use_module(answer).
@@ -11,7 +12,6 @@
 
 :- create_prolog_flag(optimize, none, [type(atom), keep(true)]).    % read by the CHR compiler
 :- set_prolog_flag(encoding, utf8).
-:- load_files(library(chr), [optimise(true), imports([])]).
 
 :- dynamic
     loaded/3,           % Request, Module, Reply
@@ -87,8 +87,9 @@ local_file(File) :-
 load(Request, Reply) :-
     aggregate_all(count, loaded(_, _, _), Earlier),
     format(atom(Own), 'hybrid_handler_~d', [Earlier]),
+    % Loading under a name already used would unload the earlier handler.
     format(atom(Source), '~w#~w', [Request.file, Own]),
-    Consult = compiled(Request.optimise, consult_text(Own:Source, Request.file, Request.text)),
+    Consult = compiled(Request.optimise, consult_text(Own:Source, Request.text)),
     if_state_changes(capture(Consult, Output, Messages), exclusive(Request)),
     \+ ( Earlier > 0, memberchk(message(_, error(permission_error(_, module, _), _), _), Messages) ),
     (   source_file_property(Source, module(Module))
@@ -96,18 +97,17 @@ load(Request, Reply) :-
     ;   Module = Own,
         assertz(own_module(Own))
     ),
-    findall(Text, member(message(warning, _, Text), Messages), Warnings),
-    findall(Text, member(message(error, _, Text), Messages), Errors),
+    message_texts(Messages, warning, Own, Warnings),
+    message_texts(Messages, error, Own, Errors),
     atom_string(Module, Name),
     Reply = json{module: Name, output: Output, warnings: Warnings, errors: Errors},
     assertz(loaded(Request, Module, Reply)).
 
-consult_text(Source, File, Text) :-
-    atom_string(Name, File),
+consult_text(Module:Source, Text) :-
     setup_call_cleanup(
         open_string(Text, Stream),
-        ( set_stream(Stream, file_name(Name)),
-          catch(load_files(Source, [stream(Stream)]), Error, print_message(error, Error))
+        ( set_stream(Stream, file_name(Source)),
+          catch(load_files(Module:Source, [stream(Stream)]), Error, print_message(error, Error))
         ),
         close(Stream)).
 
@@ -119,11 +119,23 @@ with_flag(Flag, Value, Goal) :-
     current_prolog_flag(Flag, Old),
     setup_call_cleanup(set_prolog_flag(Flag, Value), once(Goal), set_prolog_flag(Flag, Old)).
 
+% The texts of one kind, without the names that we made up.
+message_texts(Messages, Kind, Own, Texts) :-
+    atom_concat(#, Own, Suffix),
+    atom_concat(Own, :, Qualifier),
+    findall(Text,
+            ( member(message(Kind, _, Full), Messages), foldl(without, [Suffix, Qualifier], Full, Text) ),
+            Texts).
+
+without(Part, Full, Text) :-
+    atomic_list_concat(Pieces, Part, Full),
+    atomics_to_string(Pieces, Text).
+
 % ---- Running
 
 run(Module, Goal, Reply) :-
     capture(as_if_in_user(Module, snapshot(answer(Module, Goal, Answer))), Output, Messages),
-    findall(Text, member(message(_, _, Text), Messages), Warnings),
+    message_texts(Messages, _, Module, Warnings),
     put_dict(json{output: Output, warnings: Warnings}, Answer, Reply).
 
 % Plain swipl loads a handler into `user`, and that is where write/1 looks for operators.

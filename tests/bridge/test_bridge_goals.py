@@ -98,6 +98,11 @@ def test_load_messages_name_file_and_line(tmp_path):
     assert (result.success, result.load_output) == (True, "hi")
 
 
+def test_initialization_runs_once_the_rules_are_compiled():
+    text = HEADER + ":- initialization(say(hi)).\n:- chr_constraint say/1.\nsay(X) <=> write(X).\n"
+    assert run_goal("true", text=text).load_output == "hi"
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
 def test_files_load_however_they_were_saved(tmp_path, encoding):
     path = tmp_path / "saved.pl"
