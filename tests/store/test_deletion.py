@@ -56,6 +56,15 @@ def test_a_removed_constraint_returns_unless_it_was_deleted_too(store):
     assert shown(store) == ["out(second)"]
 
 
+def test_a_restored_constraint_still_goes_with_its_own_label(store):
+    store.add("shield", by="shield")
+    store.add("risky", "harmless", by="own")
+    store.delete("shield")
+    assert shown(store) == ["risky(harmless)"]
+    store.delete("own")
+    assert shown(store) == []
+
+
 def test_a_restored_constraint_finds_another_partner(store):
     store.add("token")
     store.add("take", "early", by="early")

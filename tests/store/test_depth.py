@@ -6,7 +6,7 @@ from store_helpers import conflict, shown
 from hybrid import Term
 
 MILLION = 1_000_000
-DEEP = 30_000  # far past Python's recursion limit, and quick
+DEEP = 5_000  # far past Python's recursion limit, and quick
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import sys
 import pytest
 import store_memory
 
-SMALLEST_RECORD = 12  # bytes; anything kept for each repetition would take more
+SMALLEST_RECORD = 6  # bytes for each repetition: less than a pointer
 
 pytestmark = pytest.mark.skipif(not store_memory.STATUS.exists(), reason="reads Linux's peak memory")
 

@@ -4,8 +4,8 @@ The native engine runs beside the Python engine and must agree with it exactly. 
 
     HYBRID_SEQUENCES=100000 HYBRID_SEED=7 pytest tests/store/test_random_sequences.py -k "seeded and native"
 
-The sequences are shared out among the scenarios. HYBRID_EXAMPLES gives Hypothesis, which is slower but
-shrinks what it finds, more examples for each scenario.
+The sequences are shared out among the scenarios. HYBRID_EXAMPLES sets the number of Hypothesis examples for
+each scenario, and lets it shrink a failure, which can take minutes.
 """
 
 import math
@@ -13,13 +13,13 @@ import os
 import random
 
 import pytest
-from hypothesis import HealthCheck, seed, settings
+from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
 from store_machine import Machine
 from store_scenarios import SCENARIOS
 
-SEQUENCES = int(os.environ.get("HYBRID_SEQUENCES", "450"))
+SEQUENCES = int(os.environ.get("HYBRID_SEQUENCES", "500"))
 EXAMPLES = int(os.environ.get("HYBRID_EXAMPLES", "6"))
 SEED = int(os.environ.get("HYBRID_SEED", "0"))
 
@@ -71,6 +71,8 @@ def test_state_machine(scenario, engines):
     options = settings(
         max_examples=EXAMPLES,
         stateful_step_count=25,
+        phases=[Phase.generate, Phase.shrink] if "HYBRID_EXAMPLES" in os.environ else [Phase.generate],
+        report_multiple_bugs=False,
         deadline=None,
         database=None,
         suppress_health_check=list(HealthCheck),

@@ -82,6 +82,12 @@ def match(pattern, term, found):
     return all(match(part, other, found) for part, other in zip(pattern, term, strict=True))
 
 
+@lru_cache(maxsize=8192)
+def instance_of(pattern, term):
+    found = {}
+    return found if match(pattern, term, found) else None
+
+
 def instantiate(term, found):
     if type(term) is Variable:
         if term not in found:
@@ -149,14 +155,19 @@ class State:
             self.constraints[object()] = goal
 
     def matches(self, rule):
+        """Each choice of distinct constraints for the heads, oldest first, with the variables it fixes."""
         partial = [((), {})]
         for head in rule.heads:
-            candidates = [item for item in self.constraints.items() if item[1][0] == head[0]]
+            candidates = [
+                (identity, own)
+                for identity, term in self.constraints.items()
+                if term[0] == head[0] and (own := instance_of(head, term)) is not None
+            ]
             partial = [
-                ((*chosen, identity), extended)
+                ((*chosen, identity), merged)
                 for chosen, found in partial
-                for identity, term in candidates
-                if identity not in chosen and match(head, term, extended := dict(found))
+                for identity, own in candidates
+                if identity not in chosen and (merged := found | own) == own | found  # they agree
             ]
         return partial
 

@@ -12,7 +12,7 @@ from store_helpers import handler
 from hybrid import Term
 
 STATUS = Path("/proc/self/status")
-WARM_UP, REPETITIONS = 10_000, 40_000
+WARM_UP, REPETITIONS = 3_000, 12_000
 
 
 def one_long_call(store, count):

@@ -6,6 +6,7 @@ choices. The pools are small, to make goals meet. Why each handler has one final
 - leq ends as the transitive closure of the order with its cycles collapsed, closure as the edges plus one
   path for each connected pair, and shortest_paths likewise with the least length.
 - minimum keeps the least integer and every unbound candidate; gcd keeps the divisor, unless it is 0.
+- history gives its reason in its own file.
 - types gives an expression one type, fixed by the types of its unknown parts, so it does not matter whether
   two has_type constraints merge before or after they are taken apart.
 - bool is confluent only up to symmetry: of neg(X,Y) and neg(Y,X), or of or(X,Y,Z) and or(Y,X,Z), either may
@@ -73,6 +74,11 @@ def gcd_goal(pick):
     return ("gcd", pick((12, 18, 30, 45, 8, 35, 210, 0)))
 
 
+def history_goal(pick):
+    name = pick(("a", "a", "b", "b", "hide", "link", "later", "=", "="))
+    return (name, *[pick((A, B, C, A, B, 1, 2)) for _ in range(1 if name in ("a", "b", "hide") else 2)])
+
+
 def expression(pick, depth=2):
     shape = pick(("leaf", "leaf", "leaf", "pair", "list")) if depth else "leaf"
     if shape == "leaf":
@@ -107,6 +113,7 @@ SCENARIOS = {
     "closure": Scenario("closure", binary_goal(("edge", "edge", "edge", "="), node)),
     "minimum": Scenario("minimum", minimum_goal),
     "shortest_paths": Scenario("shortest_paths", weighted_goal),
+    "history": Scenario("history", history_goal),
     "gcd": Scenario("gcd", gcd_goal),
     "types": Scenario("types", typing_goal, may_cycle=True),
 }
