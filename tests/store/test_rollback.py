@@ -1,5 +1,6 @@
 """A call that raises leaves the store as it was, and usable."""
 
+import gc
 import os
 import signal
 import subprocess
@@ -155,6 +156,8 @@ def ctrl_c_soon():
     """Another process sends the signal, as a terminal would: a thread might never get its turn."""
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     script = f"import os, time; time.sleep(0.1); os.kill({os.getpid()}, {signal.SIGINT.value})"
+    # Hypothesis leaves a callback in the collector, and Python discards an interrupt that lands in one.
+    callbacks, gc.callbacks[:] = gc.callbacks[:], []
     sender = subprocess.Popen([sys.executable, "-S", "-c", script])
     try:
         yield
@@ -162,6 +165,7 @@ def ctrl_c_soon():
         sender.kill()
         sender.wait()
         signal.signal(signal.SIGINT, previous)
+        gc.callbacks[:] = callbacks
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
