@@ -26,6 +26,7 @@ $(BIN)/pip:
 
 .venv/installed: pyproject.toml $(wildcard setup.py hybrid/python_engine/search/*.py) | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable .
+	@$(BIN)/python -m compileall -q hybrid experiments
 	@touch $@
 
 .venv/installed-%: .venv/installed
