@@ -76,6 +76,18 @@ def test_an_error_in_delete_brings_back_what_was_deleted(store):
     assert (store.value(x), shown(store)) == (1, ["on_one(Y,woken)"])
 
 
+def test_an_error_in_delete_brings_back_the_propagation_history(store):
+    store.add("shield", by="shield")
+    store.add("risky", Term("invert", 0))
+    store.add("source", 1)
+    store.add("probe", 1, by="shield")
+    with rolled_back(store):
+        store.delete("shield")
+    store.add("hide", 1, by="hide")
+    store.delete("hide")
+    assert shown(store).count("out(probed(1))") == 1
+
+
 def test_an_error_in_resumed_work_brings_back_the_conflict_and_the_work(store):
     x = store.var()
     store.equal(x, 2, by="two")
