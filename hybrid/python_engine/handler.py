@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
-from functools import cached_property
+import warnings
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
-from hybrid.errors import EngineUnavailableError, UsageError
+from hybrid.errors import EngineUnavailableError, HybridWarning, UsageError
 from hybrid.language.loader import load_program, parse_program
 from hybrid.language.program import Program
 from hybrid.language.writer import write_term
@@ -15,9 +16,15 @@ from hybrid.python_engine.compiler.planner import make_plan
 from hybrid.python_engine.store import Store
 
 if TYPE_CHECKING:
+    from hybrid.python_engine.native.engine import NativeModule
     from hybrid.python_engine.runtime.module import HandlerModule
 
 ENGINES = ("auto", "native", "python")
+
+
+@cache
+def _warn_once(message: str) -> None:
+    warnings.warn(message, HybridWarning, stacklevel=3)
 
 
 class Handler:
@@ -40,8 +47,14 @@ class Handler:
         """A new, empty store. `auto` is `native` where that can run the handler, and `python` otherwise."""
         if engine not in ENGINES:
             raise UsageError(f"unknown engine {engine!r}; a store runs on one of {', '.join(ENGINES)}")
-        if engine == "native":
-            raise EngineUnavailableError("the native engine is not built")
+        if engine != "python":
+            native = self._native_module
+            if not isinstance(native, str):
+                return native.new_store()
+            if engine == "native":
+                raise EngineUnavailableError(native)
+            if not self._plan.prolog_uses:
+                _warn_once(f"using the slower python engine: {native}")
         from hybrid.python_engine.runtime.engine import PythonStore
 
         return PythonStore(self._python_module)
@@ -49,6 +62,21 @@ class Handler:
     @cached_property
     def _plan(self) -> Plan:
         return make_plan(self._program)
+
+    def why_not_native(self) -> str | None:
+        """What keeps `auto` from the native engine, or None if nothing does."""
+        return self._native_module if isinstance(self._native_module, str) else None
+
+    @cached_property
+    def _native_module(self) -> NativeModule | str:
+        from hybrid.python_engine.native.engine import NativeModule
+
+        for use in self._plan.prolog_uses:
+            return f"{use.position}: the native engine cannot run the goal {write_term(use.goal)}"
+        try:
+            return NativeModule(self._plan)
+        except EngineUnavailableError as error:
+            return str(error)
 
     @cached_property
     def _python_module(self) -> HandlerModule:

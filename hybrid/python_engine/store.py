@@ -43,11 +43,11 @@ class Store(ABC):
         return [self.var() for _ in range(names)]
 
     @abstractmethod
-    def add(self, name: str, *args: Value, by: Labels = None) -> None:
+    def add(self, name: str, /, *args: Value, by: Labels = None) -> None:
         """Adds a constraint. It stands until one of its labels is deleted; without a label, for good."""
 
     @abstractmethod
-    def equal(self, left: Value, right: Value, by: Labels = None) -> None:
+    def equal(self, left: Value, right: Value, /, by: Labels = None) -> None:
         """Adds the equation `left = right`."""
 
     @abstractmethod
@@ -63,11 +63,11 @@ class Store(ABC):
         """Labels whose inputs fail together with the permanent ones. Empty if the store is consistent."""
 
     @abstractmethod
-    def is_bound(self, variable: Var) -> bool:
+    def is_bound(self, variable: Var, /) -> bool:
         """Whether the variable stands for anything but a variable."""
 
     @abstractmethod
-    def value(self, term: Value) -> Value:
+    def value(self, term: Value, /) -> Value:
         """The term with all bindings applied. Variables that are equal come back as the oldest of them."""
 
     @abstractmethod

@@ -82,6 +82,7 @@ class Deletion:
             if c.listing == NEVER_STORED and c.cause is not None:
                 c.cause.dependents.append(c)
             restore(self._s, c)
+            rewatch(self._s, c)  # its variables may have met others meanwhile
         return self._restored + [c for c in retried if c.live]
 
     def _resume(self, tasks: list[Task]) -> Task:

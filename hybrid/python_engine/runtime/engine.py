@@ -35,13 +35,13 @@ class PythonStore(Store):
         self._machine = Machine(module.plan, module.wakes, module.key_functions, self._call_function)
         self._limited = False
 
-    def add(self, name: str, *args: Value, by: Labels = None) -> None:
+    def add(self, name: str, /, *args: Value, by: Labels = None) -> None:
         kind = self._kinds.get((name, len(args))) if isinstance(name, str) else None
         if kind is None:
             self._refuse_constraint(name, len(args))
         self._input(self._module.posts[kind], tuple(map(self._import, args)), by)
 
-    def equal(self, left: Value, right: Value, by: Labels = None) -> None:
+    def equal(self, left: Value, right: Value, /, by: Labels = None) -> None:
         if type(left) is not Cell or left.owner is not self._machine:
             left = self._import(left)
         self._input(equate, (left, right if type(right) is int else self._import(right)), by)
@@ -72,12 +72,12 @@ class PythonStore(Store):
         conflict = self._machine.conflict
         return frozenset() if conflict is None else labels_behind(conflict)
 
-    def is_bound(self, variable: Var) -> bool:
+    def is_bound(self, variable: Var, /) -> bool:
         if type(variable) is Cell and variable.owner is self._machine:
             return type(variable.val) is not Cell
         return not isinstance(self._import(variable), Var)
 
-    def value(self, term: Value) -> Value:
+    def value(self, term: Value, /) -> Value:
         if type(term) is Cell and term.owner is self._machine and type(term.val) is int:
             return term.val
         return self._export(self._import(term))

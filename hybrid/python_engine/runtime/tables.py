@@ -63,7 +63,7 @@ def discard(s: Machine, c: Constraint) -> None:
 
 
 def restore(s: Machine, c: Constraint) -> None:
-    """Puts a removed constraint back, wherever it is missing."""
+    """Puts a removed constraint back, also into the lists that have let go of it."""
     if c.live:
         return
     table = c.table
@@ -73,7 +73,7 @@ def restore(s: Machine, c: Constraint) -> None:
         c.listing = LISTED
         if not (size := len(table.members)) & (size - 1):
             _sweep(table.members)
-    rewatch(s, c)
+        rewatch(s, c)
     if table.indexes:
         file(c)
 

@@ -1,0 +1,123 @@
+"""Compiles generated C against the runtime, and keeps the results in the user's cache.
+
+An entry is named by a digest of all that went into it, and ends in a digest of its own bytes, which loaders and
+linkers ignore. Entries appear by renaming, so processes can fill the cache at once, and a damaged one is rebuilt.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import shlex
+import shutil
+import sys
+import sysconfig
+from functools import cache
+from importlib.machinery import EXTENSION_SUFFIXES, ExtensionFileLoader, ModuleSpec
+from pathlib import Path
+from types import ModuleType
+
+from hybrid.cache import cache_dir
+from hybrid.errors import EngineUnavailableError
+
+_FORMAT_VERSION = 1
+_RUNTIME = Path(__file__).with_name("c")
+_FLAGS = ["-std=gnu11", "-O2", "-fPIC", "-fvisibility=hidden", "-fno-strict-aliasing", "-ffp-contract=off", "-pipe"]
+_SEAL_BYTES = hashlib.sha256().digest_size
+
+_loaded: dict[str, ModuleType] = {}
+
+
+def find_compiler() -> list[str]:
+    """The command that compiles C here. Raises EngineUnavailableError, with the remedy, if none can."""
+    if os.name != "posix" or sys.maxsize < 1 << 62 or sysconfig.get_config_var("Py_GIL_DISABLED"):
+        raise EngineUnavailableError("the native engine needs a 64-bit Linux, macOS or BSD, and a Python with the GIL")
+    chosen = shlex.split(os.environ.get("CC", ""))
+    commands = [chosen] if chosen else [["cc"], ["gcc"], ["clang"]]
+    command = next((each for each in commands if shutil.which(each[0])), None)
+    if command is None:
+        raise EngineUnavailableError("no C compiler was found (install gcc or clang, or set CC)")
+    if not (Path(sysconfig.get_path("include")) / "Python.h").exists():
+        raise EngineUnavailableError("Python's C headers were not found (install python3-dev or python3-devel)")
+    return command
+
+
+def load_extension(source: str) -> ModuleType:
+    command = [*find_compiler(), *_FLAGS, *shlex.split(os.environ.get("HYBRID_CFLAGS", ""))]
+    runtime_key = _digest(_runtime_digest(), sys.version, EXTENSION_SUFFIXES[0], *command)
+    key = _digest(runtime_key, source)
+    if key not in _loaded:
+        try:
+            _loaded[key] = _load(cache_dir() / f"native-v{_FORMAT_VERSION}", command, runtime_key, key, source)
+        except (OSError, ImportError):  # the cache is read-only, or may not hold programs
+            import tempfile
+
+            try:
+                with tempfile.TemporaryDirectory(prefix="hybrid-") as folder:
+                    _loaded[key] = _load(Path(folder), command, runtime_key, key, source)
+            except (OSError, ImportError) as error:
+                raise EngineUnavailableError(f"the compiled handler cannot be loaded: {error}") from error
+    return _loaded[key]
+
+
+def _load(folder: Path, command: list[str], runtime_key: str, key: str, source: str) -> ModuleType:
+    library = folder / f"handler-{key}.so"
+    if not _is_intact(library):
+        folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+        _build(command, source, folder / f"runtime-{runtime_key}.o", library)
+    loader = ExtensionFileLoader("_hybrid_handler", str(library))
+    return loader.create_module(ModuleSpec(loader.name, loader, origin=str(library)))
+
+
+def _build(command: list[str], source: str, runtime: Path, library: Path) -> None:
+    import tempfile
+    from concurrent.futures import ThreadPoolExecutor
+
+    with tempfile.TemporaryDirectory(dir=library.parent, prefix="building-") as name:
+        work = Path(name)
+        (work / "handler.c").write_text(source, encoding="ascii")
+        parts = [] if _is_intact(runtime) else sorted(_RUNTIME.glob("*.c"))
+        includes = [f"-I{path}" for path in (_RUNTIME, *map(sysconfig.get_path, ("include", "platinclude")))]
+        jobs = [[*command, *includes, "-c", str(part)] for part in [work / "handler.c", *parts]]
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            list(pool.map(lambda job: _run(job, work), jobs))
+        if parts:
+            _run([command[0], "-r", "-nostdlib", *(f"{part.stem}.o" for part in parts), "-o", "runtime.o"], work)
+            _publish(work / "runtime.o", runtime)
+        (work / "runtime.o").write_bytes(runtime.read_bytes()[:-_SEAL_BYTES])
+        undefined = ["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else []
+        _run([*command, "-shared", *undefined, "handler.o", "runtime.o", "-o", "handler.so"], work)
+        _publish(work / "handler.so", library)
+
+
+def _run(command: list[str], folder: Path) -> None:
+    import subprocess
+
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace", check=False)
+    if done.returncode:
+        lines = done.stderr.splitlines()
+        cause = next((line for line in lines if "error" in line), lines[0] if lines else f"exit {done.returncode}")
+        raise EngineUnavailableError(f"the C compiler failed: {cause}")
+
+
+def _publish(built: Path, entry: Path) -> None:
+    content = built.read_bytes()
+    built.write_bytes(content + hashlib.sha256(content).digest())
+    built.replace(entry)
+
+
+def _is_intact(entry: Path) -> bool:
+    try:
+        content = entry.read_bytes()
+    except OSError:
+        return False
+    return hashlib.sha256(content[:-_SEAL_BYTES]).digest() == content[-_SEAL_BYTES:]
+
+
+@cache
+def _runtime_digest() -> str:
+    return _digest(*(path.read_text(encoding="utf-8") for path in sorted(_RUNTIME.glob("*.[ch]"))))
+
+
+def _digest(*parts: str) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:32]

@@ -1,0 +1,212 @@
+/* Adding and deleting, as transactions. See runtime/engine.py. */
+#include "python.h"
+
+#include <time.h>
+
+static bool is_past_a_limit(Machine *s) {
+    if (s->firings > s->firing_limit) return true;
+    if (s->deadline == HUGE_VAL) return false;
+    struct timespec now;
+#ifdef CLOCK_MONOTONIC_COARSE /* a few milliseconds behind, and much quicker to read */
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9 + 0.01 > s->deadline;
+#else
+    return true;
+#endif
+}
+
+static inline void run(Machine *s) {
+    if (is_past_a_limit(s)) check_limits(s);
+    while (s->agenda.count && !s->conflict) {
+        if (UNLIKELY((--s->fuel | s->heap.allowance) < 0)) {
+            if (s->fuel < 0) check_limits(s);
+            if (s->heap.allowance < 0) collect(s);
+        }
+        const Task *task = task_at(last(&s->agenda));
+        task->run(s, task->entry);
+    }
+    if (s->firings > s->firing_limit) check_limits(s);
+}
+
+static inline uint64_t hash_of(Machine *s, PyObject *value) {
+    Py_hash_t hash = PyObject_Hash(value);
+    if (hash == -1) raise_error(s);
+    return mix(0, (uint64_t)hash);
+}
+
+static inline Label *find_label(Machine *s, PyObject *value, uint64_t hash) {
+    for (Label *label = s->labels ? s->labels[hash & s->label_mask] : NULL; label; label = label->next) {
+        int same = label->hash == hash ? PyObject_RichCompareBool(label->value, value, Py_EQ) : 0;
+        if (same < 0) raise_error(s);
+        if (same) return label;
+    }
+    return NULL;
+}
+
+static inline Record *label_for(Machine *s, PyObject *value, int64_t frame) {
+    uint64_t hash = hash_of(s, value);
+    Label *label = find_label(s, value, hash);
+    if (label) return &label->record;
+    label = (Label *)new_record(s, LABEL, sizeof(Label));
+    label->record.object.state = HAS_PREMISES;
+    label->value = Py_NewRef(value);
+    label->hash = hash;
+    label->frame = frame;
+    enter_label(s, label);
+    push(s, &s->heap.holders, (Value)label);
+    return &label->record;
+}
+
+static Record *cause_of(Machine *s, PyObject *const *values, Py_ssize_t count, int64_t frame) {
+    if (count <= 1) return count ? label_for(s, values[0], frame) : NULL;
+    SCRATCH(labels);
+    for (Py_ssize_t at = 0; at < count; at++) push(s, &labels, (Value)label_for(s, values[at], frame));
+    Record *joint = new_record(s, JOINT, sizeof(Record));
+    set_premises(s, joint, &labels);
+    return joint;
+}
+
+/* Sets, and whatever might not be hashable, go through boundary.label_list. */
+static inline bool is_plain_label(PyObject *label) {
+    if (PyLong_CheckExact(label) || PyUnicode_CheckExact(label)) return true;
+    return label != Py_None && Py_TYPE(label)->tp_hash == PyBaseObject_Type.tp_hash;
+}
+
+/* Points `labels` at the distinct labels among the arguments, and returns how many there are. */
+static Py_ssize_t list_labels(Machine *s, PyObject *const **labels, Py_ssize_t count) {
+    PyObject *arguments = checked(s, PyTuple_New(count));
+    for (Py_ssize_t at = 0; at < count; at++) PyTuple_SET_ITEM(arguments, at, Py_NewRef((*labels)[at]));
+    PyObject *list = hold_for_now(s, ask_store(s, "_label_list", arguments));
+    *labels = PySequence_Fast_ITEMS(list);
+    return PyList_GET_SIZE(list);
+}
+
+static void roll_back(Machine *s, uint32_t mark) {
+    undo(s, mark);
+    for (int kind = 0; !s->lazy && kind < KIND_COUNT; kind++) { /* the trail does not list what was made for good */
+        const List *members = &s->tables[kind].members;
+        for (uint32_t at = 0; at < members->count; at++)
+            if (as_constraint(members->items[at])->id > s->floor) remove_constraint(s, as_constraint(members->items[at]));
+    }
+}
+
+/* Called when an error has left a transaction. */
+void abort_call(Machine *s) {
+    Call call = s->call;
+    s->call.is_open = false;
+    roll_back(s, call.mark);
+    if (s->deleting) {
+        revert_deletion(s);
+    } else if (!call.was_inconsistent) {
+        s->agenda.count = 0;
+        s->conflict = NULL;
+    }
+    s->frames.count = call.frames;
+    s->deleting = false;
+    locate_error(s);
+}
+
+static inline void open_call(Machine *s) {
+    s->call = (Call){true, s->conflict, s->trail.count, s->frames.count, s->depth};
+    s->floor = s->serial;
+    s->rule = -1;
+}
+
+static inline void close_call(Machine *s) { s->deleting = s->call.is_open = false; }
+
+void post_input(Machine *s, const Task *task, const Value *args, PyObject *by) {
+    PyObject *const *labels = &by;
+    Py_ssize_t count = by == Py_None ? 0 : is_plain_label(by) ? 1 : list_labels(s, &labels, 1);
+    if (s->depth > 1) ask_store(s, "_refuse_reentry", NULL);
+    s->lazy = count && !s->conflict;
+    if (!s->lazy) commit(s);
+    else if (s->trail.count - s->indexed > s->slack + LEAST_SLACK) index_trail(s);
+    open_call(s);
+    Record *cause = cause_of(s, labels, count, s->lazy ? s->first_frame + s->frames.count / 2 : -1);
+    s->recording = s->label_count;
+    if (s->lazy) push_pair(s, &s->frames, (Value)cause, INTEGER(s->call.mark));
+    Value *words = extend(s, s->conflict ? &s->waiting : &s->agenda, task->size);
+    for (int at = 0; at < task->size - 2; at++) words[at] = args[at];
+    words[task->size - 2] = (Value)cause;
+    words[task->size - 1] = (Value)task + 1;
+    if (!s->conflict) run(s);
+    else if (s->heap.allowance < 0) collect(s);
+    if (count == 1) cause->object.state |= ALONE;
+    close_call(s);
+}
+
+static inline void pop_frames(Machine *s, int64_t frame) {
+    s->recording = true;
+    undo(s, (uint32_t)small(s->frames.items[2 * frame + 1]));
+    s->frames.count = (uint32_t)(2 * frame);
+    s->agenda.count = 0;
+    s->conflict = NULL;
+}
+
+/* Whether every frame from this one on has a flagged label. */
+static bool rest_on_flagged(Machine *s, int64_t frame) {
+    for (int64_t at = s->frames.count / 2; at-- > frame;) {
+        Record *cause = as_record(s->frames.items[2 * at]);
+        bool rests = cause->object.flag;
+        for (uint32_t next = 0; next < cause->premises.count; next++)
+            rests = rests || as_record(cause->premises.items[next])->object.flag;
+        if (!rests) return false;
+    }
+    return true;
+}
+
+/* The frame from which on popping deletes just these labels, or -1. Drops repeats. */
+static int64_t frame_to_pop(Machine *s, List *labels) {
+    int64_t frame = INT64_MAX;
+    uint32_t distinct = 0;
+    for (uint32_t at = 0; at < labels->count; at++) {
+        Label *label = (Label *)labels->items[at];
+        if (!label->record.object.flag) labels->items[distinct++] = (Value)label;
+        label->record.object.flag = true;
+        if (label->frame - s->first_frame < frame) frame = label->frame - s->first_frame;
+    }
+    labels->count = distinct;
+    bool pops = frame >= 0 && rest_on_flagged(s, frame);
+    while (distinct--) as_record(labels->items[distinct])->object.flag = false;
+    return pops ? frame : -1;
+}
+
+static void delete_by_dependency(Machine *s, const List *labels) {
+    commit(s);
+    open_call(s);
+    s->lazy = false;
+    s->deleting = true;
+    s->slack = 0;
+    apply_deletion(s, labels);
+    run(s);
+    release_deletion(s);
+    close_call(s);
+}
+
+static __attribute__((noinline)) void delete_any(Machine *s, PyObject *const *values, Py_ssize_t count) {
+    SCRATCH(labels);
+    bool plain = true;
+    for (Py_ssize_t at = 0; plain && at < count; at++) plain = is_plain_label(values[at]);
+    if (!plain) count = list_labels(s, &values, count);
+    for (Py_ssize_t at = 0; at < count; at++) {
+        Label *label = find_label(s, values[at], hash_of(s, values[at]));
+        if (label) push(s, &labels, (Value)label);
+    }
+    if (s->depth > 1) ask_store(s, "_refuse_reentry", NULL);
+    if (!labels.count) return;
+    int64_t frame = frame_to_pop(s, &labels);
+    if (frame >= 0) pop_frames(s, frame);
+    else delete_by_dependency(s, &labels);
+}
+
+void delete_labels(Machine *s, PyObject *const *values, Py_ssize_t count) {
+    int64_t frame = (int64_t)s->frames.count / 2 - 1;
+    if (count == 1 && frame >= 0 && s->depth == 1) {
+        Label *newest = (Label *)s->frames.items[2 * frame];
+        if (type_of((Value)newest) == LABEL && newest->value == values[0] && newest->frame == s->first_frame + frame) {
+            pop_frames(s, frame);
+            return;
+        }
+    }
+    delete_any(s, values, count);
+}

@@ -1,0 +1,35 @@
+/* The labels in use: a chained hash table. */
+#include <stdlib.h>
+
+#include "runtime.h"
+
+static void link_label(Machine *s, Label *label) {
+    Label **slot = &s->labels[label->hash & s->label_mask];
+    label->next = *slot;
+    *slot = label;
+}
+
+void enter_label(Machine *s, Label *label) {
+    if (2 * s->label_count >= s->label_mask) {
+        Label **old = s->labels;
+        uint64_t old_mask = s->label_mask, mask = old_mask << 1 | 63;
+        s->labels = allocate_outside(s, mask + 1, sizeof(Label *));
+        s->label_mask = mask;
+        for (uint64_t slot = 0; old && slot <= old_mask; slot++) {
+            for (Label *moved = old[slot], *next; moved; moved = next) {
+                next = moved->next;
+                link_label(s, moved);
+            }
+        }
+        free(old);
+    }
+    link_label(s, label);
+    s->label_count++;
+}
+
+void remove_label(Machine *s, Label *label) {
+    Label **link = &s->labels[label->hash & s->label_mask];
+    while (*link != label) link = &(*link)->next;
+    *link = label->next;
+    s->label_count--;
+}

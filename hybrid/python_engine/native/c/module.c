@@ -1,0 +1,235 @@
+/* The extension module. Its type `Core` has the methods of a store that must be fast; NativeStore adds the rest. */
+#include "python.h"
+
+PyTypeObject *HANDLE_TYPE, *TERM_TYPE, *STRING_TYPE;
+
+typedef struct {
+    PyObject_HEAD
+    Machine machine;
+} Core;
+
+typedef PyObject *Method(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by);
+
+/* Runs a method where errors can leave by longjmp. It may be nested in a user's function that a rule called. */
+static PyObject *guarded(PyObject *self, Method *method, PyObject *const *args, Py_ssize_t count, PyObject *by) {
+    Machine *s = &((Core *)self)->machine;
+    jmp_buf jump, *outer = s->jump;
+    unsigned long thread = PyThread_get_thread_ident();
+    if (outer && thread != s->thread) return PyObject_CallMethod(self, "_refuse_reentry", NULL);
+    s->thread = thread;
+    s->jump = &jump;
+    s->depth++;
+    PyObject *volatile result = NULL;
+    if (!_setjmp(jump)) result = method(s, args, count, by);
+    else if (s->call.is_open && s->call.depth == s->depth) abort_call(s);
+    s->depth--;
+    s->jump = outer;
+    return result;
+}
+
+static PyObject *start(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    s->tables = allocate_outside(s, KIND_COUNT, sizeof(Table));
+    s->indexes = allocate_outside(s, INDEX_COUNT, sizeof(Index));
+    s->heap.allowance = LEAST_ALLOWANCE;
+    s->firing_limit = INT64_MAX;
+    s->deadline = HUGE_VAL;
+    s->symbols = Py_NewRef(args[0]);
+    s->symbol_numbers = Py_NewRef(args[1]);
+    s->functions = Py_NewRef(args[2]);
+    s->kinds = Py_NewRef(args[3]);
+    for (Py_ssize_t at = 4; at < count; at++) push(s, &s->constants, import_internal(s, args[at]));
+    Py_RETURN_NONE;
+}
+
+static PyObject *add(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
+    PyObject *signature = checked(s, Py_BuildValue("(On)", args[0], count - 1));
+    PyObject *kind = PyUnicode_Check(args[0]) ? PyDict_GetItem(s->kinds, signature) : NULL;
+    Py_DECREF(signature);
+    if (!kind) return PyObject_CallMethod(s->store, "_refuse_constraint", "On", args[0], count - 1);
+    SCRATCH(terms);
+    for (Py_ssize_t at = 1; at < count; at++) push(s, &terms, import_term(s, args[at]));
+    post_input(s, &KINDS[PyLong_AsSize_t(kind)].post, terms.items, by);
+    Py_RETURN_NONE;
+}
+
+static PyObject *equal(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
+    Value left = import_term(s, args[0]), right = import_term(s, args[1]);
+    post_input(s, &EQUATE, (Value[]){left, right}, by);
+    Py_RETURN_NONE;
+}
+
+static PyObject *delete(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    delete_labels(s, args, count);
+    Py_RETURN_NONE;
+}
+
+static PyObject *values_of_labels(Machine *s, const List *records) {
+    PyObject *values = checked(s, PyFrozenSet_New(NULL));
+    for (uint32_t at = 0; values && at < records->count; at++)
+        if (type_of(records->items[at]) == LABEL && PySet_Add(values, ((Label *)records->items[at])->value)) Py_CLEAR(values);
+    return values;
+}
+
+static PyObject *explanation(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    SCRATCH(records);
+    if (s->conflict) records_behind(s, s->conflict, &records);
+    return values_of_labels(s, &records);
+}
+
+static PyObject *labels(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    SCRATCH(found);
+    for (uint64_t slot = 0; s->labels && slot <= s->label_mask; slot++)
+        for (Label *label = s->labels[slot]; label; label = label->next) push(s, &found, (Value)label);
+    return values_of_labels(s, &found);
+}
+
+/* Calls that only read make garbage too. Only an outermost one may collect it. */
+static void collect_before_reading(Machine *s) {
+    if (s->heap.allowance < 0 && s->depth == 1) collect(s);
+}
+
+static PyObject *value(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    collect_before_reading(s);
+    return export_term(s, import_term(s, args[0]));
+}
+
+static PyObject *is_bound(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    collect_before_reading(s);
+    return PyBool_FromLong(!is_cell(deref(import_term(s, args[0]))));
+}
+
+static PyObject *live_constraints(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    SCRATCH(found);
+    collect_before_reading(s);
+    for (int kind = 0; kind < KIND_COUNT; kind++) live_members(s, kind, &found);
+    sort_by(&found, offsetof(Constraint, id));
+    PyObject *exported = checked(s, PyList_New(found.count));
+    for (uint32_t at = 0; at < found.count; at++)
+        PyList_SET_ITEM(exported, at, export_constraint(s, as_constraint(found.items[at])));
+    return exported;
+}
+
+static PyObject *new_variable(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    collect_before_reading(s);
+    return publish(s, as_cell(fresh(s)), args[0]);
+}
+
+/* What Python calls. */
+
+static Machine *machine_of(PyObject *self) { return &((Core *)self)->machine; }
+
+static bool is_only_by(PyObject *keywords) {
+    return PyTuple_GET_SIZE(keywords) == 1 && !PyUnicode_CompareWithASCIIString(PyTuple_GET_ITEM(keywords, 0), "by");
+}
+
+static PyObject *Core_start(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    machine_of(self)->store = self;
+    return guarded(self, start, args, count, NULL);
+}
+
+static PyObject *Core_add(PyObject *self, PyObject *const *args, Py_ssize_t count, PyObject *keywords) {
+    if (!count || (keywords && !is_only_by(keywords)))
+        return PyErr_Format(PyExc_TypeError, "expected add(name, *args, by=None)");
+    return guarded(self, add, args, count, keywords ? args[count] : Py_None);
+}
+
+static PyObject *Core_equal(PyObject *self, PyObject *const *args, Py_ssize_t count, PyObject *keywords) {
+    if (keywords ? count != 2 || !is_only_by(keywords) : count != 2 && count != 3)
+        return PyErr_Format(PyExc_TypeError, "expected equal(left, right, by=None)");
+    return guarded(self, equal, args, 2, keywords || count == 3 ? args[2] : Py_None);
+}
+
+static PyObject *Core_delete(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    return guarded(self, delete, args, count, NULL);
+}
+
+static PyObject *Core_is_consistent(PyObject *self, PyObject *unused) {
+    return Py_NewRef(machine_of(self)->conflict ? Py_False : Py_True);
+}
+
+static PyObject *Core_is_bound(PyObject *self, PyObject *variable) {
+    Cell *cell = own_cell(machine_of(self), variable);
+    return cell ? Py_NewRef(is_cell(cell->val) ? Py_False : Py_True) : guarded(self, is_bound, &variable, 1, NULL);
+}
+
+static PyObject *Core_value(PyObject *self, PyObject *term) {
+    Cell *cell = own_cell(machine_of(self), term);
+    return cell && is_small(cell->val) ? PyLong_FromLongLong(small(cell->val)) : guarded(self, value, &term, 1, NULL);
+}
+
+static PyObject *Core_explanation(PyObject *self, PyObject *unused) { return guarded(self, explanation, NULL, 0, NULL); }
+static PyObject *Core_labels(PyObject *self, PyObject *unused) { return guarded(self, labels, NULL, 0, NULL); }
+static PyObject *Core_live(PyObject *self, PyObject *unused) { return guarded(self, live_constraints, NULL, 0, NULL); }
+static PyObject *Core_new_variable(PyObject *self, PyObject *name) { return guarded(self, new_variable, &name, 1, NULL); }
+static PyObject *Core_owns(PyObject *self, PyObject *term) { return PyBool_FromLong(own_cell(machine_of(self), term) != NULL); }
+static PyObject *Core_firings(PyObject *self, PyObject *unused) { return PyLong_FromLongLong(machine_of(self)->firings); }
+
+static PyObject *Core_set_limits(PyObject *self, PyObject *args) {
+    long long firings;
+    if (!PyArg_ParseTuple(args, "dL", &machine_of(self)->deadline, &firings)) return NULL;
+    machine_of(self)->firing_limit = firings;
+    Py_RETURN_NONE;
+}
+
+/* A label or a function may refer back to the store, so Python's collector must see them. */
+static int Core_traverse(PyObject *self, visitproc visit, void *arg) {
+    Machine *s = machine_of(self);
+    Py_VISIT(Py_TYPE(self));
+    Py_VISIT(s->functions);
+    for (uint32_t at = 0; at < s->heap.holders.count; at++) {
+        Value holder = s->heap.holders.items[at];
+        if (!is_cell(holder)) Py_VISIT(type_of(holder) == LABEL ? ((Label *)holder)->value : ((Box *)holder)->held);
+    }
+    return 0;
+}
+
+static void Core_dealloc(PyObject *self) {
+    Machine *s = machine_of(self);
+    PyTypeObject *type = Py_TYPE(self);
+    PyObject_GC_UnTrack(self);
+    free_heap(s);
+    Py_XDECREF(s->symbols);
+    Py_XDECREF(s->symbol_numbers);
+    Py_XDECREF(s->functions);
+    Py_XDECREF(s->kinds);
+    type->tp_free(self);
+    Py_DECREF(type);
+}
+
+static PyMethodDef METHODS[] = {
+    {"add", (void *)Core_add, METH_FASTCALL | METH_KEYWORDS},
+    {"equal", (void *)Core_equal, METH_FASTCALL | METH_KEYWORDS},
+    {"delete", (void *)Core_delete, METH_FASTCALL},
+    {"is_consistent", Core_is_consistent, METH_NOARGS},
+    {"explanation", Core_explanation, METH_NOARGS},
+    {"is_bound", Core_is_bound, METH_O},
+    {"value", Core_value, METH_O},
+    {"labels", Core_labels, METH_NOARGS},
+    {"_start", (void *)Core_start, METH_FASTCALL},
+    {"_live", Core_live, METH_NOARGS},
+    {"_new_variable", Core_new_variable, METH_O},
+    {"_owns", Core_owns, METH_O},
+    {"_firings", Core_firings, METH_NOARGS},
+    {"_set_limits", Core_set_limits, METH_VARARGS},
+    {NULL},
+};
+
+static PyType_Slot CORE_SLOTS[] = {
+    {Py_tp_methods, METHODS}, {Py_tp_traverse, Core_traverse}, {Py_tp_dealloc, Core_dealloc}, {0},
+};
+static PyType_Spec CORE = {"hybrid.Core", sizeof(Core), 0, Py_TPFLAGS_BASETYPE | Py_TPFLAGS_HAVE_GC, CORE_SLOTS};
+static PyType_Slot NO_SLOTS[] = {{0}};
+static PyType_Spec HANDLE = {"hybrid.Var", sizeof(Handle), 0, Py_TPFLAGS_DEFAULT, NO_SLOTS};
+static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, "_hybrid_handler", .m_size = -1};
+
+__attribute__((visibility("default"))) PyObject *PyInit__hybrid_handler(void) {
+    PyObject *terms = PyImport_ImportModule("hybrid.language.terms"), *var;
+    if (!terms || !(var = PyObject_GetAttrString(terms, "Var"))) return NULL;
+    if (((PyTypeObject *)var)->tp_basicsize != offsetof(Handle, owner))
+        return PyErr_Format(PyExc_ImportError, "this Python lays out variables in an unknown way");
+    if (!(TERM_TYPE = (PyTypeObject *)PyObject_GetAttrString(terms, "Term"))) return NULL;
+    if (!(STRING_TYPE = (PyTypeObject *)PyObject_GetAttrString(terms, "String"))) return NULL;
+    if (!(HANDLE_TYPE = (PyTypeObject *)PyType_FromSpecWithBases(&HANDLE, var))) return NULL;
+    PyObject *module = PyModule_Create(&MODULE), *core = module ? PyType_FromSpec(&CORE) : NULL;
+    return core && !PyModule_AddObject(module, "Core", core) ? module : NULL;
+}

@@ -1,0 +1,50 @@
+/* What the files that talk to Python share. */
+#pragma once
+
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+
+#include "runtime.h"
+
+/* A variable as users hold it: a terms.Var, whose slot is `name`, with two more fields. */
+typedef struct {
+    PyObject_HEAD
+    PyObject *name;
+    Machine *owner; /* NULL once the store is gone */
+    Cell *cell;
+} Handle;
+
+/* module.c sets these from hybrid.language.terms. */
+extern PyTypeObject *HANDLE_TYPE, *TERM_TYPE, *STRING_TYPE;
+
+/* Passes a new reference on, or leaves with the exception. */
+static inline PyObject *checked(Machine *s, PyObject *result) {
+    if (!result) raise_error(s);
+    return result;
+}
+
+static inline Cell *own_cell(Machine *s, PyObject *object) {
+    return Py_IS_TYPE(object, HANDLE_TYPE) && ((Handle *)object)->owner == s ? ((Handle *)object)->cell : NULL;
+}
+
+/* convert.c */
+
+PyObject *publish(Machine *s, Cell *cell, PyObject *name);
+PyObject *hold_for_now(Machine *s, PyObject *object);
+Value import_internal(Machine *s, PyObject *term);
+Value import_and_release(Machine *s, PyObject *term);
+Value import_term(Machine *s, PyObject *term);
+PyObject *export_internal(Machine *s, Value term);
+PyObject *export_term(Machine *s, Value term);
+PyObject *export_constraint(Machine *s, Constraint *c);
+
+/* python_calls.c */
+
+PyObject *ask_store(Machine *s, const char *method, PyObject *argument);
+void locate_error(Machine *s);
+
+/* engine.c: each is one transaction. */
+
+void post_input(Machine *s, const Task *task, const Value *args, PyObject *by);
+void abort_call(Machine *s);
+void delete_labels(Machine *s, PyObject *const *labels, Py_ssize_t count);

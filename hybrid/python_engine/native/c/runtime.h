@@ -1,0 +1,285 @@
+/* What each file of the runtime offers the others and the generated code. Hot paths are inline. */
+#pragma once
+
+#include "state.h"
+
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+
+/* Values */
+
+#define INTEGER(n) ((Value)(int64_t)(n) << 1 | 1)
+#define SYMBOL(number) ((Value)(number) << 2 | 2)
+#define NIL SYMBOL(0)
+#define CONS SYMBOL(1)
+#define NEWEST (INT64_C(1) << 60)
+
+static inline bool is_small(Value v) { return v & 1; }
+static inline int64_t small(Value v) { return (int64_t)v >> 1; }
+static inline bool fits_small(int64_t n) { return small(INTEGER(n)) == n; }
+static inline bool is_object(Value v) { return !(v & 3); }
+static inline Type type_of(Value v) { return ((Object *)v)->type; }
+static inline bool has_type(Value v, Type type) { return is_object(v) && type_of(v) == type; }
+static inline bool is_cell(Value v) { return has_type(v, CELL); }
+static inline bool is_compound(Value v) { return has_type(v, COMPOUND); }
+static inline Cell *as_cell(Value v) { return (Cell *)v; }
+static inline Compound *as_compound(Value v) { return (Compound *)v; }
+static inline Constraint *as_constraint(Value v) { return (Constraint *)v; }
+static inline Record *as_record(Value v) { return (Record *)v; }
+static inline bool is_record(Value v) { return type_of(v) >= LABEL && type_of(v) <= CHECK; }
+static inline bool is_edge(Value v) { return type_of(v) == BINDING || type_of(v) == UNION; }
+static inline Value deref(Value v) { return is_cell(v) ? as_cell(v)->val : v; }
+static inline uint32_t arity_of(Value v) { return as_compound(v)->object.number; }
+static inline bool is_open(Value v) { return is_compound(v) && !as_compound(v)->object.flag; }
+static inline bool is_live(const Constraint *c) { return c->object.number; }
+static inline bool is_live_as(const Constraint *c, uint32_t kind) { return c->object.number == kind + 1; }
+static inline bool stands(const Record *cause) { return !cause || !(cause->object.state & UNDONE); }
+static inline Cell *eldest_of(Cell *root) { return root->eldest ? root->eldest : root; }
+static inline List *watchers_of(Cell *root) { return root->watch.items ? &root->watch : &root->own; }
+static inline bool is_power_of_two(uint64_t n) { return !(n & (n - 1)); }
+
+static inline bool has_functor(Value v, Value name, uint32_t arity) {
+    return is_compound(v) && as_compound(v)->name == name && arity_of(v) == arity;
+}
+
+/* heap.c */
+
+Object *allocate_slowly(Machine *s, size_t words);
+void *allocate_outside(Machine *s, size_t count, size_t size);
+void grow(Machine *s, List *list, size_t least);
+void collect(Machine *s);
+void free_heap(Machine *s);
+void sort_by(List *list, size_t offset_of_key);
+
+static inline void *allocate(Machine *s, Type type, size_t bytes) {
+    size_t words = bytes / sizeof(Value);
+    Object *object = words <= SMALL_WORDS ? s->heap.free[words] : NULL;
+    if (LIKELY(object)) s->heap.free[words] = *(Object **)(object + 1);
+    else object = allocate_slowly(s, words);
+    s->heap.allowance -= (int64_t)bytes;
+    *object = (Object){.type = type};
+    return object;
+}
+
+static inline Value *extend(Machine *s, List *list, uint32_t count) {
+    if (UNLIKELY(list->capacity - list->count < count)) grow(s, list, (size_t)list->count + count);
+    list->count += count;
+    return list->items + list->count - count;
+}
+
+static inline void push(Machine *s, List *list, Value item) { *extend(s, list, 1) = item; }
+static inline Value pop(List *list) { return list->items[--list->count]; }
+static inline Value last(const List *list) { return list->items[list->count - 1]; }
+
+static inline void push_pair(Machine *s, List *list, Value first, Value second) {
+    Value *pair = extend(s, list, 2);
+    pair[0] = first;
+    pair[1] = second;
+}
+
+static inline Record *new_record(Machine *s, Type type, size_t bytes) {
+    Record *record = allocate(s, type, bytes);
+    record->premises = record->dependents = (List){0};
+    push(s, &s->trail, (Value)record);
+    return record;
+}
+
+/* The agenda */
+
+/* Returns the place for the task's data. */
+static inline Value *push_task(Machine *s, const Task *task, int size, void *owner) {
+    Value *words = extend(s, &s->agenda, size);
+    words[size - 2] = (Value)owner;
+    words[size - 1] = (Value)task + 1;
+    return words;
+}
+
+static inline const Task *task_at(Value word) { return (const Task *)(word - 1); }
+static inline Value *pop_task(Machine *s, int size) { return s->agenda.items + (s->agenda.count -= size); }
+static inline void push_wake(Machine *s, Constraint *c) { push_task(s, &KINDS[c->kind].wake, 2, c); }
+
+static inline void drop_task_of(Machine *s, Constraint *c) {
+    if (s->agenda.count && s->agenda.items[s->agenda.count - 2] == (Value)c)
+        pop_task(s, task_at(last(&s->agenda))->size);
+}
+
+/* inspection.c */
+
+/* Pairs met in one traversal. It lets the first few pass, as only shared subterms make it matter. */
+typedef struct {
+    Value *slots;
+    uint64_t mask, used, passed;
+} Seen;
+
+bool first_visit(Machine *s, Seen *seen, Value left, Value right);
+Value fresh(Machine *s);
+Value build(Machine *s, Value name, uint32_t arity, const Value *args);
+void cells_in(Machine *s, Value term, List *cells);
+void push_argument_pairs(Machine *s, List *todo, Value left, Value right);
+bool is_ground(Machine *s, Value term);
+bool is_list(Value term);
+bool same_atomic(Value left, Value right);
+bool same_functor(Value left, Value right);
+bool find_difference(Machine *s, Value *left, Value *right);
+bool unifiable(Machine *s, Value left, Value right);
+uint64_t term_key(Value term);
+
+static inline bool identical(Machine *s, Value left, Value right) {
+    if (left == right) return true;
+    return is_object(left | right) && type_of(left) != CELL && !find_difference(s, &left, &right);
+}
+
+static inline bool is_atom(Value v) { return (v & 3) == 2 ? v != NIL : has_type(v, ATOM); }
+static inline bool is_integer(Value v) { return is_small(v) || has_type(v, BIG_INTEGER); }
+static inline bool is_number(Value v) { return is_integer(v) || has_type(v, FLOAT); }
+static inline bool is_atomic(Value v) { return !is_cell(v) && !is_compound(v); }
+static inline bool is_callable(Value v) { return is_atom(v) || is_compound(v); }
+
+static inline uint64_t mix(uint64_t key, uint64_t part) {
+    key = (key ^ part) * UINT64_C(0x9E3779B97F4A7C15);
+    return key ^ key >> 32;
+}
+
+static inline uint64_t add_to_key(uint64_t key, Value value) {
+    return mix(key, is_object(value) && type_of(value) != CELL ? term_key(value) : value);
+}
+
+/* forest.c */
+
+void reroot(Cell *cell);
+void causes_between(Machine *s, Value left, Value right, List *causes);
+void causes_read(Machine *s, int count, const Value *terms, List *causes);
+void causes_of_match(Machine *s, int rule, Constraint *const *heads, List *causes);
+void set_premises(Machine *s, Record *record, const List *premises);
+List *premises_of(Machine *s, Record *record);
+void records_behind(Machine *s, Record *record, List *found);
+
+static inline Value other_end(const Edge *edge, Value cell) {
+    return (Value)edge->left == cell ? edge->right : (Value)edge->left;
+}
+
+/* tables.c */
+
+enum { FIRST_SWEEP = 16 };
+
+Constraint *unstored(Machine *s, int kind, const Value *args, Record *cause);
+Constraint *store(Machine *s, int kind, const Value *args, Record *cause);
+void restore(Machine *s, Constraint *c);
+void rewatch(Machine *s, Constraint *c);
+void watch_cell(Machine *s, Constraint *c, Cell *cell);
+void live_members(Machine *s, int kind, List *found);
+void note(Machine *s, Type type, void *subject, uint32_t number);
+uint32_t count_older(const Value *constraints, uint32_t count, int64_t limit);
+
+/* indexes.c */
+
+enum { SHORT_WATCH = 32 };
+
+void file(Machine *s, Constraint *c);
+void unfile(Machine *s, Constraint *c);
+void refile(Machine *s, const List *watchers);
+void build_index(Machine *s, int number);
+
+static inline void remove_constraint(Machine *s, Constraint *c) {
+    if (!is_live(c)) return;
+    c->object.number = 0;
+    if (s->tables[c->kind].has_indexes) unfile(s, c);
+}
+
+static inline void discard(Machine *s, Constraint *c) {
+    if (c->id <= s->floor) note(s, REMOVAL, c, 0);
+    remove_constraint(s, c);
+}
+
+typedef struct {
+    const Value *items;
+    uint32_t count;
+} Candidates;
+
+static inline Bucket *slot_of(const Index *index, uint64_t key) {
+    uint64_t at = key >> 1 & index->mask;
+    while (index->slots[at].key && index->slots[at].key != key) at = (at + 1) & index->mask;
+    return &index->slots[at];
+}
+
+static inline Value *items_of(Bucket *bucket) { return bucket->capacity ? (Value *)bucket->first : &bucket->first; }
+
+static inline Candidates lookup(Machine *s, int number, uint64_t key) {
+    if (UNLIKELY(!s->indexes[number].slots)) build_index(s, number);
+    Bucket *bucket = slot_of(&s->indexes[number], key | 1);
+    s->fuel -= bucket->count;
+    return (Candidates){items_of(bucket), bucket->count};
+}
+
+static inline bool has_short_watch(Value v) { return is_cell(v) && watchers_of(as_cell(v))->count <= SHORT_WATCH; }
+
+static inline Candidates watching(Value root) {
+    List *watchers = watchers_of(as_cell(root));
+    return (Candidates){watchers->items, watchers->count};
+}
+
+static inline uint32_t older(Candidates candidates, int64_t limit) {
+    return LIKELY(limit >= NEWEST) ? candidates.count : count_older(candidates.items, candidates.count, limit);
+}
+
+/* firing.c */
+
+Record *fire(Machine *s, int rule, Constraint *const *heads, int read_count, const Value *reads);
+void rely(Machine *s, Record *firing, int count, const Value *terms);
+void propagate(Machine *s, int rule, Constraint *const *heads);
+
+/* history.c */
+
+bool has_fired(int rule, Constraint *const *heads);
+Constraint *remember(Machine *s, int rule, Constraint *const *heads);
+void forget(int rule, Constraint *const *heads);
+
+/* unification.c */
+
+extern const Task EQUATE;
+
+void unify(Machine *s, Value left, Value right, Record *cause);
+void unify_all(Machine *s, List *todo);
+void push_equation(Machine *s, Value left, Value right, Record *cause);
+void fail(Machine *s, Record *cause, Value left, Value right);
+
+/* trail.c */
+
+enum { LEAST_SLACK = 16 };
+
+void undo(Machine *s, uint32_t mark);
+void index_trail(Machine *s);
+void commit(Machine *s);
+
+/* labels.c */
+
+void enter_label(Machine *s, Label *label);
+void remove_label(Machine *s, Label *label);
+
+/* classes.c */
+
+void split(Machine *s, const List *edges, List *saved);
+void put_back(Cell *cell, const Cell *saved);
+
+/* deletion.c */
+
+void apply_deletion(Machine *s, const List *labels);
+void revert_deletion(Machine *s);
+void release_deletion(Machine *s);
+
+/* python_calls.c */
+
+_Noreturn void raise_error(Machine *s);
+_Noreturn void raise_no_memory(Machine *s);
+_Noreturn void raise_cyclic_term(Machine *s);
+void check_limits(Machine *s);
+Value call_function(Machine *s, int function, int count, const Value *args, bool for_value);
+Value apply(Machine *s, int function, int count, const Value *args);
+Value evaluate_slowly(Machine *s, Value term);
+int compare_boxed_numbers(Machine *s, Value left, Value right);
+int compare_terms(Machine *s, Value left, Value right);
+bool same_held(const Box *left, const Box *right);
+bool is_held_by_user(const Cell *cell);
+void release_held(Value holder);
+
+#include "numbers.h"

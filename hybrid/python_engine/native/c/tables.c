@@ -1,0 +1,122 @@
+/* Where constraints are kept: their table and the variables they watch. See runtime/tables.py. */
+#include <string.h>
+
+#include "runtime.h"
+
+uint32_t count_older(const Value *constraints, uint32_t count, int64_t limit) {
+    uint32_t low = 0, high = count;
+    while (low < high) {
+        uint32_t middle = low + (high - low) / 2;
+        if (as_constraint(constraints[middle])->id < limit) low = middle + 1;
+        else high = middle;
+    }
+    return low;
+}
+
+static void sweep(List *constraints, bool are_members) {
+    uint32_t live = 0;
+    for (uint32_t at = 0; at < constraints->count; at++) live += is_live(as_constraint(constraints->items[at]));
+    if (2 * live > constraints->count) return;
+    live = 0;
+    for (uint32_t at = 0; at < constraints->count; at++) {
+        Constraint *c = as_constraint(constraints->items[at]);
+        if (is_live(c)) {
+            constraints->items[live++] = (Value)c;
+        } else {
+            c->object.state = DROPPED;
+            c->object.flag = c->object.flag && !are_members;
+        }
+    }
+    constraints->count = live;
+}
+
+static inline bool is_due_a_sweep(const List *list) { return list->count >= FIRST_SWEEP && is_power_of_two(list->count); }
+
+static inline void enlist(Machine *s, List *watchers, Constraint *c) {
+    if (!watchers->count || as_constraint(last(watchers))->id < c->id) {
+        push(s, watchers, (Value)c);
+    } else {
+        uint32_t at = count_older(watchers->items, watchers->count, c->id);
+        if (watchers->items[at] == (Value)c) return;
+        extend(s, watchers, 1);
+        memmove(watchers->items + at + 1, watchers->items + at, (watchers->count - 1 - at) * sizeof(Value));
+        watchers->items[at] = (Value)c;
+    }
+    if (is_due_a_sweep(watchers)) sweep(watchers, false);
+}
+
+void watch_cell(Machine *s, Constraint *c, Cell *cell) {
+    if (is_cell(cell->val)) {
+        enlist(s, &cell->own, c);
+        List *of_class = watchers_of(as_cell(cell->val));
+        if (of_class != &cell->own) enlist(s, of_class, c);
+    } else if (s->recording || s->deleting) {
+        enlist(s, &cell->own, c);
+    }
+}
+
+static void watch(Machine *s, Constraint *c, Value term) {
+    if (is_open(deref(term))) {
+        SCRATCH(cells);
+        cells_in(s, term, &cells);
+        for (uint32_t at = 0; at < cells.count; at++) watch_cell(s, c, as_cell(cells.items[at]));
+    } else if (is_cell(term)) {
+        watch_cell(s, c, as_cell(term));
+    }
+}
+
+void rewatch(Machine *s, Constraint *c) {
+    const Kind *kind = &KINDS[c->kind];
+    for (int at = 0; at < kind->watched_count; at++)
+        if (is_object(c->args[kind->watched[at]])) watch(s, c, c->args[kind->watched[at]]);
+}
+
+Constraint *unstored(Machine *s, int kind, const Value *args, Record *cause) {
+    int arity = KINDS[kind].arity;
+    Constraint *c = allocate(s, CONSTRAINT, sizeof(Constraint) + (arity + KINDS[kind].index_count) * sizeof(Value));
+    c->object.state = NEVER_STORED;
+    c->id = ++s->serial;
+    c->cause = cause;
+    c->history = NULL;
+    c->kind = kind;
+    for (int at = 0; at < arity; at++) c->args[at] = args[at];
+    return c;
+}
+
+/* Puts a constraint into the store, and into the lists that have let go of it. */
+void restore(Machine *s, Constraint *c) {
+    if (is_live(c)) return;
+    Table *table = &s->tables[c->kind];
+    c->object.number = (uint32_t)c->kind + 1;
+    if (c->object.state != LISTED) {
+        c->object.state = LISTED;
+        if (!c->object.flag) {
+            c->object.flag = true;
+            push(s, &table->members, (Value)c);
+            if (is_due_a_sweep(&table->members)) sweep(&table->members, true);
+        }
+        rewatch(s, c);
+    }
+    if (table->has_indexes) file(s, c);
+}
+
+Constraint *store(Machine *s, int kind, const Value *args, Record *cause) {
+    Constraint *c = unstored(s, kind, args, cause);
+    if (cause && s->recording) push(s, &s->trail, (Value)c);
+    restore(s, c);
+    return c;
+}
+
+/* Adds them in no order. */
+void live_members(Machine *s, int kind, List *found) {
+    List *members = &s->tables[kind].members;
+    for (uint32_t at = 0; at < members->count; at++)
+        if (is_live(as_constraint(members->items[at]))) push(s, found, members->items[at]);
+}
+
+void note(Machine *s, Type type, void *subject, uint32_t number) {
+    Note *entry = allocate(s, type, sizeof(Note));
+    entry->object.number = number;
+    entry->subject = (Value)subject;
+    push(s, &s->trail, (Value)entry);
+}

@@ -1,0 +1,116 @@
+/* Undoes the trail, or indexes it so that its entries can be deleted in any order. See runtime/trail.py. */
+#include <string.h>
+
+#include "runtime.h"
+
+enum { MOST_SLACK = 4096 };
+
+static void unlink_from(Value end, Edge *edge) {
+    List *links = is_cell(end) ? &as_cell(end)->links : &(List){0};
+    for (uint32_t at = links->count; at--;) {
+        if (links->items[at] != (Value)edge) continue;
+        memmove(links->items + at, links->items + at + 1, (--links->count - at) * sizeof(Value));
+        return;
+    }
+}
+
+static inline void undo_edge(Machine *s, Edge *edge) {
+    Cell *root = edge->root;
+    if (edge->left->edge == edge) edge->left->edge = NULL;
+    else if (edge->object.type == UNION) as_cell(edge->right)->edge = NULL;
+    root->val = (Value)root;
+    for (uint32_t at = 0; at < root->others.count; at++) as_cell(root->others.items[at])->val = (Value)root;
+    if (edge->object.type == UNION) {
+        Union *joined = (Union *)edge;
+        if (edge->object.flag) joined->winner->watch = joined->watch;
+        joined->winner->eldest = joined->eldest;
+        joined->winner->others.count = edge->object.number;
+    }
+    if (s->has_indexes) refile(s, watchers_of(root));
+    if (!edge->cause) {
+        unlink_from((Value)edge->left, edge);
+        unlink_from(edge->right, edge);
+    }
+}
+
+static inline void undo_firing(Machine *s, Firing *firing) {
+    const Rule *rule = &RULES[firing->record.object.number];
+    for (int at = rule->kept_count; at < rule->head_count; at++) {
+        Constraint *c = firing->heads[at];
+        if (c->object.state == LISTED && !s->has_indexes) c->object.number = (uint32_t)c->kind + 1;
+        else if (c->object.state != NEVER_STORED) restore(s, c);
+    }
+    if (rule->kept_count == rule->head_count) forget((int)firing->record.object.number, firing->heads);
+}
+
+static void unindex(Machine *s, uint32_t mark) {
+    for (int64_t at = mark; at < s->indexed; at++)
+        if (is_record(s->trail.items[at])) as_record(s->trail.items[at])->object.state |= UNDONE;
+    s->indexed = mark;
+    s->slack = s->slack < MOST_SLACK / 2 ? 2 * s->slack + LEAST_SLACK : MOST_SLACK;
+}
+
+void undo(Machine *s, uint32_t mark) {
+    for (uint32_t at = s->trail.count; at-- > mark;) {
+        Value entry = s->trail.items[at];
+        Type type = type_of(entry);
+        if (type == FIRING || type == PROPAGATION) undo_firing(s, (Firing *)entry);
+        else if (type == BINDING || type == UNION) undo_edge(s, (Edge *)entry);
+        else if (type == LABEL) remove_label(s, (Label *)entry);
+        else if (type == CONSTRAINT) remove_constraint(s, as_constraint(entry));
+        else if (type == REMOVAL) restore(s, as_constraint(((Note *)entry)->subject));
+        else if (type == READING) as_record(((Note *)entry)->subject)->premises.count = ((Object *)entry)->number;
+    }
+    if (s->indexed > mark) unindex(s, mark);
+    s->trail.count = mark;
+}
+
+static bool is_undone(Value dependent) { return is_record(dependent) && !stands(as_record(dependent)); }
+static bool is_cut(Value edge) { return !stands(((Edge *)edge)->cause); }
+
+static void push_and_sweep(Machine *s, List *list, Value item, uint32_t first_sweep, bool (*is_gone)(Value)) {
+    push(s, list, item);
+    if (list->count < first_sweep || !is_power_of_two(list->count)) return;
+    uint32_t standing = 0;
+    for (uint32_t at = 0; at < list->count; at++) standing += !is_gone(list->items[at]);
+    if (2 * standing > list->count) return;
+    standing = 0;
+    for (uint32_t at = 0; at < list->count; at++)
+        if (!is_gone(list->items[at])) list->items[standing++] = list->items[at];
+    list->count = standing;
+}
+
+static void depend(Machine *s, Value dependent, Record *premise) {
+    if (premise) push_and_sweep(s, &premise->dependents, dependent, FIRST_SWEEP, is_undone);
+}
+
+static void depend_on_premises(Machine *s, Record *record, uint32_t start) {
+    List *premises = premises_of(s, record);
+    for (uint32_t at = start; at < premises->count; at++) depend(s, (Value)record, as_record(premises->items[at]));
+}
+
+static void index_edge(Machine *s, Edge *edge) {
+    if (!edge->cause) return;
+    depend(s, (Value)edge, edge->cause);
+    push_and_sweep(s, &edge->left->links, (Value)edge, 4, is_cut);
+    if (is_cell(edge->right)) push_and_sweep(s, &as_cell(edge->right)->links, (Value)edge, 4, is_cut);
+}
+
+void index_trail(Machine *s) {
+    for (; s->indexed < s->trail.count; s->indexed++) {
+        Value entry = s->trail.items[s->indexed];
+        if (type_of(entry) == CHECK) ((Check *)entry)->serial = ++s->serial;
+        if (is_record(entry)) depend_on_premises(s, as_record(entry), 0);
+        else if (is_edge(entry)) index_edge(s, (Edge *)entry);
+        else if (type_of(entry) == CONSTRAINT) depend(s, entry, as_constraint(entry)->cause);
+        else if (type_of(entry) == READING)
+            depend_on_premises(s, as_record(((Note *)entry)->subject), ((Object *)entry)->number);
+    }
+}
+
+void commit(Machine *s) {
+    index_trail(s);
+    s->first_frame += s->frames.count / 2;
+    s->frames.count = s->trail.count = 0;
+    s->indexed = 0;
+}

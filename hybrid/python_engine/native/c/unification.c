@@ -1,0 +1,188 @@
+/* Equations. They put the constraints that they wake on the agenda. See runtime/unification.py. */
+#include "runtime.h"
+
+static Record *new_check(Machine *s, Value left, Value right, Record *cause) {
+    Check *check = (Check *)new_record(s, CHECK, sizeof(Check));
+    check->left = left;
+    check->right = right;
+    check->cause = cause;
+    return &check->record;
+}
+
+void fail(Machine *s, Record *cause, Value left, Value right) { s->conflict = new_check(s, left, right, cause); }
+
+static Record *keep(Machine *s, Value left, Value right, Record *cause) {
+    if (!s->recording || left == right || !(is_cell(left) || is_cell(right))) return cause;
+    if (!s->lazy) {
+        SCRATCH(causes);
+        causes_between(s, left, right, &causes);
+        if (!causes.count) return cause;
+    }
+    return new_check(s, left, right, cause);
+}
+
+static inline bool is_old(Machine *s, Cell *root) { return eldest_of(root)->serial <= s->floor; }
+
+static inline Edge *new_edge(Machine *s, Type type, Cell *left, Value right, Cell *root, Record *cause) {
+    Edge *edge = allocate(s, type, type == UNION ? sizeof(Union) : sizeof(Edge));
+    edge->left = left;
+    edge->right = right;
+    edge->root = root;
+    edge->cause = s->recording ? cause : NULL;
+    return edge;
+}
+
+static inline void add_to_forest(Machine *s, Edge *edge) {
+    if (edge->left->edge) reroot(edge->left);
+    edge->left->edge = edge;
+    if (edge->cause) return;
+    push(s, &edge->left->links, (Value)edge);
+    if (is_cell(edge->right)) push(s, &as_cell(edge->right)->links, (Value)edge);
+}
+
+static inline void set_class(Cell *root, Value val) {
+    root->val = val;
+    for (uint32_t at = 0; at < root->others.count; at++) as_cell(root->others.items[at])->val = val;
+}
+
+static inline void wake(Machine *s, const List *watchers) {
+    for (uint32_t at = watchers->count; at--;)
+        if (is_live(as_constraint(watchers->items[at]))) push_wake(s, as_constraint(watchers->items[at]));
+}
+
+/* The class's watchers must also watch the variables of the value it is about to get. */
+static __attribute__((noinline)) void pass_on_watchers(Machine *s, Cell *root, Value value) {
+    SCRATCH(inner);
+    cells_in(s, value, &inner);
+    for (uint32_t at = 0; at < inner.count; at++)
+        if (deref(inner.items[at]) == (Value)root) raise_cyclic_term(s);
+    const List *watchers = watchers_of(root);
+    for (uint32_t next = 0; next < watchers->count; next++) {
+        Constraint *c = as_constraint(watchers->items[next]);
+        for (uint32_t at = 0; is_live(c) && at < inner.count; at++) watch_cell(s, c, as_cell(inner.items[at]));
+    }
+}
+
+static inline void bind(Machine *s, Cell *left, Value right, Cell *root, Value value, Record *cause) {
+    if (is_open(value)) pass_on_watchers(s, root, value);
+    if (s->recording || is_old(s, root)) {
+        Edge *edge = new_edge(s, BINDING, left, right, root, cause);
+        if (edge->cause || is_old(s, root)) push(s, &s->trail, (Value)edge);
+        if (s->recording) add_to_forest(s, edge);
+    }
+    set_class(root, value);
+    if (s->has_indexes) refile(s, watchers_of(root));
+    wake(s, watchers_of(root));
+}
+
+/* Merges the live ones. Returns a bit for each side that had any. */
+static inline int merge_watchers(Machine *s, const List *stayed, const List *moved, List *merged) {
+    uint32_t mine = 0, theirs = 0;
+    int sides = 0;
+    grow(s, merged, (size_t)stayed->count + moved->count);
+    while (mine < stayed->count || theirs < moved->count) {
+        int64_t my_id = mine < stayed->count ? as_constraint(stayed->items[mine])->id : NEWEST;
+        int64_t their_id = theirs < moved->count ? as_constraint(moved->items[theirs])->id : NEWEST;
+        Value next = my_id <= their_id ? stayed->items[mine] : moved->items[theirs];
+        mine += my_id <= their_id;
+        theirs += their_id <= my_id;
+        if (!is_live(as_constraint(next))) continue;
+        merged->items[merged->count++] = next;
+        sides |= (my_id <= their_id) | (their_id <= my_id) << 1;
+    }
+    return sides;
+}
+
+static inline bool has_live(const List *watchers) {
+    for (uint32_t at = watchers->count; at--;)
+        if (is_live(as_constraint(watchers->items[at]))) return true;
+    return false;
+}
+
+static void join(Machine *s, Cell *left, Cell *right, Cell *loser, Cell *winner, Record *cause) {
+    Union *joined = (Union *)new_edge(s, UNION, left, (Value)right, loser, cause);
+    joined->edge.object.number = winner->others.count;
+    joined->winner = winner;
+    joined->eldest = winner->eldest;
+    if (joined->edge.cause || is_old(s, loser) || is_old(s, winner)) push(s, &s->trail, (Value)joined);
+    add_to_forest(s, &joined->edge);
+    set_class(loser, (Value)winner);
+    Value *added = extend(s, &winner->others, loser->others.count + 1);
+    added[0] = (Value)loser;
+    for (uint32_t at = 0; at < loser->others.count; at++) added[at + 1] = loser->others.items[at];
+    if (eldest_of(loser)->serial < eldest_of(winner)->serial) winner->eldest = eldest_of(loser);
+    const List *moved = watchers_of(loser);
+    if (!has_live(moved)) return;
+    if (s->has_indexes) refile(s, moved);
+    List merged = {0};
+    bool both_sides = merge_watchers(s, watchers_of(winner), moved, &merged) == 3;
+    joined->edge.object.flag = true;
+    joined->watch = winner->watch;
+    winner->watch = merged;
+    if (both_sides) wake(s, &merged);
+}
+
+static void push_triple(Machine *s, List *todo, Value left, Value right, Record *cause) {
+    push_pair(s, todo, left, right);
+    push(s, todo, (Value)cause);
+}
+
+void unify(Machine *s, Value left, Value right, Record *cause) {
+    Value x = deref(left), y = deref(right);
+    if (x == y) {
+        keep(s, left, right, cause);
+    } else if (is_cell(x) && is_cell(y)) {
+        if (as_cell(x)->others.count > as_cell(y)->others.count)
+            join(s, as_cell(right), as_cell(left), as_cell(y), as_cell(x), cause);
+        else join(s, as_cell(left), as_cell(right), as_cell(x), as_cell(y), cause);
+    } else if (is_cell(x) || is_cell(y)) {
+        bool ordered = is_cell(x);
+        bind(s, as_cell(ordered ? left : right), ordered ? right : left, as_cell(ordered ? x : y), ordered ? y : x, cause);
+    } else if (is_object(x | y)) {
+        List todo = {0};
+        push_triple(s, &todo, left, right, cause);
+        unify_all(s, &todo);
+    } else {
+        fail(s, cause, left, right);
+    }
+}
+
+static void equate(Machine *s, int entry) {
+    Value *task = pop_task(s, 4);
+    unify(s, task[0], task[1], as_record(task[2]));
+}
+
+const Task EQUATE = {equate, 0, 4};
+
+void push_equation(Machine *s, Value left, Value right, Record *cause) {
+    Value *task = push_task(s, &EQUATE, 4, cause);
+    task[0] = left;
+    task[1] = right;
+}
+
+/* Solves the equations, each a left side, a right side and a cause, last one first, before anything wakes. */
+void unify_all(Machine *s, List *todo) {
+    SCRATCH(woken);
+    Seen opened = {0};
+    uint32_t base = s->agenda.count;
+    while (todo->count && !s->conflict) {
+        Record *cause = as_record(pop(todo));
+        Value right = pop(todo), left = pop(todo), x = deref(left), y = deref(right);
+        if (is_cell(x) || is_cell(y) || x == y) {
+            unify(s, left, right, cause);
+            while (s->agenda.count > base) push(s, &woken, pop_task(s, 2)[0]);
+        } else if (same_functor(x, y)) {
+            cause = keep(s, left, right, cause);
+            if ((s->recording && (is_open(x) || is_open(y))) || first_visit(s, &opened, x, y))
+                for (uint32_t at = arity_of(x); at--;)
+                    push_triple(s, todo, as_compound(x)->args[at], as_compound(y)->args[at], cause);
+        } else if (same_atomic(x, y)) {
+            keep(s, left, right, cause);
+        } else {
+            fail(s, cause, left, right);
+        }
+    }
+    while (woken.count) push_wake(s, as_constraint(pop(&woken)));
+    for (Value *rest = todo->items; todo->count; rest += 3, todo->count -= 3)
+        push_equation(s, rest[0], rest[1], as_record(rest[2]));
+}

@@ -1,0 +1,73 @@
+"""The store on the native engine. The compiled `Core` has its fast methods, and calls back for the rest."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from hybrid.language.terms import Term, Value
+from hybrid.python_engine.boundary import export_term, import_term, label_list
+from hybrid.python_engine.compiler.emit_c import CEmitter
+from hybrid.python_engine.compiler.plan import Plan
+from hybrid.python_engine.native.build import load_extension
+from hybrid.python_engine.prolog_errors import GoalError, cyclic_term_error
+from hybrid.python_engine.runtime.evaluation import evaluate
+from hybrid.python_engine.runtime.inspection import compare
+from hybrid.python_engine.store import Store
+
+
+class NativeStore(Store):
+    engine = "native"
+
+    _start: Callable[..., None]
+    _live: Callable[[], list[tuple[Any, ...]]]
+    _owns: Callable[[Value], bool]
+    _set_limits: Callable[[float, int], None]
+
+    _evaluate = staticmethod(evaluate)
+    _label_list = staticmethod(label_list)
+
+    def constraints(self) -> list[Term]:
+        return [Term(self._plan.kinds[kind].name, *args) for kind, *args in self._live()]
+
+    def _apply_limits(self) -> None:
+        self._set_limits(self._deadline, int(min(self._firing_limit, sys.maxsize)))
+
+    def _import(self, term: Value) -> Value:
+        return import_term(term, self._owns)
+
+    def _export(self, term: Value) -> Value:
+        return export_term(term, _as_it_is, _as_it_is)
+
+    def _compare(self, pair: tuple[Value, Value]) -> int:
+        return compare(*pair)
+
+    def _locate(self, error: BaseException, rule: int) -> None:
+        if isinstance(error, GoalError) and error.where is None and rule >= 0:
+            error.where = str(self._plan.rules[rule].source.position)
+
+    def _refuse_cyclic_term(self) -> NoReturn:
+        raise cyclic_term_error()
+
+
+def _as_it_is(term: Value) -> Value:
+    return term
+
+
+class NativeModule:
+    """A compiled handler. All its stores share it."""
+
+    def __init__(self, plan: Plan) -> None:
+        emitter = CEmitter(plan)
+        self._plan = plan
+        self.source = emitter.emit()
+        self._tables = emitter.expressions
+        core = load_extension(self.source).Core
+        self._store_type = type(NativeStore)("NativeStore", (core, NativeStore), {"__module__": __name__})
+
+    def new_store(self) -> Store:
+        store: NativeStore = self._store_type(self._plan)
+        symbols, functions = self._tables.symbols, tuple(self._tables.functions)
+        store._start(tuple(symbols), symbols, functions, store._kinds, *self._tables.constants)
+        return store
