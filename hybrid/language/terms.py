@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Final, TypeAlias
 
-# Any term. Hot paths narrow it with `type(x) is ...` on values they have just computed, which a union defeats.
+# Any term. Hot paths narrow it with `type(x) is ...` on values just computed, which a union defeats.
 Value: TypeAlias = Any
 
 CONS: Final = "[|]"

@@ -74,7 +74,8 @@ def _plain(value: object) -> Value:
     if hasattr(value, "__index__"):
         return int(value.__index__())
     raise UsageError(
-        f"a {type(value).__name__} is not a term; use an int, a float, a str, a list, a Term or a store's variable"
+        f"a {type(value).__name__} is not a term; "
+        "use an int, a float, a str, a list, a Term or a store's variable"
     )
 
 

@@ -15,6 +15,7 @@ from hybrid.language.terms import Term, Value, Var
 from hybrid.python_engine.compiler.plan import Plan
 
 Labels = Hashable | Set[Hashable]
+_VARIABLES_BETWEEN_CHECKS = 1024
 
 
 class Store(ABC):
@@ -40,7 +41,12 @@ class Store(ABC):
         """New variables: one for each name in `"A B C"`, or a number of them."""
         if isinstance(names, str):
             return [self.var(name) for name in names.replace(",", " ").split()]
-        return [self.var() for _ in range(names)]
+        variables = []
+        for made in range(names):
+            if not made % _VARIABLES_BETWEEN_CHECKS:
+                self._check_limits()
+            variables.append(self.var())
+        return variables
 
     @abstractmethod
     def add(self, name: str, /, *args: Value, by: Labels = None) -> None:
@@ -81,12 +87,17 @@ class Store(ABC):
     @contextmanager
     def limits(self, timeout: float | None = None, firings: int | None = None) -> Iterator[None]:
         """Within the block, the call that passes `timeout` seconds or `firings` firings in all raises."""
+        deadline = math.inf if timeout is None else time.monotonic() + timeout
+        firing_limit = math.inf if firings is None else self._firings() + firings
+        with self._limited_to(min(self._deadline, deadline), min(self._firing_limit, firing_limit)):
+            yield
+
+    @contextmanager
+    def _limited_to(self, deadline: float = math.inf, firing_limit: float = math.inf) -> Iterator[None]:
+        """Without arguments it lifts the limits, for cleaning up after one has passed."""
         outer = self._deadline, self._firing_limit
-        if timeout is not None:
-            self._deadline = min(self._deadline, time.monotonic() + timeout)
-        if firings is not None:
-            self._firing_limit = min(self._firing_limit, self._firings() + firings)
         try:
+            self._deadline, self._firing_limit = deadline, firing_limit
             self._apply_limits()
             yield
         finally:
@@ -95,7 +106,8 @@ class Store(ABC):
 
     def __repr__(self) -> str:
         state = "consistent" if self.is_consistent() else "inconsistent"
-        return f"<Store on {self.engine}: {len(self.constraints())} constraints, {len(self.labels())} labels, {state}>"
+        size = f"{len(self.constraints())} constraints, {len(self.labels())} labels"
+        return f"<Store on {self.engine}: {size}, {state}>"
 
     @abstractmethod
     def _new_variable(self, name: str) -> Var: ...

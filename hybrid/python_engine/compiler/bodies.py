@@ -20,7 +20,7 @@ from hybrid.python_engine.compiler.conditions import (
 )
 from hybrid.python_engine.compiler.scope import Scope
 
-# Up to this many goals after an if-then-else are copied into both branches, which keeps their values in locals.
+# Up to this many goals after an if-then-else are copied into both branches, so their values stay in locals.
 _COPIED_GOALS = 4
 
 
@@ -35,7 +35,7 @@ class BodyPlanner:
     reads_late: bool = False
     _unplanned: deque[tuple[int, list[Value], Scope]] = field(default_factory=deque)
 
-    def plan(self, body: Value, scope: Scope) -> plan.Block:
+    def block_of(self, body: Value, scope: Scope) -> plan.Block:
         if _cuts(body):
             return tuple(self._interpreted(body, [], scope))
         first = self._block(conjuncts(body), scope, early=True)

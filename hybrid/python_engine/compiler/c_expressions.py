@@ -1,4 +1,4 @@
-"""Prints the plan's operands and tests as C expressions. No text of the user's is among them, only numbers."""
+"""Prints the plan's operands and tests as C expressions. They hold no text of the user's, only numbers."""
 
 from __future__ import annotations
 
@@ -62,7 +62,7 @@ def key(values: Sequence[str]) -> str:
     return text
 
 
-def _is_immediate(value: Value) -> bool:
+def is_immediate(value: Value) -> bool:
     return type(value) is str or value is NIL or (type(value) is int and -(1 << 62) <= value < 1 << 62)
 
 
@@ -75,7 +75,7 @@ class CExpressions:
         self.functions: list[Callable[..., object]] = []
 
     def constant(self, value: Value) -> str:
-        if not _is_immediate(value):
+        if not is_immediate(value):
             return f"s->constants.items[{_place(self.constants, value)}]"
         if type(value) is int:
             return f"INTEGER({value})"
@@ -114,7 +114,7 @@ class CExpressions:
 
     def test(self, test: plan.Test) -> str:
         match test:
-            case plan.IsConstant(term, value) if _is_immediate(value):
+            case plan.IsConstant(term, value) if is_immediate(value):
                 return f"({self.operand(term)} == {self.constant(value)})"
             case plan.IsConstant(term, value):
                 return f"same_atomic({self.operand(term)}, {self.constant(value)})"

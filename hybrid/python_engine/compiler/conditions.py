@@ -63,14 +63,14 @@ def condition(goal: Value, scope: Scope) -> plan.Test | None:
             tests = _conditions(conjuncts(goal), scope)
             return None if tests is None else plan.AllOf(tests)
         case (";", 2):
-            return _alternatives(*goal.args, scope)
+            return _alternatives(goal.args[0], goal.args[1], scope)
         case ("\\+", 1):
             inner = condition(goal.args[0], scope)
             return None if inner is None else plan.Not(inner)
         case (name, 1) if (name in _STABLE_TYPE_TESTS or name == "var") and scope.knows(goal):
             return plan.TypeTest(name, scope.value(goal.args[0]))
         case (name, 2) if scope.knows(goal):
-            return _comparison(name, *goal.args, scope)
+            return _comparison(name, goal.args[0], goal.args[1], scope)
     return None
 
 

@@ -1,7 +1,7 @@
 """Prints a plan as C, for the runtime in native/c.
 
-Each kind of constraint gets one function, entered to post a new constraint, to wake a stored one, or to resume
-after a body. Names are as in the Python that `emit_python` prints; `c` is NULL until it is stored.
+Each kind of constraint gets one function, entered to post a new constraint, to wake a stored one, or to
+resume after a body. Names are as in the Python that `emit_python` prints; `c` is NULL until it is stored.
 """
 
 from __future__ import annotations
@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from hybrid.python_engine.compiler import plan
-from hybrid.python_engine.compiler.c_expressions import CExpressions, array, key
+from hybrid.python_engine.compiler.c_expressions import CExpressions, array, is_immediate, key
 from hybrid.python_engine.compiler.source import Lines, kind_name, rule_comment, segment_name
 
 
@@ -56,7 +56,9 @@ class CEmitter:
         width = max((len(rule.source.heads) for rule in handler.rules if not rule.removed), default=1)
         out.add("", f"const int KIND_COUNT = {len(handler.kinds)}, INDEX_COUNT = {len(self._indexes)};")
         out.add(f"const int HISTORY_WIDTH = {width};")
-        self._table("IndexPlan INDEXES", [f"{index.kind}, key_{at}" for at, index in enumerate(self._indexes)])
+        self._table(
+            "IndexPlan INDEXES", [f"{index.kind}, key_{at}" for at, index in enumerate(self._indexes)]
+        )
         self._table("Kind KINDS", [self._kind_row(kind) for kind in handler.kinds])
         self._table("Rule RULES", [self._rule_row(rule) for rule in handler.rules])
 
@@ -95,20 +97,50 @@ class CEmitter:
         out.add("")
         with out.block(f"static void run_{kind_name(kind)}(Machine *s, int entry) {{", "}"):
             self._enter(kind)
-            out.add("activate:", *(f"v{at} = deref(a{at});" for at in kind.inspected))
-            if starts := [at + (not each.partners) for at, each in enumerate(kind.occurrences) if each.resumes]:
+            out.add("activate:", "hits = -1;", *(f"v{at} = deref(a{at});" for at in kind.inspected))
+            if starts := [
+                at + (not each.partners) for at, each in enumerate(kind.occurrences) if each.resumes
+            ]:
                 with out.block("switch (start) {", "}"):
                     out.add(*(f"case {at}: goto occurrence_{at};" for at in sorted(set(starts))))
             for at, occurrence in enumerate(kind.occurrences):
+                if kind.probe and at == kind.probe.occurrences[0]:
+                    self._probe(kind, kind.probe)
                 out.add(f"// {rule_comment(occurrence.rule)}")
-                with out.block(f"occurrence_{at}: {{", "}"):
+                is_probed = f"if (hits >> {at} & 1) " if kind.probe and at in kind.probe.occurrences else ""
+                with out.block(f"occurrence_{at}: {is_probed}{{", "}"):
                     self._occurrence(kind, at)
                 out.add(*(["id0 = NEWEST;"] if occurrence.resumes and occurrence.partners else []))
-            out.add(f"if (!c) {self._create('store', kind)};")
+            out.add(f"done: if (!c) {self._create('store', kind)};")
+
+    def _probe(self, kind: plan.Kind, probe: plan.Probe) -> None:
+        out = self._out
+        with out.block(
+            f"if ({' && '.join(f'has_short_watch(v{scan.position})' for scan in probe.scans)}) {{", "}"
+        ):
+            out.add("Candidates seen;", "hits = 0;")
+            for scan in probe.scans:
+                out.add(f"seen = watching(v{scan.position});")
+                with out.block("for (uint32_t at = 0; at < seen.count; at++) {", "}"):
+                    out.add("Constraint *p = as_constraint(seen.items[at]);", "if (p == c) continue;")
+                    for sighting in scan.sightings:
+                        with out.block(f"if (is_live_as(p, {sighting.kind})) {{", "}"):
+                            self._sighting(sighting, [scan.position for scan in probe.scans])
+            if probe.occurrences == tuple(range(probe.occurrences[0], len(kind.occurrences))):
+                out.add("if (!hits) goto done;")
+
+    def _sighting(self, sighting: plan.Sighting, variables: list[int]) -> None:
+        self._out.add(*(f"Value w{at} = deref(p->args[{at}]);" for at in sighting.positions))
+        for pairs, bits in sighting.cases:
+            tests = [
+                f"w{theirs} == v{mine}" if mine in variables else f"identical(s, w{theirs}, v{mine})"
+                for theirs, mine in sorted(pairs, key=lambda pair: pair[1] not in variables)
+            ]
+            self._out.add(f"if ({' && '.join(tests)}) hits |= {bits};")
 
     def _enter(self, kind: plan.Kind) -> None:
         out, arity, depth = self._out, kind.arity, kind.depth
-        out.add("Constraint *c = NULL;", "Record *cause = NULL;", "int64_t start = -1;")
+        out.add("Constraint *c = NULL;", "Record *cause = NULL;", "int64_t start = -1, hits;")
         out.add(*(f"int64_t id{level} = NEWEST;" for level in range(depth)))
         out.add(*(f"Value a{at}, v{at};" for at in range(arity)))
         with out.block("if (entry == POST) {", "} else {"):
@@ -163,7 +195,9 @@ class CEmitter:
         out, head, partners = self._out, partner.head, occurrence.partners
         number = self._indexes.index(self._plan.indexes[partner.via])
         found = f"lookup(s, {number}, {key([self.expressions.operand(each) for each in partner.key])})"
-        watched = "".join(f"has_short_watch({each.name}) ? watching({each.name}) : " for each in partner.variables)
+        watched = "".join(
+            f"has_short_watch({each.name}) ? watching({each.name}) : " for each in partner.variables
+        )
         level = partners.index(partner)
         if level:  # a join can run long without firing
             out.add("if (UNLIKELY(s->fuel < 0)) check_limits(s);")
@@ -175,12 +209,17 @@ class CEmitter:
             count = f"{same} ? {bounded} : {count}" if same else bounded
         self._open(f"for (uint32_t at{head} = {count}; at{head}--;)")
         out.add(f"Constraint *p{head} = as_constraint(candidates{head}.items[at{head}]);")
-        others = [f" || p{head} == {'c' if each == occurrence.head else f'p{each}'}" for each in partner.differs_from]
+        others = [
+            f" || p{head} == {'c' if each == occurrence.head else f'p{each}'}"
+            for each in partner.differs_from
+        ]
         out.add(f"if (!is_live_as(p{head}, {partner.kind}){''.join(others)}) continue;")
 
     def _heads(self, occurrence: plan.Occurrence) -> str:
         count = len(occurrence.rule.source.heads)
-        return array(["c" if head == occurrence.head else f"p{head}" for head in range(count)], "Constraint *")
+        return array(
+            ["c" if head == occurrence.head else f"p{head}" for head in range(count)], "Constraint *"
+        )
 
     def _fire(self, kind: plan.Kind, at: int) -> None:
         out, occurrence = self._out, kind.occurrences[at]
@@ -191,7 +230,8 @@ class CEmitter:
         with out.block("if (s->recording) {", "} else {"):
             if occurrence.removes_active:
                 out.add(f"if (!c) c = {self._create('unstored', kind)};")
-            out.add(f"f = fire(s, {rule.number}, {self._heads(occurrence)}, {self.expressions.arguments(rule.reads)});")
+            reads = self.expressions.arguments(rule.reads)
+            out.add(f"f = fire(s, {rule.number}, {self._heads(occurrence)}, {reads});")
         out.depth += 1
         out.add(*(f"discard(s, p{head});" for head in rule.removed if head != occurrence.head))
         out.add(*(["if (c) discard(s, c);"] if occurrence.removes_active else []))
@@ -232,10 +272,15 @@ class CEmitter:
                 self._push(f"&{segment_name(self._plan, segment)}", "f", list(args))
             case plan.Post(kind, args):
                 self._post(self._plan.kinds[kind], [operand(arg) for arg in args])
+            case plan.Unify(left, plan.Constant(value) as right) if is_immediate(value):
+                out.add(f"assign(s, {operand(left)}, {operand(right)}, f);", "return;")
             case plan.Unify(left, right):
                 out.add(f"unify(s, {operand(left)}, {operand(right)}, f);", "return;")
             case plan.Branch(test, then, otherwise):
-                for opening, block in ((f"if ({self.expressions.test(test)}) {{", then), ("else {", otherwise)):
+                for opening, block in (
+                    (f"if ({self.expressions.test(test)}) {{", then),
+                    ("else {", otherwise),
+                ):
                     with out.block(opening, "}"):
                         self._block(block)
             case plan.Fail():

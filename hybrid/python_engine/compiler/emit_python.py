@@ -18,10 +18,12 @@ _IMPORTS = """\
 from math import isfinite
 from hybrid.language.terms import String, Term
 from hybrid.python_engine.runtime.evaluation import evaluate, guard_number
-from hybrid.python_engine.runtime.firing import fire, has_fired, propagate, rely
-from hybrid.python_engine.runtime.inspection import compare, identical, is_ground, is_list, term_key, unifiable
+from hybrid.python_engine.runtime.firing import fire, has_fired, propagate, rely, spare_firing
+from hybrid.python_engine.runtime.inspection import compare, identical, is_ground, is_list, term_key
+from hybrid.python_engine.runtime.inspection import unifiable
 from hybrid.python_engine.runtime.state import Cell, fresh
-from hybrid.python_engine.runtime.tables import NEWEST, SHORT_WATCH, build_index, discard, older, store, unstored
+from hybrid.python_engine.runtime.tables import NEWEST, SHORT_WATCH, build_index, discard, older, store
+from hybrid.python_engine.runtime.tables import unstored
 from hybrid.python_engine.runtime.unification import fail, unify"""
 
 # Python allows 20 nested loops in a function, and 100 levels of indentation.
@@ -34,6 +36,10 @@ def _tuple(items: Sequence[str]) -> str:
     return f"({', '.join(items)}{',' if len(items) == 1 else ''})"
 
 
+def _has_short_watch(name: str) -> str:
+    return f"type({name}) is Cell and len({name}.watch) <= SHORT_WATCH"
+
+
 class PythonEmitter:
     def __init__(self, handler: plan.Plan) -> None:
         self._plan = handler
@@ -41,6 +47,7 @@ class PythonEmitter:
         self._expressions = PythonExpressions()
         self.constants = self._expressions.constants
         self.rule_at_line: dict[int, int] = {}
+        self._entry = "post"
         self._stored = False  # whether `c` exists at the line being printed
 
     def emit(self) -> str:
@@ -89,6 +96,7 @@ class PythonEmitter:
         args = [f"a{position}" for position in range(kind.arity)]
         cursors = [f"id{level}" for level in range(kind.depth)]
         data = {"post": ["cause", *args], "wake": ["c"], "resume": ["c", "start", *cursors]}[entry]
+        self._entry = entry
         self._stored = entry != "post"
         out.add("")
         with out.block(f"def {entry}_{kind_name(kind)}(s, task):"):
@@ -99,14 +107,47 @@ class PythonEmitter:
             first = next((at for at, each in enumerate(kind.occurrences) if each.resumes), 0)
             for at, occurrence in enumerate(kind.occurrences):
                 if entry != "resume":
+                    if kind.probe and at == kind.probe.occurrences[0]:
+                        self._probe(kind, kind.probe)
                     self._occurrence(kind, at, cursors=False)
                 elif at >= first:
                     with out.block(f"if start <= {at}:"):
                         self._occurrence(kind, at, cursors=occurrence.resumes)
                         out.add(*(["id0 = NEWEST"] if occurrence.resumes and occurrence.partners else []))
-            if not self._stored:
-                out.add(self._create("store", kind))
-            out.add("return k")
+            self._leave(kind)
+
+    def _leave(self, kind: plan.Kind) -> None:
+        self._out.add(*([] if self._stored else [self._create("store", kind)]), "return k")
+
+    def _probe(self, kind: plan.Kind, probe: plan.Probe) -> None:
+        out = self._out
+        variables = [scan.position for scan in probe.scans]
+        out.add("hits = -1")
+        with out.block(f"if {' and '.join(_has_short_watch(f'v{at}') for at in variables)}:"):
+            out.add("hits = 0")
+            for scan in probe.scans:
+                with out.block(f"for p in v{scan.position}.watch:"):
+                    for at, sighting in enumerate(scan.sightings):
+                        is_other = " and p is not c" if self._stored and sighting.kind == kind.number else ""
+                        wake = f"wake_{kind_name(self._plan.kinds[sighting.kind])}"
+                        with out.block(f"{'elif' if at else 'if'} p.live is {wake}{is_other}:"):
+                            self._sighting(sighting, variables)
+            if probe.occurrences == tuple(range(probe.occurrences[0], len(kind.occurrences))):
+                with out.block("if not hits:"):
+                    self._leave(kind)
+
+    def _sighting(self, sighting: plan.Sighting, variables: list[int]) -> None:
+        out = self._out
+        out.add(f"{_tuple([f'b{at}' for at in range(self._plan.kinds[sighting.kind].arity)])} = p.args")
+        out.add(*(f"w{at} = {deref(f'b{at}')}" for at in sighting.positions))
+        for pairs, bits in sighting.cases:
+            tests = [
+                f"w{theirs} is v{mine}"
+                if mine in variables
+                else self._expressions.test(plan.Identical(plan.Local(f"w{theirs}"), plan.Local(f"v{mine}")))
+                for theirs, mine in sorted(pairs, key=lambda pair: pair[1] not in variables)
+            ]
+            out.add(f"if {' and '.join(tests)}:", f"    hits |= {bits}")
 
     def _create(self, how: str, kind: plan.Kind) -> str:
         args = _tuple([f"a{position}" for position in range(kind.arity)])
@@ -119,6 +160,9 @@ class PythonEmitter:
         if occurrence.stores_first and not self._stored:
             out.add(f"c = {self._create('store', kind)}")
             self._stored = True
+        if kind.probe and at in kind.probe.occurrences and self._entry != "resume":
+            out.add(f"if hits & {1 << at}:")
+            out.depth += 1
         self._steps(kind, at, list(occurrence.steps), cursors, loops=0)
         out.depth = depth
         self._attribute(start, occurrence.rule)
@@ -167,7 +211,7 @@ class PythonEmitter:
     def _partner(self, occurrence: plan.Occurrence, partner: plan.Partner, cursors: bool) -> None:
         out, name = self._out, f"p{partner.head}"
         for at, variable in enumerate(partner.variables):
-            short = f"type({variable.name}) is Cell and len({variable.name}.watch) <= SHORT_WATCH"
+            short = _has_short_watch(variable.name)
             out.add(f"{'elif' if at else 'if'} {short}:", f"    candidates = {variable.name}.watch")
         values = [self._expressions.operand(each) for each in partner.key]
         lookup = [
@@ -213,7 +257,12 @@ class PythonEmitter:
         heads = self._heads(occurrence, "c" if exists else self._create("unstored", kind))
         reads = f", {_tuple([each.name for each in rule.reads])}" if rule.reads else ""
         removed = [f"p{head}" for head in rule.removed if head != occurrence.head]
-        with out.block("if s.recording:"):
+        in_place = self._entry == "wake" and len(rule.source.heads) == len(rule.removed) == 1 and not reads
+        if in_place:
+            with out.block("if s.swift:"):
+                out.add("f = c.spare or spare_firing(c)", f"f.rule = {self._rule(occurrence)}")
+                out.add("f.premises = None", "s.trail.append(f)", "c.live = None")
+        with out.block("elif s.recording:" if in_place else "if s.recording:"):
             out.add(f"f = fire(s, {self._rule(occurrence)}, {heads}{reads})")
         with out.block("else:"):
             out.add("f = None", *(f"discard(s, {name})" for name in removed))
@@ -251,9 +300,8 @@ class PythonEmitter:
             case plan.Push(segment, args):
                 out.add(f"k = {_tuple([segment_name(self._plan, segment), 'k', 'f', *args])}")
             case plan.Post(kind, args):
-                out.add(
-                    f"return {_tuple([f'post_{kind_name(self._plan.kinds[kind])}', 'k', 'f', *map(operand, args)])}"
-                )
+                post = f"post_{kind_name(self._plan.kinds[kind])}"
+                out.add(f"return {_tuple([post, 'k', 'f', *map(operand, args)])}")
             case plan.Unify(left, right):
                 out.add(f"return unify(s, {operand(left)}, {operand(right)}, f, k)")
             case plan.PrologGoal(goal):

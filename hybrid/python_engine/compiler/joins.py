@@ -1,4 +1,4 @@
-"""Plans one occurrence: in which order its partners are sought, through which index, and what is tested when."""
+"""Plans one occurrence: the order of its partners, the index for each, and what is tested when."""
 
 from __future__ import annotations
 
@@ -63,7 +63,7 @@ class JoinPlanner:
 
 
 def _key_positions(head: Head, known: set[Var]) -> tuple[int, ...]:
-    """Constants join the key only if nothing else does, so that rules that differ in a constant share an index."""
+    """Constants join the key only if nothing else does, so rules that differ in one share an index."""
     determined = [at for at, arg in enumerate(head.args) if known.issuperset(variables_of(arg))]
     return tuple([at for at in determined if variables_of(head.args[at])] or determined)
 

@@ -253,6 +253,27 @@ class Occurrence(NamedTuple):
         return [step for step in self.steps if isinstance(step, Partner)]
 
 
+class Sighting(NamedTuple):
+    """What a probe does on meeting a constraint of one kind."""
+
+    kind: int
+    positions: tuple[int, ...]  # the arguments that it looks at
+    # Pairs of its argument and the active constraint's that must be identical, and the bits that this sets.
+    cases: tuple[tuple[tuple[tuple[int, int], ...], int], ...]
+
+
+class Scan(NamedTuple):
+    position: int  # of the active constraint's argument whose watch list is read
+    sightings: tuple[Sighting, ...]
+
+
+class Probe(NamedTuple):
+    """Sets the bit `1 << n` in `hits` unless occurrence n can have no first partner."""
+
+    occurrences: tuple[int, ...]
+    scans: tuple[Scan, ...]
+
+
 class Kind(NamedTuple):
     """A constraint's name and arity, and how it is run."""
 
@@ -263,6 +284,7 @@ class Kind(NamedTuple):
     inspected: tuple[int, ...]  # arguments whose values the activation uses
     watched: tuple[int, ...]  # arguments in which a binding can make a rule apply
     wakes_on_unbinding: bool  # a guard such as var/1 can become true when a binding goes
+    probe: Probe | None
 
     @property
     def depth(self) -> int:

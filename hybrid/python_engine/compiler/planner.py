@@ -13,6 +13,7 @@ from hybrid.python_engine.compiler.bodies import BodyPlanner
 from hybrid.python_engine.compiler.conditions import is_monotonic
 from hybrid.python_engine.compiler.guards import plan_guard
 from hybrid.python_engine.compiler.joins import JoinPlanner
+from hybrid.python_engine.compiler.probes import plan_probe
 from hybrid.python_engine.compiler.scope import Names, Scope
 
 
@@ -71,7 +72,7 @@ class _Planner:
         scope = Scope(names, set(first))
         guard = plan_guard(rule.guard, scope, needs_prolog)
         bodies = BodyPlanner(len(self._rules), self._kinds, self._segments, needs_prolog, set(scope.defined))
-        body = bodies.plan(rule.body, scope)
+        body = bodies.block_of(rule.body, scope)
         self._prolog_uses += [plan.PrologUse(goal, rule.position) for goal in needs_prolog]
         reads = dict.fromkeys(
             [each for each in variables_of(rule.guard) if each in first] + bodies.early_reads
@@ -112,6 +113,7 @@ class _Planner:
             inspected=tuple(sorted(self._inspected[number])),
             watched=tuple(sorted(self._watched[number])),
             wakes_on_unbinding=number in self._unstable,
+            probe=plan_probe(occurrences),
         )
 
 
@@ -133,7 +135,8 @@ def _occurrence(rule: plan.RulePlan, head: int, steps: tuple[plan.Step, ...]) ->
 
 def _head_subterms(rule: Rule) -> Iterator[tuple[plan.Path, Value]]:
     for number, head in enumerate(rule.heads):
-        todo: list[tuple[plan.Path, Value]] = [((number, at), arg) for at, arg in enumerate(head.args)][::-1]
+        todo: list[tuple[plan.Path, Value]] = [((number, at), arg) for at, arg in enumerate(head.args)]
+        todo.reverse()
         while todo:
             path, term = todo.pop()
             yield path, term

@@ -94,7 +94,8 @@ class PythonExpressions:
             arg if arg == name else f"{name} := {arg}" for name, arg in zip(names, args, strict=True)
         )
         applies = f"type({left}) is type({right}) is int and {condition.format(*names)}"
-        return f"({names[0]} {symbol} {names[1]} if {applies} else {self._function(operation)}({', '.join(names)}))"
+        careful = f"{self._function(operation)}({', '.join(names)})"
+        return f"({names[0]} {symbol} {names[1]} if {applies} else {careful})"
 
     def _inline(self, operand: plan.Operand) -> str:
         if not (isinstance(operand, plan.Operation) and operand.name in _INLINE):
@@ -136,7 +137,8 @@ class PythonExpressions:
                 )
             case plan.Identical(left, right):
                 (x_first, x), (y_first, y) = self._reusable(left), self._reusable(right)
-                return f"({x_first} is {y_first} or (type({y}) is not Cell and identical({x}, {y})))"
+                equal = f"({x} == {y} if type({y}) is int else identical({x}, {y}))"
+                return f"({x_first} is {y_first} or (type({x}) is type({y}) is not Cell and {equal}))"
             case plan.Unifiable(left, right):
                 return f"unifiable({self.operand(left)}, {self.operand(right)})"
             case plan.Compare(operator, left, right, True):

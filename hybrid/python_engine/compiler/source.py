@@ -41,5 +41,5 @@ def segment_name(plan: Plan, number: int) -> str:
 
 
 def rule_comment(rule: RulePlan) -> str:
-    """One line of printable ASCII. It ends in a bar, so no backslash or trigraph can join the next line to it."""
+    """One line of printable ASCII. It ends in a bar, so no backslash or trigraph joins the next to it."""
     return re.sub(r"[^ -~]", "?", " ".join(rule.source.text.split()))[:200].replace("??", "? ?") + " |"

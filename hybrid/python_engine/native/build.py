@@ -1,7 +1,8 @@
 """Compiles generated C against the runtime, and keeps the results in the user's cache.
 
-An entry is named by a digest of all that went into it, and ends in a digest of its own bytes, which loaders and
-linkers ignore. Entries appear by renaming, so processes can fill the cache at once, and a damaged one is rebuilt.
+An entry is named by a digest of all that went into it, and ends in a digest of its own bytes, which loaders
+and linkers ignore. Entries appear by renaming, so processes can fill the cache at once, and a damaged one is
+rebuilt.
 """
 
 from __future__ import annotations
@@ -22,7 +23,15 @@ from hybrid.errors import EngineUnavailableError
 
 _FORMAT_VERSION = 1
 _RUNTIME = Path(__file__).with_name("c")
-_FLAGS = ["-std=gnu11", "-O2", "-fPIC", "-fvisibility=hidden", "-fno-strict-aliasing", "-ffp-contract=off", "-pipe"]
+_FLAGS = [
+    "-std=gnu11",
+    "-O2",
+    "-fPIC",
+    "-fvisibility=hidden",
+    "-fno-strict-aliasing",
+    "-ffp-contract=off",
+    "-pipe",
+]
 _SEAL_BYTES = hashlib.sha256().digest_size
 
 _loaded: dict[str, ModuleType] = {}
@@ -31,14 +40,18 @@ _loaded: dict[str, ModuleType] = {}
 def find_compiler() -> list[str]:
     """The command that compiles C here. Raises EngineUnavailableError, with the remedy, if none can."""
     if os.name != "posix" or sys.maxsize < 1 << 62 or sysconfig.get_config_var("Py_GIL_DISABLED"):
-        raise EngineUnavailableError("the native engine needs a 64-bit Linux, macOS or BSD, and a Python with the GIL")
+        raise EngineUnavailableError(
+            "the native engine needs a 64-bit Linux, macOS or BSD, and a Python with the GIL"
+        )
     chosen = shlex.split(os.environ.get("CC", ""))
     commands = [chosen] if chosen else [["cc"], ["gcc"], ["clang"]]
     command = next((each for each in commands if shutil.which(each[0])), None)
     if command is None:
         raise EngineUnavailableError("no C compiler was found (install gcc or clang, or set CC)")
     if not (Path(sysconfig.get_path("include")) / "Python.h").exists():
-        raise EngineUnavailableError("Python's C headers were not found (install python3-dev or python3-devel)")
+        raise EngineUnavailableError(
+            "Python's C headers were not found (install python3-dev or python3-devel)"
+        )
     return command
 
 
@@ -48,7 +61,9 @@ def load_extension(source: str) -> ModuleType:
     key = _digest(runtime_key, source)
     if key not in _loaded:
         try:
-            _loaded[key] = _load(cache_dir() / f"native-v{_FORMAT_VERSION}", command, runtime_key, key, source)
+            _loaded[key] = _load(
+                cache_dir() / f"native-v{_FORMAT_VERSION}", command, runtime_key, key, source
+            )
         except (OSError, ImportError):  # the cache is read-only, or may not hold programs
             import tempfile
 
@@ -82,7 +97,10 @@ def _build(command: list[str], source: str, runtime: Path, library: Path) -> Non
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             list(pool.map(lambda job: _run(job, work), jobs))
         if parts:
-            _run([command[0], "-r", "-nostdlib", *(f"{part.stem}.o" for part in parts), "-o", "runtime.o"], work)
+            _run(
+                [command[0], "-r", "-nostdlib", *(f"{part.stem}.o" for part in parts), "-o", "runtime.o"],
+                work,
+            )
             _publish(work / "runtime.o", runtime)
         (work / "runtime.o").write_bytes(runtime.read_bytes()[:-_SEAL_BYTES])
         undefined = ["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else []
@@ -96,7 +114,9 @@ def _run(command: list[str], folder: Path) -> None:
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace", check=False)
     if done.returncode:
         lines = done.stderr.splitlines()
-        cause = next((line for line in lines if "error" in line), lines[0] if lines else f"exit {done.returncode}")
+        cause = next(
+            (line for line in lines if "error" in line), lines[0] if lines else f"exit {done.returncode}"
+        )
         raise EngineUnavailableError(f"the C compiler failed: {cause}")
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from abc import ABCMeta
 from collections.abc import Callable
 from typing import Any, NoReturn
 
@@ -64,7 +65,7 @@ class NativeModule:
         self.source = emitter.emit()
         self._tables = emitter.expressions
         core = load_extension(self.source).Core
-        self._store_type = type(NativeStore)("NativeStore", (core, NativeStore), {"__module__": __name__})
+        self._store_type: Any = ABCMeta("NativeStore", (core, NativeStore), {"__module__": __name__})
 
     def new_store(self) -> Store:
         store: NativeStore = self._store_type(self._plan)

@@ -26,7 +26,7 @@ class SavedCell(NamedTuple):
 
 
 def split(edges: list[Edge], saved: list[SavedCell]) -> None:
-    """Makes a class of each tree that the edges leave without a value. Saves each variable before it changes."""
+    """Makes a class of each tree that the edges leave without a value. Saves each variable first."""
     tops = [
         end
         for edge in edges

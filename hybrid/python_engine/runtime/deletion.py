@@ -11,7 +11,7 @@ from hybrid.python_engine.runtime.unification import chain, equate, tasks_of, un
 
 
 class Deletion:
-    """One deletion from a committed store. It keeps what `revert` needs, since the rules it wakes may raise."""
+    """One deletion from a committed store. It keeps what `revert` needs, as the rules it wakes may raise."""
 
     def __init__(self, s: Machine, labels: list[Label]) -> None:
         self._s = s
@@ -37,7 +37,7 @@ class Deletion:
                 elif not dependent.undone and dependent not in records:
                     records[dependent] = None
                     todo.append(dependent)
-        self._firings = [record for record in records if type(record) is Firing]
+        self._firings = [record for record in records if isinstance(record, Firing)]
         self._checks = [record for record in records if type(record) is Check]
 
     def apply(self) -> Task:
@@ -124,7 +124,8 @@ class Deletion:
                     assert isinstance(label, Label)
                     _drop_if_unused(self._s, label)
         for record in self._records:
-            record.dependents = record.premises = []
+            record.dependents = []
+            record.premises = []
 
 
 def _drop_if_unused(s: Machine, label: Label) -> None:
@@ -134,8 +135,8 @@ def _drop_if_unused(s: Machine, label: Label) -> None:
     while joints and isinstance(joints[-1], Record) and joints[-1].undone:
         joints.pop()
     if not joints:
+        s.labels.pop(label.value, None)
         label.undone = True
-        del s.labels[label.value]
 
 
 def _stands(owner: Record | Constraint | None) -> bool:

@@ -7,7 +7,9 @@ its label, and deleting the newest frames is popping the trail. Any other call f
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable, Hashable
+from time import monotonic
 
 from hybrid.errors import HybridError
 from hybrid.language.terms import Term, Value, Var
@@ -24,6 +26,7 @@ from hybrid.python_engine.runtime.unification import equate
 from hybrid.python_engine.store import Labels, Store
 
 _TASKS_BETWEEN_CHECKS = range(64)
+_BY_IDENTITY: object = object.__hash__
 
 
 class PythonStore(Store):
@@ -130,20 +133,25 @@ class PythonStore(Store):
         s = self._machine
         if s.busy:
             self._refuse_reentry()
-        labels = (by,) if by is not None and type(by).__hash__ is object.__hash__ else label_list((by,))
+        labels = (by,) if by is not None and type(by).__hash__ is _BY_IDENTITY else label_list((by,))
         conflict, suspended, waiting = s.conflict, s.suspended, len(s.waiting)
-        lazy = s.lazy = conflict is None and len(labels) > 0
-        if not lazy or len(s.trail) - s.indexed > s.slack + LEAST_SLACK:
-            _finish_regardless(s, index if lazy else commit)
-        mark, frames, floor = len(s.trail), len(s.frames), s.serial
-        s.floor = floor
+        if labels and conflict is None:
+            if len(s.trail) - s.indexed > s.slack + LEAST_SLACK:
+                _finish_regardless(index, s)
+            s.lazy = True
+            s.swift = not s.has_indexes
+        else:
+            _finish_regardless(commit, s)
+            s.lazy = s.swift = False
+        mark, frames = len(s.trail), len(s.frames)
+        s.floor = floor = s.serial
         try:
             s.busy = True
-            cause = _cause_of(s, labels, s.first_frame + frames if lazy else -1) if labels else None
+            cause = _cause_of(s, labels, s.first_frame + frames if s.lazy else -1) if labels else None
             s.recording = len(s.labels) > 0
-            if lazy:
+            if s.lazy:
                 s.frames.append((cause, mark))  # type: ignore[arg-type]
-            k = (function, None, cause, *args)
+            k: Task = (function, None, cause) + args  # noqa: RUF005 (unpacking is slower)
             if conflict is not None:
                 s.waiting.append(k)
             elif self._limited:
@@ -153,17 +161,22 @@ class PythonStore(Store):
                     k = k[0](s, k)
             if type(cause) is Label:
                 cause.alone = True
-        except BaseException as error:
-            self._roll_back(error, mark, floor)
-            del s.frames[frames:], s.waiting[waiting:]
-            s.conflict, s.suspended = conflict, suspended
-            self._module.reraise(error)
-        finally:
             s.busy = False
+        except BaseException as error:
+
+            def roll_back(s: Machine) -> None:
+                _roll_back(s, mark, floor)
+                del s.frames[frames:], s.waiting[waiting:]
+                s.conflict, s.suspended = conflict, suspended
+                s.busy = False
+
+            _finish_regardless(roll_back, s)
+            self._module.reraise(error)
 
     def _run_within_limits(self, k: Task) -> None:
         s = self._machine
-        self._check_limits()
+        if monotonic() > self._deadline:
+            self._check_limits()
         while k:
             for _ in _TASKS_BETWEEN_CHECKS:
                 k = k[0](s, k)
@@ -171,17 +184,6 @@ class PythonStore(Store):
                     break
             if k or s.firings > self._firing_limit:
                 self._check_limits()
-
-    def _roll_back(self, error: BaseException, mark: int, floor: int) -> None:
-        s = self._machine
-        if not isinstance(error, HybridError):
-            drop_indexes(s)
-        undo(s, mark)
-        if not s.lazy:  # the trail does not list what was made for good
-            for table in s.tables:
-                for c in table.members:
-                    if c.id > floor:
-                        remove(c)
 
     def _pop(self, frame: int) -> None:
         s = self._machine
@@ -199,32 +201,48 @@ class PythonStore(Store):
 
     def _delete_by_dependency(self, labels: list[Label]) -> None:
         s = self._machine
-        _finish_regardless(s, commit)
+        _finish_regardless(commit, s)
         deletion = Deletion(s, labels)
         before = s.conflict, s.suspended, s.waiting
         s.floor = floor = s.serial
-        s.lazy = False
+        s.lazy = s.swift = False
         s.slack = 0
+
+        def roll_back(s: Machine) -> None:
+            _roll_back(s, 0, floor)
+            deletion.revert()
+            s.conflict, s.suspended, s.waiting = before
+            s.busy = s.deleting = False
+
         try:
             s.busy = s.deleting = True
             self._run_within_limits(deletion.apply())
-        except BaseException as error:
-            self._roll_back(error, 0, floor)
-            deletion.revert()
-            s.conflict, s.suspended, s.waiting = before
-            self._module.reraise(error)
-        finally:
             s.busy = s.deleting = False
-        deletion.release()
+        except BaseException as error:
+            _finish_regardless(roll_back, s)
+            self._module.reraise(error)
+        _finish_regardless(lambda s: deletion.release(), s)
 
 
-def _finish_regardless(s: Machine, work: Callable[[Machine], None]) -> None:
+def _finish_regardless(work: Callable[[Machine], None], s: Machine) -> None:
     """For work that may be repeated, but not left half done by Ctrl-C."""
     try:
         work(s)
     except BaseException:
+        drop_indexes(s)
         work(s)
         raise
+
+
+def _roll_back(s: Machine, mark: int, floor: int) -> None:
+    if not isinstance(sys.exception(), HybridError):  # an interrupt can land anywhere
+        drop_indexes(s)
+    undo(s, mark)
+    if not s.lazy:  # the trail does not list what was made for good
+        for table in s.tables:
+            for c in table.members:
+                if c.id > floor:
+                    remove(c)
 
 
 def _cause_of(s: Machine, values: tuple[Hashable, ...] | list[Hashable], frame: int) -> Cause:

@@ -6,7 +6,7 @@ from hybrid.language.terms import Value
 from hybrid.python_engine.compiler.plan import RulePlan
 from hybrid.python_engine.runtime.forest import edges_read
 from hybrid.python_engine.runtime.premises import causes, matching_edges, premises_of
-from hybrid.python_engine.runtime.records import Cause, Firing, Propagation, Reading, Record
+from hybrid.python_engine.runtime.records import Cause, Firing, Propagation, Reading, Record, Simplification
 from hybrid.python_engine.runtime.state import Constraint, Machine
 from hybrid.python_engine.runtime.tables import by_id, discard, remove
 
@@ -31,6 +31,14 @@ def fire(s: Machine, rule: RulePlan, heads: Heads, reads: tuple[Value, ...] = ()
         remove(heads[head])
     if not rule.removed:
         remember(rule, heads)
+    return firing
+
+
+def spare_firing(c: Constraint) -> Simplification:
+    firing = Simplification()
+    firing.heads = (c,)
+    firing.head = c
+    c.spare = firing
     return firing
 
 

@@ -30,7 +30,7 @@ def resolve(term: Value) -> Value:
 
 
 def cells_in(*terms: Value) -> Iterator[Cell]:
-    """Every variable on the way through the terms, bound ones too, from left to right, some more than once."""
+    """Every variable on the way through the terms, bound ones too, left to right, some more than once."""
     todo, seen = list(reversed(terms)), set()
     while todo:
         term = todo.pop()

@@ -47,6 +47,14 @@ class Firing(Record):
     heads: tuple[Constraint, ...]
 
 
+class Simplification(Firing):
+    """Removed its one head. Until it is indexed, it is that head's `spare`, and is used again once popped."""
+
+    __slots__ = ("head",)
+
+    head: Constraint
+
+
 class Check(Record):
     """An equation that bound nothing itself, as its sides were equal already, had values, or clashed.
 
@@ -74,6 +82,12 @@ class Edge:
 
 class Binding(Edge):
     """Gave the class a value."""
+
+    __slots__ = ()
+
+
+class Assignment(Binding):
+    """Gave it an atomic value. Until it is indexed, it is the `spare` of `left`."""
 
     __slots__ = ()
 

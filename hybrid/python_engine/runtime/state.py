@@ -23,7 +23,7 @@ from hybrid.language.terms import Value, Var
 from hybrid.python_engine.compiler.plan import Kind, Plan
 
 if TYPE_CHECKING:
-    from hybrid.python_engine.runtime.records import Cause, Edge, Label, Record
+    from hybrid.python_engine.runtime.records import Assignment, Cause, Edge, Label, Record, Simplification
 
 Task: TypeAlias = Any  # a tuple as described above, or None for no more work
 TaskFunction: TypeAlias = Callable[["Machine", Task], Task]
@@ -37,13 +37,14 @@ LISTED, DROPPED, NEVER_STORED = range(3)
 class Cell(Var):
     """A variable of one store."""
 
-    __slots__ = ("edge", "eldest", "links", "others", "own", "owner", "serial", "val", "watch")
+    __slots__ = ("edge", "eldest", "links", "others", "own", "owner", "serial", "spare", "val", "watch")
 
     val: Value  # the value, or the root of the class
     edge: Edge | None  # towards the top of the proof tree
     links: list[Edge] | None  # every indexed edge that ends here, some perhaps undone
     own: list[Constraint]  # the constraints that watch this variable, oldest first, some perhaps removed
     serial: int
+    spare: Assignment | None
     owner: Machine  # set only once a user holds the variable
     # Valid in a root:
     watch: list[Constraint]  # as `own`, for the whole class
@@ -52,7 +53,7 @@ class Cell(Var):
 
 
 class Constraint:
-    __slots__ = ("args", "cause", "history", "id", "keys", "listing", "live", "table")
+    __slots__ = ("args", "cause", "history", "id", "keys", "listing", "live", "spare", "table")
 
     args: tuple[Value, ...]
     id: int
@@ -62,6 +63,7 @@ class Constraint:
     listing: int  # DROPPED if, since its removal, some list has let go of it
     keys: list[Hashable]  # where it is filed in each of its table's indexes
     history: set[tuple[int, ...]] | None  # the propagations of which it is the youngest head
+    spare: Simplification | None
 
 
 class Table:
@@ -98,6 +100,7 @@ class Machine:
         "serial",
         "slack",
         "suspended",
+        "swift",
         "tables",
         "trail",
         "waiting",
@@ -124,14 +127,13 @@ class Machine:
         self.floor = 0
         self.indexed = 0  # so many entries are known to what they rest on
         self.slack = 0  # so many more may wait for that
-        self.frames: list[
-            tuple[Record, int]
-        ] = []  # calls that can be popped: the cause, and the trail's length
+        self.frames: list[tuple[Record, int]] = []  # calls that can be popped: cause and trail length
         self.first_frame = 0  # the number of frames[0]
 
         self.busy = False
         self.recording = False  # some label is in use
         self.lazy = False  # the running call is a frame: all it does rests on its label
+        self.swift = False  # and there is no index to keep up, so short cuts apply
         self.deleting = False
 
 
@@ -139,7 +141,7 @@ def fresh(s: Machine) -> Cell:
     cell = Cell.__new__(Cell)
     cell.name = "_"
     cell.val = cell
-    cell.edge = cell.links = cell.others = cell.eldest = None
+    cell.edge = cell.links = cell.others = cell.eldest = cell.spare = None
     cell.own = cell.watch = []
     cell.serial = s.serial = s.serial + 1
     return cell

@@ -30,7 +30,7 @@ def unstored(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) ->
     c.id = s.serial = s.serial + 1
     c.cause = cause
     c.table = table
-    c.live = c.history = None
+    c.live = c.history = c.spare = None
     c.listing = NEVER_STORED
     return c
 
@@ -125,7 +125,7 @@ def _enlist(watchers: list[Constraint], c: Constraint) -> None:
 
 
 def _sweep(constraints: list[Constraint]) -> None:
-    """Called when a list's length is a power of two. It acts only if it can halve it, so the cost amortises."""
+    """For a list whose length is a power of two. It acts only if it can halve it, so the cost amortises."""
     if len(constraints) < FIRST_SWEEP:
         return
     live = list({c: None for c in constraints if c.live})
@@ -180,6 +180,7 @@ def build_index(s: Machine, number: int) -> dict[Hashable, list[Constraint]]:
         c.keys = [*c.keys, key] if table.indexes else [key]
         buckets.setdefault(key, []).append(c)
     s.has_indexes = True
+    s.swift = False
     table.indexes.append((key_of, buckets))
     s.indexes[number] = buckets
     return buckets

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
 from hybrid.python_engine.runtime.firing import forget
 from hybrid.python_engine.runtime.premises import premises_of
 from hybrid.python_engine.runtime.records import (
+    Assignment,
     Binding,
     Check,
     Edge,
     Firing,
+    Joint,
     Label,
     Propagation,
     Reading,
     Record,
     Removal,
+    Simplification,
     Union,
 )
-from hybrid.python_engine.runtime.state import LISTED, NEVER_STORED, Cell, Constraint, Machine
+from hybrid.python_engine.runtime.state import NEVER_STORED, Cell, Constraint, Machine
 from hybrid.python_engine.runtime.tables import FIRST_SWEEP, refile, remove, restore
 
 LEAST_SLACK = 16
@@ -27,52 +33,64 @@ def undo(s: Machine, mark: int) -> None:
     """Takes back every entry from `mark` on, newest first."""
     trail = s.trail
     indexes = s.has_indexes
-    for entry in reversed(trail[mark:]):
+    for entry in trail[: mark - 1 if mark else None : -1]:
         kind = type(entry)
-        if kind is Firing:
-            heads = entry.heads
-            removed = entry.rule.removed
-            for head in removed:
-                c = heads[head]
-                if c.listing == LISTED and not indexes:
-                    c.live = c.table.wake
-                elif c.listing != NEVER_STORED:
-                    restore(s, c)
-            if not removed:
-                forget(entry.rule, heads)
-        elif kind is Binding or kind is Union:
+        if kind is Simplification:
+            c = entry.head
+            if c.listing or indexes:
+                restore(s, c)
+            else:
+                c.live = c.table.wake
+        elif kind is Assignment:
             if entry.left.edge is entry:
                 entry.left.edge = None
-            elif kind is Union and entry.right.edge is entry:
-                entry.right.edge = None
             root = entry.root
             root.val = root
             if root.others:
                 for member in root.others:
                     member.val = root
-            if kind is Union:
-                winner = entry.winner
-                winner.watch = entry.watch
-                winner.eldest = entry.eldest
-                winner.others = _truncated(winner.others, entry.size) if entry.size else None
             if indexes:
                 refile(root.watch)
-            if entry.cause is None:
-                _unlink(entry)
-        elif kind is Check:
-            pass
         elif kind is Label:
             s.labels.pop(entry.value, None)
-        else:
-            _undo_other(s, entry)
+        elif kind is not Check:
+            _UNDO[kind](s, entry)
     if s.indexed > mark:
         _unindex(s, mark)
     del trail[mark:]
 
 
-def _truncated(members: list[Cell], size: int) -> list[Cell]:
-    del members[size:]
-    return members
+def _undo_firing(s: Machine, firing: Firing) -> None:
+    removed = firing.rule.removed
+    for head in removed:
+        if firing.heads[head].listing != NEVER_STORED:
+            restore(s, firing.heads[head])
+    if not removed:
+        forget(firing.rule, firing.heads)
+
+
+def _undo_edge(s: Machine, edge: Edge) -> None:
+    if edge.left.edge is edge:
+        edge.left.edge = None
+    elif type(edge) is Union and edge.right.edge is edge:
+        edge.right.edge = None
+    root = edge.root
+    root.val = root
+    if root.others:
+        for member in root.others:
+            member.val = root
+    if type(edge) is Union:
+        winner = edge.winner
+        winner.watch = edge.watch
+        winner.eldest = edge.eldest
+        if not edge.size:
+            winner.others = None
+        elif winner.others:
+            del winner.others[edge.size :]
+    if s.has_indexes:
+        refile(root.watch)
+    if edge.cause is None:
+        _unlink(edge)
 
 
 def _unlink(edge: Edge) -> None:
@@ -84,16 +102,20 @@ def _unlink(edge: Edge) -> None:
                     break
 
 
-def _undo_other(s: Machine, entry: object) -> None:
-    match entry:
-        case Constraint():
-            remove(entry)
-        case Removal():
-            restore(s, entry.constraint)
-        case Propagation():
-            forget(entry.rule, entry.heads)
-        case Reading():
-            del premises_of(entry.firing)[entry.start :]
+def _undo_reading(s: Machine, reading: Reading) -> None:
+    del premises_of(reading.firing)[reading.start :]
+
+
+_UNDO: dict[type, Callable[[Machine, Any], None]] = {
+    Firing: _undo_firing,
+    Binding: _undo_edge,
+    Union: _undo_edge,
+    Reading: _undo_reading,
+    Constraint: lambda s, c: remove(c),
+    Removal: lambda s, removal: restore(s, removal.constraint),
+    Propagation: lambda s, propagation: forget(propagation.rule, propagation.heads),
+    Joint: lambda s, joint: None,
+}
 
 
 def _unindex(s: Machine, mark: int) -> None:
@@ -111,6 +133,10 @@ def index(s: Machine) -> None:
         if isinstance(entry, Record):
             entry.dependents = []
             entry.undone = False
+            if type(entry) is Simplification:
+                entry.head.spare = None
+        elif type(entry) is Assignment:
+            entry.left.spare = None
     for entry in entries:
         if isinstance(entry, Record):
             if type(entry) is Check:

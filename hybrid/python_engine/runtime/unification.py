@@ -9,7 +9,7 @@ from hybrid.python_engine.prolog_errors import cyclic_term_error
 from hybrid.python_engine.runtime.forest import path_between, reroot
 from hybrid.python_engine.runtime.inspection import cells_in, same_atomic, same_functor
 from hybrid.python_engine.runtime.premises import causes
-from hybrid.python_engine.runtime.records import Binding, Cause, Check, Edge, Union
+from hybrid.python_engine.runtime.records import Assignment, Binding, Cause, Check, Edge, Union
 from hybrid.python_engine.runtime.state import Cell, Machine, Task
 from hybrid.python_engine.runtime.tables import by_id, refile, watch_cell
 
@@ -17,16 +17,43 @@ Equation = tuple[Value, Value, Cause]
 
 
 def unify(s: Machine, left: Value, right: Value, cause: Cause, k: Task) -> Task:
-    x = left.val if type(left) is Cell else left
-    y = right.val if type(right) is Cell else right
-    if type(x) is Cell:
-        if type(y) is not Cell:
-            return _bind(s, left, right, x, y, cause, k)
-        if x is not y:
-            return _join(s, left, right, x, y, cause, k)
-    elif type(y) is Cell:
-        return _bind(s, right, left, y, x, cause, k)
-    elif x is not y:
+    root = left.val if type(left) is Cell else left
+    value = right.val if type(right) is Cell else right
+    if type(value) is Cell:
+        if root is value:
+            return _compare(s, left, right, root, value, cause, k)
+        if type(root) is Cell:
+            return _join(s, left, right, root, value, cause, k)
+        left, right, root, value = right, left, value, root
+    elif type(root) is not Cell:
+        return _compare(s, left, right, root, value, cause, k)
+    if not s.swift or type(value) is Term:
+        return _bind(s, left, right, root, value, cause, k)
+    edge = left.spare  # the rest is `_bind`, cut short for what a search does most
+    if edge is None:
+        edge = Assignment()
+        edge.left = left
+        left.spare = edge
+    edge.right = right
+    edge.root = root
+    edge.cause = cause
+    s.trail.append(edge)
+    if root.others:
+        if left.edge is not None:
+            reroot(left)
+        for member in root.others:
+            member.val = value
+    left.edge = edge
+    root.val = value
+    for c in root.watch[::-1]:
+        if c.live:
+            k = (c.live, k, c)
+    return k
+
+
+def _compare(s: Machine, left: Value, right: Value, x: Value, y: Value, cause: Cause, k: Task) -> Task:
+    """An equation with no variable to bind at its top."""
+    if x is not y:
         if type(x) is not int or type(y) is not int:
             return unify_all(s, [(left, right, cause)], k)
         if x != y:

@@ -55,7 +55,8 @@ def solve(
         return SearchResult(status="timeout", steps=search.steps)
     finally:
         # All of them, since an interrupt may have come between a call and its bookkeeping.
-        store.delete(*search.variables)
+        with store._limited_to():
+            store.delete(*search.variables)
 
 
 def _run(search: Strategy, timeout: float | None) -> SearchResult:

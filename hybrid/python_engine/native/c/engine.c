@@ -137,7 +137,7 @@ void post_input(Machine *s, const Task *task, const Value *args, PyObject *by) {
 
 static inline void pop_frames(Machine *s, int64_t frame) {
     s->recording = true;
-    undo(s, (uint32_t)small(s->frames.items[2 * frame + 1]));
+    pop_trail(s, (uint32_t)small(s->frames.items[2 * frame + 1]));
     s->frames.count = (uint32_t)(2 * frame);
     s->agenda.count = 0;
     s->conflict = NULL;
@@ -204,7 +204,12 @@ void delete_labels(Machine *s, PyObject *const *values, Py_ssize_t count) {
     if (count == 1 && frame >= 0 && s->depth == 1) {
         Label *newest = (Label *)s->frames.items[2 * frame];
         if (type_of((Value)newest) == LABEL && newest->value == values[0] && newest->frame == s->first_frame + frame) {
+            bool is_unknown = s->indexed <= small(last(&s->frames)) && last(&s->heap.holders) == (Value)newest;
             pop_frames(s, frame);
+            if (is_unknown) {
+                release_held(pop(&s->heap.holders)); /* the caller holds the value too, so no finaliser runs */
+                recycle(s, newest, sizeof(Label));
+            }
             return;
         }
     }

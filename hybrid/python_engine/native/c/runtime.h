@@ -5,6 +5,7 @@
 
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define INLINE static inline __attribute__((always_inline))
 
 /* Values */
 
@@ -59,6 +60,19 @@ static inline void *allocate(Machine *s, Type type, size_t bytes) {
     s->heap.allowance -= (int64_t)bytes;
     *object = (Object){.type = type};
     return object;
+}
+
+/* For an object that nothing refers to any more. Its memory is the next to be used, and so still in the cache. */
+static inline void recycle(Machine *s, void *object, size_t bytes) {
+    size_t words = bytes / sizeof(Value);
+    if (words > SMALL_WORDS) return;
+    *(Object **)((Object *)object + 1) = s->heap.free[words];
+    s->heap.free[words] = object;
+    s->heap.allowance += (int64_t)bytes;
+}
+
+static inline void recycle_items(Machine *s, const List *list) {
+    if (list->items) recycle(s, list->items - 1, ((size_t)list->capacity + 1) * sizeof(Value));
 }
 
 static inline Value *extend(Machine *s, List *list, uint32_t count) {
@@ -183,7 +197,7 @@ void build_index(Machine *s, int number);
 static inline void remove_constraint(Machine *s, Constraint *c) {
     if (!is_live(c)) return;
     c->object.number = 0;
-    if (s->tables[c->kind].has_indexes) unfile(s, c);
+    if (s->has_indexes) unfile(s, c);
 }
 
 static inline void discard(Machine *s, Constraint *c) {
@@ -224,7 +238,7 @@ static inline uint32_t older(Candidates candidates, int64_t limit) {
 
 /* firing.c */
 
-Record *fire(Machine *s, int rule, Constraint *const *heads, int read_count, const Value *reads);
+Record *fire_eagerly(Machine *s, int rule, Constraint *const *heads, int read_count, const Value *reads);
 void rely(Machine *s, Record *firing, int count, const Value *terms);
 void propagate(Machine *s, int rule, Constraint *const *heads);
 
@@ -234,11 +248,34 @@ bool has_fired(int rule, Constraint *const *heads);
 Constraint *remember(Machine *s, int rule, Constraint *const *heads);
 void forget(int rule, Constraint *const *heads);
 
+INLINE Record *new_firing(Machine *s, Type type, int rule, Constraint *const *heads) {
+    int count = RULES[rule].head_count;
+    Firing *firing = (Firing *)new_record(s, type, sizeof(Firing) + count * sizeof(Value));
+    firing->record.object.number = (uint32_t)rule;
+    for (int at = 0; at < count; at++) firing->heads[at] = heads[at];
+    return &firing->record;
+}
+
+INLINE Record *record_firing(Machine *s, int number, Constraint *const *heads) {
+    const Rule *rule = &RULES[number];
+    Record *firing = new_firing(s, FIRING, number, heads);
+    for (int at = rule->kept_count; at < rule->head_count; at++) remove_constraint(s, heads[at]);
+    if (rule->kept_count == rule->head_count) remember(s, number, heads);
+    return firing;
+}
+
+/* Only the commonest case is inline, as each copy costs compile time. */
+INLINE Record *fire(Machine *s, int rule, Constraint *const *heads, int read_count, const Value *reads) {
+    if (RULES[rule].head_count == 1 && !read_count && s->lazy) return record_firing(s, rule, heads);
+    return fire_eagerly(s, rule, heads, read_count, reads);
+}
+
 /* unification.c */
 
 extern const Task EQUATE;
 
 void unify(Machine *s, Value left, Value right, Record *cause);
+void assign(Machine *s, Value left, Value immediate, Record *cause);
 void unify_all(Machine *s, List *todo);
 void push_equation(Machine *s, Value left, Value right, Record *cause);
 void fail(Machine *s, Record *cause, Value left, Value right);
@@ -248,6 +285,7 @@ void fail(Machine *s, Record *cause, Value left, Value right);
 enum { LEAST_SLACK = 16 };
 
 void undo(Machine *s, uint32_t mark);
+void pop_trail(Machine *s, uint32_t mark);
 void index_trail(Machine *s);
 void commit(Machine *s);
 

@@ -14,7 +14,7 @@ static void unlink_from(Value end, Edge *edge) {
     }
 }
 
-static inline void undo_edge(Machine *s, Edge *edge) {
+INLINE void undo_edge(Machine *s, Edge *edge) {
     Cell *root = edge->root;
     if (edge->left->edge == edge) edge->left->edge = NULL;
     else if (edge->object.type == UNION) as_cell(edge->right)->edge = NULL;
@@ -33,7 +33,7 @@ static inline void undo_edge(Machine *s, Edge *edge) {
     }
 }
 
-static inline void undo_firing(Machine *s, Firing *firing) {
+INLINE void undo_firing(Machine *s, Firing *firing) {
     const Rule *rule = &RULES[firing->record.object.number];
     for (int at = rule->kept_count; at < rule->head_count; at++) {
         Constraint *c = firing->heads[at];
@@ -50,19 +50,53 @@ static void unindex(Machine *s, uint32_t mark) {
     s->slack = s->slack < MOST_SLACK / 2 ? 2 * s->slack + LEAST_SLACK : MOST_SLACK;
 }
 
+INLINE void undo_entry(Machine *s, Value entry, Type type) {
+    if (type == FIRING || type == PROPAGATION) undo_firing(s, (Firing *)entry);
+    else if (type == BINDING || type == UNION) undo_edge(s, (Edge *)entry);
+    else if (type == LABEL) remove_label(s, (Label *)entry);
+    else if (type == CONSTRAINT) remove_constraint(s, as_constraint(entry));
+    else if (type == REMOVAL) restore(s, as_constraint(((Note *)entry)->subject));
+    else if (type == READING) as_record(((Note *)entry)->subject)->premises.count = ((Object *)entry)->number;
+}
+
 void undo(Machine *s, uint32_t mark) {
-    for (uint32_t at = s->trail.count; at-- > mark;) {
-        Value entry = s->trail.items[at];
-        Type type = type_of(entry);
-        if (type == FIRING || type == PROPAGATION) undo_firing(s, (Firing *)entry);
-        else if (type == BINDING || type == UNION) undo_edge(s, (Edge *)entry);
-        else if (type == LABEL) remove_label(s, (Label *)entry);
-        else if (type == CONSTRAINT) remove_constraint(s, as_constraint(entry));
-        else if (type == REMOVAL) restore(s, as_constraint(((Note *)entry)->subject));
-        else if (type == READING) as_record(((Note *)entry)->subject)->premises.count = ((Object *)entry)->number;
-    }
+    for (uint32_t at = s->trail.count; at-- > mark;) undo_entry(s, s->trail.items[at], type_of(s->trail.items[at]));
     if (s->indexed > mark) unindex(s, mark);
     s->trail.count = mark;
+}
+
+static inline void recycle_record(Machine *s, Record *record, size_t bytes) {
+    recycle_items(s, &record->premises);
+    recycle(s, record, bytes);
+}
+
+/* Undoes whole frames. Nothing older knows of their entries unless they are indexed. */
+void pop_trail(Machine *s, uint32_t mark) {
+    uint32_t first = s->indexed > mark ? (uint32_t)s->indexed : mark;
+    const Value *entries = s->trail.items;
+    for (uint32_t at = s->trail.count; at-- > first;) {
+        Value entry = entries[at];
+        Type type = type_of(entry);
+        if (type == FIRING) {
+            undo_firing(s, (Firing *)entry);
+            int heads = RULES[((Object *)entry)->number].head_count;
+            recycle_record(s, as_record(entry), sizeof(Firing) + heads * sizeof(Value));
+        } else if (type == BINDING) {
+            undo_edge(s, (Edge *)entry);
+            recycle(s, (Edge *)entry, sizeof(Edge));
+        } else if (type == CHECK) {
+            recycle_record(s, as_record(entry), sizeof(Check));
+        } else if (type == UNION) {
+            if (((Object *)entry)->flag) recycle_items(s, &((Union *)entry)->winner->watch);
+            undo_edge(s, (Edge *)entry);
+            recycle(s, (Union *)entry, sizeof(Union));
+        } else {
+            undo_entry(s, entry, type);
+            if (type == CONSTRAINT) as_constraint(entry)->cause = NULL; /* a list may still hold it */
+        }
+    }
+    s->trail.count = first;
+    if (first > mark) undo(s, mark);
 }
 
 static bool is_undone(Value dependent) { return is_record(dependent) && !stands(as_record(dependent)); }

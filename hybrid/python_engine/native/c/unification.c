@@ -45,9 +45,18 @@ static inline void set_class(Cell *root, Value val) {
     for (uint32_t at = 0; at < root->others.count; at++) as_cell(root->others.items[at])->val = val;
 }
 
+/* Writes a task for each, and keeps those of the live ones: a branch here could not be predicted. */
 static inline void wake(Machine *s, const List *watchers) {
-    for (uint32_t at = watchers->count; at--;)
-        if (is_live(as_constraint(watchers->items[at]))) push_wake(s, as_constraint(watchers->items[at]));
+    uint32_t count = watchers->count;
+    const Value *items = watchers->items;
+    Value *top = extend(s, &s->agenda, 2 * count);
+    while (count--) {
+        Constraint *c = as_constraint(items[count]);
+        top[0] = (Value)c;
+        top[1] = (Value)&KINDS[c->kind].wake + 1;
+        top += 2 * is_live(c);
+    }
+    s->agenda.count = (uint32_t)(top - s->agenda.items);
 }
 
 /* The class's watchers must also watch the variables of the value it is about to get. */
@@ -147,9 +156,26 @@ void unify(Machine *s, Value left, Value right, Record *cause) {
     }
 }
 
+/* `unify`, cut short for what a search does most. */
+void assign(Machine *s, Value left, Value immediate, Record *cause) {
+    Cell *root = as_cell(deref(left));
+    if (!s->lazy || s->has_indexes || !is_cell((Value)root)) {
+        unify(s, left, immediate, cause);
+        return;
+    }
+    Edge *edge = allocate(s, BINDING, sizeof(Edge));
+    *edge = (Edge){{BINDING}, as_cell(left), immediate, root, cause};
+    push(s, &s->trail, (Value)edge);
+    if (as_cell(left)->edge) reroot(as_cell(left));
+    as_cell(left)->edge = edge;
+    set_class(root, immediate);
+    wake(s, watchers_of(root));
+}
+
 static void equate(Machine *s, int entry) {
     Value *task = pop_task(s, 4);
-    unify(s, task[0], task[1], as_record(task[2]));
+    if (is_object(task[1])) unify(s, task[0], task[1], as_record(task[2]));
+    else assign(s, task[0], task[1], as_record(task[2]));
 }
 
 const Task EQUATE = {equate, 0, 4};
