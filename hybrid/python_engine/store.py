@@ -13,6 +13,7 @@ from typing import NoReturn
 from hybrid.errors import LimitError, TimeLimitError, UsageError
 from hybrid.language.terms import Term, Value, Var
 from hybrid.python_engine.compiler.plan import Plan
+from hybrid.python_engine.nodes import Node, Question
 
 Labels = Hashable | Set[Hashable]
 _VARIABLES_BETWEEN_CHECKS = 1024
@@ -111,6 +112,26 @@ class Store(ABC):
 
     @abstractmethod
     def _new_variable(self, name: str) -> Var: ...
+
+    @abstractmethod
+    def _derivation(self, question: Question, /, *subjects: Value) -> list[Node]:
+        """All that the answer rests on."""
+
+    @abstractmethod
+    def _track(self, *variables: Var) -> None:
+        """Chooses the variables that the next two methods speak of, by their places in this call."""
+
+    @abstractmethod
+    def _newly_bound(self, first_rank: int, /) -> list[int]:
+        """The tracked variables that the last call bound, in order. It must follow each labelled call.
+
+        They get ranks from `first_rank` on, which must be above that of any variable that is still bound.
+        A value that was put together from other bindings does not count.
+        """
+
+    @abstractmethod
+    def _grounds(self, place: int, /) -> tuple[list[int], list[Hashable]]:
+        """The variables of lower rank, and the labels, that imply its value; for -1, the conflict."""
 
     @abstractmethod
     def _firings(self) -> int:

@@ -257,7 +257,9 @@ class PythonEmitter:
         heads = self._heads(occurrence, "c" if exists else self._create("unstored", kind))
         reads = f", {_tuple([each.name for each in rule.reads])}" if rule.reads else ""
         removed = [f"p{head}" for head in rule.removed if head != occurrence.head]
-        in_place = self._entry == "wake" and len(rule.source.heads) == len(rule.removed) == 1 and not reads
+        in_place = (
+            self._entry == "wake" and len(rule.source.heads) == len(rule.removed) == 1 and not rule.retries
+        )
         if in_place:
             with out.block("if s.swift:"):
                 out.add("f = c.spare or spare_firing(c)", f"f.rule = {self._rule(occurrence)}")

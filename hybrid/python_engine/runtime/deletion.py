@@ -126,6 +126,8 @@ class Deletion:
         for record in self._records:
             record.dependents = []
             record.premises = []
+        for firing in self._firings:
+            firing.reads = ()
 
 
 def _drop_if_unused(s: Machine, label: Label) -> None:

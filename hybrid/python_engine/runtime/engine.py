@@ -14,13 +14,17 @@ from time import monotonic
 from hybrid.errors import HybridError
 from hybrid.language.terms import Term, Value, Var
 from hybrid.python_engine.boundary import export_term, import_term, label_list
+from hybrid.python_engine.nodes import Node, Question
 from hybrid.python_engine.runtime.deletion import Deletion
-from hybrid.python_engine.runtime.inspection import deref
+from hybrid.python_engine.runtime.derivation import derive
+from hybrid.python_engine.runtime.forest import add_equalities, readings
+from hybrid.python_engine.runtime.grounds import Tracker
+from hybrid.python_engine.runtime.inspection import deref, identical
 from hybrid.python_engine.runtime.module import HandlerModule
 from hybrid.python_engine.runtime.premises import labels_behind, premises_of
-from hybrid.python_engine.runtime.records import Cause, Joint, Label
+from hybrid.python_engine.runtime.records import Cause, Claim, Joint, Label
 from hybrid.python_engine.runtime.state import Cell, Machine, Task, TaskFunction, fresh
-from hybrid.python_engine.runtime.tables import by_id, drop_indexes, live_members, remove
+from hybrid.python_engine.runtime.tables import all_live, drop_indexes, remove
 from hybrid.python_engine.runtime.trail import LEAST_SLACK, commit, index, undo
 from hybrid.python_engine.runtime.unification import equate
 from hybrid.python_engine.store import Labels, Store
@@ -37,6 +41,7 @@ class PythonStore(Store):
         self._module = module
         self._machine = Machine(module.plan, module.wakes, module.key_functions, self._call_function)
         self._limited = False
+        self._track()
 
     def add(self, name: str, /, *args: Value, by: Labels = None) -> None:
         kind = self._kinds.get((name, len(args))) if isinstance(name, str) else None
@@ -86,8 +91,7 @@ class PythonStore(Store):
         return self._export(self._import(term))
 
     def constraints(self) -> list[Term]:
-        live = sorted((c for table in self._machine.tables for c in live_members(table)), key=by_id)
-        return [Term(c.table.kind.name, *map(self._export, c.args)) for c in live]
+        return [Term(c.table.kind.name, *map(self._export, c.args)) for c in all_live(self._machine)]
 
     def labels(self) -> frozenset[Hashable]:
         return frozenset(self._machine.labels)
@@ -97,6 +101,30 @@ class PythonStore(Store):
         cell.name = name
         cell.owner = self._machine
         return cell
+
+    def _derivation(self, question: Question, /, *subjects: Value) -> list[Node]:
+        claims: list[Claim] = []
+        if question == Question.CONFLICT:
+            claims = [] if self._machine.conflict is None else [self._machine.conflict]
+        elif question == Question.CONSTRAINT:
+            c = all_live(self._machine)[subjects[0]]
+            claims = [c, *readings(c.args)]
+        elif question == Question.VALUE:
+            claims = readings((self._import(subjects[0]),))
+        else:
+            left, right = map(self._import, subjects)
+            if identical(deref(left), deref(right)):
+                add_equalities(left, right, claims)
+        return derive(claims, lambda term: export_term(term, lambda part: part, self._publish_itself))
+
+    def _track(self, *variables: Var) -> None:
+        self._tracker = Tracker(self._machine, [self._import(variable) for variable in variables])
+
+    def _newly_bound(self, first_rank: int, /) -> list[int]:
+        return self._tracker.newly_bound(first_rank)
+
+    def _grounds(self, place: int, /) -> tuple[list[int], list[Hashable]]:
+        return self._tracker.grounds(place)
 
     def _firings(self) -> int:
         return self._machine.firings
@@ -117,7 +145,9 @@ class PythonStore(Store):
         return term if type(term) is int or type(term) is str else export_term(term, deref, self._publish)
 
     def _publish(self, root: Cell) -> Var:
-        cell = root.eldest or root
+        return self._publish_itself(root.eldest or root)
+
+    def _publish_itself(self, cell: Cell) -> Var:
         if not hasattr(cell, "owner"):
             cell.name = self._next_name()
             cell.owner = self._machine

@@ -2,29 +2,37 @@
 
 from __future__ import annotations
 
-from hybrid.language.terms import Value
+from collections.abc import Iterable, Sequence
+
+from hybrid.language.terms import Term, Value
 from hybrid.python_engine.compiler.plan import RulePlan
-from hybrid.python_engine.runtime.forest import edges_read
-from hybrid.python_engine.runtime.premises import causes, matching_edges, premises_of
-from hybrid.python_engine.runtime.records import Cause, Firing, Propagation, Reading, Record, Simplification
-from hybrid.python_engine.runtime.state import Constraint, Machine
+from hybrid.python_engine.runtime.forest import readings
+from hybrid.python_engine.runtime.premises import causes_of, claims_of_match
+from hybrid.python_engine.runtime.records import Cause, Claim, Firing, Propagation, Reading, Simplification
+from hybrid.python_engine.runtime.state import Cell, Constraint, Machine
 from hybrid.python_engine.runtime.tables import by_id, discard, remove
 
 Heads = tuple[Constraint, ...]
+_RECENT = 64  # a loop in a body reads the same again and again
 
 
-def fire(s: Machine, rule: RulePlan, heads: Heads, reads: tuple[Value, ...] = ()) -> Cause:
+def fire(s: Machine, rule: RulePlan, heads: Heads, terms_read: tuple[Value, ...] = ()) -> Cause:
     """Fires a rule while labels are in use. Returns the cause of all that its body does."""
     premises = None
-    read = causes(edges_read(reads)) if reads else []
-    if read or not s.lazy:
-        premises = causes(heads) + causes(matching_edges(rule, heads)) + read
-        if not (premises or s.lazy or rule.reads_late):
+    reads: Sequence[Claim] = ()
+    for term in terms_read:
+        if type(term) is Cell or type(term) is Term:
+            reads = readings(terms_read)
+            break
+    if not (s.lazy or rule.reads_late):
+        premises = causes_of([*claims_of_match(rule, heads), *reads])
+        if not premises:
             _fire_for_good(s, rule, heads)
             return None
     firing = Firing()
     firing.rule = rule
     firing.heads = heads
+    firing.reads = reads
     firing.premises = premises
     s.trail.append(firing)
     for head in rule.removed:
@@ -38,6 +46,7 @@ def spare_firing(c: Constraint) -> Simplification:
     firing = Simplification()
     firing.heads = (c,)
     firing.head = c
+    firing.reads = ()
     c.spare = firing
     return firing
 
@@ -53,14 +62,24 @@ def _fire_for_good(s: Machine, rule: RulePlan, heads: Heads) -> None:
 def rely(s: Machine, firing: Cause, *terms: Value) -> None:
     """Makes a firing rest on the bindings that its body reads in the terms."""
     if firing is not None and s.recording:
-        rest_on(s, firing, causes(edges_read(terms)))
+        rest_on(s, firing, readings(terms))
 
 
-def rest_on(s: Machine, firing: Record, records: list[Record]) -> None:
-    if more := [record for record in records if record is not firing]:
-        premises = premises_of(firing)
-        s.trail.append(Reading(firing, len(premises)))
-        premises += more
+def rest_on(s: Machine, firing: Cause, claims: Iterable[Claim]) -> None:
+    if not (isinstance(firing, Firing) and s.recording):
+        return
+    more = [
+        claim
+        for claim in dict.fromkeys(claims)
+        if any(cause is not firing for cause in causes_of([claim])) and claim not in firing.reads[-_RECENT:]
+    ]
+    if more:
+        s.trail.append(Reading(firing, len(firing.reads)))
+        if isinstance(firing.reads, list):
+            firing.reads += more
+        else:
+            firing.reads = more
+        firing.premises = None
 
 
 def _entry(rule: RulePlan, heads: Heads) -> tuple[Constraint, tuple[int, ...]]:

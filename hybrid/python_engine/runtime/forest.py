@@ -1,14 +1,14 @@
 """The proof forest (Nieuwenhuis and Oliveras): two terms are equal because of the edges between them.
 
 A tree with a value has it at the top and is never rerooted. New edges never change the path between two
-variables, so a path can be looked up long after it was relied on, as long as nothing was deleted meanwhile.
+variables, so a path can be looked up long after it was relied on, as long as its own edges stand.
 """
 
 from __future__ import annotations
 
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.runtime.inspection import cells_in, deref
-from hybrid.python_engine.runtime.records import Edge
+from hybrid.python_engine.runtime.records import Claim, Edge
 from hybrid.python_engine.runtime.state import Cell
 
 
@@ -53,28 +53,37 @@ def path_between(left: Value, right: Value) -> list[Edge]:
     return mine + theirs
 
 
-def edges_equating(left: Value, right: Value) -> list[Edge]:
-    """Why two identical terms are so."""
-    edges: list[Edge] = []
+def share_a_tree(left: Value, right: Value) -> bool:
+    return type(left) is Cell is type(right) and _top_variable(left) is _top_variable(right)
+
+
+def _top_variable(cell: Cell) -> Cell:
+    while cell.edge is not None and type(above := other_end(cell.edge, cell)) is Cell:
+        cell = above
+    return cell
+
+
+def add_equalities(left: Value, right: Value, claims: list[Claim]) -> None:
+    """Adds why two identical terms are so."""
     todo, seen = [(left, right)], set()
     while todo:
         left, right = todo.pop()
-        edges += path_between(left, right)
+        if left is not right and (type(left) is Cell or type(right) is Cell):
+            claims.append((left, right))
         left, right = deref(left), deref(right)
         if left is not right and type(left) is Term and (pair := (id(left), id(right))) not in seen:
             seen.add(pair)
             if not (left._ground and right._ground):
-                todo += zip(left.args, right.args, strict=True)
-    return edges
+                todo += zip(reversed(left.args), reversed(right.args), strict=True)
 
 
-def edges_read(terms: tuple[Value, ...]) -> list[Edge]:
+def readings(terms: tuple[Value, ...]) -> list[Claim]:
     """Why the terms look as they do: their bindings, and which of their variables are equal."""
-    edges: list[Edge] = []
+    claims: list[Claim] = []
     first_of_class: dict[Cell, Cell] = {}
     for cell in cells_in(*terms):
-        if type(cell.val) is Cell:
-            edges += path_between(first_of_class.setdefault(cell.val, cell), cell)
-        else:
-            edges += path_to_top(cell)
-    return edges
+        if type(cell.val) is not Cell:
+            claims.append((cell, None))
+        elif first_of_class.setdefault(cell.val, cell) is not cell:
+            claims.append((first_of_class[cell.val], cell))
+    return claims

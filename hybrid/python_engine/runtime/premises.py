@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
+from typing import Any
 
 from hybrid.language.terms import Value
 from hybrid.python_engine.compiler.plan import Path, RulePlan
-from hybrid.python_engine.runtime.forest import edges_equating, path_between, path_to_top
+from hybrid.python_engine.runtime.forest import add_equalities, path_between
 from hybrid.python_engine.runtime.inspection import deref
-from hybrid.python_engine.runtime.records import Check, Edge, Firing, Label, Record
-from hybrid.python_engine.runtime.state import Constraint
+from hybrid.python_engine.runtime.records import Check, Claim, Firing, Label, Record
+from hybrid.python_engine.runtime.state import Cell, Constraint
 
 
-def causes(items: list[Edge] | tuple[Constraint, ...]) -> list[Record]:
-    return [item.cause for item in items if item.cause is not None]
-
-
-def matching_edges(rule: RulePlan, heads: tuple[Constraint, ...]) -> list[Edge]:
-    """The equations without which the constraints would not match the rule's heads."""
-    edges: list[Edge] = []
+def claims_of_match(rule: RulePlan, heads: tuple[Constraint, ...]) -> list[Claim]:
+    """The constraints, and the equalities without which they would not match the rule's heads."""
+    claims: list[Claim] = [*heads]
     for path in rule.inspected:
-        edges += path_to_top(_subterm(heads, path))
+        if type(term := _subterm(heads, path)) is Cell:
+            claims.append((term, None))
     for left, right in rule.equated:
-        edges += edges_equating(_subterm(heads, left), _subterm(heads, right))
-    return edges
+        add_equalities(_subterm(heads, left), _subterm(heads, right), claims)
+    return claims
 
 
 def _subterm(heads: tuple[Constraint, ...], path: Path) -> Value:
@@ -33,14 +31,31 @@ def _subterm(heads: tuple[Constraint, ...], path: Path) -> Value:
     return term
 
 
+def claims_of(record: Record) -> list[Claim]:
+    if isinstance(record, Firing):
+        return [*claims_of_match(record.rule, record.heads), *record.reads]
+    if isinstance(record, Check):
+        return [*([] if record.cause is None else [record.cause]), (record.left, record.right)]
+    return [*premises_of(record)]
+
+
+def causes_of(claims: Iterable[Any]) -> list[Record]:
+    causes = []
+    for claim in claims:
+        if type(claim) is tuple:
+            for edge in path_between(*claim):
+                if edge.cause is not None:
+                    causes.append(edge.cause)
+        elif type(claim) is not Constraint:
+            causes.append(claim)
+        elif claim.cause is not None:
+            causes.append(claim.cause)
+    return causes
+
+
 def premises_of(record: Record) -> list[Record]:
     if record.premises is None:
-        if isinstance(record, Firing):
-            record.premises = causes(record.heads) + causes(matching_edges(record.rule, record.heads))
-        else:
-            assert isinstance(record, Check)
-            own = [] if record.cause is None else [record.cause]
-            record.premises = own + causes(path_between(record.left, record.right))
+        record.premises = causes_of(claims_of(record))
     return record.premises
 
 

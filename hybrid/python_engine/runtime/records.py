@@ -7,7 +7,7 @@ from. `dependents` and `undone` are set when it is indexed, which a search that 
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import TypeAlias
 
 from hybrid.language.terms import Value
@@ -24,6 +24,8 @@ class Record:
 
 
 Cause: TypeAlias = Record | None
+# What a record relied on. A pair says that two terms were equal, or with None that a variable had its value.
+Claim: TypeAlias = Record | Constraint | tuple[Value, Value]
 
 
 class Label(Record):
@@ -41,10 +43,11 @@ class Joint(Record):
 
 
 class Firing(Record):
-    __slots__ = ("heads", "rule")
+    __slots__ = ("heads", "reads", "rule")
 
     rule: RulePlan
     heads: tuple[Constraint, ...]
+    reads: Sequence[Claim]  # by its guard and its body
 
 
 class Simplification(Firing):
@@ -104,11 +107,11 @@ class Union(Edge):
 
 
 class Reading:
-    """A body read bindings after its rule had fired: the firing's premises from `start` on."""
+    """A body read bindings after its rule had fired: the firing's reads from `start` on."""
 
     __slots__ = ("firing", "start")
 
-    def __init__(self, firing: Record, start: int) -> None:
+    def __init__(self, firing: Firing, start: int) -> None:
         self.firing = firing
         self.start = start
 

@@ -89,6 +89,10 @@ def live_members(table: Table) -> list[Constraint]:
     return sorted({c for c in table.members if c.live}, key=by_id)
 
 
+def all_live(s: Machine) -> list[Constraint]:
+    return sorted({c for table in s.tables for c in table.members if c.live}, key=by_id)
+
+
 def rewatch(s: Machine, c: Constraint) -> None:
     for position in c.table.watched:
         watch(s, c, c.args[position])

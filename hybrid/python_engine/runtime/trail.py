@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from hybrid.python_engine.runtime.firing import forget
-from hybrid.python_engine.runtime.premises import premises_of
+from hybrid.python_engine.runtime.premises import causes_of, premises_of
 from hybrid.python_engine.runtime.records import (
     Assignment,
     Binding,
@@ -103,7 +103,8 @@ def _unlink(edge: Edge) -> None:
 
 
 def _undo_reading(s: Machine, reading: Reading) -> None:
-    del premises_of(reading.firing)[reading.start :]
+    reading.firing.reads = reading.firing.reads[: reading.start]
+    reading.firing.premises = None
 
 
 _UNDO: dict[type, Callable[[Machine, Any], None]] = {
@@ -144,7 +145,7 @@ def index(s: Machine) -> None:
             for premise in premises_of(entry):
                 _depend(entry, premise)
         elif type(entry) is Reading:
-            for premise in premises_of(entry.firing)[entry.start :]:
+            for premise in causes_of(entry.firing.reads[entry.start :]):
                 _depend(entry.firing, premise)
         elif isinstance(entry, Constraint | Edge) and entry.cause is not None:
             _depend(entry, entry.cause)

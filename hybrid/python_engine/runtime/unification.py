@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.prolog_errors import cyclic_term_error
-from hybrid.python_engine.runtime.forest import path_between, reroot
+from hybrid.python_engine.runtime.forest import reroot
 from hybrid.python_engine.runtime.inspection import cells_in, same_atomic, same_functor
-from hybrid.python_engine.runtime.premises import causes
+from hybrid.python_engine.runtime.premises import causes_of
 from hybrid.python_engine.runtime.records import Assignment, Binding, Cause, Check, Edge, Union
 from hybrid.python_engine.runtime.state import Cell, Machine, Task
 from hybrid.python_engine.runtime.tables import by_id, refile, watch_cell
@@ -124,7 +124,7 @@ def _keep(s: Machine, left: Value, right: Value, cause: Cause) -> Cause:
     """Keeps an equation that binds nothing now, if a deletion could change that."""
     if not s.recording or left is right or not (type(left) is Cell or type(right) is Cell):
         return cause
-    if s.lazy or causes(path_between(left, right)):
+    if s.lazy or causes_of([(left, right)]):
         return _check(s, left, right, cause)
     return cause
 

@@ -49,14 +49,14 @@ static PyObject *field_of(Machine *s, PyObject *term, const char *name) {
 }
 
 /* `done` maps the addresses of compound terms to what they became, so that what is shared stays shared. */
-static PyObject *recall(Machine *s, PyObject *done, void *address) {
+PyObject *recall(Machine *s, PyObject *done, void *address) {
     PyObject *key = checked(s, PyLong_FromVoidPtr(address)), *found = PyDict_GetItem(done, key);
     Py_DECREF(key);
     return found;
 }
 
 /* Takes over the reference to `result`. */
-static void record_done(Machine *s, PyObject *done, void *address, PyObject *result) {
+void record_done(Machine *s, PyObject *done, void *address, PyObject *result) {
     PyObject *key = checked(s, PyLong_FromVoidPtr(address));
     int failed = PyDict_SetItem(done, key, checked(s, result));
     Py_DECREF(key);
@@ -114,19 +114,24 @@ Value import_term(Machine *s, PyObject *term) {
     return import_and_release(s, ask_store(s, "_import", Py_NewRef(term)));
 }
 
+static inline Value seen_as(Value term, bool applied) {
+    if (!applied) return term;
+    return is_cell(deref(term)) ? (Value)eldest_of(as_cell(deref(term))) : deref(term);
+}
+
 static PyObject *export_leaf(Machine *s, Value term) {
     if (is_small(term)) return checked(s, PyLong_FromLongLong(small(term)));
     if (!is_object(term)) return Py_NewRef(PyTuple_GET_ITEM(s->symbols, term >> 2));
-    if (is_cell(term)) return publish(s, eldest_of(as_cell(term)), NULL);
+    if (is_cell(term)) return publish(s, as_cell(term), NULL);
     if (type_of(term) == FLOAT) return checked(s, PyFloat_FromDouble(((Float *)term)->value));
     return Py_NewRef(((Box *)term)->held);
 }
 
-static PyObject *export_compound(Machine *s, Value term, PyObject *done) {
+static PyObject *export_compound(Machine *s, Value term, PyObject *done, bool applied) {
     PyObject *parts = checked(s, PyTuple_New(arity_of(term) + 1));
     PyTuple_SET_ITEM(parts, 0, export_leaf(s, as_compound(term)->name));
     for (uint32_t at = 0; at < arity_of(term); at++) {
-        Value arg = deref(as_compound(term)->args[at]);
+        Value arg = seen_as(as_compound(term)->args[at], applied);
         PyTuple_SET_ITEM(parts, at + 1, is_compound(arg) ? Py_NewRef(recall(s, done, (void *)arg)) : export_leaf(s, arg));
     }
     PyObject *result = PyObject_Call((PyObject *)TERM_TYPE, parts, NULL);
@@ -134,16 +139,17 @@ static PyObject *export_compound(Machine *s, Value term, PyObject *done) {
     return result;
 }
 
-PyObject *export_internal(Machine *s, Value whole) {
-    whole = deref(whole);
+/* With or without the bindings applied. */
+static PyObject *export(Machine *s, Value whole, bool applied) {
+    whole = seen_as(whole, applied);
     if (!is_compound(whole)) return export_leaf(s, whole);
     SCRATCH(todo);
     PyObject *done = hold_for_now(s, PyDict_New());
     for (push_pair(s, &todo, whole, false); todo.count;) {
         bool has_arguments = pop(&todo);
-        Value term = deref(pop(&todo));
+        Value term = seen_as(pop(&todo), applied);
         if (has_arguments) {
-            record_done(s, done, (void *)term, export_compound(s, term, done));
+            record_done(s, done, (void *)term, export_compound(s, term, done, applied));
         } else if (is_cell(term)) { /* so that unnamed variables are numbered from left to right */
             Py_DECREF(export_leaf(s, term));
         } else if (is_compound(term) && !recall(s, done, (void *)term)) {
@@ -156,9 +162,19 @@ PyObject *export_internal(Machine *s, Value whole) {
     return result;
 }
 
-PyObject *export_term(Machine *s, Value term) {
-    PyObject *internal = export_internal(s, term);
-    return is_compound(deref(term)) || deref(term) == NIL ? ask_store(s, "_export", internal) : internal;
+PyObject *export_internal(Machine *s, Value term) { return export(s, term, true); }
+
+static PyObject *with_lists(Machine *s, Value term, PyObject *internal) {
+    return is_compound(term) || term == NIL ? ask_store(s, "_export", internal) : internal;
+}
+
+PyObject *export_term(Machine *s, Value term) { return with_lists(s, deref(term), export(s, term, true)); }
+PyObject *export_as_posted(Machine *s, Value term) { return with_lists(s, term, export(s, term, false)); }
+
+int64_t integer_argument(Machine *s, PyObject *argument) {
+    int64_t number = PyLong_AsLongLong(argument);
+    if (number == -1 && PyErr_Occurred()) raise_error(s);
+    return number;
 }
 
 /* As a tuple of its kind and its arguments. */

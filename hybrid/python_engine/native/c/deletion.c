@@ -182,6 +182,7 @@ void release_deletion(Machine *s) {
         for (uint32_t at = 0; record->object.type == JOINT && at < record->premises.count; at++)
             drop_if_unused(s, as_record(record->premises.items[at]));
         record->premises = record->dependents = (List){0};
+        if (record->object.type == FIRING) ((Firing *)record)->reads = (List){0};
     }
     finish(d);
 }

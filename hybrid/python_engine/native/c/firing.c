@@ -11,28 +11,34 @@ static void fire_for_good(Machine *s, int number, Constraint *const *heads) {
     if (rule->kept_count == rule->head_count) propagate(s, number, heads);
 }
 
-Record *fire_eagerly(Machine *s, int rule, Constraint *const *heads, int read_count, const Value *reads) {
+Record *fire_eagerly(Machine *s, int rule, Constraint *const *heads, int read_count, const Value *terms_read) {
     SCRATCH(premises);
-    if (read_count) causes_read(s, read_count, reads, &premises);
-    if (s->lazy && !premises.count) return record_firing(s, rule, heads);
-    causes_of_match(s, rule, heads, &premises);
-    if (!premises.count && !RULES[rule].reads_late) {
-        fire_for_good(s, rule, heads);
-        return NULL;
+    SCRATCH(reads);
+    Value all_read = 1;
+    for (int at = 0; at < read_count; at++) all_read &= terms_read[at];
+    if (!is_small(all_read)) readings(s, read_count, terms_read, &reads);
+    if (!s->lazy && !RULES[rule].reads_late) {
+        SCRATCH(equalities);
+        claims_of_match(s, rule, heads, &premises, &equalities);
+        causes_of(s, &equalities, 0, &premises);
+        causes_of(s, &reads, 0, &premises);
+        if (!premises.count) {
+            fire_for_good(s, rule, heads);
+            return NULL;
+        }
     }
     Record *firing = record_firing(s, rule, heads);
-    set_premises(s, firing, &premises);
+    push_all(s, &((Firing *)firing)->reads, &reads);
+    if (premises.count) set_premises(s, firing, &premises);
     return firing;
 }
 
 void rely(Machine *s, Record *firing, int count, const Value *terms) {
     if (!s->recording) return;
-    SCRATCH(causes);
-    causes_read(s, count, terms, &causes);
-    if (!causes.count) return;
-    List *premises = premises_of(s, firing);
-    uint32_t start = premises->count;
-    for (uint32_t at = 0; at < causes.count; at++)
-        if (causes.items[at] != (Value)firing) push(s, premises, causes.items[at]);
-    if (premises->count > start) note(s, READING, firing, start);
+    List *reads = &((Firing *)firing)->reads;
+    uint32_t start = reads->count;
+    readings(s, count, terms, reads);
+    if (reads->count == start) return;
+    firing->object.state &= ~HAS_PREMISES;
+    note(s, READING, firing, start);
 }

@@ -104,6 +104,7 @@ static void mark_record(Marker *marker, Record *record) {
         Check *check = (Check *)record;
         mark_all(marker, (Value[]){check->left, check->right, (Value)check->cause}, 3);
     } else if (record->object.type == FIRING || record->object.type == PROPAGATION) {
+        mark_list(marker, &((Firing *)record)->reads);
         for (int at = 0; at < RULES[record->object.number].head_count; at++)
             mark(marker, (Value)((Firing *)record)->heads[at]);
     }
@@ -148,7 +149,8 @@ static void mark_index(Marker *marker, const Index *index) {
 static void mark_roots(Marker *marker, Machine *s) {
     Deletion *d = &s->deletion;
     const List *lists[] = {&s->agenda, &s->trail,   &s->constants, &s->waiting, &s->frames, &d->records,
-                           &d->edges,  &d->created, &d->restored,  &d->cells,   &d->agenda, &d->waiting};
+                           &d->edges,  &d->created, &d->restored,  &d->cells,   &d->agenda, &d->waiting,
+                           &s->tracked};
     for (size_t at = 0; at < sizeof lists / sizeof *lists; at++) mark_list(marker, lists[at]);
     mark_all(marker, (Value[]){(Value)s->conflict, (Value)d->conflict}, 2);
     for (int kind = 0; kind < KIND_COUNT; kind++) mark_list(marker, &s->tables[kind].members);

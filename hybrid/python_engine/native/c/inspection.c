@@ -38,6 +38,7 @@ Value fresh(Machine *s) {
     cell->eldest = NULL;
     cell->serial = ++s->serial;
     cell->handle = NULL;
+    cell->place = cell->rank = 0;
     return (Value)cell;
 }
 

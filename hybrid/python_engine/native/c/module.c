@@ -8,14 +8,13 @@ typedef struct {
     Machine machine;
 } Core;
 
-typedef PyObject *Method(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by);
-
 /* Runs a method where errors can leave by longjmp. It may be nested in a user's function that a rule called. */
 static PyObject *guarded(PyObject *self, Method *method, PyObject *const *args, Py_ssize_t count, PyObject *by) {
     Machine *s = &((Core *)self)->machine;
     jmp_buf jump, *outer = s->jump;
     unsigned long thread = PyThread_get_thread_ident();
     if (outer && thread != s->thread) return PyObject_CallMethod(self, "_refuse_reentry", NULL);
+    if (!outer && s->heap.allowance < 0) collect(s); /* calls that only read make garbage too */
     s->thread = thread;
     s->jump = &jump;
     s->depth++;
@@ -83,26 +82,17 @@ static PyObject *labels(Machine *s, PyObject *const *args, Py_ssize_t count, PyO
     return values_of_labels(s, &found);
 }
 
-/* Calls that only read make garbage too. Only an outermost one may collect it. */
-static void collect_before_reading(Machine *s) {
-    if (s->heap.allowance < 0 && s->depth == 1) collect(s);
-}
-
 static PyObject *value(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
-    collect_before_reading(s);
     return export_term(s, import_term(s, args[0]));
 }
 
 static PyObject *is_bound(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
-    collect_before_reading(s);
     return PyBool_FromLong(!is_cell(deref(import_term(s, args[0]))));
 }
 
 static PyObject *live_constraints(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
     SCRATCH(found);
-    collect_before_reading(s);
-    for (int kind = 0; kind < KIND_COUNT; kind++) live_members(s, kind, &found);
-    sort_by(&found, offsetof(Constraint, id));
+    all_live(s, &found);
     PyObject *exported = checked(s, PyList_New(found.count));
     for (uint32_t at = 0; at < found.count; at++)
         PyList_SET_ITEM(exported, at, export_constraint(s, as_constraint(found.items[at])));
@@ -110,7 +100,6 @@ static PyObject *live_constraints(Machine *s, PyObject *const *args, Py_ssize_t 
 }
 
 static PyObject *new_variable(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
-    collect_before_reading(s);
     return publish(s, as_cell(fresh(s)), args[0]);
 }
 
@@ -142,6 +131,17 @@ static PyObject *Core_equal(PyObject *self, PyObject *const *args, Py_ssize_t co
 static PyObject *Core_delete(PyObject *self, PyObject *const *args, Py_ssize_t count) {
     return guarded(self, delete, args, count, NULL);
 }
+
+static PyObject *Core_track(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    return guarded(self, track, args, count, NULL);
+}
+
+static PyObject *Core_derivation(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    return guarded(self, derivation, args, count, NULL);
+}
+
+static PyObject *Core_newly_bound(PyObject *self, PyObject *rank) { return guarded(self, newly_bound, &rank, 1, NULL); }
+static PyObject *Core_grounds(PyObject *self, PyObject *place) { return guarded(self, grounds, &place, 1, NULL); }
 
 static PyObject *Core_is_consistent(PyObject *self, PyObject *unused) {
     return Py_NewRef(machine_of(self)->conflict ? Py_False : Py_True);
@@ -206,6 +206,10 @@ static PyMethodDef METHODS[] = {
     {"value", Core_value, METH_O},
     {"labels", Core_labels, METH_NOARGS},
     {"_start", (void *)Core_start, METH_FASTCALL},
+    {"_derivation", (void *)Core_derivation, METH_FASTCALL},
+    {"_track", (void *)Core_track, METH_FASTCALL},
+    {"_newly_bound", Core_newly_bound, METH_O},
+    {"_grounds", Core_grounds, METH_O},
     {"_live", Core_live, METH_NOARGS},
     {"_new_variable", Core_new_variable, METH_O},
     {"_owns", Core_owns, METH_O},

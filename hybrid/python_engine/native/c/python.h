@@ -36,7 +36,16 @@ Value import_and_release(Machine *s, PyObject *term);
 Value import_term(Machine *s, PyObject *term);
 PyObject *export_internal(Machine *s, Value term);
 PyObject *export_term(Machine *s, Value term);
+PyObject *export_as_posted(Machine *s, Value term);
 PyObject *export_constraint(Machine *s, Constraint *c);
+PyObject *recall(Machine *s, PyObject *done, void *address);
+void record_done(Machine *s, PyObject *done, void *address, PyObject *result);
+int64_t integer_argument(Machine *s, PyObject *argument);
+
+/* grounds.c and derivation.c: methods of the store. */
+
+typedef PyObject *Method(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by);
+Method track, newly_bound, grounds, derivation;
 
 /* python_calls.c */
 

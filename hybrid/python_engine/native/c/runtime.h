@@ -91,6 +91,11 @@ static inline void push_pair(Machine *s, List *list, Value first, Value second) 
     pair[1] = second;
 }
 
+static inline void push_all(Machine *s, List *list, const List *more) {
+    Value *added = more->count ? extend(s, list, more->count) : NULL;
+    for (uint32_t at = 0; at < more->count; at++) added[at] = more->items[at];
+}
+
 static inline Record *new_record(Machine *s, Type type, size_t bytes) {
     Record *record = allocate(s, type, bytes);
     record->premises = record->dependents = (List){0};
@@ -161,16 +166,31 @@ static inline uint64_t add_to_key(uint64_t key, Value value) {
 /* forest.c */
 
 void reroot(Cell *cell);
+uint32_t depth_of(Value term);
+bool share_a_tree(Value left, Value right);
+void edges_between(Machine *s, Value left, Value right, List *edges);
 void causes_between(Machine *s, Value left, Value right, List *causes);
-void causes_read(Machine *s, int count, const Value *terms, List *causes);
-void causes_of_match(Machine *s, int rule, Constraint *const *heads, List *causes);
-void set_premises(Machine *s, Record *record, const List *premises);
-List *premises_of(Machine *s, Record *record);
-void records_behind(Machine *s, Record *record, List *found);
+void add_equalities(Machine *s, Value left, Value right, List *equalities);
+void readings(Machine *s, int count, const Value *terms, List *equalities);
+
+static inline Edge *edge_above(Value term) { return term && is_cell(term) ? as_cell(term)->edge : NULL; }
+
+static inline void add_cause(Machine *s, List *causes, Record *cause) {
+    if (cause) push(s, causes, (Value)cause);
+}
 
 static inline Value other_end(const Edge *edge, Value cell) {
     return (Value)edge->left == cell ? edge->right : (Value)edge->left;
 }
+
+/* premises.c */
+
+void claims_of_match(Machine *s, int rule, Constraint *const *heads, List *causes, List *equalities);
+void claims_of(Machine *s, Record *record, List *causes, List *equalities);
+void causes_of(Machine *s, const List *equalities, uint32_t start, List *causes);
+void set_premises(Machine *s, Record *record, const List *premises);
+List *premises_of(Machine *s, Record *record);
+void records_behind(Machine *s, Record *record, List *found);
 
 /* tables.c */
 
@@ -182,6 +202,7 @@ void restore(Machine *s, Constraint *c);
 void rewatch(Machine *s, Constraint *c);
 void watch_cell(Machine *s, Constraint *c, Cell *cell);
 void live_members(Machine *s, int kind, List *found);
+void all_live(Machine *s, List *found);
 void note(Machine *s, Type type, void *subject, uint32_t number);
 uint32_t count_older(const Value *constraints, uint32_t count, int64_t limit);
 
@@ -252,6 +273,7 @@ INLINE Record *new_firing(Machine *s, Type type, int rule, Constraint *const *he
     int count = RULES[rule].head_count;
     Firing *firing = (Firing *)new_record(s, type, sizeof(Firing) + count * sizeof(Value));
     firing->record.object.number = (uint32_t)rule;
+    firing->reads = (List){0};
     for (int at = 0; at < count; at++) firing->heads[at] = heads[at];
     return &firing->record;
 }

@@ -57,6 +57,7 @@ typedef struct Cell {
     int64_t serial;
     List links;
     PyObject *handle;
+    int64_t place, rank; /* from 1 if it is tracked; see grounds.c */
 } Cell;
 
 typedef struct {
@@ -109,6 +110,7 @@ typedef struct {
 /* Also a PROPAGATION, the trail's entry for a permanent one. */
 typedef struct {
     Record record;
+    List reads; /* equalities */
     Constraint *heads[];
 } Firing;
 
@@ -134,7 +136,7 @@ typedef struct {
     List watch;
 } Union;
 
-/* A READING of a firing, whose premises start at `number`, or the REMOVAL of a constraint. */
+/* A READING of a firing, whose reads start at `number`, or the REMOVAL of a constraint. */
 typedef struct {
     Object object;
     Value subject;
@@ -229,7 +231,7 @@ struct Machine {
     Table *tables;
     Index *indexes;
     Heap heap;
-    List constants, waiting;
+    List constants, waiting, tracked;
     List frames; /* pairs of a cause and the trail's length */
     int64_t first_frame, indexed, slack;
     Label **labels;

@@ -114,6 +114,12 @@ void live_members(Machine *s, int kind, List *found) {
         if (is_live(as_constraint(members->items[at]))) push(s, found, members->items[at]);
 }
 
+/* Oldest first. */
+void all_live(Machine *s, List *found) {
+    for (int kind = 0; kind < KIND_COUNT; kind++) live_members(s, kind, found);
+    sort_by(found, offsetof(Constraint, id));
+}
+
 void note(Machine *s, Type type, void *subject, uint32_t number) {
     Note *entry = allocate(s, type, sizeof(Note));
     entry->object.number = number;

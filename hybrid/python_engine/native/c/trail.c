@@ -43,6 +43,12 @@ INLINE void undo_firing(Machine *s, Firing *firing) {
     if (rule->kept_count == rule->head_count) forget((int)firing->record.object.number, firing->heads);
 }
 
+static void undo_reading(Note *reading) {
+    Firing *firing = (Firing *)reading->subject;
+    firing->reads.count = reading->object.number;
+    firing->record.object.state &= ~HAS_PREMISES;
+}
+
 static void unindex(Machine *s, uint32_t mark) {
     for (int64_t at = mark; at < s->indexed; at++)
         if (is_record(s->trail.items[at])) as_record(s->trail.items[at])->object.state |= UNDONE;
@@ -56,7 +62,7 @@ INLINE void undo_entry(Machine *s, Value entry, Type type) {
     else if (type == LABEL) remove_label(s, (Label *)entry);
     else if (type == CONSTRAINT) remove_constraint(s, as_constraint(entry));
     else if (type == REMOVAL) restore(s, as_constraint(((Note *)entry)->subject));
-    else if (type == READING) as_record(((Note *)entry)->subject)->premises.count = ((Object *)entry)->number;
+    else if (type == READING) undo_reading((Note *)entry);
 }
 
 void undo(Machine *s, uint32_t mark) {
@@ -80,6 +86,7 @@ void pop_trail(Machine *s, uint32_t mark) {
         if (type == FIRING) {
             undo_firing(s, (Firing *)entry);
             int heads = RULES[((Object *)entry)->number].head_count;
+            recycle_items(s, &((Firing *)entry)->reads);
             recycle_record(s, as_record(entry), sizeof(Firing) + heads * sizeof(Value));
         } else if (type == BINDING) {
             undo_edge(s, (Edge *)entry);
@@ -118,9 +125,14 @@ static void depend(Machine *s, Value dependent, Record *premise) {
     if (premise) push_and_sweep(s, &premise->dependents, dependent, FIRST_SWEEP, is_undone);
 }
 
-static void depend_on_premises(Machine *s, Record *record, uint32_t start) {
-    List *premises = premises_of(s, record);
-    for (uint32_t at = start; at < premises->count; at++) depend(s, (Value)record, as_record(premises->items[at]));
+static void depend_on_all(Machine *s, Value dependent, const List *premises) {
+    for (uint32_t at = 0; at < premises->count; at++) depend(s, dependent, as_record(premises->items[at]));
+}
+
+static void index_reading(Machine *s, Note *reading) {
+    SCRATCH(causes);
+    causes_of(s, &((Firing *)reading->subject)->reads, reading->object.number, &causes);
+    depend_on_all(s, reading->subject, &causes);
 }
 
 static void index_edge(Machine *s, Edge *edge) {
@@ -134,11 +146,10 @@ void index_trail(Machine *s) {
     for (; s->indexed < s->trail.count; s->indexed++) {
         Value entry = s->trail.items[s->indexed];
         if (type_of(entry) == CHECK) ((Check *)entry)->serial = ++s->serial;
-        if (is_record(entry)) depend_on_premises(s, as_record(entry), 0);
+        if (is_record(entry)) depend_on_all(s, entry, premises_of(s, as_record(entry)));
         else if (is_edge(entry)) index_edge(s, (Edge *)entry);
         else if (type_of(entry) == CONSTRAINT) depend(s, entry, as_constraint(entry)->cause);
-        else if (type_of(entry) == READING)
-            depend_on_premises(s, as_record(((Note *)entry)->subject), ((Object *)entry)->number);
+        else if (type_of(entry) == READING) index_reading(s, (Note *)entry);
     }
 }
 

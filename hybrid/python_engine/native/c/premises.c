@@ -1,0 +1,70 @@
+/* Works out what a record rests on. See runtime/premises.py. */
+#include "runtime.h"
+
+/* Follows one path, and moves on to the next. */
+static Value subterm(Constraint *const *heads, const int **paths) {
+    const int *path = *paths;
+    Value term = heads[path[1]]->args[path[2]];
+    for (int at = 3; at <= path[0]; at++) term = as_compound(deref(term))->args[path[at]];
+    *paths += path[0] + 1;
+    return term;
+}
+
+void claims_of_match(Machine *s, int rule, Constraint *const *heads, List *causes, List *equalities) {
+    for (int at = 0; at < RULES[rule].head_count; at++) add_cause(s, causes, heads[at]->cause);
+    for (const int *paths = RULES[rule].inspected; *paths;) {
+        Value term = subterm(heads, &paths);
+        if (is_cell(term)) push_pair(s, equalities, term, 0);
+    }
+    for (const int *paths = RULES[rule].equated; *paths;) {
+        Value left = subterm(heads, &paths), right = subterm(heads, &paths);
+        if (left != right) add_equalities(s, left, right, equalities);
+    }
+}
+
+void claims_of(Machine *s, Record *record, List *causes, List *equalities) {
+    if (record->object.type == FIRING) {
+        claims_of_match(s, (int)record->object.number, ((Firing *)record)->heads, causes, equalities);
+        push_all(s, equalities, &((Firing *)record)->reads);
+    } else if (record->object.type == CHECK) {
+        add_cause(s, causes, ((Check *)record)->cause);
+        push_pair(s, equalities, ((Check *)record)->left, ((Check *)record)->right);
+    } else {
+        push_all(s, causes, &record->premises);
+    }
+}
+
+void causes_of(Machine *s, const List *equalities, uint32_t start, List *causes) {
+    for (uint32_t at = start; at < equalities->count; at += 2)
+        causes_between(s, equalities->items[at], equalities->items[at + 1], causes);
+}
+
+void set_premises(Machine *s, Record *record, const List *premises) {
+    push_all(s, &record->premises, premises);
+    record->object.state |= HAS_PREMISES;
+}
+
+List *premises_of(Machine *s, Record *record) {
+    if (record->object.state & HAS_PREMISES) return &record->premises;
+    SCRATCH(equalities);
+    record->premises.count = 0;
+    claims_of(s, record, &record->premises, &equalities);
+    causes_of(s, &equalities, 0, &record->premises);
+    record->object.state |= HAS_PREMISES;
+    return &record->premises;
+}
+
+/* Fills `found` with the record and all that it rests on. */
+void records_behind(Machine *s, Record *record, List *found) {
+    push(s, found, (Value)record);
+    record->object.flag = true;
+    for (uint32_t next = 0; next < found->count; next++) {
+        List *premises = premises_of(s, as_record(found->items[next]));
+        for (uint32_t at = 0; at < premises->count; at++) {
+            Record *premise = as_record(premises->items[at]);
+            if (!premise->object.flag) push(s, found, (Value)premise);
+            premise->object.flag = true;
+        }
+    }
+    for (uint32_t at = 0; at < found->count; at++) as_record(found->items[at])->object.flag = false;
+}

@@ -1,0 +1,36 @@
+"""The form in which both engines hand over a derivation. native/c/derivation.c has the same numbers."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from typing import TypeAlias
+
+from hybrid.language.terms import Value
+
+GOAL_NUMBER = -1  # of the kind and the rule that stand for a goal of `Store.query`
+
+
+class Question(IntEnum):
+    """What to derive, and the subjects that each takes."""
+
+    CONFLICT = 0  # none
+    CONSTRAINT = 1  # its position in `constraints()`; the bindings in it are derived too
+    VALUE = 2  # a term, for the bindings in it
+    EQUALITY = 3  # two identical terms
+
+
+class NodeType(IntEnum):
+    """With each one's content. Terms are as they were posted, without bindings applied."""
+
+    QUESTION = 0  # none; always the first node
+    LABEL = 1  # the label
+    JOINT = 2  # none; an input with several labels
+    FIRING = 3  # the rule's number; its premises start with its heads
+    CHECK = 4  # the sides of an equation that bound nothing or clashed, or none for `fail`
+    CONSTRAINT = 5  # the kind's number, then the arguments
+    EQUATION = 6  # the variable, and what it was bound to
+
+
+# A type, its content, and the positions of its premises in the list of nodes. A constraint or an equation
+# has one premise, or none if it is permanent. A body that reads its own effects makes a cycle.
+Node: TypeAlias = tuple[int, tuple[Value, ...], list[int]]

@@ -1,0 +1,51 @@
+"""What the engines hand to nogood learning and to `why`."""
+
+import random
+
+from sat_oracle import random_formula
+
+from hybrid.python_engine.nodes import Question
+from hybrid.sat.encoding import boolean_handler, post
+
+
+def descend(engine, seed):
+    """Assigns at random until a conflict. Returns the store, its variables, and each one's grounds."""
+    formula, rng = random_formula(seed), random.Random(seed)
+    store = boolean_handler().store(engine)
+    variables = post(formula, store)
+    store._track(*variables)
+    order = []
+    for place, variable in enumerate(variables):
+        if store.is_consistent() and not store.is_bound(variable):
+            store.equal(variable, rng.randrange(2), by=place)
+            order += store._newly_bound(len(order))
+    places = order if store.is_consistent() else [*order, -1]
+    return store, variables, [(place, *store._grounds(place)) for place in places]
+
+
+def test_grounds_come_earlier_and_imply_the_value(engine):
+    derived = 0
+    for seed in range(60):
+        store, variables, grounds = descend(engine, seed)
+        values = [store.value(variable) for variable in variables]
+        for rank, (place, earlier, labels) in enumerate(grounds):
+            assert set(earlier) <= {each for each, _, _ in grounds[:rank]}
+            again = boolean_handler().store(engine)
+            copies = post(random_formula(seed), again)
+            for given in [*earlier, *labels]:
+                again.equal(copies[given], values[given])
+            assert not again.is_consistent() or (place >= 0 and again.value(copies[place]) == values[place])
+            derived += bool(earlier)
+    assert derived > 100
+
+
+def test_the_engines_give_the_same_grounds_and_derivations(native):
+    def summary(engine, seed):
+        store, variables, grounds = descend(engine, seed)
+        questions = [(Question.CONFLICT,), (Question.VALUE, variables)]
+        questions += [(Question.CONSTRAINT, at) for at in range(len(store.constraints()))]
+        graphs = [[(int(kind), *rest) for kind, *rest in store._derivation(*each)] for each in questions]
+        return [(place, earlier, sorted(labels)) for place, earlier, labels in grounds], repr(graphs)
+
+    for seed in range(40):
+        assert summary(native, seed) == summary("python", seed)
