@@ -3,15 +3,17 @@
 import argparse
 import io
 import sys
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
 from tqdm import tqdm
 
 from experiments import record
-from experiments.executor import execute_all, usable_cores
+from experiments.executor import execute_all
 from experiments.instances import Selection, find_instances
+from experiments.machine import usable_cores
+from experiments.options import check_writable, count, names_from
 from experiments.paper import PAPER_STRATEGIES
 from experiments.runs import Instance, Results, Run
 from experiments.sweep import ENGINES, Engines, longest_first, plan_runs, prepare_engines
@@ -47,45 +49,29 @@ def _parser() -> argparse.ArgumentParser:
     add("--only", metavar="GLOB", help="run the instances whose stem matches, such as 'aim-50-2_0-*'")
     add(
         "--engines",
-        type=_names_from(ENGINES),
+        type=names_from(ENGINES),
         default="auto,prolog",
         metavar="A,B",
         help=f"among {', '.join(ENGINES)}; prolog runs cbt alone (default: %(default)s)",
     )
     add(
         "--strategies",
-        type=_names_from(STRATEGIES),
+        type=names_from(STRATEGIES),
         default=",".join(PAPER_STRATEGIES),
         metavar="A,B",
         help=f"among {', '.join(STRATEGIES)} (default: %(default)s)",
     )
     add("--timeout", type=seconds, metavar="SECS", help="time limit of each run (default: none)")
-    add("--jobs", type=_count, default=usable_cores(), metavar="N", help="runs at once (default: all cores)")
+    add("--jobs", type=count, default=usable_cores(), metavar="N", help="runs at once (default: all cores)")
     add("--quick", action="store_true", help="run only a few easy instances")
     add("--offline", action="store_true", help="never download the instances")
     add("--json", type=Path, metavar="FILE", help="also write the runs to FILE")
     return parser
 
 
-def _names_from(known: Collection[str]) -> Callable[[str], list[str]]:
-    def names(text: str) -> list[str]:
-        chosen = list(dict.fromkeys(name.strip().lower() for name in text.split(",")))
-        if unknown := [name for name in chosen if name not in known]:
-            raise argparse.ArgumentTypeError(f"{unknown[0]!r} is not one of {', '.join(known)}")
-        return chosen
-
-    return names
-
-
-def _count(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least 1")
-    return int(text)
-
-
 def _compare(options: argparse.Namespace) -> int:
     if options.json:
-        record.check_writable(options.json)
+        check_writable(options.json)
     selection = find_instances(options.instances, options.only, options.offline)
     if selection.notice:
         print(paragraph(selection.notice), end="\n\n", flush=True)

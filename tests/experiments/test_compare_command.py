@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from experiments import compare, executor
+from experiments.measuring import measure
 from experiments.runs import Outcome
-from experiments.worker import measure
 from hybrid import bridge
 
 

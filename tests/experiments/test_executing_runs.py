@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from experiments import executor
+from experiments import executor, process
 from experiments.executor import execute, execute_all
 from experiments.paper import PaperRow
 from experiments.runs import Instance, Run
@@ -27,8 +27,8 @@ def pigeonhole(holes):
 
 
 def use_worker(monkeypatch, script):
-    prelude = "import os, pickle, sys, time; run = pickle.load(sys.stdin.buffer)\n"
-    monkeypatch.setattr(executor, "WORKER_COMMAND", (sys.executable, "-P", "-c", prelude + script))
+    prelude = "import os, pickle, sys, time; (run,) = pickle.load(sys.stdin.buffer).args\n"
+    monkeypatch.setattr(process, "WORKER_COMMAND", (sys.executable, "-P", "-c", prelude + script))
 
 
 def test_the_longest_runs_start_first():

@@ -6,9 +6,9 @@ from statistics import geometric_mean
 import pytest
 
 from experiments.instances import find_instances
+from experiments.measuring import measure
 from experiments.paper import PAPER_STRATEGIES
 from experiments.runs import Run
-from experiments.worker import measure
 
 
 @pytest.fixture(scope="module")

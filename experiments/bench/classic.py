@@ -1,0 +1,121 @@
+"""The six programs on which CHR systems are usually compared. Plain Python computes the expected answers."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from statistics import geometric_mean
+
+from experiments.bench.display import Table, engine_cells, speed_up_cells, speed_ups
+from experiments.bench.harness import HANDLERS, Harness, scaled
+from experiments.bench.queries import Constraint, Query, time_query
+
+PEERS = ("CCHR", "CHR++")
+_WARM_UP_SCALE = 0.0
+
+
+@dataclass(frozen=True)
+class Program:
+    """`query` gives a case's name and its query at a scale. `peers` holds the peers' speed-ups at scale 1."""
+
+    query: Callable[[float], tuple[str, Query]]
+    peers: tuple[float, float]
+
+
+def _leq(scale: float) -> tuple[str, Query]:
+    names = [f"X{index}" for index in range(scaled(60, scale, least=3))]
+    cycle = [("leq", name, after) for name, after in zip(names, [*names[1:], names[0]], strict=True)]
+    return f"{len(names)}", Query(cycle, [], dict.fromkeys(names[1:], names[0]))
+
+
+def _primes(scale: float) -> tuple[str, Query]:
+    limit = scaled(10_000, scale, least=4)
+    primes = [n for n in range(2, limit + 1) if all(n % d for d in range(2, math.isqrt(n) + 1))]
+    return f"{limit:,}", Query([("candidate", limit)], [("prime", prime) for prime in primes])
+
+
+def _gcd(scale: float) -> tuple[str, Query]:
+    large = 5 * scaled(1_000_000, scale) + 1
+    return f"5 and {large:,}", Query([("gcd", 5), ("gcd", large)], [("gcd", math.gcd(5, large))])
+
+
+def _fib(scale: float) -> tuple[str, Query]:
+    last = scaled(200_000, scale)
+    before, current = 1, 1
+    for _ in range(last - 1):
+        before, current = current, (before + current) % 1_000_000_007
+    left: list[Constraint] = [("upto", last), ("fib", last - 1, before), ("fib", last, current)]
+    return f"{last:,}", Query([("upto", last)], left)
+
+
+def _ram(scale: float) -> tuple[str, Query]:
+    start = scaled(50_000, scale)
+    # Cell 2 counts down to 0 while cell 3 counts up.
+    program: list[Constraint] = [
+        ("prog", 1, 2, "add", 1, 3),
+        ("prog", 2, 3, "sub", 1, 2),
+        ("prog", 3, 1, "cjump", 2, 4),
+        ("prog", 4, 0, "halt", 0, 0),
+    ]
+    before = [("mem", 1, 1), ("mem", 2, start), ("mem", 3, 0)]
+    after = [("mem", 1, 1), ("mem", 2, 0), ("mem", 3, start)]
+    return f"{start:,}", Query([*before, *program, ("prog_counter", 1)], [*after, *program])
+
+
+def _tak(scale: float) -> tuple[str, Query]:
+    x, y, z = scaled(493, scale, least=3), scaled(444, scale), scaled(400, scale, least=1)
+    table: dict[tuple[int, int, int], int] = {}
+
+    def tak(x: int, y: int, z: int) -> int:
+        if (x, y, z) not in table:
+            table[x, y, z] = z if x <= y else tak(tak(x - 1, y, z), tak(y - 1, z, x), tak(z - 1, x, y))
+        return table[x, y, z]
+
+    result = tak(x, y, z)
+    calls = [("tak", *arguments, value) for arguments, value in table.items()]
+    return f"{x},{y},{z}", Query([("tak", x, y, z, "A")], calls, {"A": result})
+
+
+PROGRAMS = {
+    "leq": Program(_leq, (25, 31)),
+    "primes": Program(_primes, (45, 53)),
+    "gcd": Program(_gcd, (250, 250)),
+    "fib": Program(_fib, (10, 7)),
+    "ram": Program(_ram, (16, 37)),
+    "tak": Program(_tak, (5, 1.1)),
+}
+
+
+def classic(harness: Harness, names: Sequence[str]) -> Iterator[Table]:
+    for scale in harness.scales:
+        rows, ratios = [], []
+        for name in names:
+            case, query = PROGRAMS[name].query(scale)
+            _, warm_up = PROGRAMS[name].query(_WARM_UP_SCALE)
+            task = partial(time_query, HANDLERS / f"{name}.chr", query=query, warm_up=warm_up)
+            by_engine = {
+                each: harness.measure(name, case, each, partial(task, each)) for each in harness.engines
+            }
+            ratios.append(speed_ups(by_engine))
+            rows.append({"\nprogram": f"{name} {case}", **engine_cells(by_engine)})
+        if len(names) > 1 and ratios[0]:
+            means = {engine: _mean([row[engine] for row in ratios]) for engine in ratios[0]}
+            rows.append({"\nprogram": "geometric mean", **speed_up_cells(means)})
+        notes = _add_peers(rows, names) if scale == 1 and ratios[0] else []
+        yield Table(f"Classic programs at scale {scale:g}", rows, notes)
+
+
+def _mean(ratios: Sequence[float | None]) -> float | None:
+    known = [ratio for ratio in ratios if ratio]
+    return geometric_mean(known) if len(known) == len(ratios) else None
+
+
+def _add_peers(rows: Sequence[dict[str, str]], names: Sequence[str]) -> list[str]:
+    for place, peer in enumerate(PEERS):
+        ratios = [PROGRAMS[name].peers[place] for name in names]
+        for row, ratio in zip(rows, [*ratios, round(geometric_mean(ratios))], strict=False):
+            row[f"\n{peer}"] = f"{ratio:g}x"
+    return [
+        f"{' and '.join(PEERS)} did not run here: theirs are earlier speed-ups over SWI-Prolog 9.0.4, on "
+        "their own versions of these programs."
+    ]

@@ -1,0 +1,107 @@
+"""Measures tasks one at a time, each in a fresh process, and keeps every sample."""
+
+import sys
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from statistics import median
+
+from experiments.instances import Selection, find_instances
+from experiments.process import ProcessFailure, call_in_process
+from experiments.terminal import printable
+from hybrid.prolog._worker import peak_bytes
+
+HANDLERS = Path(__file__).parent.parent / "handlers"
+# A run this long averages out the noise by itself.
+LONG_RUN_SECONDS = 20.0
+
+
+class WrongAnswer(Exception):
+    """What was timed did not compute what it should."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One timing. `figures` holds what else the task counted, such as steps."""
+
+    seconds: float
+    peak_bytes: int
+    figures: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """All samples of one case on one engine. One that failed has none."""
+
+    benchmark: str
+    case: str
+    engine: str
+    samples: tuple[Sample, ...]
+    failure: str | None = None
+
+    @property
+    def seconds(self) -> float | None:
+        return median(sample.seconds for sample in self.samples) if self.samples else None
+
+    @property
+    def peak_bytes(self) -> int | None:
+        return max((sample.peak_bytes for sample in self.samples), default=None)
+
+    def figure(self, name: str) -> float | None:
+        return median(sample.figures[name] for sample in self.samples) if self.samples else None
+
+
+@dataclass
+class Harness:
+    """The settings of one invocation, and what it has measured so far."""
+
+    engines: Sequence[str]
+    scales: Sequence[float]
+    repeat: int
+    folders: Sequence[Path]
+    offline: bool
+    measurements: list[Measurement] = field(default_factory=list)
+
+    @property
+    def adaptive_engines(self) -> list[str]:
+        return [engine for engine in self.engines if engine != "prolog"]
+
+    @property
+    def scale(self) -> float:
+        """For the benchmarks that run at one scale."""
+        return max(self.scales)
+
+    @cached_property
+    def paper_instances(self) -> Selection:
+        return find_instances(None, None, self.offline)
+
+    def measure(self, benchmark: str, case: str, engine: str, task: Callable[[], Sample]) -> Measurement:
+        samples: list[Sample] = []
+        try:
+            while len(samples) < self.repeat and not (samples and samples[0].seconds > LONG_RUN_SECONDS):
+                samples.append(call_in_process(task))
+            measured = Measurement(benchmark, case, engine, tuple(samples))
+        except ProcessFailure as failure:
+            measured = Measurement(benchmark, case, engine, (), str(failure))
+        self.measurements.append(measured)
+        result = measured.failure or f"{measured.seconds:.4g} s"
+        print(printable(f"{benchmark}, {case}, {engine}: {result}"), file=sys.stderr, flush=True)
+        return measured
+
+
+def scaled(size: int, scale: float, least: int = 2) -> int:
+    return max(round(size * scale), least)
+
+
+def timed(work: Callable[[], object]) -> Sample:
+    """The CPU time of `work`, and the peak memory of this process when it is done."""
+    started = time.process_time()
+    work()
+    return Sample(time.process_time() - started, peak_bytes())
+
+
+def expect(found: object, expected: object, what: str) -> None:
+    if found != expected:
+        raise WrongAnswer(f"{what}: expected {str(expected)[:100]}, found {str(found)[:100]}")

@@ -1,0 +1,63 @@
+"""Times a query on any of the three engines, and checks its answer."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from experiments.bench.harness import Sample, expect, timed
+from hybrid import Handler, Var, bridge
+
+# A constraint's name, then its arguments. As in Prolog, a capital starts a variable.
+Constraint = tuple[str, *tuple[int | str, ...]]
+Answer = tuple[Mapping[str, str], list[str]]
+
+
+@dataclass(frozen=True)
+class Query:
+    """Constraints to add, with the store and the bindings that they must leave."""
+
+    constraints: Sequence[Constraint]
+    store: Sequence[Constraint]
+    bindings: Mapping[str, int | str] = field(default_factory=dict)
+
+
+def time_query(file: Path, engine: str, query: Query, warm_up: Query) -> Sample:
+    """`warm_up` runs first, on a store of its own, so that nothing is loaded while the clock runs."""
+    if engine == "prolog":
+        _in_prolog(file, warm_up)
+        sample, (bindings, store) = _in_prolog(file, query)
+    else:
+        handler = Handler.load(file)
+        _in_store(handler, engine, warm_up)
+        sample, (bindings, store) = _in_store(handler, engine, query)
+    expect(bindings, {name: str(value) for name, value in query.bindings.items()}, "bindings")
+    expect(sorted(store), sorted(map(_text, query.store)), "store")
+    return sample
+
+
+def _text(constraint: Constraint) -> str:
+    return f"{constraint[0]}({','.join(map(str, constraint[1:]))})"
+
+
+def _in_prolog(file: Path, query: Query) -> tuple[Sample, Answer]:
+    result = bridge.run_goal(", ".join(map(_text, query.constraints)), path=file, optimise=True)
+    expect((*result.load_errors, result.error or result.success), (True,), "success")
+    return Sample(result.seconds, result.peak_bytes), (result.bindings, list(result.store))
+
+
+def _in_store(handler: Handler, engine: str, query: Query) -> tuple[Sample, Answer]:
+    store = handler.store(engine=engine)
+    arguments = (argument for constraint in query.constraints for argument in constraint[1:])
+    names = dict.fromkeys(each for each in arguments if isinstance(each, str) and each[0].isupper())
+    variables: dict[int | str, Var] = {name: store.var(name) for name in names}
+    calls = [(name, [variables.get(each, each) for each in rest]) for name, *rest in query.constraints]
+
+    def add_all() -> None:
+        for name, values in calls:
+            store.add(name, *values)
+
+    sample = timed(add_all)
+    expect(store.is_consistent(), True, "success")
+    values = {name: str(store.value(variables[name])) for name in names}
+    bindings = {name: value for name, value in values.items() if value != name}
+    return sample, (bindings, [str(constraint) for constraint in store.constraints()])

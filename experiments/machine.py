@@ -1,0 +1,84 @@
+"""The hardware and the versions that figures were measured with."""
+
+import contextlib
+import os
+import platform
+import subprocess
+from dataclasses import dataclass
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+from hybrid.errors import EngineUnavailableError
+from hybrid.python_engine.native.build import find_compiler
+
+
+@dataclass(frozen=True)
+class Machine:
+    processor: str
+    cores: int
+    memory_bytes: int
+    system: str
+    python: str
+    hybrid_chr: str
+    c_compiler: str | None
+    swi_prolog: str | None
+    bridge: str | None
+
+    def __str__(self) -> str:
+        parts = [
+            f"{self.processor}, {self.cores} cores, {self.memory_bytes / 2**30:.0f} GiB",
+            self.system,
+            self.python,
+            f"hybrid-chr {self.hybrid_chr}",
+            self.c_compiler,
+            self.swi_prolog and f"SWI-Prolog {self.swi_prolog} through {self.bridge}",
+        ]
+        return "; ".join(filter(None, parts))
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def this_machine(swi_prolog: str | None, bridge: str | None) -> Machine:
+    return Machine(
+        processor=_processor(),
+        cores=usable_cores(),
+        memory_bytes=os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"),
+        system=f"{platform.system()} {platform.release()} {platform.machine()}",
+        python=f"{platform.python_implementation()} {platform.python_version()}",
+        hybrid_chr=_own_version(),
+        c_compiler=_compiler(),
+        swi_prolog=swi_prolog,
+        bridge=bridge,
+    )
+
+
+def _processor() -> str:
+    with contextlib.suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return _first_line("sysctl", "-n", "machdep.cpu.brand_string") or platform.machine()
+
+
+def _own_version() -> str:
+    try:
+        return version("hybrid-chr")
+    except PackageNotFoundError:
+        return "(not installed)"
+
+
+def _compiler() -> str | None:
+    try:
+        return _first_line(*find_compiler(), "--version")
+    except EngineUnavailableError:
+        return None
+
+
+def _first_line(*command: str) -> str | None:
+    try:
+        done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    except OSError:
+        return None
+    return done.stdout.partition("\n")[0].strip() or None
