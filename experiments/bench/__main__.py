@@ -9,9 +9,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
+from experiments.bench.backtracking import step_costs, table_2
 from experiments.bench.classic import PROGRAMS, classic
+from experiments.bench.deletion import cycles, deletion
 from experiments.bench.display import Table
 from experiments.bench.harness import LONG_RUN_SECONDS, Harness
+from experiments.bench.loading import loading
+from experiments.bench.startup import startup
 from experiments.machine import Machine, this_machine
 from experiments.options import check_writable, count, names_from
 from experiments.terminal import paragraph
@@ -22,7 +26,14 @@ from hybrid.sat.encoding import boolean_handler
 
 FORMAT_VERSION = 1
 ENGINES = ("native", "python", "prolog")
-SUITES: dict[str, Callable[[Harness], Iterator[Table]]] = {}
+SUITES: dict[str, Callable[[Harness], Iterator[Table]]] = {
+    "cbt": table_2,
+    "steps": step_costs,
+    "startup": startup,
+    "delete": deletion,
+    "cycles": cycles,
+    "load": loading,
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -97,12 +108,9 @@ def _bench(options: argparse.Namespace) -> int:
     finally:  # Ctrl-C keeps what was measured.
         if options.json:
             options.json.write_text(_to_json(harness, machine))
-    failed = [each for each in harness.measurements if each.failure]
-    for each in failed:
-        print(
-            paragraph(f"error: {each.benchmark}, {each.case}, {each.engine}: {each.failure}"), file=sys.stderr
-        )
-    return 1 if failed else 0
+    for error in harness.errors:
+        print(paragraph(f"error: {error}"), file=sys.stderr)
+    return 1 if harness.errors else 0
 
 
 def _find_engines(chosen: Sequence[str] | None) -> tuple[list[str], Machine]:
@@ -135,7 +143,12 @@ def _to_json(harness: Harness, machine: Machine) -> str:
         {**asdict(each), "seconds": each.seconds, "peak_bytes": each.peak_bytes}
         for each in harness.measurements
     ]
-    record = {"version": FORMAT_VERSION, "machine": asdict(machine), "measurements": measurements}
+    record = {
+        "version": FORMAT_VERSION,
+        "machine": asdict(machine),
+        "errors": harness.errors,
+        "measurements": measurements,
+    }
     return json.dumps(record, indent=2) + "\n"
 
 

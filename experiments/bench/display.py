@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from tabulate import tabulate
 
 from experiments.bench.harness import Measurement
+from experiments.instances import Selection
 from experiments.terminal import paragraph
 
 
@@ -27,17 +28,19 @@ class Table:
         return "\n".join([*parts, *map(paragraph, self.notes)])
 
 
+def origin_note(selection: Selection) -> list[str]:
+    if selection.folder:
+        return []
+    return ["These are generated instances, not SATLIB's. For those, set HYBRID_AIM_DIR or run online."]
+
+
 def quotient(numerator: float | None, denominator: float | None) -> float | None:
     return numerator / denominator if numerator is not None and denominator else None
 
 
 def number(value: float | None) -> str:
     """Three significant digits, or all those before the point."""
-    if value is None:
-        return "-"
-    return (
-        f"{value:,.0f}" if abs(value) >= 99.95 else f"{value:#.3g}" if abs(value) >= 0.001 else f"{value:.4f}"
-    )
+    return whole(value) if not value or abs(value) >= 99.95 else f"{value:#.3g}"
 
 
 def whole(value: float | None) -> str:

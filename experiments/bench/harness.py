@@ -2,16 +2,19 @@
 
 import sys
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from statistics import median
+from typing import TypeVar
 
 from experiments.instances import Selection, find_instances
 from experiments.process import ProcessFailure, call_in_process
 from experiments.terminal import printable
 from hybrid.prolog._worker import peak_bytes
+
+_Result = TypeVar("_Result")
 
 HANDLERS = Path(__file__).parent.parent / "handlers"
 # A run this long averages out the noise by itself.
@@ -27,7 +30,7 @@ class Sample:
     """One timing. `figures` holds what else the task counted, such as steps."""
 
     seconds: float
-    peak_bytes: int
+    peak_bytes: int | None
     figures: Mapping[str, float] = field(default_factory=dict)
 
 
@@ -47,7 +50,7 @@ class Measurement:
 
     @property
     def peak_bytes(self) -> int | None:
-        return max((sample.peak_bytes for sample in self.samples), default=None)
+        return max((sample.peak_bytes for sample in self.samples if sample.peak_bytes), default=None)
 
     def figure(self, name: str) -> float | None:
         return median(sample.figures[name] for sample in self.samples) if self.samples else None
@@ -63,6 +66,7 @@ class Harness:
     folders: Sequence[Path]
     offline: bool
     measurements: list[Measurement] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
 
     @property
     def adaptive_engines(self) -> list[str]:
@@ -85,21 +89,31 @@ class Harness:
             measured = Measurement(benchmark, case, engine, tuple(samples))
         except ProcessFailure as failure:
             measured = Measurement(benchmark, case, engine, (), str(failure))
+            self.errors.append(f"{benchmark}, {case}, {engine}: {failure}")
         self.measurements.append(measured)
         result = measured.failure or f"{measured.seconds:.4g} s"
         print(printable(f"{benchmark}, {case}, {engine}: {result}"), file=sys.stderr, flush=True)
         return measured
+
+    def agreed(self, figure: str, measurements: Collection[Measurement]) -> float | None:
+        """A figure that must not depend on the engine."""
+        values = {each.engine: each.figure(figure) for each in measurements if each.samples}
+        if len(set(values.values())) > 1:
+            first, *_ = measurements
+            self.errors.append(f"{first.benchmark}, {first.case}: {figure} differ: {values}")
+            return None
+        return next(iter(values.values()), None)
 
 
 def scaled(size: int, scale: float, least: int = 2) -> int:
     return max(round(size * scale), least)
 
 
-def timed(work: Callable[[], object]) -> Sample:
-    """The CPU time of `work`, and the peak memory of this process when it is done."""
+def timed(work: Callable[[], _Result]) -> tuple[Sample, _Result]:
+    """The CPU time of `work` with the peak memory of this process when it is done, and its result."""
     started = time.process_time()
-    work()
-    return Sample(time.process_time() - started, peak_bytes())
+    result = work()
+    return Sample(time.process_time() - started, peak_bytes()), result
 
 
 def expect(found: object, expected: object, what: str) -> None:

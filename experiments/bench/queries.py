@@ -31,16 +31,16 @@ def time_query(file: Path, engine: str, query: Query, warm_up: Query) -> Sample:
         _in_store(handler, engine, warm_up)
         sample, (bindings, store) = _in_store(handler, engine, query)
     expect(bindings, {name: str(value) for name, value in query.bindings.items()}, "bindings")
-    expect(sorted(store), sorted(map(_text, query.store)), "store")
+    expect(sorted(store), sorted(map(text_of, query.store)), "store")
     return sample
 
 
-def _text(constraint: Constraint) -> str:
+def text_of(constraint: Constraint) -> str:
     return f"{constraint[0]}({','.join(map(str, constraint[1:]))})"
 
 
 def _in_prolog(file: Path, query: Query) -> tuple[Sample, Answer]:
-    result = bridge.run_goal(", ".join(map(_text, query.constraints)), path=file, optimise=True)
+    result = bridge.run_goal(", ".join(map(text_of, query.constraints)), path=file, optimise=True)
     expect((*result.load_errors, result.error or result.success), (True,), "success")
     return Sample(result.seconds, result.peak_bytes), (result.bindings, list(result.store))
 
@@ -56,7 +56,7 @@ def _in_store(handler: Handler, engine: str, query: Query) -> tuple[Sample, Answ
         for name, values in calls:
             store.add(name, *values)
 
-    sample = timed(add_all)
+    sample, _ = timed(add_all)
     expect(store.is_consistent(), True, "success")
     values = {name: str(store.value(variables[name])) for name in names}
     bindings = {name: value for name, value in values.items() if value != name}
