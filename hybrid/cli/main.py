@@ -13,6 +13,10 @@ from hybrid.cli.guard import run_guarded
 
 COMMANDS = {
     "solve": "decide whether a DIMACS CNF formula is satisfiable",
+    "run": "run a goal on a handler and show its first answer",
+    "check": "run a goal on every engine that can, and show any difference",
+    "repl": "keep a store between goals, with delete and why",
+    "port": "write a handler in the other language: Prolog as Python, or Python as Prolog",
 }
 
 

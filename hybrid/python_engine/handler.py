@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING
 from hybrid.errors import EngineUnavailableError, HybridWarning, UsageError
 from hybrid.language.loader import load_program, parse_program
 from hybrid.language.program import Program
+from hybrid.language.terms import conjuncts
 from hybrid.language.writer import write_term
 from hybrid.python_engine.compiler.plan import Plan
 from hybrid.python_engine.compiler.planner import make_plan
 from hybrid.python_engine.store import Store
 
 if TYPE_CHECKING:
+    from hybrid.python_engine.interpreter.store import Blueprint, PythonStore, Tracer
     from hybrid.python_engine.native.engine import NativeModule
-    from hybrid.python_engine.runtime.module import HandlerModule
 
 ENGINES = ("auto", "native", "python")
 
@@ -32,6 +33,11 @@ class Handler:
 
     def __init__(self, program: Program) -> None:
         self._program = program
+        if program.clauses or program.startup or self._plan.prolog_uses:
+            from hybrid.python_engine.interpreter.undefined import complaints
+
+            for complaint in complaints(program):
+                warnings.warn(complaint, HybridWarning, stacklevel=3)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Handler:
@@ -55,9 +61,16 @@ class Handler:
                 raise EngineUnavailableError(native)
             if not self._plan.prolog_uses:
                 _warn_once(f"using the slower python engine: {native}")
-        from hybrid.python_engine.runtime.engine import PythonStore
+        store = self._python_store()
+        if self._plan.prolog_uses:
+            store._start_prolog()
+        return store
 
-        return PythonStore(self._python_module)
+    def _python_store(self, trace: Tracer | None = None) -> PythonStore:
+        """If the rules need Prolog, the caller must call its `_start_prolog` next."""
+        from hybrid.python_engine.interpreter.store import Blueprint, PythonStore
+
+        return PythonStore(self._blueprint if trace is None else Blueprint(self._plan, traced=True), trace)
 
     @cached_property
     def _plan(self) -> Plan:
@@ -72,19 +85,19 @@ class Handler:
         from hybrid.python_engine.native.engine import NativeModule
 
         for use in self._plan.prolog_uses:
-            return f"{use.position}: the native engine cannot run the goal {write_term(use.goal)}"
+            return (
+                f"{use.position}: the native engine cannot run the goal {write_term(conjuncts(use.goal)[0])}"
+            )
         try:
             return NativeModule(self._plan)
         except EngineUnavailableError as error:
             return str(error)
 
     @cached_property
-    def _python_module(self) -> HandlerModule:
-        from hybrid.python_engine.runtime.module import HandlerModule
+    def _blueprint(self) -> Blueprint:
+        from hybrid.python_engine.interpreter.store import Blueprint
 
-        for use in self._plan.prolog_uses:
-            raise EngineUnavailableError(f"{use.position}: cannot run the goal {write_term(use.goal)}")
-        return HandlerModule(self._plan)
+        return Blueprint(self._plan)
 
     def __repr__(self) -> str:
         constraints = ", ".join(f"{each.name}/{each.arity}" for each in self._program.constraints)

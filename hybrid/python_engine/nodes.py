@@ -14,13 +14,12 @@ class Question(IntEnum):
     """What to derive, and the subjects that each takes."""
 
     CONFLICT = 0  # none
-    CONSTRAINT = 1  # its position in `constraints()`; the bindings in it are derived too
-    VALUE = 2  # a term, for the bindings in it
-    EQUALITY = 3  # two identical terms
+    CONSTRAINT = 1  # its position in `constraints()`, then a term identical to each of its arguments
+    EQUALITY = 2  # two identical terms
 
 
 class NodeType(IntEnum):
-    """With each one's content. Terms are as they were posted, without bindings applied."""
+    """With each one's content. Terms are as posted: no bindings are applied, and lists are CONS cells."""
 
     QUESTION = 0  # none; always the first node
     LABEL = 1  # the label

@@ -54,3 +54,17 @@ def resource_error(message: str) -> GoalError:
 def cyclic_term_error() -> GoalError:
     message = "the equation would make a term contain itself, and cyclic terms are not supported"
     return GoalError(_error(Term("representation_error", "acyclic_term")), message)
+
+
+def unknown_procedure_error(indicator: Value, message: str) -> GoalError:
+    return GoalError(_error(Term("existence_error", "procedure", indicator)), message)
+
+
+def permission_error(action: str, kind: str, culprit: Value) -> GoalError:
+    message = f"no permission to {action} the {kind.replace('_', ' ')} {culprit}"
+    return GoalError(_error(Term("permission_error", action, kind, culprit)), message)
+
+
+def thrown(ball: Value) -> GoalError:
+    """The error for `throw(Ball)`."""
+    return GoalError(ball, f"uncaught exception: {ball}")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator, Set
+from collections.abc import Callable, Hashable, Iterator, Mapping, Set
 from contextlib import contextmanager
 from itertools import count
 from typing import NoReturn
@@ -13,6 +13,9 @@ from typing import NoReturn
 from hybrid.errors import LimitError, TimeLimitError, UsageError
 from hybrid.language.terms import Term, Value, Var
 from hybrid.python_engine.compiler.plan import Plan
+from hybrid.python_engine.explanation import Assumptions, Derivation
+from hybrid.python_engine.explanation.wording import counted
+from hybrid.python_engine.goals import read_goal
 from hybrid.python_engine.nodes import Node, Question
 
 Labels = Hashable | Set[Hashable]
@@ -57,6 +60,27 @@ class Store(ABC):
     def equal(self, left: Value, right: Value, /, by: Labels = None) -> None:
         """Adds the equation `left = right`."""
 
+    def run(
+        self, goal: str | Term, /, by: Labels = None, variables: Mapping[str, Value] | None = None
+    ) -> dict[str, Value]:
+        """Adds a Prolog goal and keeps its first answer. Without one, the store becomes inconsistent.
+
+        Returns the goal's variables by name: those among `variables`, and new ones for the other names.
+        """
+        term, named = read_goal(goal, self._plan.program, variables or {}, self.var)
+        self._run(term, by)
+        return named
+
+    def answers(
+        self, goal: str | Term, /, by: Labels = None, variables: Mapping[str, Value] | None = None
+    ) -> Iterator[dict[str, Value]]:
+        """Each answer to a Prolog goal, as the values of its variables. The store shows it meanwhile.
+
+        Past the last answer the store is as before. To keep an answer, stop there.
+        """
+        term, named = read_goal(goal, self._plan.program, variables or {}, self.var)
+        return self._answers(term, by, named)
+
     @abstractmethod
     def delete(self, *labels: Labels) -> None:
         """Takes back all that rests on any of the labels. Labels that are not in use are ignored."""
@@ -85,6 +109,25 @@ class Store(ABC):
     def labels(self) -> frozenset[Hashable]:
         """The labels in use."""
 
+    def why(self, *subject: Value, minimal: bool = False) -> Derivation:
+        """How something follows from the inputs. It is an error to ask about what does not hold.
+
+        `why()` explains the conflict, `why(x)` a variable's value, `why(x, y)` or `why("=", x, y)` an
+        equality, and `why("leq", x, y)` or `why(term)` a constraint. With `minimal`, no label can be dropped.
+        """
+        from hybrid.python_engine.explanation.questions import why
+
+        return why(self, subject, minimal)
+
+    @contextmanager
+    def assuming(self, name: str = "assumption") -> Iterator[Assumptions]:
+        """What the block adds through the value of `with` is deleted as it ends. The name is for display."""
+        assumptions = Assumptions(self, name)
+        try:
+            yield assumptions
+        finally:
+            assumptions._take_back()
+
     @contextmanager
     def limits(self, timeout: float | None = None, firings: int | None = None) -> Iterator[None]:
         """Within the block, the call that passes `timeout` seconds or `firings` firings in all raises."""
@@ -107,15 +150,30 @@ class Store(ABC):
 
     def __repr__(self) -> str:
         state = "consistent" if self.is_consistent() else "inconsistent"
-        size = f"{len(self.constraints())} constraints, {len(self.labels())} labels"
+        size = f"{counted(len(self.constraints()), 'constraint')}, {counted(len(self.labels()), 'label')}"
         return f"<Store on {self.engine}: {size}, {state}>"
+
+    def _repr_html_(self) -> str:
+        from hybrid.python_engine.explanation.display import store_html
+
+        return store_html(self)
 
     @abstractmethod
     def _new_variable(self, name: str) -> Var: ...
 
     @abstractmethod
+    def _run(self, goal: Value, by: Labels) -> None: ...
+
+    @abstractmethod
+    def _answers(self, goal: Value, by: Labels, named: dict[str, Value]) -> Iterator[dict[str, Value]]: ...
+
+    @abstractmethod
     def _derivation(self, question: Question, /, *subjects: Value) -> list[Node]:
         """All that the answer rests on."""
+
+    @abstractmethod
+    def _delete_on_trial(self, look: Callable[[], NoReturn], /, *labels: Hashable) -> None:
+        """Deletes distinct labels that are in use, then calls `look`, whose error takes the deletion back."""
 
     @abstractmethod
     def _track(self, *variables: Var) -> None:

@@ -42,8 +42,8 @@ def test_grounds_come_earlier_and_imply_the_value(engine):
 def test_the_engines_give_the_same_grounds_and_derivations(native):
     def summary(engine, seed):
         store, variables, grounds = descend(engine, seed)
-        questions = [(Question.CONFLICT,), (Question.VALUE, variables)]
-        questions += [(Question.CONSTRAINT, at) for at in range(len(store.constraints()))]
+        questions = [(Question.CONFLICT,), (Question.EQUALITY, variables, store.value(variables))]
+        questions += [(Question.CONSTRAINT, at, *c.args) for at, c in enumerate(store.constraints())]
         graphs = [[(int(kind), *rest) for kind, *rest in store._derivation(*each)] for each in questions]
         return [(place, earlier, sorted(labels)) for place, earlier, labels in grounds], repr(graphs)
 

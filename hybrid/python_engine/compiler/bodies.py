@@ -18,7 +18,7 @@ from hybrid.python_engine.compiler.conditions import (
     python_call,
     signature,
 )
-from hybrid.python_engine.compiler.scope import Scope
+from hybrid.python_engine.compiler.scope import Interpreted, Scope
 
 # Up to this many goals after an if-then-else are copied into both branches, so their values stay in locals.
 _COPIED_GOALS = 4
@@ -29,7 +29,7 @@ class BodyPlanner:
     rule: int
     kinds: dict[tuple[str, int], int]
     segments: list[plan.Segment]
-    needs_prolog: list[Value]
+    interpreted: Interpreted
     head_variables: set[Var]
     early_reads: list[Var] = field(default_factory=list)
     reads_late: bool = False
@@ -108,9 +108,10 @@ class BodyPlanner:
         return [*statements, plan.Branch(test, *blocks)]
 
     def _interpreted(self, goal: Value, rest: list[Value], scope: Scope) -> list[plan.Statement]:
-        self.needs_prolog.append(goal)
+        inputs = variables_of(goal)
+        call = plan.PrologGoal(self.interpreted.add(goal, inputs), tuple(map(scope.names.of, inputs)))
         self.reads_late = True
-        return [*scope.introduce(goal), *self._push(rest, scope), plan.PrologGoal(scope.term(goal))]
+        return [*scope.introduce(goal), *self._push(rest, scope), call]
 
     def _read(self, term: Value, scope: Scope, early: bool) -> list[plan.Statement]:
         unread = [each for each in variables_of(term) if each not in scope.read and each not in scope.numbers]
@@ -158,6 +159,6 @@ def _cuts(body: Value) -> bool:
         goal = todo.pop()
         if goal == "!":
             return True
-        if signature(goal) in ((",", 2), (";", 2), ("->", 2), ("*->", 2)):
+        if signature(goal) in ((",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2)):
             todo += goal.args
     return False

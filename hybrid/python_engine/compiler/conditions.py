@@ -52,6 +52,8 @@ def python_call(args: tuple[Value, ...], scope: Scope) -> plan.PythonCall:
 
 def condition(goal: Value, scope: Scope) -> plan.Test | None:
     """The goal as a test, or None if it could bind a variable or needs an interpreter."""
+    if signature(goal) in scope.redefined:
+        return None
     if is_python_call(goal, PYTHON_TEST) and scope.knows(goal):
         return plan.PythonTest(python_call(goal.args, scope))
     match signature(goal):

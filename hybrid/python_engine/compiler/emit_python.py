@@ -18,7 +18,7 @@ _IMPORTS = """\
 from math import isfinite
 from hybrid.language.terms import String, Term
 from hybrid.python_engine.runtime.evaluation import evaluate, guard_number
-from hybrid.python_engine.runtime.firing import fire, has_fired, propagate, rely, spare_firing
+from hybrid.python_engine.runtime.firing import fire, has_fired, propagate, rely, rest_on, spare_firing
 from hybrid.python_engine.runtime.inspection import compare, identical, is_ground, is_list, term_key
 from hybrid.python_engine.runtime.inspection import unifiable
 from hybrid.python_engine.runtime.state import Cell, fresh
@@ -41,7 +41,8 @@ def _has_short_watch(name: str) -> str:
 
 
 class PythonEmitter:
-    def __init__(self, handler: plan.Plan) -> None:
+    def __init__(self, handler: plan.Plan, *, traced: bool = False) -> None:
+        self._traced = traced
         self._plan = handler
         self._out = Lines()
         self._expressions = PythonExpressions()
@@ -191,6 +192,8 @@ class PythonEmitter:
                     loops += 1
                 out.add(*([f"if not ({condition}):", "    continue"] if loops else [f"if {condition}:"]))
                 out.depth += not loops
+                if isinstance(step, plan.PrologGuard):
+                    out.add(f"{_tuple(['claims', *step.outputs])} = found")
         self._fire(kind, at)
         out.depth = depth
 
@@ -204,8 +207,8 @@ class PythonEmitter:
                 )
             case plan.NotInHistory() if self._stored:
                 return f"not has_fired({self._rule(occurrence)}, {self._heads(occurrence, 'c')})"
-            case plan.PrologGuard(goal):
-                return f"guard_holds(s, {self._expressions.operand(goal)})"
+            case plan.PrologGuard(use, inputs):
+                return f"found := s.session.goals[{use}](s, {_tuple(inputs)})"
         return None
 
     def _partner(self, occurrence: plan.Occurrence, partner: plan.Partner, cursors: bool) -> None:
@@ -251,6 +254,10 @@ class PythonEmitter:
         out, occurrence = self._out, kind.occurrences[at]
         rule = occurrence.rule
         out.add("s.firings += 1")
+        if self._traced:
+            args = [f"p{head}.args" for head in range(len(rule.source.heads))]
+            args[occurrence.head] = _tuple([f"a{position}" for position in range(kind.arity)])
+            out.add(f"s.trace({self._rule(occurrence)}, {_tuple(args)})")
         if not self._stored and not occurrence.removes_active:
             out.add(f"c = {self._create('store', kind)}")
         exists = self._stored or not occurrence.removes_active
@@ -266,6 +273,8 @@ class PythonEmitter:
                 out.add("f.premises = None", "s.trail.append(f)", "c.live = None")
         with out.block("elif s.recording:" if in_place else "if s.recording:"):
             out.add(f"f = fire(s, {self._rule(occurrence)}, {heads}{reads})")
+            if any(isinstance(step, plan.PrologGuard) for step in occurrence.steps):
+                out.add("rest_on(s, f, claims)")
         with out.block("else:"):
             out.add("f = None", *(f"discard(s, {name})" for name in removed))
             if occurrence.removes_active and exists:
@@ -306,8 +315,8 @@ class PythonEmitter:
                 out.add(f"return {_tuple([post, 'k', 'f', *map(operand, args)])}")
             case plan.Unify(left, right):
                 out.add(f"return unify(s, {operand(left)}, {operand(right)}, f, k)")
-            case plan.PrologGoal(goal):
-                out.add(f"return call_goal(s, {operand(goal)}, f, k)")
+            case plan.PrologGoal(use, inputs):
+                out.add(f"return s.session.goals[{use}](s, k, f, {_tuple(inputs)})")
             case plan.Branch(test, then, otherwise):
                 with out.block(f"if {self._expressions.test(test)}:"):
                     self._block(then)

@@ -13,21 +13,27 @@ from hybrid.python_engine.compiler.conditions import (
     signature,
 )
 from hybrid.python_engine.compiler.matching import Matcher
-from hybrid.python_engine.compiler.scope import Scope
+from hybrid.python_engine.compiler.scope import Interpreted, Scope
 
 
-def plan_guard(guard: Value, scope: Scope, needs_prolog: list[Value]) -> list[plan.Step]:
+def plan_guard(guard: Value, scope: Scope, interpreted: Interpreted) -> list[plan.Step]:
     steps: list[plan.Step] = []
     goals = [goal for goal in conjuncts(guard) if goal != "true"]
     for at, goal in enumerate(goals):
         compiled = _goal_steps(goal, scope)
         if compiled is None:
             # Later goals may backtrack into this one, so the interpreter takes them all.
-            rest = conjunction(goals[at:])
-            needs_prolog.append(goal)
-            return [*steps, *scope.introduce(rest), plan.PrologGuard(scope.term(rest))]
+            return [*steps, _left_to_prolog(conjunction(goals[at:]), scope, interpreted)]
         steps += compiled
     return steps
+
+
+def _left_to_prolog(goal: Value, scope: Scope, interpreted: Interpreted) -> plan.PrologGuard:
+    inputs = [each for each in variables_of(goal) if each in scope.defined]
+    outputs = tuple(each for each in variables_of(goal) if each not in scope.defined)
+    scope.defined.update(outputs)
+    use = interpreted.add(goal, inputs, outputs)
+    return plan.PrologGuard(use, tuple(map(scope.names.of, inputs)), tuple(map(scope.names.of, outputs)))
 
 
 def _goal_steps(goal: Value, scope: Scope) -> list[plan.Step] | None:

@@ -14,7 +14,7 @@ from __future__ import annotations
 from typing import NamedTuple, TypeAlias
 
 from hybrid.language.program import Position, Program, Rule
-from hybrid.language.terms import Function, Value
+from hybrid.language.terms import Function, Value, Var
 
 # Operands: terms and numbers.
 
@@ -163,7 +163,9 @@ class NotInHistory(NamedTuple):
 
 
 class PrologGuard(NamedTuple):
-    goal: Operand
+    use: int  # the number of the PrologUse
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
 
 
 Step: TypeAlias = Let | Fresh | Require | ReadNumber | Partner | NotInHistory | PrologGuard
@@ -195,7 +197,8 @@ class Unify(NamedTuple):
 
 
 class PrologGoal(NamedTuple):
-    goal: Operand
+    use: int
+    inputs: tuple[str, ...]
 
 
 class Branch(NamedTuple):
@@ -302,6 +305,8 @@ class PrologUse(NamedTuple):
 
     goal: Value
     position: Position
+    inputs: tuple[Var, ...]
+    outputs: tuple[Var, ...] | None  # for a guard, its own variables
 
 
 class Plan(NamedTuple):

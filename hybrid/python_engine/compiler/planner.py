@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from hybrid.errors import LimitError
 from hybrid.language.program import Program, Rule
 from hybrid.language.terms import Term, Value, Var, variables_of
 from hybrid.python_engine.compiler import plan
 from hybrid.python_engine.compiler.bodies import BodyPlanner
-from hybrid.python_engine.compiler.conditions import is_monotonic
+from hybrid.python_engine.compiler.conditions import is_monotonic, signature
 from hybrid.python_engine.compiler.guards import plan_guard
 from hybrid.python_engine.compiler.joins import JoinPlanner
 from hybrid.python_engine.compiler.probes import plan_probe
-from hybrid.python_engine.compiler.scope import Names, Scope
+from hybrid.python_engine.compiler.scope import Interpreted, Names, Scope
 
 
 def make_plan(program: Program) -> plan.Plan:
@@ -31,7 +31,8 @@ class _Planner:
     def __init__(self, program: Program) -> None:
         self._program = program
         signatures = dict.fromkeys((each.name, each.arity) for each in program.constraints)
-        self._kinds = {signature: number for number, signature in enumerate(signatures)}
+        self._kinds = {each: number for number, each in enumerate(signatures)}
+        self._redefined = frozenset(signature(clause.head) for clause in program.clauses)
         self._rules: list[plan.RulePlan] = []
         self._segments: list[plan.Segment] = []
         self._indexes: dict[plan.Index, int] = {}
@@ -68,12 +69,12 @@ class _Planner:
                 inspected.append(path)
             elif first.setdefault(term, path) != path:
                 equated.append((first[term], path))
-        needs_prolog: list[Value] = []
-        scope = Scope(names, set(first))
-        guard = plan_guard(rule.guard, scope, needs_prolog)
-        bodies = BodyPlanner(len(self._rules), self._kinds, self._segments, needs_prolog, set(scope.defined))
+        interpreted = Interpreted(self._prolog_uses, rule.position)
+        scope = Scope(names, set(first), self._redefined)
+        guard = plan_guard(rule.guard, scope, interpreted)
+        bodies = BodyPlanner(len(self._rules), self._kinds, self._segments, interpreted, set(scope.defined))
         body = bodies.block_of(rule.body, scope)
-        self._prolog_uses += [plan.PrologUse(goal, rule.position) for goal in needs_prolog]
+        reads_late = bodies.reads_late or _asks_prolog(guard)
         reads = dict.fromkeys(
             [each for each in variables_of(rule.guard) if each in first] + bodies.early_reads
         )
@@ -84,14 +85,14 @@ class _Planner:
             inspected=tuple(inspected),
             equated=tuple(equated),
             reads=tuple(scope.local(each) for each in reads),
-            reads_late=bodies.reads_late,
-            retries=bool(reads) or bodies.reads_late or any(head.passive for head in rule.heads),
+            reads_late=reads_late,
+            retries=bool(reads) or reads_late or any(head.passive for head in rule.heads),
             body=body,
         )
         return planned, guard
 
     def finish(self) -> plan.Plan:
-        kinds = tuple(self._kind(number, *signature) for signature, number in self._kinds.items())
+        kinds = tuple(self._kind(number, name, arity) for (name, arity), number in self._kinds.items())
         return plan.Plan(
             self._program,
             kinds,
@@ -120,17 +121,21 @@ class _Planner:
 def _occurrence(rule: plan.RulePlan, head: int, steps: tuple[plan.Step, ...]) -> plan.Occurrence:
     removes_active = head in rule.removed
     does_nothing = len(rule.body) == 1 and isinstance(rule.body[0], plan.Proceed)
-    stays = does_nothing and not removes_active and len(rule.source.heads) <= 2
+    stays = does_nothing and not removes_active and len(rule.source.heads) <= 2 and not _asks_prolog(steps)
     return plan.Occurrence(
         rule,
         head,
         steps,
         # A Prolog guard can look at the store, and a loop that goes on must not see its candidates move.
-        stores_first=stays or any(isinstance(step, plan.PrologGuard) for step in steps),
+        stores_first=stays or _asks_prolog(steps),
         removes_active=removes_active,
         resumes=not (removes_active or stays),
         stays_in_loop=stays,
     )
+
+
+def _asks_prolog(steps: Iterable[plan.Step]) -> bool:
+    return any(isinstance(step, plan.PrologGuard) for step in steps)
 
 
 def _head_subterms(rule: Rule) -> Iterator[tuple[plan.Path, Value]]:

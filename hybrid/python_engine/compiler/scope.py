@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, field, replace
 from itertools import count
 
+from hybrid.language.program import Position
 from hybrid.language.terms import Term, Value, Var, variables_of
 from hybrid.python_engine.compiler import plan
 
@@ -32,9 +33,24 @@ class Names:
 
 
 @dataclass
+class Interpreted:
+    """Collects the goals of one rule that are left to the interpreter."""
+
+    uses: list[plan.PrologUse]
+    position: Position
+
+    def add(self, goal: Value, inputs: list[Var], outputs: tuple[Var, ...] | None = None) -> int:
+        self.uses.append(plan.PrologUse(goal, self.position, tuple(inputs), outputs))
+        return len(self.uses) - 1
+
+
+@dataclass
 class Scope:
     names: Names
     defined: set[Var]
+    redefined: frozenset[
+        tuple[str, int] | None
+    ]  # the handler has clauses for these, so they are not built in
     numbers: dict[Var, str] = field(default_factory=dict)  # locals that hold a variable's evaluated value
     read: set[Var] = field(default_factory=set)  # the firing rests on their bindings already
 

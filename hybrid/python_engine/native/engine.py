@@ -4,24 +4,30 @@ from __future__ import annotations
 
 import sys
 from abc import ABCMeta
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
+from hybrid.errors import EngineUnavailableError
 from hybrid.language.terms import Term, Value
+from hybrid.language.writer import write_term
 from hybrid.python_engine.boundary import export_term, import_term, label_list
 from hybrid.python_engine.compiler.emit_c import CEmitter
 from hybrid.python_engine.compiler.plan import Plan
+from hybrid.python_engine.goals import first_prolog_goal, inputs_of
 from hybrid.python_engine.native.build import load_extension
 from hybrid.python_engine.prolog_errors import GoalError, cyclic_term_error
 from hybrid.python_engine.runtime.evaluation import evaluate
 from hybrid.python_engine.runtime.inspection import compare
-from hybrid.python_engine.store import Store
+from hybrid.python_engine.store import Labels, Store
+
+_ASK_FOR_PYTHON = 'make the store with `handler.store(engine="python")`'
 
 
 class NativeStore(Store):
     engine = "native"
 
     _start: Callable[..., None]
+    _add_all: Callable[..., None]
     _live: Callable[[], list[tuple[Any, ...]]]
     _owns: Callable[[Value], bool]
     _set_limits: Callable[[float, int], None]
@@ -31,6 +37,18 @@ class NativeStore(Store):
 
     def constraints(self) -> list[Term]:
         return [Term(self._plan.kinds[kind].name, *args) for kind, *args in self._live()]
+
+    def _run(self, goal: Value, by: Labels) -> None:
+        if (other := first_prolog_goal(goal, self._kinds)) is not None:
+            cause = f"the native engine runs constraints and equations, not {write_term(other)}"
+            raise EngineUnavailableError(f"{cause}; {_ASK_FOR_PYTHON}")
+        inputs = [each if isinstance(each, Term) else Term(each) for each in inputs_of(goal)]
+        self._add_all(
+            by, *((self._kinds.get((each.name, len(each.args)), -1), *each.args) for each in inputs)
+        )
+
+    def _answers(self, goal: Value, by: Labels, named: dict[str, Value]) -> Iterator[dict[str, Value]]:
+        raise EngineUnavailableError(f"the native engine does not backtrack; {_ASK_FOR_PYTHON}")
 
     def _apply_limits(self) -> None:
         self._set_limits(self._deadline, int(min(self._firing_limit, sys.maxsize)))

@@ -1,4 +1,4 @@
-"""The store on the Python engine. Each call is a transaction.
+"""The store on the Python engine, but for Prolog goals. Each call is a transaction.
 
 A labelled call on a consistent store opens a frame. Nothing was left to do before it, so all it does rests on
 its label, and deleting the newest frames is popping the trail. Any other call first commits the frames.
@@ -8,39 +8,44 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from time import monotonic
+from typing import NoReturn, TypeAlias
 
 from hybrid.errors import HybridError
 from hybrid.language.terms import Term, Value, Var
 from hybrid.python_engine.boundary import export_term, import_term, label_list
 from hybrid.python_engine.nodes import Node, Question
+from hybrid.python_engine.runtime.agenda import work
+from hybrid.python_engine.runtime.choices import cut
 from hybrid.python_engine.runtime.deletion import Deletion
 from hybrid.python_engine.runtime.derivation import derive
-from hybrid.python_engine.runtime.forest import add_equalities, readings
 from hybrid.python_engine.runtime.grounds import Tracker
-from hybrid.python_engine.runtime.inspection import deref, identical
+from hybrid.python_engine.runtime.inspection import deref
 from hybrid.python_engine.runtime.module import HandlerModule
 from hybrid.python_engine.runtime.premises import labels_behind, premises_of
-from hybrid.python_engine.runtime.records import Cause, Claim, Joint, Label
+from hybrid.python_engine.runtime.records import Cause, Joint, Label, Record
 from hybrid.python_engine.runtime.state import Cell, Machine, Task, TaskFunction, fresh
 from hybrid.python_engine.runtime.tables import all_live, drop_indexes, remove
 from hybrid.python_engine.runtime.trail import LEAST_SLACK, commit, index, undo
 from hybrid.python_engine.runtime.unification import equate
 from hybrid.python_engine.store import Labels, Store
 
-_TASKS_BETWEEN_CHECKS = range(64)
 _BY_IDENTITY: object = object.__hash__
+# How things stood when a call began: trail length, floor, frames, conflict, its agenda, and waiting inputs.
+Start: TypeAlias = tuple[int, int, int, Record | None, Task, int]
 
 
-class PythonStore(Store):
+class RuleStore(Store):
     engine = "python"
 
     def __init__(self, module: HandlerModule) -> None:
         super().__init__(module.plan)
         self._module = module
-        self._machine = Machine(module.plan, module.wakes, module.key_functions, self._call_function)
-        self._limited = False
+        self._machine = Machine(
+            module.plan, module.wakes, module.key_functions, self._call_function, self._check_limits
+        )
+        self._watchful = False  # the quickest loop over the agenda will not do
         self._track()
 
     def add(self, name: str, /, *args: Value, by: Labels = None) -> None:
@@ -57,7 +62,7 @@ class PythonStore(Store):
     def delete(self, *labels: Labels) -> None:
         s = self._machine
         if s.busy:
-            self._refuse_reentry()
+            self._meet_open_call()
         if len(labels) == 1 and s.frames:
             newest = s.frames[-1][0]
             frame = len(s.frames) - 1
@@ -103,19 +108,12 @@ class PythonStore(Store):
         return cell
 
     def _derivation(self, question: Question, /, *subjects: Value) -> list[Node]:
-        claims: list[Claim] = []
-        if question == Question.CONFLICT:
-            claims = [] if self._machine.conflict is None else [self._machine.conflict]
-        elif question == Question.CONSTRAINT:
-            c = all_live(self._machine)[subjects[0]]
-            claims = [c, *readings(c.args)]
-        elif question == Question.VALUE:
-            claims = readings((self._import(subjects[0]),))
-        else:
-            left, right = map(self._import, subjects)
-            if identical(deref(left), deref(right)):
-                add_equalities(left, right, claims)
-        return derive(claims, lambda term: export_term(term, lambda part: part, self._publish_itself))
+        return derive(self._machine, question, [*map(self._import, subjects)], self._publish_itself)
+
+    def _delete_on_trial(self, look: Callable[[], NoReturn], /, *labels: Hashable) -> None:
+        if self._machine.busy:
+            self._meet_open_call()
+        self._delete_by_dependency([self._machine.labels[label] for label in labels], look)
 
     def _track(self, *variables: Var) -> None:
         self._tracker = Tracker(self._machine, [self._import(variable) for variable in variables])
@@ -130,7 +128,9 @@ class PythonStore(Store):
         return self._machine.firings
 
     def _apply_limits(self) -> None:
-        self._limited = min(self._deadline, self._firing_limit) < math.inf
+        self._watchful = (
+            min(self._deadline, self._firing_limit) < math.inf or self._machine.session is not None
+        )
 
     def _import(self, term: Value) -> Value:
         if type(term) is int or type(term) is str or self._owns(term):
@@ -159,33 +159,21 @@ class PythonStore(Store):
         result = function(*map(self._export, args))
         return self._import(result) if for_value else bool(result)
 
+    def _meet_open_call(self) -> None:
+        self._refuse_reentry()
+
     def _input(self, function: TaskFunction, args: tuple[Value, ...], by: Labels) -> None:
         s = self._machine
-        if s.busy:
-            self._refuse_reentry()
         labels = (by,) if by is not None and type(by).__hash__ is _BY_IDENTITY else label_list((by,))
-        conflict, suspended, waiting = s.conflict, s.suspended, len(s.waiting)
-        if labels and conflict is None:
-            if len(s.trail) - s.indexed > s.slack + LEAST_SLACK:
-                _finish_regardless(index, s)
-            s.lazy = True
-            s.swift = not s.has_indexes
-        else:
-            _finish_regardless(commit, s)
-            s.lazy = s.swift = False
-        mark, frames = len(s.trail), len(s.frames)
-        s.floor = floor = s.serial
+        start = self._prepare(labels)
         try:
-            s.busy = True
-            cause = _cause_of(s, labels, s.first_frame + frames if s.lazy else -1) if labels else None
-            s.recording = len(s.labels) > 0
-            if s.lazy:
-                s.frames.append((cause, mark))  # type: ignore[arg-type]
+            cause = open_input(s, labels)
             k: Task = (function, None, cause) + args  # noqa: RUF005 (unpacking is slower)
-            if conflict is not None:
+            if s.conflict is not None:
                 s.waiting.append(k)
-            elif self._limited:
-                self._run_within_limits(k)
+            elif self._watchful:
+                self._work(k)
+                cut(s, 0)
             else:
                 while k:
                     k = k[0](s, k)
@@ -193,27 +181,45 @@ class PythonStore(Store):
                 cause.alone = True
             s.busy = False
         except BaseException as error:
+            self._abort(start, error)
 
-            def roll_back(s: Machine) -> None:
-                _roll_back(s, mark, floor)
-                del s.frames[frames:], s.waiting[waiting:]
-                s.conflict, s.suspended = conflict, suspended
-                s.busy = False
+    def _prepare(self, labels: Sequence[Hashable]) -> Start:
+        s = self._machine
+        if s.busy:
+            self._meet_open_call()
+        if labels and s.conflict is None:
+            if len(s.trail) - s.indexed > s.slack + LEAST_SLACK:
+                _finish_regardless(index, s)
+            s.lazy = True
+            s.swift = not s.has_indexes
+        else:
+            _finish_regardless(commit, s)
+            s.lazy = s.swift = False
+        s.floor = s.serial
+        return len(s.trail), s.floor, len(s.frames), s.conflict, s.suspended, len(s.waiting)
 
-            _finish_regardless(roll_back, s)
-            self._module.reraise(error)
+    def _abort(self, start: Start, error: BaseException) -> NoReturn:
+        self._return_to(start)
+        self._module.reraise(error, self._machine.position)
 
-    def _run_within_limits(self, k: Task) -> None:
+    def _return_to(self, start: Start) -> None:
+        mark, floor, frames, conflict, suspended, waiting = start
+
+        def roll_back(s: Machine) -> None:
+            _roll_back(s, mark, floor)
+            del s.frames[frames:], s.waiting[waiting:]
+            s.conflict, s.suspended = conflict, suspended
+            s.busy = False
+
+        _finish_regardless(roll_back, self._machine)
+
+    def _work(self, k: Task) -> None:
         s = self._machine
         if monotonic() > self._deadline:
             self._check_limits()
-        while k:
-            for _ in _TASKS_BETWEEN_CHECKS:
-                k = k[0](s, k)
-                if not k:
-                    break
-            if k or s.firings > self._firing_limit:
-                self._check_limits()
+        work(s, k)
+        if s.firings > self._firing_limit:
+            self._check_limits()
 
     def _pop(self, frame: int) -> None:
         s = self._machine
@@ -229,7 +235,7 @@ class PythonStore(Store):
             del s.frames[frame:]
             s.conflict = s.suspended = None
 
-    def _delete_by_dependency(self, labels: list[Label]) -> None:
+    def _delete_by_dependency(self, labels: list[Label], look: Callable[[], NoReturn] | None = None) -> None:
         s = self._machine
         _finish_regardless(commit, s)
         deletion = Deletion(s, labels)
@@ -246,27 +252,31 @@ class PythonStore(Store):
 
         try:
             s.busy = s.deleting = True
-            self._run_within_limits(deletion.apply())
+            self._work(deletion.apply())
+            cut(s, 0)
+            if look:
+                look()
             s.busy = s.deleting = False
         except BaseException as error:
             _finish_regardless(roll_back, s)
-            self._module.reraise(error)
+            self._module.reraise(error, s.position)
         _finish_regardless(lambda s: deletion.release(), s)
 
 
-def _finish_regardless(work: Callable[[Machine], None], s: Machine) -> None:
+def _finish_regardless(chore: Callable[[Machine], None], s: Machine) -> None:
     """For work that may be repeated, but not left half done by Ctrl-C."""
     try:
-        work(s)
+        chore(s)
     except BaseException:
         drop_indexes(s)
-        work(s)
+        chore(s)
         raise
 
 
 def _roll_back(s: Machine, mark: int, floor: int) -> None:
-    if not isinstance(sys.exception(), HybridError):  # an interrupt can land anywhere
+    if not isinstance(sys.exception(), HybridError | None):  # an interrupt can land anywhere
         drop_indexes(s)
+    s.choices, s.guarding = [], None
     undo(s, mark)
     if not s.lazy:  # the trail does not list what was made for good
         for table in s.tables:
@@ -275,13 +285,22 @@ def _roll_back(s: Machine, mark: int, floor: int) -> None:
                     remove(c)
 
 
-def _cause_of(s: Machine, values: tuple[Hashable, ...] | list[Hashable], frame: int) -> Cause:
+def open_input(s: Machine, values: Sequence[Hashable]) -> Cause:
+    """Returns the cause of an input with these labels."""
+    s.busy = True
+    mark = len(s.trail)
+    frame = s.first_frame + len(s.frames) if s.lazy else -1
+    cause: Cause = None
     if len(values) == 1:
-        return s.labels.get(values[0]) or _new_label(s, values[0], frame)
-    joint = Joint()
-    joint.premises = [s.labels.get(value) or _new_label(s, value, frame) for value in values]
-    s.trail.append(joint)
-    return joint
+        cause = s.labels.get(values[0]) or _new_label(s, values[0], frame)
+    elif values:
+        cause = Joint()
+        cause.premises = [s.labels.get(value) or _new_label(s, value, frame) for value in values]
+        s.trail.append(cause)
+    s.recording = len(s.labels) > 0
+    if s.lazy:
+        s.frames.append((cause, mark))  # type: ignore[arg-type]
+    return cause
 
 
 def _new_label(s: Machine, value: Hashable, frame: int) -> Label:

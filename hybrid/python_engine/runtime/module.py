@@ -5,6 +5,7 @@ from __future__ import annotations
 import traceback
 from typing import Any, NoReturn
 
+from hybrid.language.program import Position
 from hybrid.python_engine.compiler.emit_python import PythonEmitter
 from hybrid.python_engine.compiler.plan import Plan
 from hybrid.python_engine.prolog_errors import GoalError, evaluation_error
@@ -14,9 +15,9 @@ from hybrid.python_engine.runtime.state import KeyFunction, TaskFunction
 class HandlerModule:
     """It holds no state, so all of a handler's stores share it."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, *, traced: bool = False) -> None:
         self.plan = plan
-        emitter = PythonEmitter(plan)
+        emitter = PythonEmitter(plan, traced=traced)
         self.source = emitter.emit()
         self._rule_at_line = emitter.rule_at_line
         self._namespace: dict[str, Any] = dict(emitter.constants)
@@ -25,12 +26,22 @@ class HandlerModule:
         self.wakes: list[TaskFunction] = self._namespace["WAKES"]
         self.key_functions: list[KeyFunction] = self._namespace["KEYS"]
 
-    def reraise(self, error: BaseException) -> NoReturn:
-        """Raises an error again, naming the rule if a goal raised it."""
-        frames = list(traceback.walk_tb(error.__traceback__))
-        lines = [line for frame, line in frames if frame.f_globals is self._namespace]
-        if isinstance(error, OverflowError) and frames[-1][0].f_globals is self._namespace:
-            error = evaluation_error("float_overflow")
-        if isinstance(error, GoalError) and error.where is None and lines and lines[-1] in self._rule_at_line:
-            error.where = str(self.plan.rules[self._rule_at_line[lines[-1]]].source.position)
+    def reraise(self, error: BaseException, interpreted: Position | None) -> NoReturn:
+        """Raises an error again. One from a goal names its rule, or else the goal last interpreted."""
+        error = self.as_goal_error(error) or error
+        if isinstance(error, GoalError) and error.where is None:
+            frames = traceback.walk_tb(error.__traceback__)
+            lines = [line for frame, line in frames if frame.f_globals is self._namespace]
+            if lines and lines[-1] in self._rule_at_line:
+                error.where = str(self.plan.rules[self._rule_at_line[lines[-1]]].source.position)
+            elif interpreted:
+                error.where = str(interpreted)
         raise error
+
+    def as_goal_error(self, error: BaseException) -> GoalError | None:
+        """Inline arithmetic raises Python's own error for a float that is too large."""
+        if isinstance(error, OverflowError):
+            *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+            if frame.f_globals is self._namespace:
+                return evaluation_error("float_overflow").with_traceback(error.__traceback__)
+        return error if isinstance(error, GoalError) else None

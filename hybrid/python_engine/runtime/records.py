@@ -7,7 +7,7 @@ from. `dependents` and `undone` are set when it is indexed, which a search that 
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import TypeAlias
 
 from hybrid.language.terms import Value
@@ -133,3 +133,12 @@ class Propagation:
     def __init__(self, rule: RulePlan, heads: tuple[Constraint, ...]) -> None:
         self.rule = rule
         self.heads = heads
+
+
+class SideEffect:
+    """A built-in changed something outside the store."""
+
+    __slots__ = ("undo",)
+
+    def __init__(self, undo: Callable[[], None]) -> None:
+        self.undo = undo

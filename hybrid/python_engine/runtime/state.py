@@ -8,8 +8,8 @@ returns the task to run next, so depth costs heap and no stack, and a conflict c
 The owner is the constraint or the record without which the task is void.
 
 Trail. Changes are listed so that they can be undone: all of them if they rest on a label, otherwise only
-those to objects older than `floor`. Ctrl-C can land between any two steps, so an entry is listed before its
-change is made, and undoing it twice does no harm.
+those to objects older than `floor`, which is when the call or the newest choice began. Ctrl-C can land
+between any two steps, so an entry is listed before its change is made, and undoing it twice does no harm.
 
 These classes have no __init__ because calling one would double the cost of making them.
 """
@@ -19,11 +19,20 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from hybrid.language.program import Position
 from hybrid.language.terms import Value, Var
-from hybrid.python_engine.compiler.plan import Kind, Plan
+from hybrid.python_engine.compiler.plan import Kind, Plan, RulePlan
 
 if TYPE_CHECKING:
-    from hybrid.python_engine.runtime.records import Assignment, Cause, Edge, Label, Record, Simplification
+    from hybrid.python_engine.runtime.records import (
+        Assignment,
+        Cause,
+        Claim,
+        Edge,
+        Label,
+        Record,
+        Simplification,
+    )
 
 Task: TypeAlias = Any  # a tuple as described above, or None for no more work
 TaskFunction: TypeAlias = Callable[["Machine", Task], Task]
@@ -83,12 +92,15 @@ class Machine:
     __slots__ = (
         "busy",
         "call_function",
+        "check_limits",
+        "choices",
         "conflict",
         "deleting",
         "firings",
         "first_frame",
         "floor",
         "frames",
+        "guarding",
         "has_indexes",
         "indexed",
         "indexes",
@@ -96,22 +108,32 @@ class Machine:
         "labels",
         "lazy",
         "plan",
+        "position",
         "recording",
         "serial",
+        "session",
         "slack",
         "suspended",
         "swift",
         "tables",
+        "trace",
         "trail",
         "waiting",
     )
 
     def __init__(
-        self, plan: Plan, wakes: list[TaskFunction], key_functions: list[KeyFunction], call_function: Caller
+        self,
+        plan: Plan,
+        wakes: list[TaskFunction],
+        key_functions: list[KeyFunction],
+        call_function: Caller,
+        check_limits: Callable[[], None],
     ) -> None:
         self.plan = plan
         self.key_functions = key_functions
         self.call_function = call_function
+        self.check_limits = check_limits
+        self.trace: Callable[[RulePlan, tuple[tuple[Value, ...], ...]], None] | None = None
         self.tables = [Table(kind, wake) for kind, wake in zip(plan.kinds, wakes, strict=True)]
         self.indexes: list[dict[Hashable, list[Constraint]] | None] = [None] * len(plan.indexes)
         self.has_indexes = False
@@ -129,6 +151,11 @@ class Machine:
         self.slack = 0  # so many more may wait for that
         self.frames: list[tuple[Record, int]] = []  # calls that can be popped: cause and trail length
         self.first_frame = 0  # the number of frames[0]
+
+        self.session: Any = None  # the Prolog interpreter's state, once it is needed
+        self.position: Position | None = None  # of the goal that it last began
+        self.choices: list[tuple[int, int, Task]] = []  # trail length, former floor, and the task to try
+        self.guarding: list[Claim] | None = None  # while it runs a guard: what that has read of the store
 
         self.busy = False
         self.recording = False  # some label is in use

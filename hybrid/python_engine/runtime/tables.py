@@ -38,7 +38,7 @@ def unstored(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) ->
 def store(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) -> Constraint:
     c = unstored(s, table, args, cause)
     c.listing = LISTED
-    if cause is not None and s.recording:
+    if (cause is not None and s.recording) or s.choices:
         s.trail.append(c)
     c.live = table.wake
     members = table.members

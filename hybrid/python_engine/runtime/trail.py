@@ -19,6 +19,7 @@ from hybrid.python_engine.runtime.records import (
     Reading,
     Record,
     Removal,
+    SideEffect,
     Simplification,
     Union,
 )
@@ -116,6 +117,7 @@ _UNDO: dict[type, Callable[[Machine, Any], None]] = {
     Removal: lambda s, removal: restore(s, removal.constraint),
     Propagation: lambda s, propagation: forget(propagation.rule, propagation.heads),
     Joint: lambda s, joint: None,
+    SideEffect: lambda s, effect: effect.undo(),
 }
 
 

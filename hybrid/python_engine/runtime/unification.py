@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.prolog_errors import cyclic_term_error
+from hybrid.python_engine.runtime.choices import BACKTRACK, first_serials
 from hybrid.python_engine.runtime.forest import reroot
 from hybrid.python_engine.runtime.inspection import cells_in, same_atomic, same_functor
 from hybrid.python_engine.runtime.premises import causes_of
@@ -104,8 +105,11 @@ def chain(tasks: list[Task], k: Task) -> Task:
 
 
 def fail(s: Machine, cause: Cause, k: Task, left: Value = None, right: Value = None) -> Task:
-    """Makes the store inconsistent and sets the agenda aside."""
-    s.conflict = _check(s, left, right, cause)
+    """Backtracks if it can. Otherwise it makes the store inconsistent and sets the agenda aside."""
+    check = _check(s, left, right, cause)
+    if s.choices:
+        return BACKTRACK
+    s.conflict = check
     s.suspended = k
     return None
 
@@ -153,7 +157,7 @@ def _bind(s: Machine, left: Cell, right: Value, root: Cell, value: Value, cause:
         for member in root.others:
             member.val = value
     watchers = root.watch
-    if inner and watchers:
+    if inner and watchers and s.guarding is None:
         for c in [c for c in watchers if c.live]:
             for cell in inner:
                 watch_cell(s, c, cell)
@@ -216,8 +220,7 @@ def _add_permanent_edge(s: Machine, edge: Edge, *, needed: bool) -> None:
     """Without labels, a value needs no edge: no path to it will ever have a cause."""
     edge.cause = None
     ends = [end for end in (edge.left, edge.right) if type(end) is Cell]
-    roots = [edge.root, edge.winner] if isinstance(edge, Union) else [edge.root]
-    if any((root.eldest or root).serial <= s.floor for root in roots):
+    if min(first_serials(edge)) <= s.floor:
         s.trail.append(edge)
     if needed:
         reroot(edge.left)

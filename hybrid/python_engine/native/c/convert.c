@@ -139,12 +139,12 @@ static PyObject *export_compound(Machine *s, Value term, PyObject *done, bool ap
     return result;
 }
 
-/* With or without the bindings applied. */
-static PyObject *export(Machine *s, Value whole, bool applied) {
+/* With or without the bindings applied. Calls that are given the same `shared` dict share their subterms. */
+static PyObject *export(Machine *s, Value whole, bool applied, PyObject *shared) {
     whole = seen_as(whole, applied);
     if (!is_compound(whole)) return export_leaf(s, whole);
     SCRATCH(todo);
-    PyObject *done = hold_for_now(s, PyDict_New());
+    PyObject *done = shared ? shared : hold_for_now(s, PyDict_New());
     for (push_pair(s, &todo, whole, false); todo.count;) {
         bool has_arguments = pop(&todo);
         Value term = seen_as(pop(&todo), applied);
@@ -158,18 +158,18 @@ static PyObject *export(Machine *s, Value whole, bool applied) {
         }
     }
     PyObject *result = Py_NewRef(recall(s, done, (void *)whole));
-    PyDict_Clear(done);
+    if (!shared) PyDict_Clear(done);
     return result;
 }
 
-PyObject *export_internal(Machine *s, Value term) { return export(s, term, true); }
+PyObject *export_internal(Machine *s, Value term) { return export(s, term, true, NULL); }
 
 static PyObject *with_lists(Machine *s, Value term, PyObject *internal) {
     return is_compound(term) || term == NIL ? ask_store(s, "_export", internal) : internal;
 }
 
-PyObject *export_term(Machine *s, Value term) { return with_lists(s, deref(term), export(s, term, true)); }
-PyObject *export_as_posted(Machine *s, Value term) { return with_lists(s, term, export(s, term, false)); }
+PyObject *export_term(Machine *s, Value term) { return with_lists(s, deref(term), export(s, term, true, NULL)); }
+PyObject *export_as_posted(Machine *s, Value term, PyObject *shared) { return export(s, term, false, shared); }
 
 int64_t integer_argument(Machine *s, PyObject *argument) {
     int64_t number = PyLong_AsLongLong(argument);

@@ -1,12 +1,13 @@
 /* Copies a part of the derivation graph out of the store. See nodes.py and runtime/derivation.py. */
 #include "python.h"
 
-enum { ASK_CONFLICT, ASK_CONSTRAINT, ASK_VALUE, ASK_EQUALITY };
+enum { ASK_CONFLICT, ASK_CONSTRAINT, ASK_EQUALITY };
 enum { QUESTION_NODE, LABEL_NODE, JOINT_NODE, FIRING_NODE, CHECK_NODE, CONSTRAINT_NODE, EQUATION_NODE };
 
 typedef struct {
     List items;        /* the nth is node n + 1 */
     PyObject *numbers; /* of the nodes, by address */
+    PyObject *terms;   /* exported so far, by address */
     PyObject *nodes;
 } Graph;
 
@@ -37,9 +38,9 @@ static void add_node(Machine *s, Graph *graph, int type, PyObject *content, cons
     append(s, graph->nodes, Py_BuildValue("(iOO)", type, content, numbers));
 }
 
-static PyObject *as_posted(Machine *s, int count, const Value *terms) {
+static PyObject *as_posted(Machine *s, Graph *graph, int count, const Value *terms) {
     PyObject *exported = hold_for_now(s, PyList_New(0));
-    for (int at = 0; at < count; at++) append(s, exported, export_as_posted(s, terms[at]));
+    for (int at = 0; at < count; at++) append(s, exported, export_as_posted(s, terms[at], graph->terms));
     return PyList_AsTuple(exported);
 }
 
@@ -59,8 +60,8 @@ static void add_record(Machine *s, Graph *graph, Record *record) {
     case FIRING: add_node(s, graph, FIRING_NODE, Py_BuildValue("(I)", record->object.number), &premises); break;
     case JOINT: add_node(s, graph, JOINT_NODE, PyTuple_New(0), &premises); break;
     default:
-        add_node(s, graph, CHECK_NODE, as_posted(s, check->left ? 2 : 0, (Value[]){check->left, check->right}),
-                 &premises);
+        add_node(s, graph, CHECK_NODE,
+                 as_posted(s, graph, check->left ? 2 : 0, (Value[]){check->left, check->right}), &premises);
     }
 }
 
@@ -76,8 +77,8 @@ static void add_fact(Machine *s, Graph *graph, Value fact) {
         push(s, &terms, INTEGER(c->kind));
         for (int at = 0; at < KINDS[c->kind].arity; at++) push(s, &terms, c->args[at]);
     }
-    add_node(s, graph, is_edge(fact) ? EQUATION_NODE : CONSTRAINT_NODE, as_posted(s, terms.count, terms.items),
-             &(List){(Value[]){(Value)cause}, 1, 1});
+    add_node(s, graph, is_edge(fact) ? EQUATION_NODE : CONSTRAINT_NODE,
+             as_posted(s, graph, terms.count, terms.items), &(List){(Value[]){(Value)cause}, 1, 1});
 }
 
 static Constraint *constraint_at(Machine *s, int64_t position) {
@@ -94,20 +95,19 @@ PyObject *derivation(Machine *s, PyObject *const *args, Py_ssize_t count, PyObje
     int64_t question = count ? integer_argument(s, args[0]) : -1;
     if (question == ASK_CONFLICT) {
         push(s, &roots, (Value)s->conflict);
-    } else if (question == ASK_CONSTRAINT && count == 2) {
+    } else if (question == ASK_CONSTRAINT && count >= 2) {
         Constraint *c = constraint_at(s, integer_argument(s, args[1]));
         push(s, &roots, (Value)c);
-        readings(s, KINDS[c->kind].arity, c->args, &equalities);
-    } else if (question == ASK_VALUE && count == 2) {
-        readings(s, 1, (Value[]){import_term(s, args[1])}, &equalities);
+        for (int at = 0; at < KINDS[c->kind].arity && at + 2 < count; at++)
+            add_equalities(s, c->args[at], import_term(s, args[at + 2]), &equalities);
     } else if (question == ASK_EQUALITY && count == 3) {
-        Value left = import_term(s, args[1]), right = import_term(s, args[2]);
-        if (identical(s, deref(left), deref(right))) add_equalities(s, left, right, &equalities);
+        Value left = import_term(s, args[1]);
+        add_equalities(s, left, import_term(s, args[2]), &equalities);
     } else {
         return PyErr_Format(PyExc_TypeError, "no such question");
     }
     add_edges(s, &equalities, &roots);
-    Graph graph = {{0}, hold_for_now(s, PyDict_New()), hold_for_now(s, PyList_New(0))};
+    Graph graph = {{0}, hold_for_now(s, PyDict_New()), hold_for_now(s, PyDict_New()), hold_for_now(s, PyList_New(0))};
     add_node(s, &graph, QUESTION_NODE, PyTuple_New(0), &roots);
     for (uint32_t next = 0; next < graph.items.count; next++) {
         Value item = graph.items.items[next];

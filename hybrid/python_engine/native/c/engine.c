@@ -114,7 +114,7 @@ static inline void open_call(Machine *s) {
 
 static inline void close_call(Machine *s) { s->deleting = s->call.is_open = false; }
 
-void post_input(Machine *s, const Task *task, const Value *args, PyObject *by) {
+static inline Record *open_input(Machine *s, PyObject *by) {
     PyObject *const *labels = &by;
     Py_ssize_t count = by == Py_None ? 0 : is_plain_label(by) ? 1 : list_labels(s, &labels, 1);
     if (s->depth > 1) ask_store(s, "_refuse_reentry", NULL);
@@ -125,14 +125,37 @@ void post_input(Machine *s, const Task *task, const Value *args, PyObject *by) {
     Record *cause = cause_of(s, labels, count, s->lazy ? s->first_frame + s->frames.count / 2 : -1);
     s->recording = s->label_count;
     if (s->lazy) push_pair(s, &s->frames, (Value)cause, INTEGER(s->call.mark));
+    return cause;
+}
+
+static inline void schedule_input(Machine *s, const Task *task, const Value *args, Record *cause) {
     Value *words = extend(s, s->conflict ? &s->waiting : &s->agenda, task->size);
     for (int at = 0; at < task->size - 2; at++) words[at] = args[at];
     words[task->size - 2] = (Value)cause;
     words[task->size - 1] = (Value)task + 1;
+}
+
+static inline void close_input(Machine *s, Record *cause) {
     if (!s->conflict) run(s);
     else if (s->heap.allowance < 0) collect(s);
-    if (count == 1) cause->object.state |= ALONE;
+    if (cause && type_of((Value)cause) == LABEL) cause->object.state |= ALONE;
     close_call(s);
+}
+
+void post_input(Machine *s, const Task *task, const Value *args, PyObject *by) {
+    Record *cause = open_input(s, by);
+    schedule_input(s, task, args, cause);
+    close_input(s, cause);
+}
+
+/* Each input is the place in `terms` of its kind, or of -1 for an equation, which its arguments follow. */
+void post_inputs(Machine *s, const List *inputs, const List *terms, PyObject *by) {
+    Record *cause = open_input(s, by);
+    for (uint32_t at = 0; at < inputs->count; at++) { /* the agenda is a stack, but waiting inputs queue */
+        const Value *input = terms->items + small(inputs->items[s->conflict ? at : inputs->count - 1 - at]);
+        schedule_input(s, small(*input) < 0 ? &EQUATE : &KINDS[small(*input)].post, input + 1, cause);
+    }
+    close_input(s, cause);
 }
 
 static inline void pop_frames(Machine *s, int64_t frame) {
@@ -171,7 +194,7 @@ static int64_t frame_to_pop(Machine *s, List *labels) {
     return pops ? frame : -1;
 }
 
-static void delete_by_dependency(Machine *s, const List *labels) {
+static void delete_by_dependency(Machine *s, const List *labels, PyObject *look) {
     commit(s);
     open_call(s);
     s->lazy = false;
@@ -179,6 +202,7 @@ static void delete_by_dependency(Machine *s, const List *labels) {
     s->slack = 0;
     apply_deletion(s, labels);
     run(s);
+    if (look) Py_DECREF(checked(s, PyObject_CallNoArgs(look)));
     release_deletion(s);
     close_call(s);
 }
@@ -196,7 +220,18 @@ static __attribute__((noinline)) void delete_any(Machine *s, PyObject *const *va
     if (!labels.count) return;
     int64_t frame = frame_to_pop(s, &labels);
     if (frame >= 0) pop_frames(s, frame);
-    else delete_by_dependency(s, &labels);
+    else delete_by_dependency(s, &labels, NULL);
+}
+
+PyObject *delete_on_trial(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    SCRATCH(labels);
+    if (s->depth > 1) ask_store(s, "_refuse_reentry", NULL);
+    for (Py_ssize_t at = 1; at < count; at++) {
+        Label *label = find_label(s, args[at], hash_of(s, args[at]));
+        if (label) push(s, &labels, (Value)label);
+    }
+    delete_by_dependency(s, &labels, args[0]);
+    Py_RETURN_NONE;
 }
 
 void delete_labels(Machine *s, PyObject *const *values, Py_ssize_t count) {

@@ -51,6 +51,18 @@ static PyObject *add(Machine *s, PyObject *const *args, Py_ssize_t count, PyObje
     Py_RETURN_NONE;
 }
 
+static PyObject *add_all(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
+    SCRATCH(inputs);
+    SCRATCH(terms);
+    for (Py_ssize_t at = 0; at < count; at++) {
+        push(s, &inputs, INTEGER(terms.count));
+        for (Py_ssize_t part = 0; part < PyTuple_GET_SIZE(args[at]); part++)
+            push(s, &terms, import_term(s, PyTuple_GET_ITEM(args[at], part)));
+    }
+    post_inputs(s, &inputs, &terms, by);
+    Py_RETURN_NONE;
+}
+
 static PyObject *equal(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
     Value left = import_term(s, args[0]), right = import_term(s, args[1]);
     post_input(s, &EQUATE, (Value[]){left, right}, by);
@@ -122,6 +134,10 @@ static PyObject *Core_add(PyObject *self, PyObject *const *args, Py_ssize_t coun
     return guarded(self, add, args, count, keywords ? args[count] : Py_None);
 }
 
+static PyObject *Core_add_all(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    return guarded(self, add_all, args + 1, count - 1, args[0]);
+}
+
 static PyObject *Core_equal(PyObject *self, PyObject *const *args, Py_ssize_t count, PyObject *keywords) {
     if (keywords ? count != 2 || !is_only_by(keywords) : count != 2 && count != 3)
         return PyErr_Format(PyExc_TypeError, "expected equal(left, right, by=None)");
@@ -130,6 +146,10 @@ static PyObject *Core_equal(PyObject *self, PyObject *const *args, Py_ssize_t co
 
 static PyObject *Core_delete(PyObject *self, PyObject *const *args, Py_ssize_t count) {
     return guarded(self, delete, args, count, NULL);
+}
+
+static PyObject *Core_delete_on_trial(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    return guarded(self, delete_on_trial, args, count, NULL);
 }
 
 static PyObject *Core_track(PyObject *self, PyObject *const *args, Py_ssize_t count) {
@@ -206,7 +226,9 @@ static PyMethodDef METHODS[] = {
     {"value", Core_value, METH_O},
     {"labels", Core_labels, METH_NOARGS},
     {"_start", (void *)Core_start, METH_FASTCALL},
+    {"_add_all", (void *)Core_add_all, METH_FASTCALL},
     {"_derivation", (void *)Core_derivation, METH_FASTCALL},
+    {"_delete_on_trial", (void *)Core_delete_on_trial, METH_FASTCALL},
     {"_track", (void *)Core_track, METH_FASTCALL},
     {"_newly_bound", Core_newly_bound, METH_O},
     {"_grounds", Core_grounds, METH_O},

@@ -36,7 +36,7 @@ Value import_and_release(Machine *s, PyObject *term);
 Value import_term(Machine *s, PyObject *term);
 PyObject *export_internal(Machine *s, Value term);
 PyObject *export_term(Machine *s, Value term);
-PyObject *export_as_posted(Machine *s, Value term);
+PyObject *export_as_posted(Machine *s, Value term, PyObject *shared);
 PyObject *export_constraint(Machine *s, Constraint *c);
 PyObject *recall(Machine *s, PyObject *done, void *address);
 void record_done(Machine *s, PyObject *done, void *address, PyObject *result);
@@ -54,6 +54,8 @@ void locate_error(Machine *s);
 
 /* engine.c: each is one transaction. */
 
+void post_inputs(Machine *s, const List *inputs, const List *terms, PyObject *by);
 void post_input(Machine *s, const Task *task, const Value *args, PyObject *by);
 void abort_call(Machine *s);
+Method delete_on_trial;
 void delete_labels(Machine *s, PyObject *const *labels, Py_ssize_t count);

@@ -1,0 +1,77 @@
+"""A procedure runs a call: from the machine, the agenda, the firing and the arguments to the next task."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+from hybrid.language.terms import Value
+from hybrid.python_engine.interpreter.registry import Builtin, Call, Equations
+from hybrid.python_engine.runtime.choices import BACKTRACK, offer
+from hybrid.python_engine.runtime.firing import rest_on
+from hybrid.python_engine.runtime.inspection import cells_in
+from hybrid.python_engine.runtime.records import Cause, Claim
+from hybrid.python_engine.runtime.state import Cell, Machine, Task
+from hybrid.python_engine.runtime.unification import fail, unify, unify_all
+
+Procedure: TypeAlias = Callable[[Machine, Task, Cause, tuple[Value, ...]], Task]
+Indicator: TypeAlias = tuple[str, int]
+
+
+def claims_on(terms: tuple[Value, ...]) -> list[Claim]:
+    """The bindings in the terms, and why a variable may be taken for the root or the eldest of its class."""
+    claims: list[Claim] = []
+    for cell in cells_in(*terms):
+        root = cell.val
+        if type(root) is not Cell:
+            claims.append((cell, None))
+        elif root.others:
+            claims += [(cell, root), (cell, root.eldest or root)]
+    return claims
+
+
+def read(s: Machine, f: Cause, *terms: Value) -> None:
+    """Makes the firing rest on how the terms look."""
+    if s.recording:
+        rest_on(s, f, claims_on(terms))
+
+
+def solve(s: Machine, k: Task, f: Cause, equations: Equations) -> Task:
+    rest = k if s.guarding is None else None  # a guard wakes nothing
+    if len(equations) == 1:
+        task = unify(s, equations[0][0], equations[0][1], f, rest)
+    else:
+        task = unify_all(s, [(left, right, f) for left, right in reversed(equations)], rest)
+    return task if s.guarding is None or task is BACKTRACK else k
+
+
+def each_answer(s: Machine, k: Task, f: Cause, answers: Iterator[Equations]) -> Task:
+    return _next_answer(s, (_next_answer, k, f, answers))
+
+
+def _next_answer(s: Machine, task: Task) -> Task:
+    _, k, f, answers = task
+    s.firings += 1  # so that a limit on firings ends any loop
+    equations = next(answers, None)
+    if equations is None:
+        return fail(s, f, k)
+    offer(s, task)
+    return solve(s, k, f, equations)
+
+
+def as_procedure(
+    function: Builtin, call_in_library: Callable[[Machine, Task, Cause, Value], Task]
+) -> Procedure:
+    def procedure(s: Machine, k: Task, f: Cause, args: tuple[Value, ...]) -> Task:
+        if s.recording:
+            read(s, f, *args)
+        outcome = function(s.session, *[arg.val if type(arg) is Cell else arg for arg in args])
+        if isinstance(outcome, bool):
+            return k if outcome else fail(s, f, k)
+        if isinstance(outcome, list):
+            return solve(s, k, f, outcome)
+        if isinstance(outcome, Call):
+            return call_in_library(s, k, f, outcome.goal)
+        return each_answer(s, k, f, outcome)
+
+    return procedure

@@ -1,0 +1,54 @@
+"""A user's goal runs as the body of a hidden rule, so it runs again if something that it read is deleted."""
+
+from __future__ import annotations
+
+from hybrid.language.program import Head, Position, Rule
+from hybrid.language.terms import Term, Value, Var
+from hybrid.python_engine.compiler.plan import Kind, RulePlan
+from hybrid.python_engine.goals import first_prolog_goal, inputs_of
+from hybrid.python_engine.nodes import GOAL_NUMBER
+from hybrid.python_engine.runtime.firing import fire
+from hybrid.python_engine.runtime.module import HandlerModule
+from hybrid.python_engine.runtime.records import Cause
+from hybrid.python_engine.runtime.state import Constraint, Machine, Table, Task
+from hybrid.python_engine.runtime.tables import discard, unstored
+from hybrid.python_engine.runtime.unification import chain, equate
+
+_GOAL = Var("Goal")
+_SOURCE = Rule(None, (Head("goal", (_GOAL,), removed=True),), "true", _GOAL, Position("<goal>", 1), "")
+_RULE = RulePlan(GOAL_NUMBER, _SOURCE, (0,), (), (), (), reads_late=True, retries=True, body=())
+_KIND = Kind(GOAL_NUMBER, "goal", 1, (), (), (), wakes_on_unbinding=False, probe=None)
+
+
+def plain_inputs(module: HandlerModule, goal: Value) -> list[Task] | None:
+    """For a goal of constraints and equations, which needs no rule: their tasks, without a cause yet."""
+    posts = {(kind.name, kind.arity): module.posts[kind.number] for kind in module.plan.kinds}
+    if first_prolog_goal(goal, posts) is not None:
+        return None
+    inputs = [each if type(each) is Term else Term(each) for each in inputs_of(goal)]
+    return [(posts.get((each.name, len(each.args)), equate), *each.args) for each in inputs]
+
+
+def post_inputs(s: Machine, task: Task) -> Task:
+    _, k, cause, inputs = task
+    return chain([(function, None, cause, *args) for function, *args in inputs], k)
+
+
+def post_goal(s: Machine, task: Task) -> Task:
+    _, k, cause, goal = task
+    return _fire(s, k, unstored(s, Table(_KIND, _wake), (goal,), cause))
+
+
+def _wake(s: Machine, task: Task) -> Task:
+    _, k, c = task
+    return _fire(s, k, c) if c.live else k
+
+
+def _fire(s: Machine, k: Task, c: Constraint) -> Task:
+    f: Cause = None
+    if s.recording:
+        f = fire(s, _RULE, (c,))
+    elif c.live:
+        discard(s, c)
+    s.position = None
+    return s.session.namespace.call(s, k, f, c.args)

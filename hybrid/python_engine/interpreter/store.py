@@ -1,0 +1,136 @@
+"""The store on the Python engine: compiled rules, and the interpreter for all other Prolog."""
+
+from __future__ import annotations
+
+import warnings
+import weakref
+from collections.abc import Callable, Generator, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from hybrid.errors import EngineUnavailableError, HybridWarning
+from hybrid.language.program import Directive, Rule
+from hybrid.language.terms import Term, Value
+from hybrid.language.writer import write_term
+from hybrid.python_engine.boundary import label_list
+from hybrid.python_engine.compiler.plan import RulePlan
+from hybrid.python_engine.interpreter.queries import plain_inputs, post_goal, post_inputs
+from hybrid.python_engine.prolog_errors import GoalError
+from hybrid.python_engine.runtime.choices import BACKTRACK, cut, offer
+from hybrid.python_engine.runtime.engine import RuleStore, open_input
+from hybrid.python_engine.runtime.module import HandlerModule
+from hybrid.python_engine.runtime.records import Label
+from hybrid.python_engine.runtime.state import Task, TaskFunction
+from hybrid.python_engine.store import Labels
+
+if TYPE_CHECKING:
+    from hybrid.python_engine.interpreter.namespace import Namespace
+
+Answers = Generator[dict[str, Value], None, None]
+Tracer = Callable[[Rule, list[Term]], None]  # gets a rule that fires, and the constraints in its heads
+
+_NO_MORE: Task = (lambda s, task: None, None, None)
+
+
+class Blueprint(HandlerModule):
+    """All that a handler's stores share. The interpreter's part is made when first needed."""
+
+    @cached_property
+    def namespace(self) -> Namespace:
+        from hybrid.python_engine.interpreter.namespace import Namespace
+
+        return Namespace(self)
+
+
+class PythonStore(RuleStore):
+    def __init__(self, blueprint: Blueprint, trace: Tracer | None = None) -> None:
+        super().__init__(blueprint)
+        self._blueprint = blueprint
+        self._paused: weakref.ref[Answers] | None = None  # the answers of which the store shows one
+
+        def report(rule: RulePlan, arguments: tuple[tuple[Value, ...], ...]) -> None:
+            assert trace
+            heads = zip(rule.source.heads, arguments, strict=True)
+            trace(rule.source, [Term(head.name, *map(self._export, args)) for head, args in heads])
+
+        self._machine.trace = report
+
+    def _start_prolog(self) -> None:
+        """Sets up the interpreter and runs the handler's directives, unless that is done."""
+        from hybrid.python_engine.interpreter.session import Session  # pure rules do not pay for this
+
+        s = self._machine
+        if s.session is not None:
+            return
+        s.session = Session(s, self._blueprint.namespace)
+        self._apply_limits()
+        for directive in self._plan.program.startup:
+            self._obey(directive)
+
+    def _obey(self, directive: Directive) -> None:
+        """As in SWI-Prolog, a directive's constraints do not last, and one that goes wrong only warns."""
+        try:
+            goal = Term("once", self._machine.session.copy(directive.goal))
+            if list(self._each_answer(post_goal, goal, None, {})):
+                return
+            problem = "it failed"
+        except (GoalError, EngineUnavailableError) as error:
+            problem = str(error)
+        message = f"{directive.position}: the directive {write_term(directive.goal)} had no effect: {problem}"
+        warnings.warn(message, HybridWarning, stacklevel=1)
+
+    def _posting(self, goal: Value) -> tuple[TaskFunction, Value]:
+        goal = self._import(goal)
+        inputs = plain_inputs(self._module, goal)
+        if inputs is not None:
+            return post_inputs, inputs
+        self._start_prolog()
+        return post_goal, goal
+
+    def _run(self, goal: Value, by: Labels) -> None:
+        function, data = self._posting(goal)
+        self._input(function, (data,), by)
+
+    def _answers(self, goal: Value, by: Labels, named: dict[str, Value]) -> Iterator[dict[str, Value]]:
+        self._start_prolog()
+        return self._each_answer(*self._posting(goal), by, named)
+
+    def _each_answer(
+        self, function: TaskFunction, data: Value, by: Labels, named: dict[str, Value]
+    ) -> Answers:
+        def generate() -> Answers:
+            s, labels = self._machine, label_list((by,))
+            start = self._prepare(labels)
+            if s.conflict is not None:
+                return
+            try:
+                cause = open_input(s, labels)
+                offer(s, _NO_MORE)
+                self._work((function, None, cause, data))
+                while s.choices:
+                    answer = {name: self.value(variable) for name, variable in named.items()}
+                    self._paused = itself
+                    try:
+                        yield answer
+                    except GeneratorExit:
+                        cut(s, 0)
+                        if type(cause) is Label:
+                            cause.alone = True
+                        s.busy = False
+                        return
+                    finally:
+                        self._paused = None
+                    self._work(BACKTRACK)
+            except BaseException as error:
+                self._abort(start, error)
+            self._return_to(start)
+
+        answers = generate()
+        itself = weakref.ref(answers)
+        return answers
+
+    def _meet_open_call(self) -> None:
+        answers = self._paused and self._paused()
+        if not answers:
+            self._refuse_reentry()
+        answers.close()

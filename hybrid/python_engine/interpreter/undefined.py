@@ -1,0 +1,48 @@
+"""Finds the calls in a handler that cannot work."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from hybrid.language.declarations import unqualified
+from hybrid.language.program import Position, Program
+from hybrid.language.rules import indicator_of
+from hybrid.language.terms import PYTHON_TEST, PYTHON_VALUE, Term, Value, is_compound
+from hybrid.python_engine.interpreter.compiler import CONSTRUCTS
+from hybrid.python_engine.interpreter.procedures import Indicator
+from hybrid.python_engine.interpreter.vocabulary import is_built_in, library, why_unknown, why_unsupported
+
+_DEFINING = frozenset({"assert", "asserta", "assertz", "retractall"})
+
+
+def complaints(program: Program) -> Iterator[str]:
+    bodies = [
+        *((body, rule.position) for rule in program.rules for body in (rule.guard, rule.body)),
+        *((clause.body, clause.position) for clause in program.clauses),
+        *((directive.goal, directive.position) for directive in program.startup),
+    ]
+    called: dict[Indicator, Position] = {}
+    defined: set[Indicator | None] = {(each.name, each.arity) for each in program.constraints}
+    defined.update(program.dynamic, (indicator_of(clause.head) for clause in program.clauses))
+    for body, position in bodies:
+        for goal in _calls(body):
+            if indicator := indicator_of(goal):
+                called.setdefault(indicator, position)
+            if type(goal) is Term and goal.name in _DEFINING:
+                clause = unqualified(goal.args[0])
+                defined.add(indicator_of(clause.args[0] if is_compound(clause, ":-", 2) else clause))
+    for indicator, position in called.items():
+        if indicator[0] in (PYTHON_TEST, PYTHON_VALUE):
+            continue
+        if indicator not in defined and not is_built_in(indicator) and indicator not in library():
+            yield f"{position}: {why_unsupported(indicator) or why_unknown(indicator, program)}"
+
+
+def _calls(body: Value) -> Iterator[Value]:
+    todo = [body]
+    while todo:
+        goal = todo.pop()
+        if (indicator := indicator_of(goal)) in CONSTRUCTS:
+            todo += [goal.args[at] for at in reversed(CONSTRUCTS[indicator])]
+        else:
+            yield goal
