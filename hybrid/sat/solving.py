@@ -15,13 +15,16 @@ if TYPE_CHECKING:
 
 
 def solve_formula(
-    formula: Formula, store: Store, strategy: str, timeout: float | None = None
+    formula: Formula, store: Store, strategy: str, timeout: float | None = None, *, core: bool = False
 ) -> SearchResult:
-    """Post the formula to an empty store of the Boolean handler and label V1..Vn, 0 before 1."""
+    """Post the formula to an empty store of the Boolean handler and label V1..Vn, 0 before 1.
+
+    With `core`, the explanation of an "unsat" holds the indexes of clauses that have no model together.
+    """
     start = time.monotonic()
     try:
         with store.limits(timeout=timeout):
-            variables = post(formula, store)
+            variables = post(formula, store, (lambda index: index) if core else None)
     except TimeLimitError:
         return SearchResult(status="timeout", steps=0)
     remaining = None if timeout is None else max(0.0, timeout - (time.monotonic() - start))

@@ -7,11 +7,12 @@ from importlib.metadata import entry_points, version
 from itertools import combinations
 
 import pytest
+from sat_oracle import count_models, random_formula
 
 from hybrid.cli import solve as solve_command
 from hybrid.cli.main import main
 from hybrid.python_engine.search import STRATEGIES, SearchResult
-from hybrid.sat.dimacs import format_dimacs
+from hybrid.sat.dimacs import format_dimacs, read_dimacs
 from hybrid.sat.formula import Formula
 
 PROGRAM = [sys.executable, "-m", "hybrid"]
@@ -52,6 +53,50 @@ def test_empty_formula_and_empty_clause(solve):
     assert solve("p cnf 0 1\n0\n")[:2] == (20, "c steps 0\ns UNSATISFIABLE\n")
 
 
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_a_core_is_a_subset_without_a_model(solve, tmp_path, engine, strategy):
+    out, sizes = tmp_path / "core.cnf", []
+    for formula in map(random_formula, range(20)):
+        out.unlink(missing_ok=True)
+        code, *_ = solve(
+            format_dimacs(formula), "--engine", engine, "--strategy", strategy, "--core", str(out)
+        )
+        assert (code, out.exists()) == ((10, False) if count_models(formula, 1) else (20, True))
+        if code == 20:
+            core = read_dimacs(out)
+            numbers = [
+                int(word)
+                for line in out.read_text().split("\np")[0].split("\nc")[1:]
+                for word in line.split()
+            ]
+            assert core.clauses == tuple(formula.clauses[number - 1] for number in numbers)
+            assert not count_models(core, 1)
+            sizes.append(len(core.clauses) / len(formula.clauses))
+    assert len(sizes) >= 5 and min(sizes) < 0.5
+
+
+@pytest.mark.parametrize("words", ["FILE --core", "--core FILE", "--core - FILE"])
+def test_without_a_name_the_core_follows_the_answer(tmp_path, capsys, words):
+    (tmp_path / "f.cnf").write_text("p cnf 3 4\n2 3 0\n1 0\n-2 3 0\n-1 0\n")
+    assert (
+        main(["solve", *(str(tmp_path / "f.cnf") if word == "FILE" else word for word in words.split())])
+        == 20
+    )
+    assert capsys.readouterr().out.splitlines()[1:] == [
+        *("s UNSATISFIABLE", "c an unsatisfiable core: 2 of 4 clauses, namely", "c 2 4"),
+        *("p cnf 3 2", "1 0", "-1 0"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("f.cnf", "overwrite"), ("no/core", "cannot be"), ("", "cannot be")]
+)
+def test_a_bad_place_for_the_core_is_refused_before_the_search(solve, tmp_path, name, cause):
+    code, out, err = solve(pigeonhole(2), "--core", str(tmp_path / name))
+    assert (code, out) == (1, "") and cause in err
+    assert (tmp_path / "f.cnf").read_text() == pigeonhole(2)
+
+
 def test_a_long_model_is_wrapped(solve):
     lines = solve("p cnf 100 1\n7 0\n")[1].splitlines()[2:]
     assert all(line.startswith("v ") and len(line) <= 80 for line in lines)
@@ -66,7 +111,7 @@ def test_a_timeout_is_unknown(solve, engine):
 
 def test_a_wrong_model_is_never_printed(solve, monkeypatch):
     wrong = SearchResult(status="sat", steps=0, values=[0, 0, 0])
-    monkeypatch.setattr(solve_command, "solve_formula", lambda *_: wrong)
+    monkeypatch.setattr(solve_command, "solve_formula", lambda *_, **__: wrong)
     code, out, err = solve(SATISFIABLE)
     assert (code, out) == (1, "")
     assert "does not satisfy" in err
@@ -100,6 +145,7 @@ def test_an_unreadable_file_is_one_message(tmp_path, capsys, name, cause):
         "solve f --timeout nan",
         "solve f --timeout soon",
         "solve f --engine prolog --strategy dbt",
+        "solve f --engine prolog --core",
     ],
 )
 def test_bad_usage_exits_2(capsys, words):
