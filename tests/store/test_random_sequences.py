@@ -1,16 +1,11 @@
 """Random sequences of add, equal and delete, each call checked against the naive interpreter.
 
-The native engine runs beside the Python engine and must agree with it exactly. For a long run:
-
-    HYBRID_SEQUENCES=100000 HYBRID_SEED=7 pytest tests/store/test_random_sequences.py -k "seeded and native"
-
-The sequences are shared out among the scenarios. HYBRID_EXAMPLES sets the number of Hypothesis examples for
-each scenario, and lets it shrink a failure, which can take minutes.
+The native engine runs beside the Python engine and must agree with it exactly. tests/support/long_run.py
+runs any number of the seeded sequences. HYBRID_EXAMPLES sets the number of Hypothesis examples for each
+scenario, and lets it shrink a failure, which can take minutes.
 """
 
-import math
 import os
-import random
 
 import pytest
 from hypothesis import HealthCheck, Phase, seed, settings
@@ -19,7 +14,7 @@ from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_a
 from store_machine import Machine
 from store_scenarios import SCENARIOS
 
-SEQUENCES = int(os.environ.get("HYBRID_SEQUENCES", "500"))
+SEQUENCES = 40  # of each scenario
 EXAMPLES = int(os.environ.get("HYBRID_EXAMPLES", "6"))
 SEED = int(os.environ.get("HYBRID_SEED", "0"))
 
@@ -32,17 +27,8 @@ def engines(engine):
 
 
 def test_seeded_sequences(scenario, engines):
-    for number in range(math.ceil(SEQUENCES / len(SCENARIOS))):
-        pick = random.Random(f"{SEED} {scenario} {number}").choice
-        machine = Machine(scenario, engines)
-        for _ in range(pick((8, 12, 16, 30))):
-            machine.step(pick)
-        # Damage that is hidden behind a conflict or a duplicate shows as the store empties.
-        while machine.view.conflict != frozenset() and machine.live_labels():
-            inputs = machine.inputs
-            machine.delete(pick(machine.live_labels()))
-            if machine.inputs is inputs:  # refused: the work that it would resume makes a cyclic term
-                break
+    for number in range(SEQUENCES):
+        Machine(scenario, engines).run_sequence(f"{SEED} {scenario} {number}")
 
 
 def picker(data):

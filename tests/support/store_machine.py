@@ -1,5 +1,8 @@
 """Makes the same calls on a store of each engine, and checks them against the naive interpreter."""
 
+import random
+import re
+from contextlib import contextmanager
 from functools import cache
 from itertools import count
 from typing import NamedTuple
@@ -33,6 +36,19 @@ class Input(NamedTuple):
     labels: frozenset
 
 
+class Call(NamedTuple):
+    method: str
+    args: tuple
+    firings: int = RUNAWAY
+
+    def make(self, machine):
+        getattr(machine, self.method)(*self.args, firings=self.firings)
+
+    def __str__(self):
+        limit = "" if self.firings == RUNAWAY else f", firings={self.firings}"
+        return f"machine.{self.method}({', '.join(map(repr, self.args))}{limit})"
+
+
 class View(NamedTuple):
     answer: Answer
     conflict: frozenset | None
@@ -58,6 +74,9 @@ class Subject:
         else:
             self.store.add(name, *args, by=by)
 
+    def delete(self, labels):
+        self.store.delete(*labels)
+
     def view(self):
         names = {theirs: ours for ours, theirs in self.variables.items()}
         terms = [self.store.value(variable) for variable in names], self.store.constraints()
@@ -68,28 +87,59 @@ class Subject:
             answer = naive_chr.resolve(answer, {old: local_variable(n) for n, old in enumerate(made)})
         return View(Answer(*answer), conflict(self.store), self.store.labels())
 
+    def why(self, variable, minimal):
+        """The labels and the text of a derivation. An engine numbers unnamed variables as it likes."""
+        derivation = self.store.why(
+            *([] if variable is None else [self.variables[variable]]), minimal=minimal
+        )
+        numbers = {}
+        text = re.sub(
+            r"_G\d+", lambda name: numbers.setdefault(name[0], f"_{len(numbers)}"), derivation.text(None)
+        )
+        return derivation.labels, text.split()
+
 
 class Machine:
-    """`tell` and `delete` each make one call and check it. A failure lists the calls, ready to replay."""
+    """`tell`, `delete` and `explain` each make one call and check it. A failure lists the calls so far."""
 
-    def __init__(self, scenario, engines):
+    def __init__(self, scenario, engines, subject=Subject):
         self.scenario = SCENARIOS[scenario]
         self.rules = naive_rules(self.scenario.handler)
-        self.subjects = [Subject(self.scenario.handler, engine) for engine in engines]
+        self.subjects = [subject(self.scenario.handler, engine) for engine in engines]
         self.inputs = []
         self.view = self.subjects[0].view()
         self.fresh_labels = count(1)
-        self.calls = [f"machine = Machine({scenario!r}, {engines!r})"]
+        self.calls = []
 
     def tell(self, goal, by=None, firings=RUNAWAY):
-        self._log("tell", (goal, by), firings)
+        self.calls.append(Call("tell", (goal, by), firings))
         labels = frozenset(by if isinstance(by, set) else [] if by is None else [by])
         self._call(lambda subject: subject.tell(goal, by), [*self.inputs, Input(goal, labels)], firings)
 
     def delete(self, *labels, firings=RUNAWAY):
-        self._log("delete", labels, firings)
+        self.calls.append(Call("delete", labels, firings))
         survivors = [given for given in self.inputs if given.labels.isdisjoint(labels)]
-        self._call(lambda subject: subject.store.delete(*labels), survivors, firings)
+        self._call(lambda subject: subject.delete(labels), survivors, firings)
+
+    def explain(self, variable, minimal, firings=RUNAWAY):
+        """Asks why the variable has its value or, for None, why the store is inconsistent."""
+        self.calls.append(Call("explain", (variable, minimal), firings))
+        if variable not in self._explicable():
+            return
+        with self._noting_calls():
+            answers = []
+            for subject in self.subjects:
+                with subject.store.limits(firings=firings):
+                    answers.append(subject.why(variable, minimal))
+                assert subject.view() == self.view, f"why changed {self.view} to {subject.view()}"
+            assert all(answer == answers[0] for answer in answers), f"the engines differ: {answers}"
+            labels = answers[0][0]
+            assert self._follows(variable, labels), f"it does not follow from {labels}"
+            if not minimal:
+                assert variable is not None or labels == self.view.conflict, f"why() names {labels}"
+            elif not self.scenario.may_cycle:  # the naive interpreter fails where the store raises
+                spare = [label for label in labels if self._follows(variable, labels - {label})]
+                assert not spare, f"{labels} can do without {spare}"
 
     def tell_something(self, pick):
         kind = pick(("fresh", "fresh", "fresh", "fresh", "shared", "shared", "set", "permanent"))
@@ -114,9 +164,26 @@ class Machine:
             labels = [pick(live), pick((*live, "unused"))] if kind == "two" else [pick(live)]
         self.delete(*labels, firings=self._some_limit(pick))
 
+    def explain_something(self, pick):
+        if subjects := self._explicable():
+            self.explain(pick(subjects), pick((False, True)))
+
     def step(self, pick):
+        if pick((False,) * 9 + (True,)):
+            self.explain_something(pick)
         deletions = 1 if self.view.conflict is None else 4
         pick((self.tell_something,) * 3 + (self.delete_something,) * deletions)(pick)
+
+    def run_sequence(self, seed):
+        pick = random.Random(seed).choice
+        for _ in range(pick((8, 12, 16, 30))):
+            self.step(pick)
+        # Damage that is hidden behind a conflict or a duplicate shows as the store empties.
+        while self.view.conflict != frozenset() and self.live_labels():
+            inputs = self.inputs
+            self.delete(pick(self.live_labels()))
+            if self.inputs is inputs:  # refused: the work that it would resume makes a cyclic term
+                break
 
     def live_labels(self):
         """Oldest first."""
@@ -127,12 +194,32 @@ class Machine:
         """Now and then a call is cut short, and must then leave no trace."""
         return pick((RUNAWAY,) * 21 + (1, 2, 4))
 
-    def _log(self, method, args, firings):
-        limit = "" if firings == RUNAWAY else f", firings={firings}"
-        self.calls.append(f"machine.{method}({', '.join(map(repr, args))}{limit})")
+    @contextmanager
+    def _noting_calls(self):
+        try:
+            yield
+        except Exception as error:
+            error.add_note("\n".join(map(str, self.calls)))
+            raise
+
+    def _explicable(self):
+        if self.view.conflict is not None:
+            return [None]
+        return [
+            each for each, value in zip(VARIABLES, self.view.answer.values, strict=True) if value is not each
+        ]
+
+    def _follows(self, variable, labels):
+        """Whether the inputs of the labels give the conflict, or the value. New variables match any."""
+        state = self._solve([given for given in self.inputs if given.labels <= labels])
+        if state is None or variable is None:
+            return state is None
+        value = self.view.answer.values[VARIABLES.index(variable)]
+        fixed = {each: naive_chr.resolve(each, state.bindings) for each in VARIABLES}
+        return naive_chr.match(value, fixed[variable], fixed)
 
     def _call(self, call, inputs, firings):
-        try:
+        with self._noting_calls():
             outcomes = [(self._attempt(each, call, inputs, firings), each.view()) for each in self.subjects]
             completed, view = outcomes[0]
             assert all(outcome == outcomes[0] for outcome in outcomes), f"the engines differ: {outcomes}"
@@ -141,9 +228,6 @@ class Machine:
                 self._check()
             else:
                 assert view == self.view, f"a call that raised changed {self.view} to {view}"
-        except Exception as error:
-            error.add_note("\n".join(self.calls))
-            raise
 
     def _attempt(self, subject, call, inputs, firings):
         """Whether the call completed. It may raise only for a low limit or a cyclic term."""
@@ -166,7 +250,7 @@ class Machine:
     def _check(self):
         answer, explanation, labels = self.view
         live = set(self.live_labels())
-        assert labels <= live, f"labels() still has {labels - live}"
+        assert labels == live, f"labels() is {labels}, not {live}"
         if explanation is None:
             state = self._solve(self.inputs)
             assert state is not None, f"a conflict was missed: {answer}"
@@ -174,5 +258,4 @@ class Machine:
             assert same_answer(answer, expected, self.scenario.symmetric), f"{answer} should be {expected}"
         else:
             assert explanation <= live, f"the explanation names the dead labels {explanation - live}"
-            named = [given for given in self.inputs if given.labels <= explanation]
-            assert self._solve(named) is None, f"the inputs of {explanation} do not fail on their own"
+            assert self._follows(None, explanation), f"the inputs of {explanation} do not fail on their own"

@@ -1,0 +1,82 @@
+"""Runs seeded sequences of the store's state machine on both engines and all cores, and shrinks a failure."""
+
+import argparse
+import gc
+import os
+import sys
+import time
+import traceback
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+from store_machine import Machine
+from store_scenarios import SCENARIOS
+from tqdm import tqdm
+
+ENGINES = ("python", "native")
+BATCH = 100
+
+
+def failure_of(scenario, calls):
+    machine = Machine(scenario, ENGINES)
+    try:
+        for call in calls:
+            call.make(machine)
+    except Exception as error:
+        return error
+    return None
+
+
+def shrunk(scenario, calls):
+    """Calls that fail, and would not without any one of them."""
+    while True:
+        before = len(calls)
+        for at in reversed(range(before)):
+            if failure_of(scenario, fewer := calls[:at] + calls[at + 1 :]):
+                calls = fewer
+        if len(calls) == before:
+            return calls
+
+
+def run_batch(seed, numbers):
+    """Returns how many calls were checked, and a report of the first failure, if there is one."""
+    calls = 0
+    for number in numbers:
+        scenario = list(SCENARIOS)[number % len(SCENARIOS)]
+        machine = Machine(scenario, ENGINES)
+        try:
+            machine.run_sequence(f"{seed} {number}")
+        except Exception as error:
+            smallest = failure_of(scenario, shrunk(scenario, machine.calls)) or error
+            report = "".join(traceback.format_exception(smallest, limit=-2))
+            return (
+                calls,
+                f"Sequence {number} fails, with machine = Machine({scenario!r}, {ENGINES}):\n{report}",
+            )
+        calls += len(machine.calls)
+    return calls, None
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sequences", type=int, nargs="?", default=100_000)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    arguments = parser.parse_args()
+    for scenario in SCENARIOS:  # compiles each handler once, before the workers start
+        Machine(scenario, ENGINES)
+    numbers = range(arguments.sequences)
+    batches = [numbers[first : first + BATCH] for first in numbers[::BATCH]]
+    start, total = time.monotonic(), 0
+    with ProcessPoolExecutor(arguments.jobs, initializer=gc.set_threshold, initargs=(50_000,)) as pool:
+        results = pool.map(partial(run_batch, arguments.seed), batches)
+        for calls, report in tqdm(results, total=len(batches), unit="batch", disable=None):
+            if report:
+                pool.shutdown(cancel_futures=True)
+                sys.exit(report)
+            total += calls
+    print(f"{len(numbers):,} sequences, {total:,} calls, {time.monotonic() - start:.0f} s: nothing found")
+
+
+if __name__ == "__main__":
+    main()
