@@ -1,0 +1,28 @@
+"""Constraint Handling Rules written in Python.
+
+rules = Rules()
+gcd = rules.constraint("gcd", 1)
+M, N = variables("M N")
+rules.rule("zero", remove=gcd(0))
+rules.rule("divide", keep=gcd(N), remove=gcd(M), when=[0 < N, N <= M], then=gcd(M % N))
+handler = rules.handler()
+"""
+
+from hybrid.language._embedded.expressions import Expr
+from hybrid.language._embedded.ruleset import RuleSet as _RuleSet
+from hybrid.language._embedded.vocabulary import Builtins as _Builtins
+from hybrid.language._embedded.vocabulary import either, function, if_, not_, quote, term, variables
+from hybrid.python_engine.arithmetic import FUNCTIONS as _FUNCTIONS
+from hybrid.python_engine.handler import Handler as _Handler
+
+__all__ = ["Expr", "Rules", "either", "function", "if_", "not_", "prolog", "quote", "term", "variables"]
+
+prolog = _Builtins(_FUNCTIONS)
+
+
+class Rules(_RuleSet):
+    """A handler that is being written. Rules are tried in the order in which they are added."""
+
+    def handler(self) -> _Handler:
+        """The handler of all that was added so far."""
+        return _Handler(self._program())
