@@ -91,6 +91,8 @@ class _Reader:
         text = clean_text(text)
         if text.count("\n") > MAX_COUNT:
             raise LimitError(f"{self.file}: more lines than the limit of {MAX_COUNT:,}")
+        if text.count(" 0 ") > MAX_COUNT:  # scanning them would take seconds and a gigabyte
+            raise LimitError(f"{self.file}: more clauses than the limit of {MAX_COUNT:,}")
         end_line = 0
         for line, content in enumerate(text.split("\n"), 1):
             content = content.strip()

@@ -2,6 +2,7 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import random
 import sys
 import tarfile
@@ -140,7 +141,9 @@ def test_huge_numbers_are_refused(text):
         parse_dimacs(text, "f.cnf")
 
 
-@pytest.mark.parametrize(("text", "what"), [("c\n" * 11, "lines"), ("1 0 " * 11, "clauses")])
+@pytest.mark.parametrize(
+    ("text", "what"), [("c\n" * 11, "lines"), ("1 0 " * 11, "clauses"), ("1\t0\t" * 11, "clauses")]
+)
 def test_too_many_lines_or_clauses_are_refused(monkeypatch, text, what):
     monkeypatch.setattr(dimacs, "MAX_COUNT", 10)
     with pytest.raises(LimitError, match=f"more {what} than the limit"):
@@ -243,8 +246,8 @@ def mutated(rng):
 
 def test_fuzzed_files_give_a_sound_formula_or_our_own_error(read):
     rng = random.Random(2)
-    accepted = 0
-    for _ in range(1000):
+    accepted, runs = 0, int(os.environ.get("HYBRID_FUZZ_RUNS", "1000"))
+    for _ in range(runs):
         try:
             with warnings.catch_warnings(action="ignore", category=HybridWarning):
                 formula = read(mutated(rng))
@@ -253,4 +256,4 @@ def test_fuzzed_files_give_a_sound_formula_or_our_own_error(read):
         else:
             accepted += 1
             assert parse_dimacs(format_dimacs(formula)) == formula
-    assert 50 < accepted < 950
+    assert 0.05 < accepted / runs < 0.95
