@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from hybrid.language.terms import Value
 
-GOAL_NUMBER = -1  # of the kind and the rule that stand for a goal of `Store.query`
+GOAL_NUMBER = -1  # of the kind and the rule that stand for a goal of `Store.run`
 
 
 class Question(IntEnum):
@@ -24,7 +24,7 @@ class NodeType(IntEnum):
     QUESTION = 0  # none; always the first node
     LABEL = 1  # the label
     JOINT = 2  # none; an input with several labels
-    FIRING = 3  # the rule's number; its premises start with its heads
+    FIRING = 3  # the rule's number; its premises are heads, equations, and causes behind failed branches
     CHECK = 4  # the sides of an equation that bound nothing or clashed, or none for `fail`
     CONSTRAINT = 5  # the kind's number, then the arguments
     EQUATION = 6  # the variable, and what it was bound to

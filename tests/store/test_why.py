@@ -4,7 +4,7 @@ import re
 from html.parser import HTMLParser
 
 import pytest
-from store_helpers import handler_path, observe
+from store_helpers import handler, handler_path, observe
 
 from hybrid import Handler, LimitError, Term, UsageError
 
@@ -243,3 +243,15 @@ def test_a_large_store_shows_its_beginning(new_store):
         store.add("out", number)
     text = Page(store._repr_html_()).text
     assert "250 constraints" in text and text.endswith("out(99)and 150 more")
+
+
+def test_a_goal_and_its_failed_branches():
+    store = handler("adaptive").store("python")
+    x, y = store.vars("X Y")
+    store.add("not_one", x, by="veto")
+    store.equal(y, 3, by="three")
+    store.run("X = 1 ; X = Y, Y = 2", by="choice", variables={"X": x, "Y": y})
+    derivation = store.why()
+    assert derivation.labels == store.explanation() == {"veto", "three", "choice"}
+    assert {step.kind for step in derivation.steps} == {"input", "goal", "conclusion"}
+    assert "(used by a failed branch)  given by 'veto'" in str(derivation)

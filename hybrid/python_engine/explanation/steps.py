@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _FACTS = (NodeType.CONSTRAINT, NodeType.EQUATION, NodeType.CHECK)
 _INPUTS = (NodeType.LABEL, NodeType.JOINT)
+_INFERENCES = (NodeType.FIRING, NodeType.CHECK)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,10 +91,20 @@ class _Graph:
     def _premises(self, source: int) -> list[int]:
         if source < 0:
             return []
-        kind, _, facts = self._nodes[source]
+        kind, _, premises = self._nodes[source]
         if kind == NodeType.CHECK:
-            facts = [*(fact for fact in facts if fact != self._cause_of(source)), source]
-        return [premise for fact in facts if (premise := self._source_of(fact)) != source]
+            equations = [at for at in premises if self._nodes[at][0] == NodeType.EQUATION]
+            sources = [self._source_of(at) for at in (*equations, source)]
+        else:
+            sources = [*map(self._source_of_premise, premises)]
+        return [each for each in sources if each != source]
+
+    def _source_of_premise(self, premise: int) -> int:
+        """Of what a failed branch relied on, only the causes are left, and not the facts."""
+        kind = self._nodes[premise][0]
+        if kind in _INPUTS:
+            return -premise
+        return premise if kind in _INFERENCES else self._source_of(premise)
 
     def _earlier_premises(self, source: int) -> list[int]:
         """A body can read a binding that its own constraints led to, and then only its heads are earlier."""
@@ -131,8 +142,8 @@ class _Graph:
         rule = self._plan.rules[content[0]].source
         return replace(step, kind="rule", rule=rule.name, file=rule.position.file, line=rule.position.line)
 
-    def _labels_of(self, fact: int) -> frozenset[Hashable]:
-        cause = self._cause_of(fact)
+    def _labels_of(self, given: int) -> frozenset[Hashable]:
+        cause = given if self._nodes[given][0] in _INPUTS else self._cause_of(given)
         if cause is None:
             return frozenset()
         kind, _, joined = self._nodes[cause]

@@ -39,7 +39,7 @@ def in_order(labels: Iterable[Hashable]) -> list[Hashable]:
 
 
 def facts_text(step: Step, operators: Operators = CHR_OPERATORS) -> str:
-    return listed([term_text(term, operators) for term in step._terms])
+    return listed([term_text(term, operators) for term in step._terms]) or "(used by a failed branch)"
 
 
 def reason_text(step: Step) -> str:
