@@ -8,8 +8,9 @@ import json
 import math
 import operator
 import os
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, Protocol, cast
 
@@ -21,6 +22,8 @@ from hybrid.prolog._session import SESSION
 CBT_FILE = Path(__file__).with_name("prolog") / "cbt.pl"
 LOAD_ALLOWANCE_SECONDS = 30.0  # for compiling a handler, on top of a goal's time limit
 CBT_GRACE_SECONDS = 2.0  # for cbt.pl to stop by itself and report its steps
+# Handlers share a worker, each in a module of its own. One that can tell gets `user`, and a worker to itself.
+_NEEDS_USER = re.compile(r"\buser\s*:|\b(portray|term_expansion|goal_expansion)\(")
 
 SearchStatus = Literal["sat", "unsat", "timeout"]
 
@@ -67,6 +70,7 @@ class GoalResult:
     warnings: tuple[str, ...]
     seconds: float  # CPU time of the goal alone; 0 if it raised
     peak_bytes: int  # the worker's peak resident memory
+    _priorities: dict[str, int] = field(default_factory=dict, repr=False)  # of each binding's operator
 
 
 @dataclass(frozen=True)
@@ -101,11 +105,28 @@ def run_goal(
     Given both, `path` only names the text. `optimise` means optimise, debug off and optimize full, unless
     the handler sets its own options. A goal still running after `timeout` seconds raises TimeLimitError.
     """
+    return _run_answers(goal, path, text, optimise, timeout, most=1)[0]
+
+
+def _run_answers(
+    goal: str,
+    path: str | os.PathLike[str] | None,
+    text: str | None,
+    optimise: bool,
+    timeout: float | None,
+    most: int | None,
+) -> list[GoalResult]:
+    """Up to `most` answers, each with the output since the one before. The last may fail or raise."""
     _check_timeout(timeout)
     if text is None:
         text = "" if path is None else read_source(os.fspath(path)).text
-    file = os.path.abspath("<text>" if path is None else path)
-    load = {"action": "load", "file": file, "text": text, "optimise": bool(optimise)}
+    load = {
+        "action": "load",
+        "file": os.path.abspath("<text>" if path is None else path),
+        "text": text,
+        "optimise": bool(optimise),
+        "in_user": any(map(_NEEDS_USER.search, (text, goal))),
+    }
     load_timeout = None if timeout is None else timeout + LOAD_ALLOWANCE_SECONDS
     try:
         with SESSION.worker() as worker:
@@ -113,21 +134,27 @@ def run_goal(
             if "stale" in handler:
                 worker = SESSION.restart()
                 handler = worker.ask(load, load_timeout)
-            answer = worker.ask({"action": "run", "module": handler["module"], "goal": goal}, timeout)
+            run = {"action": "run", "module": handler["module"], "goal": goal, "most": most}
+            reply = worker.ask(run, timeout)
     except WorkerEnded as ending:
         raise PrologError(f"SWI-Prolog halted or crashed before it answered ({ending})") from None
-    return GoalResult(
-        success=answer.get("success", False),
-        bindings=dict(answer.get("bindings", ())),
-        store=tuple(answer.get("store", ())),
-        output=answer["output"],
-        error=answer.get("error"),
-        load_output=handler["output"],
-        load_errors=tuple(handler["errors"]),
-        warnings=(*handler["warnings"], *answer["warnings"]),
-        seconds=answer.get("seconds", 0.0),
-        peak_bytes=answer["peak_bytes"],
-    )
+    starts = [0, *(answer["written"] for answer in reply["answers"])]
+    return [
+        GoalResult(
+            success=answer.get("success", False),
+            bindings={name: value for name, value, _ in answer.get("bindings", ())},
+            store=tuple(answer.get("store", ())),
+            output=reply["output"][start : answer["written"]],
+            error=answer.get("error"),
+            load_output=handler["output"],
+            load_errors=tuple(handler["errors"]),
+            warnings=(*handler["warnings"], *reply["warnings"]),
+            seconds=answer.get("seconds", 0.0),
+            peak_bytes=reply["peak_bytes"],
+            _priorities={name: priority for name, _, priority in answer.get("bindings", ())},
+        )
+        for start, answer in zip(starts, reply["answers"], strict=False)
+    ]
 
 
 def run_cbt(formula: Clauses, timeout: float | None = None) -> CbtResult:

@@ -13,3 +13,30 @@ def seconds(text: str) -> float:
     if not 0 < value < math.inf:
         raise argparse.ArgumentTypeError(f"expected a positive number of seconds, such as 2.5, not {text!r}")
     return value
+
+
+def count(text: str) -> int:
+    """A number of things."""
+    if not (text.isascii() and text.isdigit() and text.strip("0")):
+        raise argparse.ArgumentTypeError(f"expected a positive whole number, not {text!r}")
+    return int(text)
+
+
+def add_handler(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a handler: a Prolog file, or a .py module of rules")
+
+
+def add_goal(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-q", "--query", dest="goal", metavar="GOAL", required=True, help="the goal, in Prolog's syntax"
+    )
+
+
+def add_limits(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--timeout", type=seconds, metavar="SECS", help="give up on a goal after this long")
+    parser.add_argument(
+        "--max-firings",
+        type=count,
+        metavar="N",
+        help="give up on a goal after this many firings and calls of clauses (not on the prolog engine)",
+    )

@@ -12,7 +12,7 @@ from hybrid.language.source import SourceLimitError
 from hybrid.language.terms import CONS, NIL, Term, Value, is_compound
 
 MAX_ARITY: Final = 1024  # of a constraint or a predicate, as in SWI-Prolog
-_MODES: Final = ("+", "-", "?")
+MODES: Final = ("+", "-", "?")
 
 
 def listed(term: Value) -> list[Value]:
@@ -66,7 +66,7 @@ def read_declaration(sentence: Sentence, term: Value, comments: tuple[str, ...])
 
 
 def _is_mode(term: Value) -> bool:
-    return (term.name if type(term) is Term and len(term.args) == 1 else term) in _MODES
+    return (term.name if type(term) is Term and len(term.args) == 1 else term) in MODES
 
 
 def read_operators(sentence: Sentence, term: Term) -> list[Operator]:

@@ -35,6 +35,7 @@ class Head:
     args: tuple[Value, ...]
     removed: bool
     passive: bool = False
+    identifier: Value = None  # the variable after `#`, by which pragmas name it
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from hybrid.language.writer import write_indicator, write_term
 
 _RULE_FUNCTORS: Final = ("@", "pragma", "<=>", "==>")
 _CONTROL: Final = {(",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2), ("\\+", 1)}
-_PRAGMAS: Final = {
+PRAGMAS: Final = {
     ("mpassive", 1),
     ("already_in_heads", 0),
     ("already_in_head", 1),
@@ -53,9 +53,13 @@ def build_rule(sentence: Sentence, comments: tuple[str, ...]) -> tuple[Rule, lis
     written = _split_heads(sentence, left, simplifies=term.name == "<=>")
     passive = _passive_identifiers(sentence, pragmas, [identifier for _, identifier, _ in written])
     heads = tuple(
-        Head(head.name, head.args, removed, identifier in passive)
-        if type(head) is Term
-        else Head(head, (), removed, identifier in passive)
+        Head(
+            head.name if type(head) is Term else head,
+            head.args if type(head) is Term else (),
+            removed,
+            identifier in passive,
+            identifier if isinstance(identifier, Var) else None,
+        )
         for head, identifier, removed in written
     )
     others = tuple(pragma for pragma in pragmas if not is_compound(pragma, "passive", 1))
@@ -90,8 +94,8 @@ def _passive_identifiers(sentence: Sentence, pragmas: list[Value], identifiers: 
             if pragma.args[0] not in identifiers:
                 raise sentence.error(pragma, "expected `passive(Id)` to name a head marked `# Id`")
             passive.append(pragma.args[0])
-        elif indicator_of(pragma) not in _PRAGMAS:
-            known = ", ".join(sorted(["passive", *(name for name, _ in _PRAGMAS)]))
+        elif indicator_of(pragma) not in PRAGMAS:
+            known = ", ".join(sorted(["passive", *(name for name, _ in PRAGMAS)]))
             raise sentence.error(pragma, f"unknown pragma: expected one of {known}")
     return passive
 

@@ -1,17 +1,21 @@
-% The first answer to a goal, with its bindings and final store as writeq text.
+% The answers to a goal, each with its bindings and final store as writeq text.
 
 :- module(hybrid_answer, [answer/3]).
 :- use_module(library(chr/chr_runtime), [current_chr_constraint/1]).
 :- use_module(capture).
 
-%!  answer(+Module, +GoalText, -Answer:dict) is det.
+%!  answer(+Module, +GoalText, -Answer:dict) is multi.
+%
+%   The last one is a failure or an error. Each says how many characters have been written so far.
 
 answer(Module, GoalText, Answer) :-
     catch(( read_goal(Module, GoalText, Goal, Names),
-            first_answer(Module, Goal, Names, Answer)
+            outcome(Module, Goal, Names, Outcome)
           ),
           Ball,
-          raised(Ball, Answer)).
+          raised(Ball, Outcome)),
+    character_count(user_output, Written),
+    put_dict(written, Outcome, Written, Answer).
 
 read_goal(Module, Text, Goal, Names) :-
     Options = [module(Module), variable_names(Names)],
@@ -31,10 +35,10 @@ is_only_full_stop(Rest) :-
     catch(read(Stream, _), error(syntax_error(_), _), true),
     catch(read(Stream, end_of_file), error(syntax_error(_), _), fail).
 
-first_answer(Module, Goal, Names, Answer) :-
+outcome(Module, Goal, Names, Answer) :-
     garbage_collect,
     statistics(process_cputime, Start),
-    ( call(Module:Goal) -> Success = true ; Success = false ),
+    ( call(Module:Goal), Success = true ; Success = false ),
     statistics(process_cputime, End),
     Seconds is End - Start,
     ( Success == true -> describe(Module, Names, Bindings, Store) ; Bindings-Store = []-[] ),
@@ -86,9 +90,17 @@ number_variable(Names, Variable, Number, Next) :-
     ;   Next = Number
     ).
 
-binding_text(Module, Name = Value, [Key, Text]) :-
+binding_text(Module, Name = Value, [Key, Text, Priority]) :-
     atom_string(Name, Key),
-    term_text(Module, Value, Text).
+    term_text(Module, Value, Text),
+    ( principal_operator(Module, Value, Priority) -> true ; Priority = 0 ).
+
+principal_operator(Module, Term, Priority) :-
+    compound(Term),
+    compound_name_arity(Term, Name, Arity),
+    current_op(Priority, Type, Module:Name),
+    atom_length(Type, Length),
+    Length =:= Arity + 1.
 
 term_text(Module, Term, Text) :-
     term_variables(Term, Variables),

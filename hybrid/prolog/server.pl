@@ -6,6 +6,7 @@
 :- module(hybrid_server, [serve/2]).
 :- load_files(library(chr), [optimise(true), imports([])]).    % first, or its runtime loads unoptimised
 :- use_module(library(operators)).
+:- use_module(library(solution_sequences), [limit/2]).
 :- use_module(library(http/json)).
 :- use_module(answer).
 :- use_module(capture).
@@ -37,11 +38,13 @@ reply(load, _, json{stale: true}).
 reply(run, Request, Reply) :-
     atom_string(Module, Request.module),
     Goal = Request.goal,
-    if_state_changes(findall(Reply, run(Module, Goal, Reply), [Reply]), spoilt).
+    ( integer(Request.most) -> Most = Request.most ; Most = infinite ),
+    if_state_changes(findall(Reply, run(Module, Goal, Most, Reply), [Reply]), spoilt).
 
 % ---- Keeping calls apart
 
 is_stale_for(_) :- spoilt.
+is_stale_for(Request) :- Request.in_user == true, loaded(Other, _, _), Other \== Request.
 is_stale_for(Request) :- exclusive(Other), Other \== Request.
 is_stale_for(_) :-
     exclusive(_),
@@ -89,11 +92,14 @@ load(Request, Reply) :-
     format(atom(Own), 'hybrid_handler_~d', [Earlier]),
     % Loading under a name already used would unload the earlier handler.
     format(atom(Source), '~w#~w', [Request.file, Own]),
-    Consult = compiled(Request.optimise, consult_text(Own:Source, Request.text)),
+    ( Request.in_user == true -> Home = user, assertz(exclusive(Request)) ; Home = Own ),
+    Consult = compiled(Request.optimise, consult_text(Home:Source, Request.text)),
     if_state_changes(capture(Consult, Output, Messages), exclusive(Request)),
     \+ ( Earlier > 0, memberchk(message(_, error(permission_error(_, module, _), _), _), Messages) ),
     (   source_file_property(Source, module(Module))
     ->  true
+    ;   Home == user
+    ->  Module = user
     ;   Module = Own,
         assertz(own_module(Own))
     ),
@@ -133,10 +139,10 @@ without(Part, Full, Text) :-
 
 % ---- Running
 
-run(Module, Goal, Reply) :-
-    capture(as_if_in_user(Module, snapshot(answer(Module, Goal, Answer))), Output, Messages),
-    message_texts(Messages, _, Module, Warnings),
-    put_dict(json{output: Output, warnings: Warnings}, Answer, Reply).
+run(Module, Goal, Most, json{answers: Answers, output: Output, warnings: Warnings}) :-
+    Collect = findall(Answer, limit(Most, answer(Module, Goal, Answer)), Answers),
+    capture(as_if_in_user(Module, snapshot(Collect)), Output, Messages),
+    message_texts(Messages, _, Module, Warnings).
 
 % Plain swipl loads a handler into `user`, and that is where write/1 looks for operators.
 as_if_in_user(Module, Goal) :-

@@ -19,8 +19,8 @@ from hybrid.python_engine.prolog_errors import GoalError
 from hybrid.python_engine.runtime.choices import BACKTRACK, cut, offer
 from hybrid.python_engine.runtime.engine import RuleStore, open_input
 from hybrid.python_engine.runtime.module import HandlerModule
-from hybrid.python_engine.runtime.records import Label
-from hybrid.python_engine.runtime.state import Task, TaskFunction
+from hybrid.python_engine.runtime.records import Cause, Label
+from hybrid.python_engine.runtime.state import Machine, Task, TaskFunction
 from hybrid.python_engine.store import Labels
 
 if TYPE_CHECKING:
@@ -95,8 +95,19 @@ class PythonStore(RuleStore):
         self._start_prolog()
         return self._each_answer(*self._posting(goal), by, named)
 
+    def _run_stepwise(self, goal: Value, by: Labels) -> Answers:
+        """As `_answers`, but a goal without any answer leaves its conflict in the store, as with `_run`."""
+        self._start_prolog()
+        return self._each_answer(*self._posting(goal), by, {}, keep_failure=True)
+
     def _each_answer(
-        self, function: TaskFunction, data: Value, by: Labels, named: dict[str, Value]
+        self,
+        function: TaskFunction,
+        data: Value,
+        by: Labels,
+        named: dict[str, Value],
+        *,
+        keep_failure: bool = False,
     ) -> Answers:
         def generate() -> Answers:
             s, labels = self._machine, label_list((by,))
@@ -105,21 +116,24 @@ class PythonStore(RuleStore):
                 return
             try:
                 cause = open_input(s, labels)
-                offer(s, _NO_MORE)
+                if not keep_failure:
+                    offer(s, _NO_MORE)
                 self._work((function, None, cause, data))
-                while s.choices:
+                if s.conflict is not None:
+                    _keep(s, cause)
+                    return
+                while s.conflict is None and (keep_failure or s.choices):
                     answer = {name: self.value(variable) for name, variable in named.items()}
                     self._paused = itself
                     try:
                         yield answer
                     except GeneratorExit:
-                        cut(s, 0)
-                        if type(cause) is Label:
-                            cause.alone = True
-                        s.busy = False
+                        _keep(s, cause)
                         return
                     finally:
                         self._paused = None
+                    if not s.choices:
+                        break
                     self._work(BACKTRACK)
             except BaseException as error:
                 self._abort(start, error)
@@ -134,3 +148,11 @@ class PythonStore(RuleStore):
         if not answers:
             self._refuse_reentry()
         answers.close()
+
+
+def _keep(s: Machine, cause: Cause) -> None:
+    """Ends a call with the store as it stands."""
+    cut(s, 0)
+    if type(cause) is Label:
+        cause.alone = True
+    s.busy = False

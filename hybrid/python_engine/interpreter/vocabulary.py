@@ -51,7 +51,7 @@ def why_unsupported(indicator: Indicator) -> str | None:
 def why_unknown(indicator: Indicator, program: Program) -> str:
     own = [*((each.name, each.arity) for each in program.constraints), *by_predicate(program.clauses)]
     known = [each for each in (*own, *PRIMITIVES, *BUILTINS, *library()) if not each[0].startswith("$")]
-    close = get_close_matches(indicator[0], {name for name, _ in known}, n=1, cutoff=0.8)
+    close = get_close_matches(indicator[0], {name for name, _ in known}, n=1, cutoff=0.75)
     message = f"{write_indicator(*indicator)} is not defined"
     if meant := sorted({each for each in known if each[0] in close and each != indicator}):
         return f"{message}; did you mean {' or '.join(write_indicator(*each) for each in meant)}?"

@@ -1,0 +1,84 @@
+"""An answer to a goal as text, whichever engine gave it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import count
+
+from hybrid.errors import HybridError
+from hybrid.language.operators import Operators
+from hybrid.language.terms import Term, Value, Var
+from hybrid.language.writer import write_term
+from hybrid.python_engine.store import Store
+
+RIGHT_OF_EQUALS = 699  # the highest priority of an operator that needs no brackets there
+
+
+class GoalRaised(HybridError):
+    """The goal raised an error in SWI-Prolog."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Terms are as writeq prints them. A variable goes by its first name in the goal, or _G1, _G2, ..."""
+
+    success: bool
+    bindings: dict[str, str] = field(default_factory=dict)  # without the variables that stayed unbound
+    store: tuple[str, ...] = ()  # by declaration, and the newest of a kind first
+    bracketed: frozenset[str] = frozenset()  # the names whose values need brackets after `=`
+
+    def __str__(self) -> str:
+        """As a Prolog top level shows it, without the full stop."""
+        if not self.success:
+            return "false"
+        return ",\n".join([*self._equations(), *self.store]) or "true"
+
+    def _equations(self) -> Iterable[str]:
+        latest: dict[str, str] = {}  # for each variable, the last of its names so far
+        for name, text in self.bindings.items():
+            if text.isidentifier() and not text[0].islower():
+                yield f"{latest.get(text, text)} = {name}"
+                latest[text] = name
+            else:
+                yield f"{name} = ({text})" if name in self.bracketed else f"{name} = {text}"
+
+
+def answer_in(store: Store, variables: Mapping[str, Value], *, keep_names: bool = False) -> Answer:
+    """What the store shows now. With `keep_names`, all variables are called what the store calls them."""
+    if not store.is_consistent():
+        return Answer(success=False)
+    operators = store._plan.program.operators
+    values = {name: store.value(variable) for name, variable in variables.items()}
+    names: dict[Var, str] = {}
+    for name, value in values.items():
+        if isinstance(value, Var):
+            names.setdefault(value, value.name if keep_names else name)
+    unused = (name for number in count(1) if (name := f"_G{number}") not in values)
+
+    def name_of(variable: Var) -> str:
+        return (
+            variable.name if keep_names else names.get(variable) or names.setdefault(variable, next(unused))
+        )
+
+    bindings = {
+        name: write_term(value, operators, name_of=name_of)
+        for name, value in values.items()
+        if not (isinstance(value, Var) and names[value] == name)
+    }
+    constraints = sorted(store.constraints()[::-1], key=lambda c: store._kinds[c.name, len(c.args)])
+    return Answer(
+        success=True,
+        bindings=bindings,
+        store=tuple(write_term(each, operators, name_of=name_of) for each in constraints),
+        bracketed=frozenset(
+            name for name in bindings if _priority(values[name], operators) > RIGHT_OF_EQUALS
+        ),
+    )
+
+
+def _priority(term: Value, operators: Operators) -> int:
+    if type(term) is not Term:
+        return 0
+    tables = {1: (operators.prefix, operators.postfix), 2: (operators.infix,)}.get(len(term.args), ())
+    return next((table[term.name].priority for table in tables if term.name in table), 0)

@@ -1,0 +1,131 @@
+"""`check`: runs a goal on every engine that can, and shows where their first answers differ."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import re
+import textwrap
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import redirect_stdout
+from difflib import unified_diff
+from functools import cache
+from typing import NamedTuple
+
+from hybrid.cli import options
+from hybrid.cli.answers import Answer, GoalRaised
+from hybrid.cli.goals import Limits, Query, native_answers, prolog_answers, python_answers
+from hybrid.cli.handlers import load_handler
+from hybrid.cli.renaming import are_alike, lines_of, shape_of
+from hybrid.errors import EngineUnavailableError, HybridError, LimitError
+from hybrid.language.source import UnsupportedError
+from hybrid.python_engine.prolog_errors import GoalError
+
+EXIT_DIFFERENT = 1
+_WRITTEN_VARIABLE = re.compile(r"\b_[A-Z]?\d+")  # its number says where it lay in memory
+
+
+class Outcome(NamedTuple):
+    answer: Answer | None  # None if the goal raised an error
+    output: str
+    error: str = ""
+
+    def __str__(self) -> str:
+        return f"error: {self.error}" if self.answer is None else f"{self.answer}."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Exit codes: 0 no difference, 1 a difference or bad input, 2 bad usage."
+    options.add_handler(parser)
+    options.add_goal(parser)
+    options.add_limits(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    query = Query(arguments.goal, Limits(arguments.timeout, arguments.max_firings), io.StringIO())
+    outcomes, excuses = _try_engines(arguments.file, query)
+    if not outcomes:
+        raise HybridError("no engine can run this\n" + "\n".join(map(_labelled, excuses, excuses.values())))
+    for engine, excuse in excuses.items():
+        print(_labelled(f"{engine} cannot run it", excuse))
+    *others, baseline = outcomes  # SWI-Prolog, if it ran
+    different = [engine for engine in others if not agree(outcomes[engine], outcomes[baseline])]
+    for engine in different:
+        print(f"{engine} (-) and {baseline} (+) differ:")
+        print(textwrap.indent("\n".join(_differences(outcomes[engine], outcomes[baseline])), "  "))
+    if different:
+        return EXIT_DIFFERENT
+    verdict = f"{', '.join(others)} and {baseline} agree" if others else f"only {baseline} ran it"
+    print(_labelled(verdict, str(outcomes["python" if "python" in outcomes else baseline])))
+    return 0
+
+
+def _try_engines(path: str, query: Query) -> tuple[dict[str, Outcome], dict[str, str]]:
+    """What each engine gave, and why each of the others could not run."""
+    handler = cache(lambda: load_handler(path))
+    engines: dict[str, Callable[[], Iterator[Answer]]] = {
+        "native": lambda: native_answers(handler(), query),
+        "python": lambda: python_answers(handler(), query),
+        "prolog": lambda: prolog_answers(path, query),
+    }
+    outcomes, excuses = {}, {}
+    for engine, answers in engines.items():
+        try:
+            with redirect_stdout(query.load_output):
+                outcomes[engine] = outcome_of(answers())
+        except (EngineUnavailableError, UnsupportedError) as error:
+            excuses[engine] = str(error)
+        except LimitError as error:
+            raise LimitError(f"{engine}: {error}") from None
+    return outcomes, excuses
+
+
+def outcome_of(answers: Iterator[Answer]) -> Outcome:
+    with redirect_stdout(io.StringIO()) as output:
+        try:
+            return Outcome(next(answers), output.getvalue())
+        except (GoalError, GoalRaised) as error:
+            return Outcome(None, output.getvalue(), str(error))
+
+
+def agree(left: Outcome, right: Outcome) -> bool:
+    """The engines word their errors differently, so any two errors count as the same."""
+    if _written(left) != _written(right):
+        return False
+    return (
+        are_alike(left.answer, right.answer) if left.answer and right.answer else left.answer == right.answer
+    )
+
+
+def _written(outcome: Outcome) -> list[str]:
+    return _WRITTEN_VARIABLE.sub("_", outcome.output).split("\n")
+
+
+def _differences(left: Outcome, right: Outcome) -> Iterator[str]:
+    if left.answer and right.answer and left.answer.success and right.answer.success:
+        if not are_alike(left.answer, right.answer):
+            yield from _different_lines(lines_of(left.answer), lines_of(right.answer))
+    elif left.answer != right.answer:
+        yield from (textwrap.indent(str(left), "- "), textwrap.indent(str(right), "+ "))
+    if changes := list(unified_diff(_written(left), _written(right), lineterm="", n=1)):
+        yield from ("output:", *changes[2:])
+
+
+def _different_lines(left: list[str], right: list[str]) -> list[str]:
+    """If all lines have their like, the variables are shared differently, and all that have any are shown."""
+    lines = [*_without(left, right, "- "), *_without(right, left, "+ ")]
+    signed = [*(f"- {line}" for line in left), *(f"+ {line}" for line in right)]
+    return lines or [line for line in signed if shape_of(line) != line]
+
+
+def _without(lines: list[str], others: list[str], sign: str) -> Iterator[str]:
+    unmatched = Counter(map(shape_of, others))
+    for line in lines:
+        unmatched[shape_of(line)] -= 1
+        if unmatched[shape_of(line)] < 0:
+            yield sign + line
+
+
+def _labelled(label: str, text: str) -> str:
+    return f"{label}:\n{textwrap.indent(text, '  ')}" if "\n" in text else f"{label}: {text}"

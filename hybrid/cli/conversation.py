@@ -1,0 +1,109 @@
+"""What the REPL does with each goal and command. Goals are labelled 1, 2, 3, ..."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from hybrid.cli.answers import answer_in
+from hybrid.cli.goals import Limits
+from hybrid.errors import UsageError
+from hybrid.language.terms import Term, Value, Var, is_compound
+from hybrid.python_engine.explanation.wording import in_order
+from hybrid.python_engine.goals import read_goal
+
+if TYPE_CHECKING:
+    from hybrid.python_engine.explanation import Derivation
+    from hybrid.python_engine.interpreter.store import Answers, PythonStore
+
+
+class Conversation:
+    """Each public method returns the reply. One that raises has changed nothing."""
+
+    def __init__(self, store: PythonStore, limits: Limits) -> None:
+        self._store = store
+        self._limits = limits
+        self._variables: dict[str, Value] = {}
+        self._texts: dict[int, str] = {}  # of every goal so far
+        self._answers: Answers | None = None  # of the newest goal, while `;` can ask for another
+        self._own_failure: Derivation | None = None  # of the newest goal, if it was dropped for that
+
+    def post(self, text: str) -> str:
+        goal, named = self._read(text, self._store.var)
+        self._settle()
+        label, was_consistent = len(self._texts) + 1, self._store.is_consistent()
+        with self._limits.on(self._store):
+            if was_consistent:
+                answers = self._store._run_stepwise(goal, label)
+                self._answers = None if next(answers, None) is None else answers
+            else:
+                self._store._run(goal, label)
+        self._texts[label], self._own_failure = " ".join(text.split()), None
+        if was_consistent and self._store.explanation() == {label}:
+            self._own_failure = self._store.why()
+            self._store.delete(label)
+            return f"false.  % goal {label} fails by itself, and is not kept"
+        self._variables |= {name: each for name, each in named.items() if not name.startswith("_")}
+        return self._state(f"goal {label}" if was_consistent else f"goal {label} waits")
+
+    def next_answer(self) -> str:
+        answers, label = self._answers, len(self._texts)
+        if answers is None:
+            raise UsageError("`;` must come straight after a goal that succeeded")
+        self._answers = None
+        with self._limits.on(self._store):
+            if next(answers, None) is None:
+                return f"false.  % goal {label} has no more answers, and is taken back"
+        self._answers = answers
+        return self._state(f"goal {label}")
+
+    def delete(self, text: str) -> str:
+        in_force = {str(label): label for label in self._store.labels()}
+        wanted = list(in_force) if text == "all" else text.replace(",", " ").split()
+        if text != "all" and not (wanted and in_force.keys() >= set(wanted)):
+            raise UsageError(f"expected `all` or numbers of goals in force, which are: {self._in_force()}")
+        self._settle()
+        with self._limits.on(self._store):
+            self._store.delete(*(in_force[each] for each in wanted))
+        self._own_failure = None
+        return self._state()
+
+    def why(self, text: str) -> str:
+        self._settle()
+        if not text:
+            return str(self._own_failure or self._store.why())
+        subject, _ = self._read(text, _refuse_new_variable)
+        if is_compound(subject, "==", 2):
+            subject = Term("=", *subject.args)
+        if not isinstance(subject, Var | Term | str):
+            raise UsageError("expected a variable, an equation or a constraint after `why`")
+        return str(self._store.why(subject))
+
+    def store(self) -> str:
+        return self._state()
+
+    def goals(self) -> str:
+        labels = self._store.labels()
+        return "\n".join(f"{n}: {text}" for n, text in self._texts.items() if n in labels) or "no goals"
+
+    def _read(self, text: str, new_variable: Callable[[str | None], Var]) -> tuple[Value, dict[str, Value]]:
+        return read_goal(text, self._store._plan.program, self._variables, new_variable)
+
+    def _settle(self) -> None:
+        if self._answers is not None:
+            self._answers.close()
+            self._answers = None
+
+    def _in_force(self) -> str:
+        return ", ".join(map(str, in_order(self._store.labels()))) or "none"
+
+    def _state(self, *remarks: str) -> str:
+        if not self._store.is_consistent():
+            culprits = ", ".join(map(str, in_order(self._store.explanation())))
+            remarks += (f"the conflict rests on {culprits}: ask `why`, or `delete` one",)
+        answer = answer_in(self._store, self._variables, keep_names=True)
+        return f"{answer}.  % {'; '.join(remarks)}" if remarks else f"{answer}."
+
+
+def _refuse_new_variable(name: str | None) -> Var:
+    raise UsageError(f"no goal so far has the variable {name or '_'}")

@@ -1,0 +1,101 @@
+"""`run`: a goal's answers, as a Prolog top level shows them or as JSON."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import redirect_stdout
+from typing import TextIO
+
+from hybrid.cli import options
+from hybrid.cli.answers import Answer
+from hybrid.cli.goals import Limits, Query, native_answers, prolog_answers, python_answers, why_not_native
+from hybrid.cli.handlers import load_handler
+from hybrid.cli.screen import Screen
+from hybrid.cli.trace import Trace
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "Exit codes: 0 whether the goal succeeds or fails, 1 bad input or an error, 2 bad usage."
+    options.add_handler(parser)
+    options.add_goal(parser)
+    parser.add_argument(
+        "--engine",
+        choices=["auto", "native", "python", "prolog"],
+        default="auto",
+        help="what runs the goal (default: auto, which is native where that can, else python)",
+    )
+    parser.add_argument("--json", action="store_true", help="print each answer as one line of JSON")
+    parser.add_argument("--trace", action="store_true", help="show each firing on standard error")
+    parser.add_argument("-v", "--verbose", action="store_true", help="say which engine runs, and why")
+    further = parser.add_mutually_exclusive_group()
+    further.add_argument(
+        "--answers", type=options.count, default=1, metavar="N", help="show up to N answers (default: 1)"
+    )
+    further.add_argument("--all", action="store_true", help="show every answer")
+    options.add_limits(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.trace and arguments.engine not in ("auto", "python"):
+        arguments.usage_error(f"--trace needs the python engine, not {arguments.engine}")
+    if arguments.max_firings and arguments.engine == "prolog":
+        arguments.usage_error("--engine prolog does not count firings; use --timeout")
+    if arguments.json:
+        _print_json(_answers(arguments, load_output=sys.stderr))
+    else:
+        screen = Screen(sys.stdout)
+        _print_text(_answers(arguments, load_output=screen), screen, arguments)
+    return 0
+
+
+def _answers(arguments: argparse.Namespace, load_output: TextIO) -> Iterator[Answer]:
+    limits = Limits(arguments.timeout, arguments.max_firings)
+    query = Query(arguments.goal, limits, load_output, most=None if arguments.all else arguments.answers)
+    if arguments.engine == "prolog":
+        _announce(arguments, "prolog")
+        yield from prolog_answers(arguments.file, query)
+        return
+    with redirect_stdout(load_output):
+        handler = load_handler(arguments.file)
+    engine, reason = arguments.engine, None
+    if engine == "auto":
+        reason = "--trace needs it" if arguments.trace else why_not_native(handler, query.goal)
+        engine = "python" if reason else "native"
+    _announce(arguments, f"{engine} ({reason})" if reason else engine)
+    if engine == "native":
+        yield from native_answers(handler, query)
+    else:
+        trace = Trace(handler._program.operators) if arguments.trace else None
+        yield from python_answers(handler, query, trace)
+
+
+def _announce(arguments: argparse.Namespace, engine: str) -> None:
+    if arguments.verbose:
+        print(f"engine: {engine}", file=sys.stderr)
+
+
+def _print_text(answers: Iterator[Answer], screen: Screen, arguments: argparse.Namespace) -> None:
+    try:
+        with redirect_stdout(screen):
+            for number, answer in enumerate(answers, 1):
+                is_last = not answer.success or (number == arguments.answers and not arguments.all)
+                screen.show(f"{answer}{'.' if is_last else ' ;'}")
+    finally:
+        screen.end_line()
+
+
+def _print_json(answers: Iterator[Answer]) -> None:
+    results, output = sys.stdout, io.StringIO()
+    try:
+        with redirect_stdout(output):
+            for answer in answers:
+                fields = {"success": answer.success, "bindings": answer.bindings, "store": answer.store}
+                print(json.dumps({**fields, "output": output.getvalue()}), file=results, flush=True)
+                output.seek(output.truncate(0))
+    finally:
+        if unreported := output.getvalue():  # it may show what led to the error
+            print(unreported.removesuffix("\n"), file=sys.stderr)
