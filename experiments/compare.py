@@ -4,24 +4,27 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
+from importlib.util import find_spec
 from pathlib import Path
 
 from tqdm import tqdm
 
-from experiments import record
-from experiments.executor import execute_all
+from experiments.executor import LocalSite
+from experiments.findings import Findings
 from experiments.instances import Selection, find_instances
+from experiments.journal import Journal, open_journal
 from experiments.machine import usable_cores
-from experiments.options import check_writable, count, names_from
+from experiments.options import check_writable, count, how_to_install, names_from
 from experiments.paper import PAPER_STRATEGIES
+from experiments.record import to_json
+from experiments.report.folder import prepare_folder, write_report
 from experiments.runs import Instance, Results, Run
-from experiments.sweep import ENGINES, Engines, longest_first, plan_runs, prepare_engines
-from experiments.tables import build_tables
+from experiments.sweep import ENGINES, Site, Sweep, longest_first
 from experiments.terminal import paragraph, render
-from experiments.validation import find_disagreements
 from hybrid.cli.guard import run_guarded
 from hybrid.cli.options import seconds
+from hybrid.errors import HybridError, UsageError
 from hybrid.python_engine.search import STRATEGIES
 
 # What --quick does with instances whose difficulty is unknown.
@@ -62,14 +65,21 @@ def _parser() -> argparse.ArgumentParser:
         help=f"among {', '.join(STRATEGIES)} (default: %(default)s)",
     )
     add("--timeout", type=seconds, metavar="SECS", help="time limit of each run (default: none)")
-    add("--jobs", type=count, default=usable_cores(), metavar="N", help="runs at once (default: all cores)")
+    add("--repeat", type=count, default=1, metavar="N", help="do each run N times, and report medians")
     add("--quick", action="store_true", help="run only a few easy instances")
     add("--offline", action="store_true", help="never download the instances")
     add("--json", type=Path, metavar="FILE", help="also write the runs to FILE")
+    add("--out", type=Path, metavar="DIR", help="write tables, charts, JSON and an HTML report to DIR")
+    add("--resume", action="store_true", help="carry on the sweep that the same command began")
+    place = parser.add_mutually_exclusive_group().add_argument
+    place("--jobs", type=count, metavar="N", help="runs at once on this machine (default: all cores)")
+    place("--scheduler", metavar="ADDRESS", help="send the runs to this Dask scheduler's workers")
     return parser
 
 
 def _compare(options: argparse.Namespace) -> int:
+    if options.out:
+        prepare_folder(options.out)
     if options.json:
         check_writable(options.json)
     selection = find_instances(options.instances, options.only, options.offline)
@@ -78,55 +88,61 @@ def _compare(options: argparse.Namespace) -> int:
     instances, timeout = selection.instances, options.timeout
     if options.quick:
         instances, timeout = _quick(selection, timeout)
-    engines = prepare_engines(options.engines, options.strategies)
-    results = _execute(plan_runs(instances, engines.names, options.strategies, timeout), options.jobs)
-    disagreements = find_disagreements(results)
+    with _site(options) as site:
+        sweep = Sweep(instances, site.engines.names, options.strategies, timeout, options.repeat)
+        with open_journal(sweep, options.out, options.resume) as journal:
+            results = _execute(sweep.runs(), site, journal)
+    findings = Findings(sweep, selection.folder, site.engines, results)
     try:
-        _print_tables(results, selection, engines, timeout)
-        return _conclude(results, disagreements)
-    finally:  # A closed pipe must not cost the record, nor a full disk the tables.
+        _print(findings)
+    finally:  # A closed pipe must not cost the files, nor a full disk the tables.
         if options.json:
-            options.json.write_text(record.to_json(results, selection, engines, disagreements))
+            options.json.write_text(to_json(findings))
+        if options.out:
+            print(paragraph(f"Report: {write_report(findings, options.out)}"), file=sys.stderr)
+    return 1 if findings.problems else 0
 
 
-def _quick(selection: Selection, timeout: float | None) -> tuple[list[Instance], float | None]:
+def _quick(selection: Selection, timeout: float | None) -> tuple[Sequence[Instance], float | None]:
     if known := selection.known_quick():
         return known, timeout
     smallest = sorted(selection.instances, key=lambda each: each.formula.variable_count)[:QUICK_COUNT]
     return [each for each in selection.instances if each in smallest], timeout or QUICK_TIMEOUT_SECONDS
 
 
-def _execute(runs: Sequence[Run], jobs: int) -> Results:
-    with closing(execute_all(longest_first(runs), jobs)) as ended:
-        outcomes = dict(tqdm(ended, total=len(runs), unit="run", leave=False, file=sys.stderr))
-    return {run: outcomes[run] for run in runs}
+def _site(options: argparse.Namespace) -> AbstractContextManager[Site]:
+    if options.scheduler is None:
+        return nullcontext(LocalSite(options.engines, options.strategies, options.jobs or usable_cores()))
+    if find_spec("distributed") is None:
+        raise UsageError(f"--scheduler needs Dask: {how_to_install('cluster')}")
+    from experiments.cluster import connect
+
+    return connect(options.scheduler, options.engines, options.strategies)
 
 
-def _print_tables(results: Results, selection: Selection, engines: Engines, timeout: float | None) -> None:
-    for table in build_tables(results, engines.prolog_advice):
+def _execute(runs: Sequence[Run], site: Site, journal: Journal) -> Results:
+    waiting = longest_first(run for run in runs if run not in journal.outcomes)
+    progress = tqdm(total=len(runs), initial=len(journal.outcomes), unit="run", leave=False, file=sys.stderr)
+    try:
+        with progress, closing(site.execute_all(waiting)) as ended:
+            for run, outcome in ended:
+                journal.save(run, outcome)
+                progress.update()
+    except (KeyboardInterrupt, HybridError):
+        if journal.file and journal.outcomes:
+            saved = f"{len(journal.outcomes)} of {len(runs)} runs are saved"
+            print(f"{saved}. Add --resume to the same command to carry on.", file=sys.stderr)
+        raise
+    return {run: journal.outcomes[run] for run in runs}
+
+
+def _print(findings: Findings) -> None:
+    for table in findings.tables:
         print(render(table), end="\n\n")
-    print(paragraph(f"Instances: {selection.folder or 'generated'}"))
-    print("Times are CPU time for posting plus search." + (f" Time limit: {timeout:g} s." if timeout else ""))
-    if engines.bridge:
-        print(f"SWI-Prolog {engines.prolog_version} ran through {engines.bridge}.")
-
-
-def _conclude(results: Results, disagreements: Sequence[str]) -> int:
-    failures = [
-        f"{run.instance.name}: {run.solver} {outcome.status}: {outcome.detail}"
-        for run, outcome in results.items()
-        if outcome.status in ("crashed", "killed")
-    ]
-    finished = sum(outcome.finished for outcome in results.values())
-    if disagreements:
-        print(f"Cross-validation FAILED. Disagreements: {len(disagreements)}.", flush=True)
-    elif finished:
-        print(f"Cross-validation passed on {finished} of {len(results)} runs.", flush=True)
-    else:
-        print("No run finished, so nothing was cross-validated.", flush=True)
-    for problem in (*disagreements, *failures):
+    for line in (*findings.method, findings.conclusion):
+        print(paragraph(line), flush=True)
+    for problem in findings.problems:
         print(paragraph(f"error: {problem}"), file=sys.stderr)
-    return 1 if disagreements or failures else 0
 
 
 if __name__ == "__main__":

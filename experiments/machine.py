@@ -1,15 +1,20 @@
 """The hardware and the versions that figures were measured with."""
 
 import contextlib
+import hashlib
 import os
 import platform
 import subprocess
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+import hybrid
 from hybrid.errors import EngineUnavailableError
 from hybrid.python_engine.native.build import find_compiler
+
+_SOURCE_SUFFIXES = (".py", ".c", ".h", ".chr", ".pl")
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,7 @@ class Machine:
     system: str
     python: str
     hybrid_chr: str
+    source_digest: str
     c_compiler: str | None
     swi_prolog: str | None
     bridge: str | None
@@ -48,10 +54,21 @@ def this_machine(swi_prolog: str | None, bridge: str | None) -> Machine:
         system=f"{platform.system()} {platform.release()} {platform.machine()}",
         python=f"{platform.python_implementation()} {platform.python_version()}",
         hybrid_chr=_own_version(),
+        source_digest=source_digest(),
         c_compiler=_compiler(),
         swi_prolog=swi_prolog,
         bridge=bridge,
     )
+
+
+@cache
+def source_digest() -> str:
+    """Identifies the code of the engines, which a version number does not in a checkout."""
+    sources = [
+        path for path in Path(hybrid.__file__).parent.rglob("[!.]*") if path.suffix in _SOURCE_SUFFIXES
+    ]
+    digests = sorted(hashlib.sha256(path.read_bytes().replace(b"\r", b"")).digest() for path in sources)
+    return hashlib.sha256(b"".join(digests)).hexdigest()[:16]
 
 
 def _processor() -> str:

@@ -1,4 +1,4 @@
-"""The option values that `compare` and `bench` share."""
+"""Checks of the options of `compare` and `bench`."""
 
 import argparse
 import os
@@ -32,3 +32,7 @@ def check_writable(path: Path) -> None:
         raise UsageError(f"{path}: the folder {path.parent} does not exist")
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise UsageError(f"{path}: no permission to write")
+
+
+def how_to_install(extra: str) -> str:
+    return f'run `pip install ".[{extra}]"` in a clone of hybrid-chr'

@@ -7,7 +7,6 @@ import signal
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from collections.abc import Callable, Generator
 from typing import IO, Literal, TypeVar
@@ -29,13 +28,13 @@ class ProcessFailure(HybridError):
 
 
 def call_in_process(
-    task: Callable[[], _Result], timeout: float | None = None, stop: threading.Event | None = None
+    task: Callable[[], _Result], timeout: float | None = None, unwanted: Callable[[], bool] = lambda: False
 ) -> _Result:
-    """The result of `task`, which must pickle. Setting `stop` ends the process, as its time limit would."""
+    """The result of `task`, which must pickle. Once it is `unwanted`, it ends as at its time limit."""
     with tempfile.TemporaryFile() as answer, tempfile.TemporaryFile() as log:
         try:
             with _worker(task, answer, log) as process:
-                exit_code = _wait(process, timeout, stop or threading.Event())
+                exit_code = _wait(process, timeout, unwanted)
         except OSError as error:
             raise ProcessFailure("crashed", f"could not start: {error}") from None
         if exit_code is None:
@@ -75,10 +74,12 @@ def _worker(
         process.communicate()
 
 
-def _wait(process: subprocess.Popen[bytes], timeout: float | None, stop: threading.Event) -> int | None:
+def _wait(
+    process: subprocess.Popen[bytes], timeout: float | None, unwanted: Callable[[], bool]
+) -> int | None:
     """The exit code, or None if the process is overdue or no longer wanted."""
     started = time.monotonic()
-    while not stop.is_set() and (timeout is None or time.monotonic() - started < timeout):
+    while not unwanted() and (timeout is None or time.monotonic() - started < timeout):
         with contextlib.suppress(subprocess.TimeoutExpired):
             return process.wait(_POLL_SECONDS)
     return None

@@ -1,21 +1,24 @@
 """The JSON record of a sweep."""
 
 import json
-from collections.abc import Sequence
+from dataclasses import asdict
 
-from experiments.instances import Selection
-from experiments.runs import Results
-from experiments.sweep import Engines
+from experiments.findings import Findings
+from experiments.runs import medians, repetitions
 
 FORMAT_VERSION = 1
 
 
-def to_json(results: Results, selection: Selection, engines: Engines, disagreements: Sequence[str]) -> str:
+def to_json(findings: Findings) -> str:
+    samples = repetitions(findings.results)
+    place = {machine: index for index, machine in enumerate(findings.machines)}
     record = {
         "version": FORMAT_VERSION,
-        "generated": selection.folder is None,
-        "bridge": engines.bridge,
-        "disagreements": disagreements,
+        "generated": findings.folder is None,
+        "bridge": findings.engines.bridge,
+        "settings": findings.sweep.settings(),
+        "machines": [asdict(machine) for machine in place],
+        "disagreements": findings.disagreements,
         "runs": [
             {
                 "instance": run.instance.name,
@@ -26,8 +29,16 @@ def to_json(results: Results, selection: Selection, engines: Engines, disagreeme
                 "seconds": outcome.seconds,
                 "peak_bytes": outcome.peak_bytes,
                 "detail": outcome.detail,
+                "samples": [
+                    {
+                        "status": each.status,
+                        "seconds": each.seconds,
+                        "machine": place[each.machine] if each.machine else None,
+                    }
+                    for each in samples[run]
+                ],
             }
-            for run, outcome in results.items()
+            for run, outcome in medians(findings.results).items()
         ],
     }
     return json.dumps(record, indent=2) + "\n"

@@ -1,13 +1,17 @@
 """Decides which runs make up a sweep, and in which order they start."""
 
+import hashlib
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
-from experiments.runs import Instance, Run
+from experiments.machine import source_digest
+from experiments.runs import Instance, Outcome, Run
 from hybrid import bridge
 from hybrid.errors import EngineUnavailableError, UsageError
 from hybrid.sat.encoding import boolean_handler
+from hybrid.sat.formula import Formula
 
 ENGINES = ("auto", "native", "python", "prolog")
 # About how much longer a step takes off the native engine. It only orders the runs.
@@ -22,6 +26,15 @@ class Engines:
     bridge: str | None = None
     prolog_version: str | None = None
     prolog_advice: str | None = None
+
+
+class Site(Protocol):
+    """Where runs execute: this machine, or a cluster."""
+
+    engines: Engines
+
+    def execute_all(self, runs: Sequence[Run]) -> Generator[tuple[Run, Outcome], None, None]:
+        """Start the runs in order and yield each as it ends. Closing the generator ends those still going."""
 
 
 def prepare_engines(wanted: Sequence[str], strategies: Sequence[str]) -> Engines:
@@ -40,17 +53,41 @@ def prepare_engines(wanted: Sequence[str], strategies: Sequence[str]) -> Engines
     return Engines(adaptive, prolog_advice=str(status))
 
 
-def plan_runs(
-    instances: Sequence[Instance], engines: Sequence[str], strategies: Sequence[str], timeout: float | None
-) -> list[Run]:
-    """Every combination in the order of the tables, except that prolog runs CBT alone."""
-    return [
-        Run(instance, engine, strategy, timeout)
-        for instance in instances
-        for strategy in strategies
-        for engine in engines
-        if engine != "prolog" or strategy == "cbt"
-    ]
+@dataclass(frozen=True)
+class Sweep:
+    """All that decides the results. Where the runs execute, and how many at once, does not."""
+
+    instances: Sequence[Instance]
+    engines: Sequence[str]
+    strategies: Sequence[str]
+    timeout: float | None = None
+    repeat: int = 1
+
+    def runs(self) -> list[Run]:
+        """Every combination in the order of the tables, except that prolog runs CBT alone."""
+        return [
+            Run(instance, engine, strategy, self.timeout, repetition)
+            for instance in self.instances
+            for strategy in self.strategies
+            for engine in self.engines
+            if engine != "prolog" or strategy == "cbt"
+            for repetition in range(self.repeat)
+        ]
+
+    def settings(self) -> dict[str, object]:
+        """As JSON data, equal for sweeps whose results may be mixed."""
+        return {
+            "instances": {instance.name: _digest(instance.formula) for instance in self.instances},
+            "engines": sorted(self.engines),
+            "strategies": sorted(self.strategies),
+            "timeout": self.timeout,
+            "repeat": self.repeat,
+            "source_digest": source_digest(),
+        }
+
+
+def _digest(formula: Formula) -> str:
+    return hashlib.sha256(repr((formula.variable_count, formula.clauses)).encode()).hexdigest()[:16]
 
 
 def longest_first(runs: Iterable[Run]) -> list[Run]:

@@ -1,14 +1,16 @@
-"""The content of the paper's two tables, as numbers and marks. Nothing here knows how they are shown."""
+"""The content of the paper's two tables, as numbers and marks. Nothing here knows how they are laid out."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import groupby
 from typing import Literal
 
 from experiments.paper import CITATION, PAPER_STRATEGIES
 from experiments.runs import Instance, Outcome, Results, Run, finished_runs
 
 Unit = Literal["steps", "seconds", "ratio"]
+NOT_INSTALLED = "not installed"
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,10 @@ class Cell:
     value: float | None = None
     mark: str = "-"
     partial: bool = False
+
+    @property
+    def is_marked(self) -> bool:
+        return self.mark != "-"
 
 
 @dataclass(frozen=True)
@@ -29,14 +35,42 @@ class Column:
     unit: Unit
     cells: tuple[Cell, ...]
 
+    @property
+    def caption(self) -> str:
+        """The heading, with the unit that `text` uses."""
+        return f"{self.heading} ms" if self.unit == "seconds" else self.heading
+
+    def text(self, row: int) -> str:
+        cell = self.cells[row]
+        if cell.value is None:
+            return cell.mark
+        formats = {
+            "steps": f"{cell.value:,.0f}",
+            "seconds": f"{cell.value * 1000:,.1f}",
+            "ratio": f"{cell.value:,.{1 if cell.value >= 10 else 2}f}x",
+        }
+        return ("*" if cell.partial else "") + formats[self.unit]
+
 
 @dataclass(frozen=True)
 class Table:
-    title: str
+    number: int
+    subject: str
     instances: tuple[str, ...]
     sums: tuple[str, ...]
     columns: tuple[Column, ...]
     notes: tuple[str, ...]
+
+    @property
+    def title(self) -> str:
+        return f"Table {self.number}. {self.subject}"
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return self.instances + self.sums
+
+    def by_strategy(self) -> dict[str, list[Column]]:
+        return {name: list(group) for name, group in groupby(self.columns, lambda column: column.strategy)}
 
 
 # A column is a function of the instances that a row stands for: one of them, or all those of a sum.
@@ -49,10 +83,12 @@ def build_tables(results: Results, prolog_advice: str | None = None) -> list[Tab
     chronological = {run: outcome for run, outcome in results.items() if run.strategy == "cbt"}
     sums = _sum_rows(results)
     parts = [
-        ("Table 1. Intelligent backtracking", intelligent, None),
-        ("Table 2. Chronological backtracking", chronological, prolog_advice),
+        (1, "Intelligent backtracking", intelligent, None),
+        (2, "Chronological backtracking", chronological, prolog_advice),
     ]
-    return [_Builder(part, advice).table(title, sums) for title, part, advice in parts if part]
+    return [
+        _Builder(part, advice).table(number, subject, sums) for number, subject, part, advice in parts if part
+    ]
 
 
 def _sum_rows(results: Results) -> dict[str, list[Instance]]:
@@ -83,7 +119,7 @@ class _Builder:
         self.engines = list(dict.fromkeys(run.engine for run in results))
         self.strategies = list(dict.fromkeys(run.strategy for run in results))
 
-    def table(self, title: str, sums: dict[str, list[Instance]]) -> Table:
+    def table(self, number: int, subject: str, sums: dict[str, list[Instance]]) -> Table:
         rows = [*([instance] for instance in self.instances), *sums.values()]
         columns = tuple(
             Column(strategy, heading, unit, tuple(map(measure, rows)))
@@ -91,7 +127,7 @@ class _Builder:
             for heading, unit, measure in self._measures(strategy)
         )
         names = tuple(instance.name for instance in self.instances)
-        return Table(title, names, tuple(sums), columns, tuple(self._notes(columns)))
+        return Table(number, subject, names, tuple(sums), columns, tuple(self._notes(columns)))
 
     def _measures(self, strategy: str) -> Iterator[tuple[str, Unit, _Measure]]:
         yield "steps", "steps", lambda row: _add_up([self._steps(strategy, each) for each in row])
@@ -100,7 +136,7 @@ class _Builder:
         for engine in self.engines:
             yield engine, "seconds", partial(self._seconds, strategy, engine)
         if self.prolog_advice:
-            yield "prolog", "seconds", lambda _: Cell(mark="not installed")
+            yield "prolog", "seconds", lambda _: Cell(mark=NOT_INSTALLED)
         if "prolog" in self.engines:
             for engine in self.engines:
                 if engine != "prolog":
@@ -143,4 +179,4 @@ class _Builder:
         if unfinished := sum(not outcome.finished for outcome in self.results.values()):
             yield f"Runs that did not finish ({unfinished}) are marked, and kept out of sums and ratios."
         if any(cell.partial for column in columns for cell in column.cells):
-            yield "*: covers only some of the instances."
+            yield "*: covers only some of the instances. A ratio covers those that both its engines finished."

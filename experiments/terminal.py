@@ -2,11 +2,10 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 
 from tabulate import SEPARATING_LINE, tabulate
 
-from experiments.tables import Cell, Column, Table, Unit
+from experiments.tables import Column, Table
 
 WIDTH = 120
 _MIN_NAME_WIDTH = 12
@@ -30,7 +29,7 @@ def render(table: Table) -> str:
 
 def _panels(table: Table) -> Iterator[str]:
     """As many strategies side by side as fit; the rest go below. A name wraps only if not even one fits."""
-    groups = [list(group) for _, group in groupby(table.columns, key=lambda column: column.strategy)]
+    groups = table.by_strategy().values()
     spare = WIDTH - max(_width(_grid(table, group, _MIN_NAME_WIDTH)) for group in groups)
     name_width = _MIN_NAME_WIDTH + max(spare, 0)
     shown: list[Column] = []
@@ -48,8 +47,8 @@ def _width(text: str) -> int:
 
 def _grid(table: Table, columns: Sequence[Column], name_width: int) -> str:
     rows: list[Sequence[str]] = [
-        [_label(label, name_width), *(_cell(column.cells[row], column.unit) for column in columns)]
-        for row, label in enumerate(table.instances + table.sums)
+        [_label(label, name_width), *(column.text(row) for column in columns)]
+        for row, label in enumerate(table.labels)
     ]
     rows.insert(len(table.instances), SEPARATING_LINE)
     return tabulate(
@@ -71,14 +70,3 @@ def _heading(column: Column) -> str:
     if column.unit == "ratio":
         return column.heading.replace("/", "/\n")
     return f"{column.strategy.upper()}\n{column.heading}"
-
-
-def _cell(cell: Cell, unit: Unit) -> str:
-    if cell.value is None:
-        return cell.mark
-    formats = {
-        "steps": f"{cell.value:,.0f}",
-        "seconds": f"{cell.value * 1000:,.1f}",
-        "ratio": f"{cell.value:,.{1 if cell.value >= 10 else 2}f}x",
-    }
-    return ("*" if cell.partial else "") + formats[unit]

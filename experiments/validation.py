@@ -8,12 +8,13 @@ from experiments.runs import Instance, Results, finished_runs
 
 def find_disagreements(results: Results) -> list[str]:
     """One sentence for each disagreement among the finished runs, naming the instance and the runs."""
-    return [
+    found = [
         f"{instance.name}: {problem}"
         for instance, finished in finished_runs(results).items()
         for check in (_check_verdicts, _check_models, _check_steps)
         for problem in check(instance, finished)
     ]
+    return list(dict.fromkeys(found))
 
 
 def _check_verdicts(instance: Instance, finished: Results) -> Iterator[str]:
@@ -23,7 +24,7 @@ def _check_verdicts(instance: Instance, finished: Results) -> Iterator[str]:
     for run, outcome in finished.items():
         claimants[outcome.status].append(run.solver)
     if len(claimants) > 1:
-        claims = (f"{verdict} by {', '.join(names)}" for verdict, names in claimants.items())
+        claims = (f"{verdict} by {', '.join(dict.fromkeys(names))}" for verdict, names in claimants.items())
         yield f"verdicts differ: {'; '.join(claims)}"
 
 
@@ -36,7 +37,9 @@ def _check_models(instance: Instance, finished: Results) -> Iterator[str]:
 def _check_steps(instance: Instance, finished: Results) -> Iterator[str]:
     counts: dict[str, dict[str, int | None]] = defaultdict(dict)
     for run, outcome in finished.items():
-        counts[run.strategy][run.engine] = outcome.steps
+        by_source = counts[run.strategy]
+        if by_source.setdefault(run.engine, outcome.steps) != outcome.steps:
+            by_source[f"{run.engine} (repetition {run.repetition + 1})"] = outcome.steps
     # Only CBT's count follows from the instance alone. The others depend on which conflict is met first.
     if instance.paper and "cbt" in counts:
         counts["cbt"]["the paper"] = instance.paper.steps["cbt"]

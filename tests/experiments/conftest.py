@@ -10,7 +10,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from experiments import compare, instances, satlib
+from experiments import compare, executor, instances, journal, satlib
+from experiments.measuring import measure
 
 
 @pytest.fixture(autouse=True)
@@ -21,6 +22,7 @@ def isolated(monkeypatch, tmp_path):
     """
     monkeypatch.setattr(satlib, "ARCHIVE_URL", "unopenable:aim.tar.gz")
     monkeypatch.setattr(instances, "cache_dir", lambda: tmp_path / "cache")
+    monkeypatch.setattr(journal, "cache_dir", lambda: tmp_path / "cache")
     monkeypatch.delenv("HYBRID_AIM_DIR", raising=False)
 
 
@@ -78,9 +80,29 @@ def run_compare(capsys, tmp_path):
 
     def run(*arguments):
         record = tmp_path / "record.json"
+        record.unlink(missing_ok=True)
         code = compare.main(["--offline", "--json", str(record), *map(str, arguments)])
         out, err = capsys.readouterr()
         written = json.loads(record.read_text()) if record.exists() else None
         return SimpleNamespace(code=code, out=out, err=err, json=written)
 
     return run
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "yes.cnf").write_text("p cnf 2 3\n1 2 0\n1 -2 0\n-1 2 0\n")
+    (tmp_path / "no.cnf").write_text("p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n")
+    return tmp_path
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Spares the start-up of a process for each run. Call it to tamper with the outcomes."""
+
+    def tamper(change):
+        monkeypatch.setattr(executor, "execute", lambda run, _unwanted: change(run, measure(run)))
+
+    monkeypatch.setattr(compare, "usable_cores", lambda: 1)
+    tamper(lambda _run, outcome: outcome)
+    return tamper

@@ -2,29 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from experiments import compare, executor
-from experiments.measuring import measure
+from experiments import compare
 from experiments.runs import Outcome
 from hybrid import bridge
-
-
-@pytest.fixture
-def folder(tmp_path):
-    (tmp_path / "yes.cnf").write_text("p cnf 2 3\n1 2 0\n1 -2 0\n-1 2 0\n")
-    (tmp_path / "no.cnf").write_text("p cnf 2 4\n1 2 0\n1 -2 0\n-1 2 0\n-1 -2 0\n")
-    return tmp_path
-
-
-@pytest.fixture
-def in_process(monkeypatch):
-    """Spares the start-up of a process for each run. Call it to tamper with the outcomes."""
-
-    def tamper(change):
-        monkeypatch.setattr(executor, "execute", lambda run, _stop: change(run, measure(run)))
-
-    monkeypatch.setattr(compare, "usable_cores", lambda: 1)
-    tamper(lambda _run, outcome: outcome)
-    return tamper
 
 
 def test_the_default_sweep(run_compare, folder, native, prolog):
@@ -116,6 +96,7 @@ def test_an_unfinished_run_leaves_the_rest_standing(run_compare, folder, in_proc
         (["--engines", "prolog", "--strategies", "cbj"], "only the strategy cbt"),
         (["--json", "no/such/folder.json"], "does not exist"),
         (["--json", "."], "is a folder"),
+        (["--out", __file__], "--out takes a folder"),
     ],
 )
 def test_bad_input_gives_one_message_before_any_run(run_compare, folder, arguments, message):
@@ -124,7 +105,35 @@ def test_bad_input_gives_one_message_before_any_run(run_compare, folder, argumen
     assert message in done.err and done.err.count("\n") == 1
 
 
-@pytest.mark.parametrize("option", ["--engines=java", "--strategies=cbt,", "--jobs=0", "--timeout=-1"])
+@pytest.mark.parametrize(
+    "option", ["--engines=java", "--strategies=cbt,", "--jobs=0", "--timeout=-1", "--repeat=0"]
+)
 def test_bad_usage_exits_2(run_compare, option):
     with pytest.raises(SystemExit, match="2"):
         run_compare(option)
+
+
+def test_repeats_give_the_median(run_compare, folder, in_process):
+    in_process(lambda run, outcome: replace(outcome, seconds=[9.0, 1.0, 2.0][run.repetition]))
+    done = run_compare(
+        "--instances", folder, "--only=yes", "--engines=python", "--strategies=cbj", "--repeat=3"
+    )
+    (run,) = done.json["runs"]
+    assert (run["seconds"], [sample["seconds"] for sample in run["samples"]]) == (2, [9, 1, 2])
+    assert "2,000.0" in done.out and "median of 3 runs" in done.out
+
+
+@pytest.mark.parametrize(
+    ("change", "code", "status", "message"),
+    [
+        ({"status": "timeout"}, 0, "timeout", "kept out of sums"),
+        ({"steps": 7}, 1, "sat", "steps differ: python 1, python (repetition 2) 7"),
+    ],
+)
+def test_one_odd_repetition_shows(run_compare, folder, in_process, change, code, status, message):
+    in_process(lambda run, outcome: replace(outcome, **change) if run.repetition == 1 else outcome)
+    done = run_compare(
+        "--instances", folder, "--only=yes", "--engines=python", "--strategies=cbj", "--repeat=3"
+    )
+    assert (done.code, done.json["runs"][0]["status"]) == (code, status)
+    assert message in done.out + done.err

@@ -1,29 +1,19 @@
-import os
 import signal
 import subprocess
 import sys
-import time
-from itertools import combinations
-from pathlib import Path
 
 import pytest
+from sweep_helpers import busy_seconds_by_process, heed_ctrl_c, linux_only, pigeonhole, wait_until
 
 from experiments import executor, process
-from experiments.executor import execute, execute_all
+from experiments.executor import LocalSite, execute
 from experiments.paper import PaperRow
 from experiments.runs import Instance, Run
-from experiments.sweep import longest_first, plan_runs
+from experiments.sweep import Sweep, longest_first
 from hybrid.sat.dimacs import format_dimacs
 from hybrid.sat.formula import Formula
 
 EASY = Formula(2, ((1, 2), (1, -2), (-1, 2)))
-linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-
-
-def pigeonhole(holes):
-    pigeons = [range(start, start + holes) for start in range(1, holes * (holes + 1), holes)]
-    apart = [(-a, -b) for hole in zip(*pigeons, strict=True) for a, b in combinations(hole, 2)]
-    return Formula(holes * (holes + 1), (*map(tuple, pigeons), *apart))
 
 
 def use_worker(monkeypatch, script):
@@ -33,7 +23,7 @@ def use_worker(monkeypatch, script):
 
 def test_the_longest_runs_start_first():
     short, long = (Instance(str(n), EASY, paper=PaperRow("", {"cbt": n, "cbj": 1})) for n in (30, 10**6))
-    runs = longest_first(plan_runs([short, long], ["native", "prolog"], ["cbj", "cbt"], None))
+    runs = longest_first(Sweep([short, long], ["native", "prolog"], ["cbj", "cbt"]).runs())
     assert [(run.instance, run.solver) for run in runs[:3]] == [
         (long, "cbt on prolog"),
         (long, "cbt on native"),
@@ -68,28 +58,10 @@ def test_a_run_that_dies_does_not_stop_the_others(monkeypatch):
         "from experiments.runs import *; pickle.dump(Outcome('unsat'), sys.stdout.buffer)": ("unsat", None),
     }
     use_worker(monkeypatch, "exec(run.instance.name)")
-    ended = execute_all([Run(Instance(script, EASY), "python", "cbt") for script in scripts], jobs=2)
+    ended = LocalSite(["python"], ["cbt"], jobs=2).execute_all(
+        [Run(Instance(script, EASY), "python", "cbt") for script in scripts]
+    )
     assert {run.instance.name: (outcome.status, outcome.detail) for run, outcome in ended} == scripts
-
-
-def busy_seconds_by_process(working_folder):
-    """The CPU time of each live process that works in this folder."""
-    found = {}
-    for folder in Path("/proc").glob("[0-9]*"):
-        try:
-            if os.readlink(folder / "cwd") == working_folder:
-                ticks = int((folder / "stat").read_text().rpartition(")")[2].split()[11])
-                found[int(folder.name)] = ticks / os.sysconf("SC_CLK_TCK")
-        except OSError:
-            continue
-    return found
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 @linux_only
@@ -108,8 +80,7 @@ def test_an_interrupted_sweep_leaves_no_process(request, tmp_path, engine_name, 
         cwd=folder,
         stderr=subprocess.PIPE,
         text=True,
-        # A test runner in the background would hand down an ignored SIGINT.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=heed_ctrl_c,
     ) as sweep:
         try:
             wait_until(
