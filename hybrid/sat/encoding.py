@@ -7,15 +7,17 @@ or(L1,L2,R), or(R,L3,1). Step counts depend on the order of posting, which cbt.p
 from __future__ import annotations
 
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from hybrid.errors import UsageError
 from hybrid.python_engine.handler import Handler
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Hashable
 
-    from hybrid.language.terms import Var
+    from hybrid.language.terms import Value, Var
     from hybrid.python_engine.store import Store
     from hybrid.sat.formula import Formula
 
@@ -32,11 +34,14 @@ def post(formula: Formula, store: Store, label: Callable[[int], Hashable] | None
     `label` maps a clause's index in `formula.clauses` to the label that justifies it. Without it the
     clauses are permanent. The neg/2 ties always are, since clauses share them.
     """
+    if max(map(abs, chain.from_iterable(formula.clauses)), default=0) > formula.variable_count:
+        raise UsageError(f"a clause names a variable past the formula's {formula.variable_count}")
     variables = store.vars(formula.variable_count)
-    by_literal = dict(enumerate(variables, 1))
+    # A negative literal indexes from the end. On a large formula, a dict would miss the cache far more often.
+    by_literal: list[Value] = [None, *variables, *[None] * len(variables)]
     for index, clause in enumerate(formula.clauses):
         for literal in clause:
-            if literal not in by_literal:
+            if by_literal[literal] is None:
                 by_literal[literal] = store.var()
                 store.add("neg", by_literal[-literal], by_literal[literal])
         _post_clause(store, [by_literal[literal] for literal in clause], label(index) if label else None)

@@ -1,5 +1,6 @@
 import pytest
 
+from hybrid.errors import UsageError
 from hybrid.sat.encoding import boolean_handler, post
 from hybrid.sat.formula import Formula
 from hybrid.sat.solving import solve_formula
@@ -49,6 +50,11 @@ def test_labelled_clauses_explain_a_conflict_and_can_be_deleted(engine):
     store.delete(2)
     assert store.is_consistent()
     assert [store.value(variable) for variable in variables] == [0, 0, 1]
+
+
+def test_a_literal_past_the_count_is_refused(engine):
+    with pytest.raises(UsageError, match="past the formula's 2"):
+        post(Formula(2, ((1, 3),)), boolean_handler().store(engine))
 
 
 def test_the_time_limit_covers_posting(engine):
