@@ -31,6 +31,11 @@ def test_seeded_sequences(scenario, engines):
         Machine(scenario, engines).run_sequence(f"{SEED} {scenario} {number}")
 
 
+def test_seeded_sequences_through_the_interpreter(scenario):
+    for number in range(SEQUENCES // 4):
+        Machine(scenario, ["interpreted"]).run_sequence(f"{SEED} {scenario} {number}")
+
+
 def picker(data):
     return lambda options: options[data.draw(st.integers(0, len(options) - 1))]
 

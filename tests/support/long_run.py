@@ -13,12 +13,11 @@ from store_machine import Machine
 from store_scenarios import SCENARIOS
 from tqdm import tqdm
 
-ENGINES = ("python", "native")
 BATCH = 100
 
 
-def failure_of(scenario, calls):
-    machine = Machine(scenario, ENGINES)
+def failure_of(scenario, engines, calls):
+    machine = Machine(scenario, engines)
     try:
         for call in calls:
             call.make(machine)
@@ -27,31 +26,31 @@ def failure_of(scenario, calls):
     return None
 
 
-def shrunk(scenario, calls):
+def shrunk(scenario, engines, calls):
     """Calls that fail, and would not without any one of them."""
     while True:
         before = len(calls)
         for at in reversed(range(before)):
-            if failure_of(scenario, fewer := calls[:at] + calls[at + 1 :]):
+            if failure_of(scenario, engines, fewer := calls[:at] + calls[at + 1 :]):
                 calls = fewer
         if len(calls) == before:
             return calls
 
 
-def run_batch(seed, numbers):
+def run_batch(engines, seed, numbers):
     """Returns how many calls were checked, and a report of the first failure, if there is one."""
     calls = 0
     for number in numbers:
         scenario = list(SCENARIOS)[number % len(SCENARIOS)]
-        machine = Machine(scenario, ENGINES)
+        machine = Machine(scenario, engines)
         try:
             machine.run_sequence(f"{seed} {number}")
         except Exception as error:
-            smallest = failure_of(scenario, shrunk(scenario, machine.calls)) or error
-            report = "".join(traceback.format_exception(smallest, limit=-2))
+            smallest = failure_of(scenario, engines, shrunk(scenario, engines, machine.calls)) or error
+            report = "".join(traceback.format_exception(smallest, limit=-2, chain=False))
             return (
                 calls,
-                f"Sequence {number} fails, with machine = Machine({scenario!r}, {ENGINES}):\n{report}",
+                f"Sequence {number} fails, with machine = Machine({scenario!r}, {engines}):\n{report}",
             )
         calls += len(machine.calls)
     return calls, None
@@ -62,14 +61,16 @@ def main():
     parser.add_argument("sequences", type=int, nargs="?", default=100_000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--interpreted", action="store_true", help="try the Prolog interpreter instead")
     arguments = parser.parse_args()
+    engines = ["interpreted"] if arguments.interpreted else ["python", "native"]
     for scenario in SCENARIOS:  # compiles each handler once, before the workers start
-        Machine(scenario, ENGINES)
+        Machine(scenario, engines)
     numbers = range(arguments.sequences)
     batches = [numbers[first : first + BATCH] for first in numbers[::BATCH]]
     start, total = time.monotonic(), 0
     with ProcessPoolExecutor(arguments.jobs, initializer=gc.set_threshold, initargs=(50_000,)) as pool:
-        results = pool.map(partial(run_batch, arguments.seed), batches)
+        results = pool.map(partial(run_batch, engines, arguments.seed), batches)
         for calls, report in tqdm(results, total=len(batches), unit="batch", disable=None):
             if report:
                 pool.shutdown(cancel_futures=True)

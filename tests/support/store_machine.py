@@ -1,19 +1,17 @@
 """Makes the same calls on a store of each engine, and checks them against the naive interpreter."""
 
 import random
-import re
 from contextlib import contextmanager
 from functools import cache
 from itertools import count
 from typing import NamedTuple
 
 import naive_chr
-from naive_chr import EMPTY_LIST, Variable
-from store_answers import Answer, answer_of, same_answer
-from store_helpers import conflict, handler, handler_path
+from store_answers import answer_of, same_answer
+from store_helpers import handler_path
 from store_scenarios import SCENARIOS, VARIABLES
+from store_subjects import SUBJECTS
 
-from hybrid import Term
 from hybrid.errors import HybridError, LimitError
 from hybrid.language.loader import load_program
 
@@ -24,11 +22,6 @@ RUNAWAY = 200_000  # firings; no call of these scenarios comes near it
 @cache
 def naive_rules(name):
     return naive_chr.plain_rules(load_program(handler_path(name)))
-
-
-@cache
-def local_variable(number):
-    return Variable(f"_{number}")
 
 
 class Input(NamedTuple):
@@ -49,63 +42,13 @@ class Call(NamedTuple):
         return f"machine.{self.method}({', '.join(map(repr, self.args))}{limit})"
 
 
-class View(NamedTuple):
-    answer: Answer
-    conflict: frozenset | None
-    labels: frozenset
-
-
-class Subject:
-    """A store that takes and gives terms in the naive interpreter's form."""
-
-    def __init__(self, handler_name, engine):
-        self.store = handler(handler_name).store(engine=engine)
-        self.variables = {variable: self.store.var(variable.name) for variable in VARIABLES}
-
-    def term(self, term):
-        if type(term) is not tuple:
-            return self.variables.get(term, term)
-        return [] if term == EMPTY_LIST else Term(term[0], *map(self.term, term[1:]))
-
-    def tell(self, goal, by):
-        name, *args = map(self.term, goal)
-        if name == "=":
-            self.store.equal(*args, by=by)
-        else:
-            self.store.add(name, *args, by=by)
-
-    def delete(self, labels):
-        self.store.delete(*labels)
-
-    def view(self):
-        names = {theirs: ours for ours, theirs in self.variables.items()}
-        terms = [self.store.value(variable) for variable in names], self.store.constraints()
-        answer = tuple(tuple(naive_chr.plain(term, names) for term in part) for part in terms)
-        # Variables that rules made are numbered as they appear, so that equal views compare equal.
-        made = list(names.values())[len(VARIABLES) :]
-        if made:
-            answer = naive_chr.resolve(answer, {old: local_variable(n) for n, old in enumerate(made)})
-        return View(Answer(*answer), conflict(self.store), self.store.labels())
-
-    def why(self, variable, minimal):
-        """The labels and the text of a derivation. An engine numbers unnamed variables as it likes."""
-        derivation = self.store.why(
-            *([] if variable is None else [self.variables[variable]]), minimal=minimal
-        )
-        numbers = {}
-        text = re.sub(
-            r"_G\d+", lambda name: numbers.setdefault(name[0], f"_{len(numbers)}"), derivation.text(None)
-        )
-        return derivation.labels, text.split()
-
-
 class Machine:
     """`tell`, `delete` and `explain` each make one call and check it. A failure lists the calls so far."""
 
-    def __init__(self, scenario, engines, subject=Subject):
+    def __init__(self, scenario, engines):
         self.scenario = SCENARIOS[scenario]
         self.rules = naive_rules(self.scenario.handler)
-        self.subjects = [subject(self.scenario.handler, engine) for engine in engines]
+        self.subjects = [SUBJECTS[engine](self.scenario.handler, engine) for engine in engines]
         self.inputs = []
         self.view = self.subjects[0].view()
         self.fresh_labels = count(1)
