@@ -1,0 +1,92 @@
+"""Evaluating and comparing numbers, and relations between integers."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from itertools import count
+
+from hybrid.language.terms import Value
+from hybrid.python_engine.arithmetic import FUNCTIONS, Number, at_least
+from hybrid.python_engine.interpreter.builtins.arguments import integer, natural, natural_if_bound
+from hybrid.python_engine.interpreter.registry import Builtin, Outcome, builtin
+from hybrid.python_engine.interpreter.session import Session
+from hybrid.python_engine.prolog_errors import evaluation_error
+from hybrid.python_engine.runtime.evaluation import evaluate
+from hybrid.python_engine.runtime.state import Cell
+
+_COMPARISONS = {
+    "<": operator.lt,
+    ">": operator.gt,
+    "=<": operator.le,
+    ">=": operator.ge,
+    "=:=": operator.eq,
+    "=\\=": operator.ne,
+}
+
+
+@builtin("is", 2)
+def _is(_: Session, result: Value, expression: Value) -> Outcome:
+    return [(result, evaluate(expression))]
+
+
+def _comparison(holds: Callable[[Number, Number], bool]) -> Builtin:
+    return lambda _, left, right: holds(
+        left if type(left) is int else evaluate(left), right if type(right) is int else evaluate(right)
+    )
+
+
+for _name, _holds in _COMPARISONS.items():
+    builtin(_name, 2)(_comparison(_holds))
+
+
+@builtin("succ", 2)
+def _succ(_: Session, number: Value, successor: Value) -> Outcome:
+    if type(number) is Cell:
+        return natural(successor) > 0 and [(number, successor - 1)]
+    natural_if_bound(successor)
+    return [(successor, natural(number) + 1)]
+
+
+@builtin("plus", 3)
+def _plus(_: Session, left: Value, right: Value, total: Value) -> Outcome:
+    if type(left) is Cell:
+        return [(left, integer(total) - integer(right))]
+    if type(right) is Cell:
+        return [(right, integer(total) - integer(left))]
+    return [(total, integer(left) + integer(right))]
+
+
+@builtin("between", 3)
+def _between(_: Session, low: Value, high: Value, number: Value) -> Outcome:
+    integer(low)
+    last = None if high in ("inf", "infinite") else integer(high)
+    if type(number) is not Cell:
+        return bool(low <= integer(number) and (last is None or number <= last))
+    if last is not None and last <= low:
+        return last == low and [(number, low)]
+    return ([(number, each)] for each in (count(low) if last is None else range(low, last + 1)))
+
+
+@builtin("abs", 2)
+def _abs(_: Session, number: Value, result: Value) -> Outcome:
+    return [(result, abs(evaluate(number)))]
+
+
+@builtin("divmod", 4)
+def _divmod(_: Session, dividend: Value, divisor: Value, quotient: Value, rest: Value) -> Outcome:
+    whole = FUNCTIONS["div", 2](integer(dividend), integer(divisor))
+    return [(quotient, whole), (rest, dividend - whole * divisor)]
+
+
+@builtin("nth_integer_root_and_remainder", 4)
+def _integer_root(_: Session, degree: Value, number: Value, root: Value, rest: Value) -> Outcome:
+    at_least(1, integer(degree))
+    if integer(number) < 0 and degree % 2 == 0:
+        raise evaluation_error("undefined")
+    size, bits = abs(number), number.bit_length()
+    found = min(size, 1) if degree >= bits else 2 << bits // degree
+    while found**degree > size:  # Newton's method, from above
+        found = ((degree - 1) * found + size // found ** (degree - 1)) // degree
+    found = -found if number < 0 else found
+    return [(root, found), (rest, number - found**degree)]

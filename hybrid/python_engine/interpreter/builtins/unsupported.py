@@ -1,0 +1,38 @@
+"""The predicates of SWI-Prolog that a handler may well call, and that these engines lack."""
+
+from hybrid.python_engine.interpreter.registry import UNSUPPORTED
+
+_NAMES = {
+    "coroutines and attributed variables": """
+        dif freeze frozen when put_attr get_attr del_attr put_attrs get_attrs del_attrs term_attvars
+        call_residue_vars
+    """,
+    "destructive assignment": "setarg nb_setarg nb_linkarg nb_linkval",
+    "library(clpfd)": r"""
+        #= #\= #< #> #=< #>= #<==> #==> #<== #\/ #/\ #\ in ins label labeling indomain all_different
+        all_distinct global_cardinality tuples_in fd_dom fd_inf fd_sup fd_size fd_var transpose
+    """,
+    "library(clpr) and library(clpq)": "{} entailed minimize maximize bb_inf",
+    "library(clpb)": "sat taut sat_count",
+    "dicts": "get_dict put_dict del_dict dict_pairs dict_create",
+    "reading input": """
+        read read_term get get0 get_char get_code get_byte peek_char peek_code get_single_char skip
+        read_line_to_string read_line_to_codes read_string readln current_input at_end_of_stream prompt
+    """,
+    "access to files": """
+        open close see seen seeing tell told telling set_input set_output set_stream stream_property
+        exists_file exists_directory delete_file rename_file make_directory directory_files tmp_file
+        absolute_file_name read_file_to_terms read_file_to_codes read_file_to_string csv_read_file
+        phrase_from_file working_directory
+    """,
+    "loading files from a goal": "consult reconsult load_files make",
+    "access to the shell": "shell process_create getenv setenv",
+    "threads and engines": "thread_create thread_join thread_send_message thread_get_message engine_create",
+    "tabling and delimited control": "abolish_all_tables tnot shift reset",
+    "limits set by a goal": "call_with_time_limit call_with_depth_limit call_with_inference_limit",
+    "inspecting the program": "predicate_property current_module expand_term prolog_load_context",
+    "dates": "format_time stamp_date_time date_time_stamp",
+}
+
+for _feature, _names in _NAMES.items():
+    UNSUPPORTED.update(dict.fromkeys(_names.split(), _feature))

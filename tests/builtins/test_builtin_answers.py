@@ -1,0 +1,36 @@
+"""Each built-in gives SWI-Prolog's answers, in its order, with its output and its errors."""
+
+import pytest
+from goal_tables import (
+    RECORDED_VERSION,
+    REPORTER,
+    TABLES,
+    ask_prolog,
+    read_table,
+    report_goal,
+    reported_lines,
+)
+
+from hybrid import Handler
+
+each_table = pytest.mark.parametrize("table", TABLES, ids=lambda path: path.stem)
+
+
+@each_table
+def test_the_python_engine_gives_the_recorded_answers(table, capsys):
+    store = Handler.parse(REPORTER).store("python")
+    found = []
+    for goal, _ in read_table(table):
+        store.run(report_goal(goal))
+        found.append((goal, *reported_lines(capsys.readouterr().out)))
+    assert found == read_table(table)
+
+
+@each_table
+def test_the_recorded_answers_are_swi_prologs(table, prolog):
+    if prolog.version != RECORDED_VERSION:
+        pytest.skip(
+            f"the answers are those of SWI-Prolog {RECORDED_VERSION}; versions differ in their errors"
+        )
+    goals = [goal for goal, _ in read_table(table)]
+    assert list(zip(goals, ask_prolog(goals), strict=True)) == read_table(table)
