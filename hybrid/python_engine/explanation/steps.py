@@ -109,9 +109,10 @@ class _Graph:
     def _earlier_premises(self, source: int) -> list[int]:
         """A body can read a binding that its own constraints led to, and then only its heads are earlier."""
         if source > 0 and self._nodes[source][0] == NodeType.FIRING:
-            _, (number,), facts = self._nodes[source]
-            if number == GOAL_NUMBER or self._plan.rules[number].reads_late:
-                return [self._source_of(at) for at in facts if self._nodes[at][0] == NodeType.CONSTRAINT]
+            _, (number,), premises = self._nodes[source]
+            rule = None if number == GOAL_NUMBER else self._plan.rules[number]
+            if rule is None or rule.reads_late:
+                return [*map(self._source_of, premises[: len(rule.source.heads) if rule else 1])]
         return self._premises(source)
 
     def _in_order(self, roots: list[int]) -> list[int]:
