@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -40,17 +40,21 @@ class _Request:
 
 @contextmanager
 def connect(address: str, wanted: Sequence[str], strategies: Sequence[str]) -> Iterator["ClusterSite"]:
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # Its errors reach us as exceptions too.
     if not address.strip():  # Dask would start a cluster of its own.
         raise ClusterError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
+    logging.disable(logging.ERROR)  # Dask logs tracebacks of errors that also reach us as exceptions.
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        with _client(address) as client:
+            yield ClusterSite(client, _Request(tuple(wanted), tuple(strategies), source_digest()))
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+def _client(address: str) -> closing[Client]:
+    try:
+        return closing(Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise ClusterError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    try:
-        yield ClusterSite(client, _Request(tuple(wanted), tuple(strategies), source_digest()))
-    finally:
-        client.close()
 
 
 class ClusterSite:
@@ -64,10 +68,10 @@ class ClusterSite:
         while not (surveys := client.run(_survey_aside, request, on_error="return")):
             time.sleep(_POLL_SECONDS)
         for worker, survey in surveys.items():
-            if isinstance(survey, ImportError):
-                raise ClusterError(f"worker {worker} needs this version of hybrid-chr installed: {survey}")
-            if isinstance(survey, Exception):
+            if isinstance(survey, HybridError):
                 raise ClusterError(f"worker {worker}: {survey}")
+            if isinstance(survey, Exception):
+                raise ClusterError(f"worker {worker} needs this version of hybrid-chr installed: {survey}")
         found: dict[tuple[str, ...], Engines] = {engines.names: engines for engines, _ in surveys.values()}
         if len(found) > 1:
             listing = "; ".join(",".join(names) for names in sorted(found))
@@ -97,10 +101,11 @@ def _outcome(future: "Future[Outcome]") -> Outcome:
         return Outcome("killed", detail="every worker that tried it was lost")
     except (CancelledError, OSError):
         raise ClusterError("the connection to the scheduler was lost") from None
-    except ImportError as error:
-        raise ClusterError(f"the scheduler and every worker need hybrid-chr installed: {error}") from None
     except HybridError as error:
         return Outcome("crashed", detail=str(error))
+    except Exception as error:
+        needed = "the scheduler and every worker need hybrid-chr installed"
+        raise ClusterError(f"the cluster cannot do the runs; {needed}: {error.__cause__ or error}") from None
 
 
 # The rest runs on the workers.

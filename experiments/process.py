@@ -26,6 +26,9 @@ class ProcessFailure(HybridError):
         super().__init__(detail)
         self.status = status
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.status, str(self))
+
 
 def call_in_process(
     task: Callable[[], _Result], timeout: float | None = None, unwanted: Callable[[], bool] = lambda: False

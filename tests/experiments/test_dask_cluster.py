@@ -2,15 +2,18 @@
 
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
 from contextlib import ExitStack
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 from sweep_helpers import busy_seconds_by_process, linux_only, pigeonhole, wait_until
 
+import hybrid
 from experiments import cluster, compare
 from hybrid.sat.dimacs import format_dimacs
 
@@ -21,13 +24,21 @@ QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 @pytest.fixture(scope="module")
 def dask(tmp_path_factory):
     root = tmp_path_factory.mktemp("cluster").resolve()
+    # Workers refuse a sweep from other code, so an edit to the checkout must reach neither side.
+    for package in (Path(module.__file__).parent for module in (compare, hybrid)):
+        shutil.copytree(package, root / "code" / package.name)
+    environment = {
+        **os.environ,
+        "PYTHONPATH": str(root / "code"),
+        "HYBRID_CACHE_DIR": "cache",
+        "DASK_TEMPORARY_DIRECTORY": ".",
+    }
     with ExitStack() as stack:
 
         def start(name, program, *arguments):
             (root / name).mkdir()
             command = [sys.executable, "-m", f"distributed.cli.dask_{program}", *arguments]
             command += ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
-            environment = {**os.environ, "HYBRID_CACHE_DIR": "cache", "DASK_TEMPORARY_DIRECTORY": "."}
             process = stack.enter_context(
                 subprocess.Popen(command, cwd=root / name, env=environment, **QUIET)
             )
@@ -41,7 +52,7 @@ def dask(tmp_path_factory):
         workers = [start(name, "worker", address, "--nthreads=1", "--no-nanny") for name in ("one", "two")]
         with cluster.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=60)
-        yield SimpleNamespace(address=address, workers=workers)
+        yield SimpleNamespace(address=address, workers=workers, environment=environment)
 
 
 def runs_of(worker):
@@ -61,7 +72,12 @@ def start_sweep(dask, folder):
 
         def start(*arguments):
             sweep = subprocess.Popen(
-                [*command, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+                [*command, *arguments],
+                cwd=folder,
+                env=dask.environment,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.PIPE,
+                text=True,
             )
             stack.callback(stack.enter_context(sweep).kill)
             return sweep
