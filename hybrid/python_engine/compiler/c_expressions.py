@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from hybrid.language.terms import CONS, NIL, Value
 from hybrid.python_engine.arithmetic import FUNCTIONS
 from hybrid.python_engine.compiler import plan
+from hybrid.python_engine.compiler.openings import is_immediate
 
 _TYPE_TESTS = {
     "var": "is_cell({})",
@@ -60,10 +61,6 @@ def key(values: Sequence[str]) -> str:
     for value in values:
         text = f"add_to_key({text}, {value})"
     return text
-
-
-def is_immediate(value: Value) -> bool:
-    return type(value) is str or value is NIL or (type(value) is int and -(1 << 62) <= value < 1 << 62)
 
 
 class CExpressions:

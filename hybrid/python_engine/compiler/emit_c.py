@@ -9,7 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from hybrid.python_engine.compiler import plan
-from hybrid.python_engine.compiler.c_expressions import CExpressions, array, is_immediate, key
+from hybrid.python_engine.compiler.c_expressions import CExpressions, array, key
+from hybrid.python_engine.compiler.c_wakes import CWakes
 from hybrid.python_engine.compiler.source import Lines, kind_name, rule_comment, segment_name
 
 
@@ -26,6 +27,7 @@ class CEmitter:
         self._plan = handler
         self._out = Lines()
         self.expressions = CExpressions()
+        self._wakes = CWakes(handler, self._out, self.expressions)
         # The runtime wants the indexes of a kind next to each other.
         self._indexes = sorted(handler.indexes)
         self._active: plan.Kind | None = None
@@ -46,6 +48,7 @@ class CEmitter:
             self._activation(kind)
         for number, segment in enumerate(self._plan.segments):
             self._segment(number, segment)
+        self._wakes.hurry()
         return out.text()
 
     def _tables(self) -> None:
@@ -79,7 +82,7 @@ class CEmitter:
         heads = len(rule.source.heads)
         equated = _paths(path for pair in rule.equated for path in pair)
         flags = f"{rule.reads_late:d}, {rule.retries:d}"
-        return f"{heads}, {heads - len(rule.removed)}, {flags}, {_paths(rule.inspected)}, {equated}"
+        return f"{heads}, {heads - len(rule.removed)}, {flags}, {_paths(rule.inspected)}, {equated}{self._wakes.sides_of(rule)}"
 
     def _segment(self, number: int, segment: plan.Segment) -> None:
         out, count = self._out, len(segment.parameters)
@@ -105,38 +108,14 @@ class CEmitter:
                     out.add(*(f"case {at}: goto occurrence_{at};" for at in sorted(set(starts))))
             for at, occurrence in enumerate(kind.occurrences):
                 if kind.probe and at == kind.probe.occurrences[0]:
-                    self._probe(kind, kind.probe)
+                    self._wakes.probe(kind)
+                    out.add(*(["if (!hits) goto done;"] if kind.is_probed_from(at) else []))
                 out.add(f"// {rule_comment(occurrence.rule)}")
                 is_probed = f"if (hits >> {at} & 1) " if kind.probe and at in kind.probe.occurrences else ""
                 with out.block(f"occurrence_{at}: {is_probed}{{", "}"):
                     self._occurrence(kind, at)
                 out.add(*(["id0 = NEWEST;"] if occurrence.resumes and occurrence.partners else []))
             out.add(f"done: if (!c) {self._create('store', kind)};")
-
-    def _probe(self, kind: plan.Kind, probe: plan.Probe) -> None:
-        out = self._out
-        with out.block(
-            f"if ({' && '.join(f'has_short_watch(v{scan.position})' for scan in probe.scans)}) {{", "}"
-        ):
-            out.add("Candidates seen;", "hits = 0;")
-            for scan in probe.scans:
-                out.add(f"seen = watching(v{scan.position});")
-                with out.block("for (uint32_t at = 0; at < seen.count; at++) {", "}"):
-                    out.add("Constraint *p = as_constraint(seen.items[at]);", "if (p == c) continue;")
-                    for sighting in scan.sightings:
-                        with out.block(f"if (is_live_as(p, {sighting.kind})) {{", "}"):
-                            self._sighting(sighting, [scan.position for scan in probe.scans])
-            if probe.occurrences == tuple(range(probe.occurrences[0], len(kind.occurrences))):
-                out.add("if (!hits) goto done;")
-
-    def _sighting(self, sighting: plan.Sighting, variables: list[int]) -> None:
-        self._out.add(*(f"Value w{at} = deref(p->args[{at}]);" for at in sighting.positions))
-        for pairs, bits in sighting.cases:
-            tests = [
-                f"w{theirs} == v{mine}" if mine in variables else f"identical(s, w{theirs}, v{mine})"
-                for theirs, mine in sorted(pairs, key=lambda pair: pair[1] not in variables)
-            ]
-            self._out.add(f"if ({' && '.join(tests)}) hits |= {bits};")
 
     def _enter(self, kind: plan.Kind) -> None:
         out, arity, depth = self._out, kind.arity, kind.depth
@@ -272,8 +251,6 @@ class CEmitter:
                 self._push(f"&{segment_name(self._plan, segment)}", "f", list(args))
             case plan.Post(kind, args):
                 self._post(self._plan.kinds[kind], [operand(arg) for arg in args])
-            case plan.Unify(left, plan.Constant(value) as right) if is_immediate(value):
-                out.add(f"assign(s, {operand(left)}, {operand(right)}, f);", "return;")
             case plan.Unify(left, right):
                 out.add(f"unify(s, {operand(left)}, {operand(right)}, f);", "return;")
             case plan.Branch(test, then, otherwise):

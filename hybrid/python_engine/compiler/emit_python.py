@@ -7,37 +7,35 @@ agenda, `c` the active constraint, `p0, p1...` its partners and `f` the firing.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from hybrid.errors import LimitError
 from hybrid.python_engine.compiler import plan
-from hybrid.python_engine.compiler.python_expressions import PythonExpressions, deref, key
+from hybrid.python_engine.compiler.python_expressions import (
+    PythonExpressions,
+    as_tuple,
+    deref,
+    has_short_watch,
+    key,
+)
+from hybrid.python_engine.compiler.python_wakes import PythonWakes
 from hybrid.python_engine.compiler.source import Lines, kind_name, rule_comment, segment_name
 
 _IMPORTS = """\
 from math import isfinite
 from hybrid.language.terms import String, Term
 from hybrid.python_engine.runtime.evaluation import evaluate, guard_number
-from hybrid.python_engine.runtime.firing import fire, has_fired, propagate, rely, rest_on, spare_firing
+from hybrid.python_engine.runtime.firing import fire, has_fired, propagate, rely, rest_on
 from hybrid.python_engine.runtime.inspection import compare, identical, is_ground, is_list, term_key
 from hybrid.python_engine.runtime.inspection import unifiable
+from hybrid.python_engine.runtime.sketches import DEEPEST
 from hybrid.python_engine.runtime.state import Cell, fresh
 from hybrid.python_engine.runtime.tables import NEWEST, SHORT_WATCH, build_index, discard, older, store
 from hybrid.python_engine.runtime.tables import unstored
-from hybrid.python_engine.runtime.unification import fail, unify"""
+from hybrid.python_engine.runtime.unification import fail, join_quickly, unify"""
 
 # Python allows 20 nested loops in a function, and 100 levels of indentation.
 _LOOPS_IN_A_FUNCTION = 16
 _NESTED_TESTS = 12
 _DEEPEST = 95
-
-
-def _tuple(items: Sequence[str]) -> str:
-    return f"({', '.join(items)}{',' if len(items) == 1 else ''})"
-
-
-def _has_short_watch(name: str) -> str:
-    return f"type({name}) is Cell and len({name}.watch) <= SHORT_WATCH"
 
 
 class PythonEmitter:
@@ -46,6 +44,7 @@ class PythonEmitter:
         self._plan = handler
         self._out = Lines()
         self._expressions = PythonExpressions()
+        self._wakes = PythonWakes(handler, self._out, self._expressions)
         self.constants = self._expressions.constants
         self.rule_at_line: dict[int, int] = {}
         self._entry = "post"
@@ -53,10 +52,13 @@ class PythonEmitter:
 
     def emit(self) -> str:
         self._out.add(*_IMPORTS.splitlines())
+        quickens = self._plan.has_shortcuts and not self._traced
         for kind in self._plan.kinds:
             for entry in ("post", "wake", "resume"):
                 if entry != "resume" or any(each.resumes for each in kind.occurrences):
                     self._activation(kind, entry)
+            if quickens:
+                self._wakes.quick(kind)
         for number, segment in enumerate(self._plan.segments):
             self._segment(number, segment)
         for number, index in enumerate(self._plan.indexes):
@@ -66,6 +68,7 @@ class PythonEmitter:
             "",
             f"POSTS = [{', '.join(f'post_{name}' for name in names)}]",
             f"WAKES = [{', '.join(f'wake_{name}' for name in names)}]",
+            f"QUICK = [{', '.join(f'quick_{name}' for name in names if quickens)}]",
             f"KEYS = [{', '.join(f'key_{number}' for number in range(len(self._plan.indexes)))}]",
         )
         return self._out.text()
@@ -103,13 +106,16 @@ class PythonEmitter:
         with out.block(f"def {entry}_{kind_name(kind)}(s, task):"):
             out.add(f"_, k, {', '.join(data)} = task")
             if self._stored:
-                out.add("if not c.live:", "    return k", *([f"{_tuple(args)} = c.args"] if args else []))
+                out.add("if not c.live:", "    return k", *([f"{as_tuple(args)} = c.args"] if args else []))
             out.add(*(f"v{position} = {deref(f'a{position}')}" for position in kind.inspected))
             first = next((at for at, each in enumerate(kind.occurrences) if each.resumes), 0)
             for at, occurrence in enumerate(kind.occurrences):
                 if entry != "resume":
                     if kind.probe and at == kind.probe.occurrences[0]:
-                        self._probe(kind, kind.probe)
+                        self._wakes.probe(kind, stored=self._stored)
+                        if kind.is_probed_from(at):
+                            with out.block("if not hits:"):
+                                self._leave(kind)
                     self._occurrence(kind, at, cursors=False)
                 elif at >= first:
                     with out.block(f"if start <= {at}:"):
@@ -120,38 +126,8 @@ class PythonEmitter:
     def _leave(self, kind: plan.Kind) -> None:
         self._out.add(*([] if self._stored else [self._create("store", kind)]), "return k")
 
-    def _probe(self, kind: plan.Kind, probe: plan.Probe) -> None:
-        out = self._out
-        variables = [scan.position for scan in probe.scans]
-        out.add("hits = -1")
-        with out.block(f"if {' and '.join(_has_short_watch(f'v{at}') for at in variables)}:"):
-            out.add("hits = 0")
-            for scan in probe.scans:
-                with out.block(f"for p in v{scan.position}.watch:"):
-                    for at, sighting in enumerate(scan.sightings):
-                        is_other = " and p is not c" if self._stored and sighting.kind == kind.number else ""
-                        wake = f"wake_{kind_name(self._plan.kinds[sighting.kind])}"
-                        with out.block(f"{'elif' if at else 'if'} p.live is {wake}{is_other}:"):
-                            self._sighting(sighting, variables)
-            if probe.occurrences == tuple(range(probe.occurrences[0], len(kind.occurrences))):
-                with out.block("if not hits:"):
-                    self._leave(kind)
-
-    def _sighting(self, sighting: plan.Sighting, variables: list[int]) -> None:
-        out = self._out
-        out.add(f"{_tuple([f'b{at}' for at in range(self._plan.kinds[sighting.kind].arity)])} = p.args")
-        out.add(*(f"w{at} = {deref(f'b{at}')}" for at in sighting.positions))
-        for pairs, bits in sighting.cases:
-            tests = [
-                f"w{theirs} is v{mine}"
-                if mine in variables
-                else self._expressions.test(plan.Identical(plan.Local(f"w{theirs}"), plan.Local(f"v{mine}")))
-                for theirs, mine in sorted(pairs, key=lambda pair: pair[1] not in variables)
-            ]
-            out.add(f"if {' and '.join(tests)}:", f"    hits |= {bits}")
-
     def _create(self, how: str, kind: plan.Kind) -> str:
-        args = _tuple([f"a{position}" for position in range(kind.arity)])
+        args = as_tuple([f"a{position}" for position in range(kind.arity)])
         return f"{how}(s, s.tables[{kind.number}], {args}, cause)"
 
     def _occurrence(self, kind: plan.Kind, at: int, *, cursors: bool) -> None:
@@ -193,7 +169,7 @@ class PythonEmitter:
                 out.add(*([f"if not ({condition}):", "    continue"] if loops else [f"if {condition}:"]))
                 out.depth += not loops
                 if isinstance(step, plan.PrologGuard):
-                    out.add(f"{_tuple(['claims', *step.outputs])} = found")
+                    out.add(f"{as_tuple(['claims', *step.outputs])} = found")
         self._fire(kind, at)
         out.depth = depth
 
@@ -208,13 +184,13 @@ class PythonEmitter:
             case plan.NotInHistory() if self._stored:
                 return f"not has_fired({self._rule(occurrence)}, {self._heads(occurrence, 'c')})"
             case plan.PrologGuard(use, inputs):
-                return f"found := s.session.goals[{use}](s, {_tuple(inputs)})"
+                return f"found := s.session.goals[{use}](s, {as_tuple(inputs)})"
         return None
 
     def _partner(self, occurrence: plan.Occurrence, partner: plan.Partner, cursors: bool) -> None:
         out, name = self._out, f"p{partner.head}"
         for at, variable in enumerate(partner.variables):
-            short = _has_short_watch(variable.name)
+            short = has_short_watch(variable.name)
             out.add(f"{'elif' if at else 'if'} {short}:", f"    candidates = {variable.name}.watch")
         values = [self._expressions.operand(each) for each in partner.key]
         lookup = [
@@ -248,7 +224,7 @@ class PythonEmitter:
 
     def _heads(self, occurrence: plan.Occurrence, active: str) -> str:
         count = len(occurrence.rule.source.heads)
-        return _tuple([active if head == occurrence.head else f"p{head}" for head in range(count)])
+        return as_tuple([active if head == occurrence.head else f"p{head}" for head in range(count)])
 
     def _fire(self, kind: plan.Kind, at: int) -> None:
         out, occurrence = self._out, kind.occurrences[at]
@@ -256,22 +232,15 @@ class PythonEmitter:
         out.add("s.firings += 1")
         if self._traced:
             args = [f"p{head}.args" for head in range(len(rule.source.heads))]
-            args[occurrence.head] = _tuple([f"a{position}" for position in range(kind.arity)])
-            out.add(f"s.trace({self._rule(occurrence)}, {_tuple(args)})")
+            args[occurrence.head] = as_tuple([f"a{position}" for position in range(kind.arity)])
+            out.add(f"s.trace({self._rule(occurrence)}, {as_tuple(args)})")
         if not self._stored and not occurrence.removes_active:
             out.add(f"c = {self._create('store', kind)}")
         exists = self._stored or not occurrence.removes_active
         heads = self._heads(occurrence, "c" if exists else self._create("unstored", kind))
-        reads = f", {_tuple([each.name for each in rule.reads])}" if rule.reads else ""
+        reads = f", {as_tuple([each.name for each in rule.reads])}" if rule.reads else ""
         removed = [f"p{head}" for head in rule.removed if head != occurrence.head]
-        in_place = (
-            self._entry == "wake" and len(rule.source.heads) == len(rule.removed) == 1 and not rule.retries
-        )
-        if in_place:
-            with out.block("if s.swift:"):
-                out.add("f = c.spare or spare_firing(c)", f"f.rule = {self._rule(occurrence)}")
-                out.add("f.premises = None", "s.trail.append(f)", "c.live = None")
-        with out.block("elif s.recording:" if in_place else "if s.recording:"):
+        with out.block("if s.recording:"):
             out.add(f"f = fire(s, {self._rule(occurrence)}, {heads}{reads})")
             if any(isinstance(step, plan.PrologGuard) for step in occurrence.steps):
                 out.add("rest_on(s, f, claims)")
@@ -309,14 +278,14 @@ class PythonEmitter:
             case plan.Rely(terms):
                 out.add("if f is not None:", f"    rely(s, f, {', '.join(each.name for each in terms)})")
             case plan.Push(segment, args):
-                out.add(f"k = {_tuple([segment_name(self._plan, segment), 'k', 'f', *args])}")
+                out.add(f"k = {as_tuple([segment_name(self._plan, segment), 'k', 'f', *args])}")
             case plan.Post(kind, args):
                 post = f"post_{kind_name(self._plan.kinds[kind])}"
-                out.add(f"return {_tuple([post, 'k', 'f', *map(operand, args)])}")
+                out.add(f"return {as_tuple([post, 'k', 'f', *map(operand, args)])}")
             case plan.Unify(left, right):
                 out.add(f"return unify(s, {operand(left)}, {operand(right)}, f, k)")
             case plan.PrologGoal(use, inputs):
-                out.add(f"return s.session.goals[{use}](s, k, f, {_tuple(inputs)})")
+                out.add(f"return s.session.goals[{use}](s, k, f, {as_tuple(inputs)})")
             case plan.Branch(test, then, otherwise):
                 with out.block(f"if {self._expressions.test(test)}:"):
                     self._block(then)

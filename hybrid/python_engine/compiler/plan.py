@@ -277,6 +277,17 @@ class Probe(NamedTuple):
     scans: tuple[Scan, ...]
 
 
+class Opening(NamedTuple):
+    """One of a kind's first occurrences, which look at nothing but the active constraint, and remove it.
+
+    It is a shortcut if its body is one equation between arguments and constants. See runtime/sketches.py.
+    """
+
+    rule: RulePlan
+    steps: tuple[Step, ...]
+    sides: tuple[int | Constant, int | Constant] | None  # of a shortcut's equation; an int is an argument
+
+
 class Kind(NamedTuple):
     """A constraint's name and arity, and how it is run."""
 
@@ -288,11 +299,16 @@ class Kind(NamedTuple):
     watched: tuple[int, ...]  # arguments in which a binding can make a rule apply
     wakes_on_unbinding: bool  # a guard such as var/1 can become true when a binding goes
     probe: Probe | None
+    openings: tuple[Opening, ...] = ()
 
     @property
     def depth(self) -> int:
         """How many partners a suspended activation may have to remember."""
         return max((len(each.partners) for each in self.occurrences if each.resumes), default=0)
+
+    def is_probed_from(self, start: int) -> bool:
+        """Whether the probe decides about just the occurrences from this one on."""
+        return self.probe is not None and self.probe.occurrences == tuple(range(start, len(self.occurrences)))
 
 
 class Index(NamedTuple):
@@ -316,3 +332,7 @@ class Plan(NamedTuple):
     segments: tuple[Segment, ...]
     indexes: tuple[Index, ...]
     prolog_uses: tuple[PrologUse, ...]
+
+    @property
+    def has_shortcuts(self) -> bool:
+        return any(opening.sides for kind in self.kinds for opening in kind.openings)

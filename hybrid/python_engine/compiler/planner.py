@@ -13,6 +13,7 @@ from hybrid.python_engine.compiler.bodies import BodyPlanner
 from hybrid.python_engine.compiler.conditions import is_monotonic, signature
 from hybrid.python_engine.compiler.guards import plan_guard
 from hybrid.python_engine.compiler.joins import JoinPlanner
+from hybrid.python_engine.compiler.openings import plan_openings
 from hybrid.python_engine.compiler.probes import plan_probe
 from hybrid.python_engine.compiler.scope import Interpreted, Names, Scope
 
@@ -115,6 +116,7 @@ class _Planner:
             watched=tuple(sorted(self._watched[number])),
             wakes_on_unbinding=number in self._unstable,
             probe=plan_probe(occurrences),
+            openings=tuple(plan_openings(occurrences)),
         )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import count
 
 from hybrid.language.terms import NIL, Value
@@ -31,6 +32,14 @@ _ON_INTEGERS = {
     "//": ("//", "{0} >= 0 < {1}"),
     "rem": ("%", "{0} >= 0 < {1}"),
 }
+
+
+def as_tuple(items: Sequence[str]) -> str:
+    return f"({', '.join(items)}{',' if len(items) == 1 else ''})"
+
+
+def has_short_watch(name: str) -> str:
+    return f"type({name}) is Cell and len({name}.watch) <= SHORT_WATCH"
 
 
 def deref(name: str) -> str:

@@ -11,8 +11,17 @@ from typing import Any
 
 from hybrid.python_engine.runtime.firing import rest_on
 from hybrid.python_engine.runtime.premises import causes_of, premises_of
-from hybrid.python_engine.runtime.records import Cause, Edge, Propagation, Reading, Record, Removal, Union
-from hybrid.python_engine.runtime.state import Constraint, Machine, Task
+from hybrid.python_engine.runtime.records import (
+    Cause,
+    Creation,
+    Edge,
+    Propagation,
+    Reading,
+    Record,
+    Removal,
+    Union,
+)
+from hybrid.python_engine.runtime.state import Machine, Task
 from hybrid.python_engine.runtime.trail import undo
 
 
@@ -59,8 +68,10 @@ def _relied_on(entries: list[Any]) -> list[Record]:
             causes += premises_of(entry)
         elif isinstance(entry, Reading):
             causes += [entry.firing, *causes_of(entry.firing.reads[entry.start :])]
-        elif isinstance(entry, Constraint | Edge):
+        elif isinstance(entry, Edge):
             causes.append(entry.cause)
+        elif isinstance(entry, Creation):
+            causes.append(entry.constraint.cause)
     given_up = set(entries)
     return [cause for cause in dict.fromkeys(causes) if cause is not None and cause not in given_up]
 
@@ -73,7 +84,7 @@ def first_serials(edge: Edge) -> list[int]:
 
 def _changes_older(entry: Any, floor: int) -> bool:
     match entry:
-        case Constraint():
+        case Creation():
             return False
         case Edge():
             return min(first_serials(entry)) <= floor

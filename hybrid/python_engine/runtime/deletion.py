@@ -38,7 +38,7 @@ class Deletion:
                     records[dependent] = None
                     todo.append(dependent)
         self._firings = [record for record in records if isinstance(record, Firing)]
-        self._checks = [record for record in records if type(record) is Check]
+        self._checks = [record for record in records if isinstance(record, Check)]
 
     def apply(self) -> Task:
         """Undoes what rests on the labels. Returns the work that follows, unless a conflict still stands."""

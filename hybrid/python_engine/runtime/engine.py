@@ -25,12 +25,14 @@ from hybrid.python_engine.runtime.inspection import deref
 from hybrid.python_engine.runtime.module import HandlerModule
 from hybrid.python_engine.runtime.premises import labels_behind, premises_of
 from hybrid.python_engine.runtime.records import Cause, Joint, Label, Record
+from hybrid.python_engine.runtime.sketches import flesh_out, go_on_from
 from hybrid.python_engine.runtime.state import Cell, Machine, Task, TaskFunction, fresh
 from hybrid.python_engine.runtime.tables import all_live, drop_indexes, remove
 from hybrid.python_engine.runtime.trail import LEAST_SLACK, commit, index, undo
 from hybrid.python_engine.runtime.unification import equate
 from hybrid.python_engine.store import Labels, Store
 
+_NO_PREMISES: list[Record] = []
 _BY_IDENTITY: object = object.__hash__
 # How things stood when a call began: trail length, floor, frames, conflict, its agenda, and waiting inputs.
 Start: TypeAlias = tuple[int, int, int, Record | None, Task, int]
@@ -46,6 +48,9 @@ class RuleStore(Store):
             module.plan, module.wakes, module.key_functions, self._call_function, self._check_limits
         )
         self._watchful = False  # the quickest loop over the agenda will not do
+        self._machine.has_shortcuts = bool(module.quick)
+        for table, quick in zip(self._machine.tables, module.quick, strict=False):
+            table.quick = quick
         self._track()
 
     def add(self, name: str, /, *args: Value, by: Labels = None) -> None:
@@ -55,19 +60,83 @@ class RuleStore(Store):
         self._input(self._module.posts[kind], tuple(map(self._import, args)), by)
 
     def equal(self, left: Value, right: Value, /, by: Labels = None) -> None:
-        if type(left) is not Cell or left.owner is not self._machine:
-            left = self._import(left)
-        self._input(equate, (left, right if type(right) is int else self._import(right)), by)
+        s = self._machine
+        if not (
+            s.swift
+            and type(left) is Cell
+            and left.owner is s
+            and type(root := left.val) is Cell
+            and (type(right) is int or type(right) is str)
+            and (type(by).__hash__ is _BY_IDENTITY or type(by) is str or type(by) is int)
+            and by is not None
+            and by not in s.labels
+            and s.conflict is None
+            and not s.busy
+            and (mark := len(s.trail)) - s.indexed <= s.slack + LEAST_SLACK
+        ):
+            self._input(equate, (self._import(left), self._import(right)), by)
+            return
+        # The rest is `_input`, cut short for what a search does: a new label for a variable's value.
+        s.floor = floor = s.serial
+        frames = len(s.frames)
+        label = Label()
+        label.value = by
+        label.frame = s.first_frame + frames
+        label.alone = True
+        label.premises = _NO_PREMISES
+        label.left = left
+        label.right = right
+        label.root = root
+        try:
+            s.busy = s.recording = True
+            s.trail.append(label)
+            s.labels[by] = label
+            s.frames.append((label, mark))
+            root.val = right
+            if root.others:
+                for member in root.others:
+                    member.val = right
+            k = None
+            for c in root.watch:
+                if c.live:
+                    quick = c.table.quick
+                    if stop := quick(s, c, 0):
+                        stop.append((root.watch, c))
+                        k = go_on_from(s, stop, None)
+                        break
+            if self._watchful:
+                self._work(k)
+            else:
+                while k:
+                    k = k[0](s, k)
+            s.busy = False
+        except BaseException as error:
+            try:
+                self._abort((mark, floor, frames, None, None, 0), error)
+            finally:
+                self._return_to((mark, floor, frames, None, None, 0))
 
     def delete(self, *labels: Labels) -> None:
         s = self._machine
         if s.busy:
             self._meet_open_call()
-        if len(labels) == 1 and s.frames:
-            newest = s.frames[-1][0]
-            frame = len(s.frames) - 1
-            if type(newest) is Label and newest.value is labels[0] and newest.frame == s.first_frame + frame:
-                self._pop(frame)
+        frames = s.frames
+        if frames and len(labels) == 1:
+            newest, mark = frames[-1]
+            s.recording = True
+            if (
+                type(newest) is Label
+                and newest.value is labels[0]
+                and newest.frame + 1 == s.first_frame + len(frames)
+            ):
+                try:
+                    undo(s, mark)
+                except BaseException:
+                    drop_indexes(s)
+                    self._pop(len(frames) - 1)
+                    raise
+                del frames[-1]
+                s.conflict = s.suspended = None
                 return
         doomed = [s.labels[label] for label in label_list(labels) if label in s.labels]
         if not doomed:
@@ -82,6 +151,7 @@ class RuleStore(Store):
         return self._machine.conflict is None
 
     def explanation(self) -> frozenset[Hashable]:
+        flesh_out(self._machine)
         conflict = self._machine.conflict
         return frozenset() if conflict is None else labels_behind(conflict)
 
@@ -108,6 +178,7 @@ class RuleStore(Store):
         return cell
 
     def _derivation(self, question: Question, /, *subjects: Value) -> list[Node]:
+        flesh_out(self._machine)
         return derive(self._machine, question, [*map(self._import, subjects)], self._publish_itself)
 
     def _delete_on_trial(self, look: Callable[[], NoReturn], /, *labels: Hashable) -> None:
@@ -119,9 +190,11 @@ class RuleStore(Store):
         self._tracker = Tracker(self._machine, [self._import(variable) for variable in variables])
 
     def _newly_bound(self, first_rank: int, /) -> list[int]:
+        flesh_out(self._machine)
         return self._tracker.newly_bound(first_rank)
 
     def _grounds(self, place: int, /) -> tuple[list[int], list[Hashable]]:
+        flesh_out(self._machine)
         return self._tracker.grounds(place)
 
     def _firings(self) -> int:
@@ -181,7 +254,10 @@ class RuleStore(Store):
                 cause.alone = True
             s.busy = False
         except BaseException as error:
-            self._abort(start, error)
+            try:
+                self._abort(start, error)
+            finally:
+                self._return_to(start)
 
     def _prepare(self, labels: Sequence[Hashable]) -> Start:
         s = self._machine
@@ -191,7 +267,7 @@ class RuleStore(Store):
             if len(s.trail) - s.indexed > s.slack + LEAST_SLACK:
                 _finish_regardless(index, s)
             s.lazy = True
-            s.swift = not s.has_indexes
+            s.swift = s.has_shortcuts and not s.has_indexes and s.session is None
         else:
             _finish_regardless(commit, s)
             s.lazy = s.swift = False
@@ -203,15 +279,13 @@ class RuleStore(Store):
         self._module.reraise(error, self._machine.position)
 
     def _return_to(self, start: Start) -> None:
-        mark, floor, frames, conflict, suspended, waiting = start
-
-        def roll_back(s: Machine) -> None:
+        """Rolls back the open call, if any. So it can be repeated, should Ctrl-C come during a roll-back."""
+        s = self._machine
+        if s.busy:
+            mark, floor, frames, s.conflict, s.suspended, waiting = start
             _roll_back(s, mark, floor)
             del s.frames[frames:], s.waiting[waiting:]
-            s.conflict, s.suspended = conflict, suspended
             s.busy = False
-
-        _finish_regardless(roll_back, self._machine)
 
     def _work(self, k: Task) -> None:
         s = self._machine
@@ -244,7 +318,7 @@ class RuleStore(Store):
         s.lazy = s.swift = False
         s.slack = 0
 
-        def roll_back(s: Machine) -> None:
+        def roll_back() -> None:
             _roll_back(s, 0, floor)
             deletion.revert()
             s.conflict, s.suspended, s.waiting = before
@@ -258,8 +332,12 @@ class RuleStore(Store):
                 look()
             s.busy = s.deleting = False
         except BaseException as error:
-            _finish_regardless(roll_back, s)
-            self._module.reraise(error, s.position)
+            try:
+                roll_back()
+                self._module.reraise(error, s.position)
+            finally:
+                if s.busy:
+                    roll_back()
         _finish_regardless(lambda s: deletion.release(), s)
 
 
@@ -308,7 +386,8 @@ def _new_label(s: Machine, value: Hashable, frame: int) -> Label:
     label.value = value
     label.frame = frame
     label.alone = False
-    label.premises = []
+    label.premises = _NO_PREMISES
+    label.root = None
     s.trail.append(label)
     s.labels[value] = label
     return label

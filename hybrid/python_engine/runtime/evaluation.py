@@ -6,14 +6,14 @@ from collections.abc import Callable
 
 from hybrid.language.terms import CONS, NIL, String, Term, Value, Var, is_compound
 from hybrid.language.writer import write_term
-from hybrid.python_engine.arithmetic import FUNCTIONS, Number
+from hybrid.python_engine.arithmetic import FUNCTIONS, Number, multiply
 from hybrid.python_engine.boundary import transform
 from hybrid.python_engine.prolog_errors import formal_error, instantiation_error, type_error
 from hybrid.python_engine.runtime.inspection import deref, is_ground, resolve
 from hybrid.python_engine.runtime.state import Cell, Machine
 
 _RECURSION_DEPTH = 8
-_ON_INTEGERS = {"+": int.__add__, "-": int.__sub__}
+_ON_INTEGERS: dict[str, Callable[[int, int], int]] = {"+": int.__add__, "-": int.__sub__, "*": multiply}
 
 
 def evaluate(term: Value, depth: int = _RECURSION_DEPTH) -> Number:

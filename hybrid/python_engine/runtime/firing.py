@@ -8,7 +8,8 @@ from hybrid.language.terms import Term, Value
 from hybrid.python_engine.compiler.plan import RulePlan
 from hybrid.python_engine.runtime.forest import readings
 from hybrid.python_engine.runtime.premises import causes_of, claims_of_match
-from hybrid.python_engine.runtime.records import Cause, Claim, Firing, Propagation, Reading, Simplification
+from hybrid.python_engine.runtime.records import Cause, Claim, Firing, Propagation, Reading
+from hybrid.python_engine.runtime.sketches import flesh_out
 from hybrid.python_engine.runtime.state import Cell, Constraint, Machine
 from hybrid.python_engine.runtime.tables import by_id, discard, remove
 
@@ -42,15 +43,6 @@ def fire(s: Machine, rule: RulePlan, heads: Heads, terms_read: tuple[Value, ...]
     return firing
 
 
-def spare_firing(c: Constraint) -> Simplification:
-    firing = Simplification()
-    firing.heads = (c,)
-    firing.head = c
-    firing.reads = ()
-    c.spare = firing
-    return firing
-
-
 def _fire_for_good(s: Machine, rule: RulePlan, heads: Heads) -> None:
     for head in rule.removed:
         if heads[head].live:
@@ -68,6 +60,7 @@ def rely(s: Machine, firing: Cause, *terms: Value) -> None:
 def rest_on(s: Machine, firing: Cause, claims: Iterable[Claim]) -> None:
     if not (isinstance(firing, Firing) and s.recording):
         return
+    flesh_out(s)
     more = [
         claim
         for claim in dict.fromkeys(claims)

@@ -24,6 +24,7 @@ class HandlerModule:
         exec(compile(self.source, "<generated handler>", "exec"), self._namespace)
         self.posts: list[TaskFunction] = self._namespace["POSTS"]
         self.wakes: list[TaskFunction] = self._namespace["WAKES"]
+        self.quick: list[object] = self._namespace["QUICK"]
         self.key_functions: list[KeyFunction] = self._namespace["KEYS"]
 
     def reraise(self, error: BaseException, interpreted: Position | None) -> NoReturn:

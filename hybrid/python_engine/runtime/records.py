@@ -29,11 +29,14 @@ Claim: TypeAlias = Record | Constraint | tuple[Value, Value]
 
 
 class Label(Record):
-    __slots__ = ("alone", "frame", "value")
+    __slots__ = ("alone", "frame", "left", "right", "root", "value")
 
     value: Hashable
     frame: int  # the number of the frame that first used it
     alone: bool  # some input has just this label
+    root: Cell | None  # if it is a sketch of the input `left = right`, the class that this bound
+    left: Cell
+    right: Value
 
 
 class Joint(Record):
@@ -48,14 +51,6 @@ class Firing(Record):
     rule: RulePlan
     heads: tuple[Constraint, ...]
     reads: Sequence[Claim]  # by its guard and its body
-
-
-class Simplification(Firing):
-    """Removed its one head. Until it is indexed, it is that head's `spare`, and is used again once popped."""
-
-    __slots__ = ("head",)
-
-    head: Constraint
 
 
 class Check(Record):
@@ -89,8 +84,14 @@ class Binding(Edge):
     __slots__ = ()
 
 
-class Assignment(Binding):
-    """Gave it an atomic value. Until it is indexed, it is the `spare` of `left`."""
+class ShortcutBinding(Binding):
+    """On the trail, it also stands for its cause, a firing or a label. See sketches.py."""
+
+    __slots__ = ()
+
+
+class ShortcutCheck(Check):
+    """Likewise."""
 
     __slots__ = ()
 
@@ -114,6 +115,14 @@ class Reading:
     def __init__(self, firing: Firing, start: int) -> None:
         self.firing = firing
         self.start = start
+
+
+class Creation:
+    """A constraint was stored."""
+
+    __slots__ = ("constraint",)
+
+    constraint: Constraint
 
 
 class Removal:

@@ -24,15 +24,7 @@ from hybrid.language.terms import Value, Var
 from hybrid.python_engine.compiler.plan import Kind, Plan, RulePlan
 
 if TYPE_CHECKING:
-    from hybrid.python_engine.runtime.records import (
-        Assignment,
-        Cause,
-        Claim,
-        Edge,
-        Label,
-        Record,
-        Simplification,
-    )
+    from hybrid.python_engine.runtime.records import Cause, Claim, Edge, Label, Record
 
 Task: TypeAlias = Any  # a tuple as described above, or None for no more work
 TaskFunction: TypeAlias = Callable[["Machine", Task], Task]
@@ -46,14 +38,13 @@ LISTED, DROPPED, NEVER_STORED = range(3)
 class Cell(Var):
     """A variable of one store."""
 
-    __slots__ = ("edge", "eldest", "links", "others", "own", "owner", "serial", "spare", "val", "watch")
+    __slots__ = ("edge", "eldest", "links", "others", "own", "owner", "serial", "val", "watch")
 
     val: Value  # the value, or the root of the class
     edge: Edge | None  # towards the top of the proof tree
     links: list[Edge] | None  # every indexed edge that ends here, some perhaps undone
     own: list[Constraint]  # the constraints that watch this variable, oldest first, some perhaps removed
     serial: int
-    spare: Assignment | None
     owner: Machine  # set only once a user holds the variable
     # Valid in a root:
     watch: list[Constraint]  # as `own`, for the whole class
@@ -62,7 +53,7 @@ class Cell(Var):
 
 
 class Constraint:
-    __slots__ = ("args", "cause", "history", "id", "keys", "listing", "live", "spare", "table")
+    __slots__ = ("args", "cause", "history", "id", "keys", "listing", "live", "root", "shortcut", "table")
 
     args: tuple[Value, ...]
     id: int
@@ -72,17 +63,19 @@ class Constraint:
     listing: int  # DROPPED if, since its removal, some list has let go of it
     keys: list[Hashable]  # where it is filed in each of its table's indexes
     history: set[tuple[int, ...]] | None  # the propagations of which it is the youngest head
-    spare: Simplification | None
+    root: Cell | None  # these two are set while a sketch has removed it
+    shortcut: tuple[RulePlan, Any, Any]
 
 
 class Table:
     """The constraints of one kind. Indexes are caches, built when a lookup first needs them."""
 
-    __slots__ = ("indexes", "kind", "members", "wake", "watched")
+    __slots__ = ("indexes", "kind", "members", "quick", "wake", "watched")
 
     def __init__(self, kind: Kind, wake: TaskFunction) -> None:
         self.kind = kind
         self.wake = wake
+        self.quick: Any = None  # see sketches.py
         self.watched = kind.watched
         self.members: list[Constraint] = []  # in no order, some perhaps removed
         self.indexes: list[tuple[KeyFunction, dict[Hashable, list[Constraint]]]] = []
@@ -98,10 +91,12 @@ class Machine:
         "deleting",
         "firings",
         "first_frame",
+        "fleshed",
         "floor",
         "frames",
         "guarding",
         "has_indexes",
+        "has_shortcuts",
         "indexed",
         "indexes",
         "key_functions",
@@ -147,7 +142,8 @@ class Machine:
 
         self.trail: list[Any] = []
         self.floor = 0
-        self.indexed = 0  # so many entries are known to what they rest on
+        self.fleshed = 0  # so many entries are no sketches
+        self.indexed = 0  # so many are known to what they rest on
         self.slack = 0  # so many more may wait for that
         self.frames: list[tuple[Record, int]] = []  # calls that can be popped: cause and trail length
         self.first_frame = 0  # the number of frames[0]
@@ -160,7 +156,8 @@ class Machine:
         self.busy = False
         self.recording = False  # some label is in use
         self.lazy = False  # the running call is a frame: all it does rests on its label
-        self.swift = False  # and there is no index to keep up, so short cuts apply
+        self.swift = False  # and there is no index to keep up, so shortcuts apply
+        self.has_shortcuts = False
         self.deleting = False
 
 
@@ -168,7 +165,7 @@ def fresh(s: Machine) -> Cell:
     cell = Cell.__new__(Cell)
     cell.name = "_"
     cell.val = cell
-    cell.edge = cell.links = cell.others = cell.eldest = cell.spare = None
+    cell.edge = cell.links = cell.others = cell.eldest = None
     cell.own = cell.watch = []
     cell.serial = s.serial = s.serial + 1
     return cell

@@ -13,7 +13,7 @@ from typing import Any
 
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.runtime.inspection import cells_in
-from hybrid.python_engine.runtime.records import Cause, Removal
+from hybrid.python_engine.runtime.records import Cause, Creation, Removal
 from hybrid.python_engine.runtime.state import DROPPED, LISTED, NEVER_STORED, Cell, Constraint, Machine, Table
 
 SHORT_WATCH = 32  # a longer watch list is not scanned for partners: an index is built instead
@@ -30,7 +30,7 @@ def unstored(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) ->
     c.id = s.serial = s.serial + 1
     c.cause = cause
     c.table = table
-    c.live = c.history = c.spare = None
+    c.live = c.history = None
     c.listing = NEVER_STORED
     return c
 
@@ -39,7 +39,9 @@ def store(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) -> Co
     c = unstored(s, table, args, cause)
     c.listing = LISTED
     if (cause is not None and s.recording) or s.choices:
-        s.trail.append(c)
+        creation = Creation()
+        creation.constraint = c
+        s.trail.append(creation)
     c.live = table.wake
     members = table.members
     members.append(c)

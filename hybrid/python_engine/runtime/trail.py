@@ -8,9 +8,9 @@ from typing import Any
 from hybrid.python_engine.runtime.firing import forget
 from hybrid.python_engine.runtime.premises import causes_of, premises_of
 from hybrid.python_engine.runtime.records import (
-    Assignment,
     Binding,
     Check,
+    Creation,
     Edge,
     Firing,
     Joint,
@@ -19,10 +19,12 @@ from hybrid.python_engine.runtime.records import (
     Reading,
     Record,
     Removal,
+    ShortcutBinding,
+    ShortcutCheck,
     SideEffect,
-    Simplification,
     Union,
 )
+from hybrid.python_engine.runtime.sketches import flesh_out, with_causes
 from hybrid.python_engine.runtime.state import NEVER_STORED, Cell, Constraint, Machine
 from hybrid.python_engine.runtime.tables import FIRST_SWEEP, refile, remove, restore
 
@@ -35,30 +37,43 @@ def undo(s: Machine, mark: int) -> None:
     trail = s.trail
     indexes = s.has_indexes
     for entry in trail[: mark - 1 if mark else None : -1]:
-        kind = type(entry)
-        if kind is Simplification:
-            c = entry.head
-            if c.listing or indexes:
-                restore(s, c)
-            else:
-                c.live = c.table.wake
-        elif kind is Assignment:
-            if entry.left.edge is entry:
-                entry.left.edge = None
-            root = entry.root
+        if type(entry) is Constraint:
+            if entry.listing or indexes:
+                _undo_sketch(s, entry)
+                continue
+            entry.live = entry.table.wake
+        elif type(entry) is not Label:
+            _UNDO[type(entry)](s, entry)
+            continue
+        elif s.labels.pop(entry.value, None) and indexes:
+            _undo_sketch(s, entry)
+        if (root := entry.root) is not None:
             root.val = root
             if root.others:
                 for member in root.others:
                     member.val = root
-            if indexes:
-                refile(root.watch)
-        elif kind is Label:
-            s.labels.pop(entry.value, None)
-        elif kind is not Check:
-            _UNDO[kind](s, entry)
+    if s.fleshed > mark:
+        s.fleshed = mark
     if s.indexed > mark:
         _unindex(s, mark)
     del trail[mark:]
+
+
+def _undo_sketch(s: Machine, entry: Constraint | Label) -> None:
+    """The way that also keeps up lists and indexes."""
+    if entry.root is not None:
+        _unbind(s, entry.root)
+    if type(entry) is Constraint:
+        restore(s, entry)
+
+
+def _unbind(s: Machine, root: Cell) -> None:
+    root.val = root
+    if root.others:
+        for member in root.others:
+            member.val = root
+    if s.has_indexes:
+        refile(root.watch)
 
 
 def _undo_firing(s: Machine, firing: Firing) -> None:
@@ -75,11 +90,7 @@ def _undo_edge(s: Machine, edge: Edge) -> None:
         edge.left.edge = None
     elif type(edge) is Union and edge.right.edge is edge:
         edge.right.edge = None
-    root = edge.root
-    root.val = root
-    if root.others:
-        for member in root.others:
-            member.val = root
+    _unbind(s, edge.root)
     if type(edge) is Union:
         winner = edge.winner
         winner.watch = edge.watch
@@ -88,10 +99,17 @@ def _undo_edge(s: Machine, edge: Edge) -> None:
             winner.others = None
         elif winner.others:
             del winner.others[edge.size :]
-    if s.has_indexes:
-        refile(root.watch)
     if edge.cause is None:
         _unlink(edge)
+
+
+def _undo_shortcut(s: Machine, effect: Any) -> None:
+    if type(effect) is ShortcutBinding:
+        _undo_edge(s, effect)
+    if type(effect.cause) is Label:
+        s.labels.pop(effect.cause.value, None)
+    else:
+        restore(s, effect.cause.heads[0])
 
 
 def _unlink(edge: Edge) -> None:
@@ -112,17 +130,20 @@ _UNDO: dict[type, Callable[[Machine, Any], None]] = {
     Firing: _undo_firing,
     Binding: _undo_edge,
     Union: _undo_edge,
+    ShortcutBinding: _undo_shortcut,
+    ShortcutCheck: _undo_shortcut,
     Reading: _undo_reading,
-    Constraint: lambda s, c: remove(c),
+    Creation: lambda s, creation: remove(creation.constraint),
     Removal: lambda s, removal: restore(s, removal.constraint),
     Propagation: lambda s, propagation: forget(propagation.rule, propagation.heads),
+    Check: lambda s, check: None,
     Joint: lambda s, joint: None,
     SideEffect: lambda s, effect: effect.undo(),
 }
 
 
 def _unindex(s: Machine, mark: int) -> None:
-    for entry in s.trail[mark : s.indexed]:
+    for entry in with_causes(s.trail[mark : s.indexed]):
         if isinstance(entry, Record):
             entry.undone = True
     s.indexed = mark
@@ -131,28 +152,28 @@ def _unindex(s: Machine, mark: int) -> None:
 
 def index(s: Machine) -> None:
     """Tells each record what rests on it."""
+    flesh_out(s)
     entries = s.trail[s.indexed :]
+    if s.has_shortcuts:
+        entries = list(with_causes(entries))
     for entry in entries:
         if isinstance(entry, Record):
             entry.dependents = []
             entry.undone = False
-            if type(entry) is Simplification:
-                entry.head.spare = None
-        elif type(entry) is Assignment:
-            entry.left.spare = None
     for entry in entries:
         if isinstance(entry, Record):
-            if type(entry) is Check:
+            if isinstance(entry, Check):
                 entry.serial = s.serial = s.serial + 1
             for premise in premises_of(entry):
                 _depend(entry, premise)
         elif type(entry) is Reading:
             for premise in causes_of(entry.firing.reads[entry.start :]):
                 _depend(entry.firing, premise)
-        elif isinstance(entry, Constraint | Edge) and entry.cause is not None:
+        elif type(entry) is Creation and entry.constraint.cause is not None:
+            _depend(entry.constraint, entry.constraint.cause)
+        elif isinstance(entry, Edge) and entry.cause is not None:
             _depend(entry, entry.cause)
-            if isinstance(entry, Edge):
-                _link(entry)
+            _link(entry)
     s.indexed = len(s.trail)
 
 
@@ -161,7 +182,7 @@ def commit(s: Machine) -> None:
     if s.trail or s.frames:
         index(s)
         s.first_frame += len(s.frames)
-        s.frames, s.trail, s.indexed = [], [], 0
+        s.frames, s.trail, s.indexed, s.fleshed = [], [], 0, 0
 
 
 def stands(edge: Edge) -> bool:

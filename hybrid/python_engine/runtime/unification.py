@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from hybrid.language.terms import Term, Value
+from hybrid.python_engine.compiler.plan import RulePlan
 from hybrid.python_engine.prolog_errors import cyclic_term_error
 from hybrid.python_engine.runtime.choices import BACKTRACK, first_serials
 from hybrid.python_engine.runtime.forest import reroot
 from hybrid.python_engine.runtime.inspection import cells_in, same_atomic, same_functor
 from hybrid.python_engine.runtime.premises import causes_of
-from hybrid.python_engine.runtime.records import Assignment, Binding, Cause, Check, Edge, Union
-from hybrid.python_engine.runtime.state import Cell, Machine, Task
+from hybrid.python_engine.runtime.records import Binding, Cause, Check, Edge, Union
+from hybrid.python_engine.runtime.sketches import Stop, firing_of, hurry
+from hybrid.python_engine.runtime.state import Cell, Constraint, Machine, Task
 from hybrid.python_engine.runtime.tables import by_id, refile, watch_cell
 
 Equation = tuple[Value, Value, Cause]
@@ -20,36 +22,40 @@ Equation = tuple[Value, Value, Cause]
 def unify(s: Machine, left: Value, right: Value, cause: Cause, k: Task) -> Task:
     root = left.val if type(left) is Cell else left
     value = right.val if type(right) is Cell else right
-    if type(value) is Cell:
-        if root is value:
+    if type(value) is not Cell:
+        if type(root) is not Cell:
             return _compare(s, left, right, root, value, cause, k)
-        if type(root) is Cell:
-            return _join(s, left, right, root, value, cause, k)
-        left, right, root, value = right, left, value, root
+        woken = _bind(s, left, right, root, value, cause)
     elif type(root) is not Cell:
+        woken = _bind(s, right, left, value, root, cause)
+    elif root is value:
         return _compare(s, left, right, root, value, cause, k)
-    if not s.swift or type(value) is Term:
-        return _bind(s, left, right, root, value, cause, k)
-    edge = left.spare  # the rest is `_bind`, cut short for what a search does most
-    if edge is None:
-        edge = Assignment()
-        edge.left = left
-        left.spare = edge
-    edge.right = right
-    edge.root = root
-    edge.cause = cause
-    s.trail.append(edge)
-    if root.others:
-        if left.edge is not None:
-            reroot(left)
-        for member in root.others:
-            member.val = value
-    left.edge = edge
-    root.val = value
-    for c in root.watch[::-1]:
+    else:
+        woken = _join(s, left, right, root, value, cause)
+    for c in reversed(woken):
         if c.live:
-            k = (c.live, k, c)
+            k = (hurry if s.swift else c.live, k, c)
     return k
+
+
+def join_quickly(
+    s: Machine, c: Constraint, rule: RulePlan, left: Cell, right: Cell, depth: int
+) -> Stop | None:
+    """Fires a shortcut whose sides are both unbound. See sketches.py."""
+    if left.val is right.val:
+        return [c]
+    s.firings += 1
+    firing = firing_of(c, rule)
+    s.trail.append(firing)
+    c.live = None
+    woken = _join(s, left, right, left.val, right.val, firing)
+    for p in woken:
+        if p.live:
+            quick = p.table.quick
+            if stop := quick(s, p, depth):
+                stop.append((woken, p))
+                return stop  # type: ignore[no-any-return]
+    return None
 
 
 def _compare(s: Machine, left: Value, right: Value, x: Value, y: Value, cause: Cause, k: Task) -> Task:
@@ -133,7 +139,8 @@ def _keep(s: Machine, left: Value, right: Value, cause: Cause) -> Cause:
     return cause
 
 
-def _bind(s: Machine, left: Cell, right: Value, root: Cell, value: Value, cause: Cause, k: Task) -> Task:
+def _bind(s: Machine, left: Cell, right: Value, root: Cell, value: Value, cause: Cause) -> list[Constraint]:
+    """Like `_join`, it returns the constraints to wake, some perhaps removed."""
     inner = None
     if type(value) is Term and not value._ground:
         inner = list(cells_in(value))
@@ -163,16 +170,13 @@ def _bind(s: Machine, left: Cell, right: Value, root: Cell, value: Value, cause:
                 watch_cell(s, c, cell)
     if s.has_indexes:
         refile(watchers)
-    for c in reversed(watchers):
-        if c.live:
-            k = (c.live, k, c)
-    return k
+    return watchers
 
 
-def _join(s: Machine, left: Cell, right: Cell, loser: Cell, winner: Cell, cause: Cause, k: Task) -> Task:
+def _join(s: Machine, left: Cell, right: Cell, loser: Cell, winner: Cell, cause: Cause) -> list[Constraint]:
     losers, size = loser.others, len(winner.others) if winner.others else 0
     if losers and len(losers) > size:
-        return _join(s, right, left, winner, loser, cause, k)
+        return _join(s, right, left, winner, loser, cause)
     edge = Union()
     edge.left = left
     edge.right = right
@@ -201,19 +205,24 @@ def _join(s: Machine, left: Cell, right: Cell, loser: Cell, winner: Cell, cause:
     eldest = loser.eldest or loser
     if eldest.serial < (winner.eldest or winner).serial:
         winner.eldest = eldest
-    moved = [c for c in loser.watch if c.live]
+    moved = []
+    for c in loser.watch:  # a comprehension would cost a call
+        if c.live:
+            moved.append(c)
     if not moved:
-        return k
+        return moved
     if s.has_indexes:
         refile(moved)
-    stayed = [c for c in winner.watch if c.live]
-    if not stayed:  # no rule can see that the two classes met
+    merged = set()
+    for c in winner.watch:
+        if c.live:
+            merged.add(c)
+    if not merged:  # no rule can see that the two classes met
         winner.watch = moved
-        return k
-    winner.watch = merged = sorted({*stayed, *moved}, key=by_id)
-    for c in reversed(merged):
-        k = (c.live, k, c)
-    return k
+        return []
+    merged.update(moved)
+    winner.watch = sorted(merged, key=by_id)
+    return winner.watch
 
 
 def _add_permanent_edge(s: Machine, edge: Edge, *, needed: bool) -> None:

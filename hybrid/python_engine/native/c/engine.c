@@ -28,7 +28,12 @@ static inline void run(Machine *s) {
     if (s->firings > s->firing_limit) check_limits(s);
 }
 
+static inline bool is_hashed_by_identity(PyObject *value) {
+    return value != Py_None && Py_TYPE(value)->tp_hash == PyBaseObject_Type.tp_hash;
+}
+
 static inline uint64_t hash_of(Machine *s, PyObject *value) {
+    if (is_hashed_by_identity(value)) return mix(0, (uint64_t)value);
     Py_hash_t hash = PyObject_Hash(value);
     if (hash == -1) raise_error(s);
     return mix(0, (uint64_t)hash);
@@ -68,8 +73,7 @@ static Record *cause_of(Machine *s, PyObject *const *values, Py_ssize_t count, i
 
 /* Sets, and whatever might not be hashable, go through boundary.label_list. */
 static inline bool is_plain_label(PyObject *label) {
-    if (PyLong_CheckExact(label) || PyUnicode_CheckExact(label)) return true;
-    return label != Py_None && Py_TYPE(label)->tp_hash == PyBaseObject_Type.tp_hash;
+    return PyLong_CheckExact(label) || PyUnicode_CheckExact(label) || is_hashed_by_identity(label);
 }
 
 /* Points `labels` at the distinct labels among the arguments, and returns how many there are. */
@@ -119,6 +123,7 @@ static inline Record *open_input(Machine *s, PyObject *by) {
     Py_ssize_t count = by == Py_None ? 0 : is_plain_label(by) ? 1 : list_labels(s, &labels, 1);
     if (s->depth > 1) ask_store(s, "_refuse_reentry", NULL);
     s->lazy = count && !s->conflict;
+    s->swift = HAS_SHORTCUTS && s->lazy && !s->has_indexes;
     if (!s->lazy) commit(s);
     else if (s->trail.count - s->indexed > s->slack + LEAST_SLACK) index_trail(s);
     open_call(s);
@@ -156,6 +161,26 @@ void post_inputs(Machine *s, const List *inputs, const List *terms, PyObject *by
         schedule_input(s, small(*input) < 0 ? &EQUATE : &KINDS[small(*input)].post, input + 1, cause);
     }
     close_input(s, cause);
+}
+
+/* `post_input`, cut short for what a search does: a label for a variable's value. False if it is not that. */
+bool assume(Machine *s, Cell *cell, Value immediate, PyObject *by) {
+    Cell *root = as_cell(cell->val);
+    if (!s->swift || s->conflict || s->depth > 1 || !is_cell((Value)root) || !is_plain_label(by)) return false;
+    if (s->trail.count - s->indexed > s->slack + LEAST_SLACK) index_trail(s);
+    open_call(s);
+    Record *label = label_for(s, by, s->first_frame + s->frames.count / 2);
+    s->recording = true;
+    push_pair(s, &s->frames, (Value)label, INTEGER(s->call.mark));
+    Edge *edge = allocate(s, BINDING, sizeof(Edge));
+    *edge = (Edge){{BINDING}, cell, immediate, root, label};
+    push(s, &s->trail, (Value)edge);
+    if (cell->edge) reroot(cell);
+    cell->edge = edge;
+    set_class(root, immediate);
+    wake(s, watchers_of(root), true);
+    close_input(s, label);
+    return true;
 }
 
 static inline void pop_frames(Machine *s, int64_t frame) {
@@ -197,7 +222,7 @@ static int64_t frame_to_pop(Machine *s, List *labels) {
 static void delete_by_dependency(Machine *s, const List *labels, PyObject *look) {
     commit(s);
     open_call(s);
-    s->lazy = false;
+    s->lazy = s->swift = false;
     s->deleting = true;
     s->slack = 0;
     apply_deletion(s, labels);

@@ -152,6 +152,8 @@ static void mark_roots(Marker *marker, Machine *s) {
                            &d->edges,  &d->created, &d->restored,  &d->cells,   &d->agenda, &d->waiting,
                            &s->tracked};
     for (size_t at = 0; at < sizeof lists / sizeof *lists; at++) mark_list(marker, lists[at]);
+    for (int64_t at = s->fleshed; HAS_SHORTCUTS && at < s->trail.count; at++)
+        if (is_sketch(s->trail.items[at])) mark(marker, s->trail.items[at] - 1);
     mark_all(marker, (Value[]){(Value)s->conflict, (Value)d->conflict}, 2);
     for (int kind = 0; kind < KIND_COUNT; kind++) mark_list(marker, &s->tables[kind].members);
     for (int number = 0; number < INDEX_COUNT; number++) mark_index(marker, &s->indexes[number]);

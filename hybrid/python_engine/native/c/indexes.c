@@ -117,5 +117,6 @@ void build_index(Machine *s, int number) {
     sort_by(&members, offsetof(Constraint, id));
     resize(s, &s->indexes[number], 8);
     for (uint32_t at = 0; at < members.count; at++) file_in(s, as_constraint(members.items[at]), number);
+    s->swift = false;
     s->has_indexes = s->tables[INDEXES[number].kind].has_indexes = true;
 }

@@ -26,6 +26,16 @@ static PyObject *guarded(PyObject *self, Method *method, PyObject *const *args, 
     return result;
 }
 
+static PyObject *make_records(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    flesh_out(s);
+    return Py_None;
+}
+
+/* For a method that reads the derivation graph. */
+static PyObject *with_records(PyObject *self, Method *method, PyObject *const *args, Py_ssize_t count) {
+    return guarded(self, make_records, NULL, 0, NULL) ? guarded(self, method, args, count, NULL) : NULL;
+}
+
 static PyObject *start(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
     s->tables = allocate_outside(s, KIND_COUNT, sizeof(Table));
     s->indexes = allocate_outside(s, INDEX_COUNT, sizeof(Index));
@@ -65,7 +75,8 @@ static PyObject *add_all(Machine *s, PyObject *const *args, Py_ssize_t count, Py
 
 static PyObject *equal(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
     Value left = import_term(s, args[0]), right = import_term(s, args[1]);
-    post_input(s, &EQUATE, (Value[]){left, right}, by);
+    if (!is_cell(left) || is_object(right) || !assume(s, as_cell(left), right, by))
+        post_input(s, &EQUATE, (Value[]){left, right}, by);
     Py_RETURN_NONE;
 }
 
@@ -157,11 +168,11 @@ static PyObject *Core_track(PyObject *self, PyObject *const *args, Py_ssize_t co
 }
 
 static PyObject *Core_derivation(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    return guarded(self, derivation, args, count, NULL);
+    return with_records(self, derivation, args, count);
 }
 
-static PyObject *Core_newly_bound(PyObject *self, PyObject *rank) { return guarded(self, newly_bound, &rank, 1, NULL); }
-static PyObject *Core_grounds(PyObject *self, PyObject *place) { return guarded(self, grounds, &place, 1, NULL); }
+static PyObject *Core_newly_bound(PyObject *self, PyObject *rank) { return with_records(self, newly_bound, &rank, 1); }
+static PyObject *Core_grounds(PyObject *self, PyObject *place) { return with_records(self, grounds, &place, 1); }
 
 static PyObject *Core_is_consistent(PyObject *self, PyObject *unused) {
     return Py_NewRef(machine_of(self)->conflict ? Py_False : Py_True);
@@ -177,7 +188,7 @@ static PyObject *Core_value(PyObject *self, PyObject *term) {
     return cell && is_small(cell->val) ? PyLong_FromLongLong(small(cell->val)) : guarded(self, value, &term, 1, NULL);
 }
 
-static PyObject *Core_explanation(PyObject *self, PyObject *unused) { return guarded(self, explanation, NULL, 0, NULL); }
+static PyObject *Core_explanation(PyObject *self, PyObject *unused) { return with_records(self, explanation, NULL, 0); }
 static PyObject *Core_labels(PyObject *self, PyObject *unused) { return guarded(self, labels, NULL, 0, NULL); }
 static PyObject *Core_live(PyObject *self, PyObject *unused) { return guarded(self, live_constraints, NULL, 0, NULL); }
 static PyObject *Core_new_variable(PyObject *self, PyObject *name) { return guarded(self, new_variable, &name, 1, NULL); }

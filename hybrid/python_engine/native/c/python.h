@@ -56,6 +56,7 @@ void locate_error(Machine *s);
 
 void post_inputs(Machine *s, const List *inputs, const List *terms, PyObject *by);
 void post_input(Machine *s, const Task *task, const Value *args, PyObject *by);
+bool assume(Machine *s, Cell *cell, Value immediate, PyObject *by);
 void abort_call(Machine *s);
 Method delete_on_trial;
 void delete_labels(Machine *s, PyObject *const *labels, Py_ssize_t count);

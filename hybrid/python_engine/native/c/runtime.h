@@ -297,10 +297,49 @@ INLINE Record *fire(Machine *s, int rule, Constraint *const *heads, int read_cou
 extern const Task EQUATE;
 
 void unify(Machine *s, Value left, Value right, Record *cause);
-void assign(Machine *s, Value left, Value immediate, Record *cause);
 void unify_all(Machine *s, List *todo);
 void push_equation(Machine *s, Value left, Value right, Record *cause);
 void fail(Machine *s, Record *cause, Value left, Value right);
+
+static inline void set_class(Cell *root, Value val) {
+    root->val = val;
+    for (uint32_t at = 0; at < root->others.count; at++) as_cell(root->others.items[at])->val = val;
+}
+
+/* Writes a task for each, and keeps those of the live ones: a branch here could not be predicted. */
+INLINE void wake(Machine *s, const List *watchers, bool swift) {
+    uint32_t count = watchers->count;
+    const Value *items = watchers->items;
+    Value *top = extend(s, &s->agenda, 2 * count);
+    while (count--) {
+        Constraint *c = as_constraint(items[count]);
+        top[0] = (Value)c;
+        top[1] = (Value)(swift ? &HURRY : &KINDS[c->kind].wake) + 1;
+        top += 2 * is_live(c);
+    }
+    s->agenda.count = (uint32_t)(top - s->agenda.items);
+}
+
+/* sketches.c */
+
+void flesh_out(Machine *s);
+
+static inline bool is_sketch(Value entry) { return entry & 1; }
+
+/* Fires a shortcut whose sides have these values, unless it would do more than bind one or find them the same. */
+INLINE bool sketch(Machine *s, Constraint *c, uint32_t rule, Value left, Value right) {
+    bool binds_right = is_object(right);
+    Value root = binds_right ? right : left, value = binds_right ? left : right;
+    if (is_object(value) || !(is_cell(root) || root == value)) return false;
+    s->firings++;
+    c->object.number = 0;
+    c->shortcut = 2 * rule + binds_right;
+    push_pair(s, &s->trail, root == value ? 0 : root, (Value)c + 1);
+    if (root == value) return true;
+    set_class(as_cell(root), value);
+    wake(s, watchers_of(as_cell(root)), true);
+    return true;
+}
 
 /* trail.c */
 

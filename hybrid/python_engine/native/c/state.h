@@ -103,7 +103,8 @@ typedef struct {
     int64_t id;
     Record *cause;
     History *history;
-    uint64_t kind;
+    uint32_t kind;
+    uint32_t shortcut; /* while a sketch has removed it: twice the rule, plus 1 if the right side was bound */
     Value args[]; /* then its key in each index of its kind */
 } Constraint;
 
@@ -179,6 +180,8 @@ typedef struct {
     int head_count, kept_count;
     bool reads_late, retries;
     const int *inspected, *equated; /* paths, each led by its length, then 0 */
+    int sides[2];                   /* of a shortcut's equation: an argument, or -1 for the constant */
+    Value constant;
 } Rule;
 
 typedef struct {
@@ -190,6 +193,8 @@ extern const Kind KINDS[];
 extern const Rule RULES[];
 extern const IndexPlan INDEXES[];
 extern const int KIND_COUNT, INDEX_COUNT, HISTORY_WIDTH;
+extern const bool HAS_SHORTCUTS;
+extern const Task HURRY; /* wakes a constraint of any kind, by shortcuts if it can */
 
 #ifdef HYBRID_CHECKED /* each object gets its own malloc, so that a sanitizer sees it */
 enum { SMALL_WORDS = 0, LEAST_ALLOWANCE = 1 << 12 };
@@ -225,7 +230,7 @@ struct Machine {
     List agenda, trail;
     int64_t fuel; /* work until the next look at limits, signals and garbage */
     int64_t serial, floor, firings;
-    bool recording, lazy, deleting, has_indexes;
+    bool recording, lazy, swift, deleting, has_indexes;
     int rule; /* the one that last did arithmetic, for error messages */
     Record *conflict;
     Table *tables;
@@ -233,7 +238,7 @@ struct Machine {
     Heap heap;
     List constants, waiting, tracked;
     List frames; /* pairs of a cause and the trail's length */
-    int64_t first_frame, indexed, slack;
+    int64_t first_frame, fleshed, indexed, slack;
     Label **labels;
     uint64_t label_mask, label_count;
     Deletion deletion;

@@ -18,8 +18,7 @@ INLINE void undo_edge(Machine *s, Edge *edge) {
     Cell *root = edge->root;
     if (edge->left->edge == edge) edge->left->edge = NULL;
     else if (edge->object.type == UNION) as_cell(edge->right)->edge = NULL;
-    root->val = (Value)root;
-    for (uint32_t at = 0; at < root->others.count; at++) as_cell(root->others.items[at])->val = (Value)root;
+    set_class(root, (Value)root);
     if (edge->object.type == UNION) {
         Union *joined = (Union *)edge;
         if (edge->object.flag) joined->winner->watch = joined->watch;
@@ -33,13 +32,20 @@ INLINE void undo_edge(Machine *s, Edge *edge) {
     }
 }
 
+INLINE void undo_removal(Machine *s, Constraint *c) {
+    if (LIKELY(c->object.state == LISTED && !s->has_indexes)) c->object.number = c->kind + 1;
+    else if (c->object.state != NEVER_STORED) restore(s, c);
+}
+
+INLINE void undo_sketch(Machine *s, Cell *root, Value entry) {
+    if (root) set_class(root, (Value)root);
+    if (UNLIKELY(s->has_indexes) && root) refile(s, watchers_of(root));
+    undo_removal(s, as_constraint(entry - 1));
+}
+
 INLINE void undo_firing(Machine *s, Firing *firing) {
     const Rule *rule = &RULES[firing->record.object.number];
-    for (int at = rule->kept_count; at < rule->head_count; at++) {
-        Constraint *c = firing->heads[at];
-        if (c->object.state == LISTED && !s->has_indexes) c->object.number = (uint32_t)c->kind + 1;
-        else if (c->object.state != NEVER_STORED) restore(s, c);
-    }
+    for (int at = rule->kept_count; at < rule->head_count; at++) undo_removal(s, firing->heads[at]);
     if (rule->kept_count == rule->head_count) forget((int)firing->record.object.number, firing->heads);
 }
 
@@ -66,7 +72,12 @@ INLINE void undo_entry(Machine *s, Value entry, Type type) {
 }
 
 void undo(Machine *s, uint32_t mark) {
-    for (uint32_t at = s->trail.count; at-- > mark;) undo_entry(s, s->trail.items[at], type_of(s->trail.items[at]));
+    for (uint32_t at = s->trail.count; at-- > mark;) {
+        Value entry = s->trail.items[at];
+        if (is_sketch(entry)) undo_sketch(s, as_cell(s->trail.items[--at]), entry);
+        else undo_entry(s, entry, type_of(entry));
+    }
+    if (s->fleshed > mark) s->fleshed = mark;
     if (s->indexed > mark) unindex(s, mark);
     s->trail.count = mark;
 }
@@ -82,6 +93,10 @@ void pop_trail(Machine *s, uint32_t mark) {
     const Value *entries = s->trail.items;
     for (uint32_t at = s->trail.count; at-- > first;) {
         Value entry = entries[at];
+        if (LIKELY(is_sketch(entry))) {
+            undo_sketch(s, as_cell(entries[--at]), entry);
+            continue;
+        }
         Type type = type_of(entry);
         if (type == FIRING) {
             undo_firing(s, (Firing *)entry);
@@ -103,6 +118,7 @@ void pop_trail(Machine *s, uint32_t mark) {
         }
     }
     s->trail.count = first;
+    if (s->fleshed > first) s->fleshed = first;
     if (first > mark) undo(s, mark);
 }
 
@@ -143,6 +159,7 @@ static void index_edge(Machine *s, Edge *edge) {
 }
 
 void index_trail(Machine *s) {
+    flesh_out(s);
     for (; s->indexed < s->trail.count; s->indexed++) {
         Value entry = s->trail.items[s->indexed];
         if (type_of(entry) == CHECK) ((Check *)entry)->serial = ++s->serial;
@@ -157,5 +174,5 @@ void commit(Machine *s) {
     index_trail(s);
     s->first_frame += s->frames.count / 2;
     s->frames.count = s->trail.count = 0;
-    s->indexed = 0;
+    s->indexed = s->fleshed = 0;
 }

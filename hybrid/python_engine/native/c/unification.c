@@ -40,25 +40,6 @@ static inline void add_to_forest(Machine *s, Edge *edge) {
     if (is_cell(edge->right)) push(s, &as_cell(edge->right)->links, (Value)edge);
 }
 
-static inline void set_class(Cell *root, Value val) {
-    root->val = val;
-    for (uint32_t at = 0; at < root->others.count; at++) as_cell(root->others.items[at])->val = val;
-}
-
-/* Writes a task for each, and keeps those of the live ones: a branch here could not be predicted. */
-static inline void wake(Machine *s, const List *watchers) {
-    uint32_t count = watchers->count;
-    const Value *items = watchers->items;
-    Value *top = extend(s, &s->agenda, 2 * count);
-    while (count--) {
-        Constraint *c = as_constraint(items[count]);
-        top[0] = (Value)c;
-        top[1] = (Value)&KINDS[c->kind].wake + 1;
-        top += 2 * is_live(c);
-    }
-    s->agenda.count = (uint32_t)(top - s->agenda.items);
-}
-
 /* The class's watchers must also watch the variables of the value it is about to get. */
 static __attribute__((noinline)) void pass_on_watchers(Machine *s, Cell *root, Value value) {
     SCRATCH(inner);
@@ -81,7 +62,7 @@ static inline void bind(Machine *s, Cell *left, Value right, Cell *root, Value v
     }
     set_class(root, value);
     if (s->has_indexes) refile(s, watchers_of(root));
-    wake(s, watchers_of(root));
+    wake(s, watchers_of(root), s->swift);
 }
 
 /* Merges the live ones. Returns a bit for each side that had any. */
@@ -128,7 +109,7 @@ static void join(Machine *s, Cell *left, Cell *right, Cell *loser, Cell *winner,
     joined->edge.object.flag = true;
     joined->watch = winner->watch;
     winner->watch = merged;
-    if (both_sides) wake(s, &merged);
+    if (both_sides) wake(s, &merged, s->swift);
 }
 
 static void push_triple(Machine *s, List *todo, Value left, Value right, Record *cause) {
@@ -156,26 +137,9 @@ void unify(Machine *s, Value left, Value right, Record *cause) {
     }
 }
 
-/* `unify`, cut short for what a search does most. */
-void assign(Machine *s, Value left, Value immediate, Record *cause) {
-    Cell *root = as_cell(deref(left));
-    if (!s->lazy || s->has_indexes || !is_cell((Value)root)) {
-        unify(s, left, immediate, cause);
-        return;
-    }
-    Edge *edge = allocate(s, BINDING, sizeof(Edge));
-    *edge = (Edge){{BINDING}, as_cell(left), immediate, root, cause};
-    push(s, &s->trail, (Value)edge);
-    if (as_cell(left)->edge) reroot(as_cell(left));
-    as_cell(left)->edge = edge;
-    set_class(root, immediate);
-    wake(s, watchers_of(root));
-}
-
 static void equate(Machine *s, int entry) {
     Value *task = pop_task(s, 4);
-    if (is_object(task[1])) unify(s, task[0], task[1], as_record(task[2]));
-    else assign(s, task[0], task[1], as_record(task[2]));
+    unify(s, task[0], task[1], as_record(task[2]));
 }
 
 const Task EQUATE = {equate, 0, 4};
