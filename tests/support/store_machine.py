@@ -16,6 +16,7 @@ from hybrid.errors import HybridError, LimitError
 from hybrid.language.loader import load_program
 
 SHARED_LABELS = ("p", "q", "r")
+SHORT, LONG = 30, 300  # calls; only a long sequence makes an engine sweep its lists and collect garbage
 RUNAWAY = 200_000  # firings; no call of these scenarios comes near it
 
 
@@ -86,6 +87,8 @@ class Machine:
 
     def tell_something(self, pick):
         kind = pick(("fresh", "fresh", "fresh", "fresh", "shared", "shared", "set", "permanent"))
+        if kind == "permanent" and len(self.calls) > SHORT:  # or a long sequence would end up failed for good
+            kind = "fresh"
         if kind == "set":
             by = {pick(SHARED_LABELS), pick((*self.live_labels(), *SHARED_LABELS))}
         elif kind == "shared":
@@ -114,12 +117,12 @@ class Machine:
     def step(self, pick):
         if pick((False,) * 9 + (True,)):
             self.explain_something(pick)
-        deletions = 1 if self.view.conflict is None else 4
+        deletions = 1 if self.view.conflict is None and len(self.inputs) < SHORT // 2 else 4
         pick((self.tell_something,) * 3 + (self.delete_something,) * deletions)(pick)
 
     def run_sequence(self, seed):
         pick = random.Random(seed).choice
-        for _ in range(pick((8, 12, 16, 30))):
+        for _ in range(pick((8, 12, 16, SHORT) * 50 + (LONG,))):
             self.step(pick)
         # Damage that is hidden behind a conflict or a duplicate shows as the store empties.
         while self.view.conflict != frozenset() and self.live_labels():
