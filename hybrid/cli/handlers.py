@@ -6,6 +6,7 @@ import contextlib
 import linecache
 import os
 import sys
+import tokenize
 import traceback
 import warnings
 from collections.abc import Iterator
@@ -54,7 +55,7 @@ def _handler_of_module(path: str) -> Handler:
 
 
 def _run_module(path: str) -> ModuleType:
-    text = read_source(path).text
+    text = _text_of(path)
     # Errors and comments are read from here, so they show the text that ran, whatever its encoding.
     linecache.cache[path] = (len(text), None, [line + "\n" for line in text.split("\n")], path)
     module = sys.modules[_MODULE_NAME] = ModuleType(_MODULE_NAME)
@@ -65,8 +66,17 @@ def _run_module(path: str) -> ModuleType:
     except SourceError:
         raise
     except (Exception, SystemExit) as error:
-        raise _located(error, path) from error
+        raise located(error, path) from error
     return module
+
+
+def _text_of(path: str) -> str:
+    """The text as Python would decode it, or failing that, as any other handler's file is decoded."""
+    guessed = read_source(path).text
+    if "coding" in "".join(guessed.split("\n", 2)[:2]):
+        with contextlib.suppress(SyntaxError, ValueError, LookupError), tokenize.open(path) as file:
+            return file.read()
+    return guessed
 
 
 @contextlib.contextmanager
@@ -80,7 +90,7 @@ def _importing_beside(path: str) -> Iterator[None]:
             sys.path.remove(folder)
 
 
-def _located(error: BaseException, path: str) -> HybridError:
+def located(error: BaseException, path: str) -> HybridError:
     """The module's exception, at the last line of the module that led to it."""
     if isinstance(error, SyntaxError) and error.filename and error.lineno:
         cause, position = (

@@ -100,6 +100,10 @@ class Expr:
 
     __int__ = __float__ = __round__ = __getitem__ = __contains__ = __format__ = _refuse
 
+    def __len__(self) -> NoReturn:
+        # Unpacking asks for the length too, and goes on only after a TypeError.
+        raise TypeError(f"{_NO_VALUE}, so they have no length; {_USE_FUNCTION}")
+
     def __repr__(self) -> str:
         node = self._node
         return str(node.label) if node.kind is Kind.VARIABLE else f"<part of a rule, {node.site.position}>"
@@ -141,7 +145,7 @@ def _node_of(value: object) -> Node:
     if isinstance(value, Expr):
         return value._node
     if isinstance(value, Functor):
-        return Node(Kind.TERM, value._name)
+        return Node(Kind.CONSTANT if value._arity else Kind.TERM, value._name)
     if isinstance(value, list | tuple | range):
         return Node(Kind.TUPLE if isinstance(value, tuple) else Kind.LIST, None, tuple(map(_node_of, value)))
     if isinstance(value, Term):

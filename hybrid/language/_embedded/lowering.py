@@ -12,6 +12,7 @@ from typing import Final
 
 from hybrid.language._embedded.nodes import Kind, Node
 from hybrid.language._embedded.notation import CONTROL, OPERATOR_NAMES, Role, argument_roles
+from hybrid.language._embedded.sites import here
 from hybrid.language._embedded.variable_names import VariableNames
 from hybrid.language.terms import (
     NIL,
@@ -79,7 +80,8 @@ class Lowering:
                 return Term(PYTHON_TEST, Function(call), *map(self._value, node.parts))
             case Kind.QUOTE:
                 return self._value(node)
-        raise node.site.error(_MISPLACED.get(node.kind) or _not_a_goal(node))
+        site = here() if node.kind is Kind.VARIABLE else node.site  # a variable is made far from its rules
+        raise site.error(_MISPLACED.get(node.kind) or _not_a_goal(node))
 
     def _call(self, node: Node, role: Role) -> Value:
         if node.is_declared:

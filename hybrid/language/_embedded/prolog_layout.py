@@ -8,6 +8,7 @@ from typing import Final
 from hybrid.language._embedded.python_calls import with_calls_named
 from hybrid.language.operators import ARGUMENT_PRIORITY, CHR_OPERATORS, MAX_PRIORITY, Operators
 from hybrid.language.program import Clause, Head, Rule
+from hybrid.language.rules import indicator_of
 from hybrid.language.terms import Term, Value, Var, conjunction, conjuncts, is_compound, variables_of
 from hybrid.language.writer import write_term
 
@@ -15,6 +16,7 @@ WIDTH: Final = 100
 INDENT: Final = "    "
 _SPACED_PRIORITY: Final = 700  # that of `=`
 _BRANCHING: Final = (";", "|", "->", "*->")
+_WRAPPERS: Final = (("once", 1), ("ignore", 1), ("forall", 2))
 _LAYOUT_OPERATORS: Final = (*_BRANCHING, ":-", "@", "<=>", "==>", "\\", "#", "pragma")
 
 
@@ -118,9 +120,14 @@ class PrologLayout:
         if is_compound(goal, "\\+", 1):
             negated = self._inline(goal.args[0])
             return f"\\+ ({negated})" if _needs_brackets(goal.args[0], self._operators) else f"\\+ {negated}"
+        if indicator_of(goal) in _WRAPPERS:
+            return f"{goal.name}({', '.join(map(self._argument, goal.args))})"
         if not _branches(goal):
             return self._simple(goal)
         return " ".join(f"{mark} {self._inline(part)}" for mark, part in _arms(goal)) + " )"
+
+    def _argument(self, body: Value) -> str:
+        return f"({self._inline(body)})" if is_compound(body, ",", 2) else self._inline(body)
 
     def _lines(self, body: Value, width: int) -> list[str]:
         lines: list[str] = []

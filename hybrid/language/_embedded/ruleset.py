@@ -15,9 +15,9 @@ from hybrid.language._embedded.notation import Role
 from hybrid.language._embedded.prolog_layout import rule_on_one_line
 from hybrid.language._embedded.sites import here
 from hybrid.language._embedded.vocabulary import checked_name, quote, term
-from hybrid.language.declarations import _MODES, MAX_ARITY
+from hybrid.language.declarations import MAX_ARITY, MODES
 from hybrid.language.program import Clause, Declaration, Directive, Head, Program, Rule
-from hybrid.language.rules import _PRAGMAS, indicator_of
+from hybrid.language.rules import PRAGMAS, indicator_of
 from hybrid.language.terms import Term, Value, Var
 from hybrid.language.writer import write_indicator
 
@@ -164,8 +164,8 @@ def _head(node: Node, lowering: Lowering, removed: bool) -> tuple[Head, Node]:
 
 def _pragma(node: Node, lowering: Lowering) -> Value:
     pragma = lowering.pattern(node)
-    if indicator_of(pragma) not in _PRAGMAS:
-        known = ", ".join(sorted(write_indicator(*each) for each in _PRAGMAS))
+    if indicator_of(pragma) not in PRAGMAS:
+        known = ", ".join(sorted(write_indicator(*each) for each in PRAGMAS))
         raise node.site.error(f"unknown pragma: expected one of {known}; for a passive head, use .passive()")
     return pragma
 
@@ -177,10 +177,10 @@ def _checked_arity(arity: object) -> int:
 
 
 def _annotation(argument: object) -> Value:
-    if isinstance(argument, str) and argument[:1] in _MODES:
+    if isinstance(argument, str) and argument[:1] in MODES:
         return Term(argument[0], argument[1:]) if argument[1:] else argument
     annotation = Lowering().pattern(node_of(argument))
-    if indicator_of(annotation) not in [(mode, 1) for mode in _MODES]:
+    if indicator_of(annotation) not in [(mode, 1) for mode in MODES]:
         raise here().error('expected an arity, or a mode and a type for each argument, as in "+int", "?"')
     return annotation
 

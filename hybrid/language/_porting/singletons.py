@@ -34,11 +34,13 @@ class QuietNames:
                 uses.setdefault(variable, []).append(use)
         names = VariableNames()
         for variable, found in uses.items():
-            if len(found) == 1:
-                stem = variable.name.lstrip("_")
-                self._names[variable] = names.new("_" + stem).name if stem else "_"
+            stem = variable.name.lstrip("_")
+            if len(found) > 1:
+                self._names[variable] = names.new(stem).name
+            elif stem[:1].isascii() and stem[:1].isalpha():  # only an ASCII capital after `_` is a mark
+                self._names[variable] = names.new(f"_{stem[0].upper()}{stem[1:]}").name
             else:
-                self._names[variable] = names.new(variable.name.lstrip("_")).name
+                self._names[variable] = "_"
             for at, use in enumerate(found):
                 if not any(_reaches(earlier, use) for earlier in found[:at]):
                     self._first.add((variable, id(use.goal)))
@@ -73,6 +75,12 @@ def _goals(bodies: tuple[Value, ...]) -> Iterator[_Use]:
                 todo += (_Use(goal.args[branch], (*path, (number, branch))) for branch in (1, 0))
             case ("\\+", 1):
                 todo.append(_Use(goal.args[0], (*path, (next(numbers), _NEGATION))))
+            # Under library(chr), the compiler expands these three in place.
+            case ("once" | "ignore", 1):
+                todo.append(_Use(goal.args[0], path))
+            case ("forall", 2):
+                inside = (*path, (next(numbers), _NEGATION))
+                todo += _Use(goal.args[1], inside), _Use(goal.args[0], inside)
             case _:
                 yield use
 

@@ -7,6 +7,7 @@ from typing import Final
 
 from hybrid.language._embedded.prolog_layout import INDENT, WIDTH, PrologLayout, head_term, marks
 from hybrid.language._porting.comments import add_python_comments, as_prolog
+from hybrid.language._porting.libraries import without_clashing_imports
 from hybrid.language._porting.outline import Entry, Item, loaded_by, outline_of, terms_of, write_entries
 from hybrid.language._porting.singletons import QuietNames
 from hybrid.language.characters import is_symbol
@@ -32,7 +33,7 @@ def write_prolog(program: Program) -> str:
     outline = outline_of(program)
     if program.file.lower().endswith(".py") and program.sources:
         add_python_comments(outline, *program.sources[0])
-    writer = _Writer()
+    writer = _Writer(program)
     entries = sorted(outline.entries, key=lambda entry: _section(entry.item))
     write_entries(entries, writer.add, "Prolog")
     prelude = [":- use_module(library(chr))."]
@@ -62,7 +63,11 @@ def _scattered(entries: list[Entry]) -> list[tuple[str, int]]:
 
 
 class _Writer:
-    def __init__(self) -> None:
+    def __init__(self, program: Program) -> None:
+        predicates = filter(None, (indicator_of(each.head) for each in program.clauses))
+        self._defined = dict.fromkeys(
+            [*((each.name, each.arity) for each in program.constraints), *predicates]
+        )
         self.module: list[str] = []
         self.lines: list[str] = []
         self.has_decided_test = False
@@ -98,7 +103,9 @@ class _Writer:
                 self.has_decided_test |= names.has_decided_test()
                 return layout.clause(item)
             case Directive():
-                return ":- " + layout.term(item.goal, MAX_PRIORITY - 1)
+                return ":- " + layout.term(
+                    without_clashing_imports(item.goal, self._defined), MAX_PRIORITY - 1
+                )
         if not item.annotations:
             return _DECLARE + layout.term(Term("/", item.name, item.arity), ARGUMENT_PRIORITY)
         modes = (write_term(each, self._operators, spaced=True) for each in item.annotations)
