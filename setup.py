@@ -2,6 +2,7 @@
 
 import runpy
 import shutil
+import sys
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -11,6 +12,10 @@ PACKAGE = "hybrid.python_engine.search"
 SOURCE = Path(*PACKAGE.split("."))
 SPEEDUP = runpy.run_path(str(SOURCE / "speedup.py"))
 BUILD_NAME = SPEEDUP["build_name"]()
+# Otherwise each call within the library goes through its symbol table, and none is inlined.
+DIRECT_CALLS = (
+    ["-fno-semantic-interposition", "-fno-plt", "-fvisibility=hidden"] if sys.platform == "linux" else []
+)
 
 
 def search_extensions(scratch: str) -> list[Extension]:
@@ -25,6 +30,7 @@ def search_extensions(scratch: str) -> list[Extension]:
     )
     for extension in extensions:
         extension.name = extension.name.replace(PACKAGE, f"{PACKAGE}.{BUILD_NAME}")
+        extension.extra_compile_args = [*extension.extra_compile_args, *DIRECT_CALLS]
     return extensions
 
 

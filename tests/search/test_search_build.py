@@ -8,9 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from hybrid import solve
 from hybrid.errors import HybridWarning
-from hybrid.python_engine.search import STRATEGIES, speedup
+from hybrid.python_engine.search import speedup
 
 
 @pytest.fixture
@@ -43,18 +42,3 @@ def test_the_installed_search_is_compiled():
     for module in speedup.COMPILED_MODULES:
         loaded = sys.modules[f"hybrid.python_engine.search.{module}"]
         assert isinstance(loaded.__spec__.loader, importlib.machinery.ExtensionFileLoader)
-
-
-def test_a_strategy_can_be_extended_in_plain_python(store, strategy, monkeypatch):
-    dead_ends = []
-
-    class Watched(STRATEGIES[strategy]):
-        def unlabel(self, i):
-            dead_ends.append(i)
-            return super().unlabel(i)
-
-    monkeypatch.setitem(STRATEGIES, "watched", Watched)
-    x, y = store.vars("X Y")
-    store.add("less", y, x)
-    assert solve(store, [x, y], strategy="watched").values == [1, 0]
-    assert dead_ends == [1]

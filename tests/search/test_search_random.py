@@ -1,64 +1,12 @@
 """Seeded random problems over finite domains, against brute force."""
 
-import itertools
-import random
-
 import pytest
+from finite_problems import Problem, state
 
-from hybrid import solve
+from hybrid import Search, solve
 from hybrid.python_engine.search import STRATEGIES
 
-# Name, arguments (v: a variable, c: a constant) and meaning.
-KINDS = [
-    ("differ", "vv", lambda x, y: x != y),
-    ("differ", "vv", lambda x, y: x != y),
-    ("same", "vv", lambda x, y: x == y),
-    ("less", "vv", lambda x, y: x < y),
-    ("sum", "vvv", lambda x, y, z: x + y == z),
-    ("implies", "vcvc", lambda x, a, y, b: x != a or y == b),
-    ("implies", "vcvc", lambda x, a, y, b: x != a or y == b),
-    ("never", "vcvc", lambda x, a, y, b: (x, y) != (a, b)),
-    ("never", "vcvcvc", lambda x, a, y, b, z, c: (x, y, z) != (a, b, c)),
-]
-
-
-class Problem:
-    def __init__(self, seed):
-        rng = random.Random(seed)
-        count = rng.randint(3, 6)
-        self.domains = [rng.sample(range(4), rng.randint(1, 4)) for _ in range(count)]
-        self.constraints = {}
-        for label in range(rng.randint(2, 9)):
-            name, shape, holds = rng.choice(KINDS)
-            indexes = rng.sample(range(count), 3)
-            args = [(kind, indexes.pop() if kind == "v" else rng.randrange(4)) for kind in shape]
-            self.constraints[label] = name, args, holds
-
-    def post(self, store, labelled):
-        variables = store.vars(len(self.domains))
-        for label, (name, args, _) in self.constraints.items():
-            store.add(name, *filled(args, variables), by=label if labelled else None)
-        return variables
-
-    def solutions(self, labels):
-        """In the order of a depth-first search."""
-        chosen = [self.constraints[label] for label in labels]
-        for values in itertools.product(*self.domains):
-            if all(holds(*filled(args, values)) for _, args, holds in chosen):
-                yield list(values)
-
-
-def filled(args, values):
-    return [values[number] if kind == "v" else number for kind, number in args]
-
-
-def state(store, variables):
-    return (
-        store.labels(),
-        store.is_consistent(),
-        len(store.constraints()),
-        list(map(store.is_bound, variables)),
-    )
+SEEDS = 50
 
 
 @pytest.mark.parametrize("labelled", [False, True])
@@ -107,3 +55,76 @@ def test_the_engines_take_the_same_steps(finite, native, strategy):
             for store in (finite.store(engine="python"), finite.store(engine=native))
         )
         assert python_result == native_result, seed
+
+
+ORDERS = [
+    {},
+    {"variable_order": "static", "value_order": "last"},
+    {"variable_order": "activity", "value_order": "activity"},
+    {"variable_order": "random", "value_order": "random"},
+    {"variable_order": lambda free: free[-1], "value_order": lambda variable, values: values[::-1]},
+]
+
+
+def searches(finite, engine, strategy, seeds):
+    for seed in seeds:
+        problem, store = Problem(seed), finite.store(engine=engine)
+        variables = problem.post(store, labelled=True)
+        options = ORDERS[seed % len(ORDERS)]
+        yield seed, problem, store, variables, Search(store, variables, problem.domains, strategy, **options)
+
+
+def test_every_solution_comes_once_while_the_problem_changes(finite, engine, strategy):
+    counts = []
+    for seed, problem, store, variables, search in searches(finite, engine, strategy, range(SEEDS)):
+        for _ in range(5):
+            expected = sorted(problem.solutions(problem.constraints))
+            before = state(store, variables)
+            result = search.solve()
+            if expected:
+                assert result.values in expected, seed
+            else:
+                assert result.status == "unsat", seed
+                assert not list(problem.solutions(result.explanation)), seed
+            assert sorted(search.solutions()) == expected, seed
+            assert state(store, variables) == before, seed
+            counts.append(len(expected))
+            problem.change(store, variables)
+    assert min(counts.count(0), sum(count > 5 for count in counts)) > len(counts) / 5
+
+
+@pytest.mark.parametrize("way", ["variable", "function", "bound"])
+def test_the_minimum_is_that_of_brute_force(finite, engine, strategy, way):
+    improved = 0
+    for seed, problem, store, variables, search in searches(finite, engine, strategy, range(SEEDS)):
+        last = variables[-1]
+        arguments = {
+            "variable": [last],
+            "function": [lambda values: values[-1]],
+            "bound": [lambda values: values[-1], lambda best, by: store.add("less", last, best, by=by)],  # noqa: B023
+        }[way]
+        for _ in range(3):
+            expected = list(problem.solutions(problem.constraints))
+            before = state(store, variables)
+            result = search.minimize(*arguments)
+            assert result.cost == min((values[-1] for values in expected), default=None), seed
+            if expected:
+                assert (result.status, result.values[-1]) == ("sat", result.cost), seed
+                assert result.values in expected, seed
+            else:
+                assert result.status == "unsat", seed
+                assert not list(problem.solutions(result.explanation)), seed
+            assert state(store, variables) == before, seed
+            improved += result.statistics.solutions > 1
+            problem.change(store, variables)
+    assert improved > SEEDS / 5
+
+
+def test_the_engines_agree_on_every_order_and_change(finite, native, strategy):
+    def history(engine):
+        for _, problem, store, variables, search in searches(finite, engine, strategy, range(SEEDS)):
+            for _ in range(3):
+                yield search.solve(), list(search.solutions()), search.statistics.steps
+                problem.change(store, variables)
+
+    assert list(history(native)) == list(history("python"))

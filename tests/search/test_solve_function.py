@@ -1,20 +1,12 @@
 """What `solve` accepts and returns, and how it leaves the store."""
 
-import itertools
 import signal
 
 import pytest
+from finite_problems import pigeonholes
 
 from hybrid import Handler, SearchResult, Term, solve
 from hybrid.errors import HybridError, UsageError
-
-
-def pigeonholes(store, holes):
-    """One pigeon too many: no solution, and exponentially many steps to find that out."""
-    pigeons = store.vars(holes + 1)
-    for first, second in itertools.combinations(pigeons, 2):
-        store.add("differ", first, second, by="apart")
-    return pigeons
 
 
 def assert_untouched(store, pigeons):
@@ -27,7 +19,7 @@ def assert_untouched(store, pigeons):
 def test_any_ground_values(store, strategy):
     values = ["red", 1, 1.0, Term("f", 2), [1, ["a"]], []]
     pigeons = pigeonholes(store, len(values) - 1)
-    assert repr(solve(store, pigeons, values, strategy).values) == repr(values)
+    assert sorted(map(repr, solve(store, pigeons, values, strategy).values)) == sorted(map(repr, values))
 
 
 def test_the_forms_of_a_domain(store):

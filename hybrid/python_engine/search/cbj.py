@@ -31,7 +31,7 @@ class ConflictDirectedBackjumping(LookBack):
         return i
 
     def unlabel(self, i: int) -> int:
-        return self.leave_dead_end(self.variables[i])
+        return self.leave_dead_end(self.variables[i]) if i < len(self.variables) else self.leave_solution()
 
     def retreat(self, culprit: Variable) -> int:
         undone = [self.assigned.pop()]

@@ -3,25 +3,33 @@
 from collections.abc import Callable
 from typing import Final
 
-from hybrid.python_engine.search.strategy import Strategy
+from hybrid.errors import UsageError
+from hybrid.python_engine.search.strategy import EXHAUSTED, Strategy
 
 ROUNDS_BETWEEN_POLLS: Final = 256
 
 
-def cssp(strategy: Strategy, poll: Callable[[], None]) -> bool:
-    """Whether there is a solution. If so, it is in the store.
+def cssp(strategy: Strategy, poll: Callable[[], None], after_solution: bool) -> bool:
+    """Whether there is a solution, or another one. If so, it is in the store.
 
     `poll` is called now and then, and stops the search by raising. It must be interpreted code: a compiled
     loop notices Ctrl-C, and lets other threads run, only while the interpreter has control.
     """
     n = len(strategy.variables)
-    i = 0
+    i = strategy.unlabel(n) if after_solution else 0
+    reorders = not strategy.ordering.is_static
+    advanced = not after_solution
     rounds_to_poll = 0
     while 0 <= i < n:
         if rounds_to_poll == 0:
             poll()
             rounds_to_poll = ROUNDS_BETWEEN_POLLS
         rounds_to_poll -= 1
+        if reorders and advanced:
+            strategy.select(i)
         j = strategy.label(i)
-        i = strategy.unlabel(i) if i == j else j
+        advanced = i != j
+        i = j if advanced else strategy.unlabel(i)
+    if i != n and i != EXHAUSTED:
+        raise UsageError(f"the strategy returned the position {i}, outside -1 to {n}")
     return i == n

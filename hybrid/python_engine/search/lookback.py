@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from mypy_extensions import mypyc_attr
 
 from hybrid.python_engine.search.strategy import EXHAUSTED, Strategy
-from hybrid.python_engine.search.variables import Nogood, Variable
+from hybrid.python_engine.search.variables import Lesson, Literal, Nogood, Variable
 
 if TYPE_CHECKING:
     from hybrid.python_engine.store import Store
@@ -25,7 +25,10 @@ class LookBack(Strategy):
     def __init__(self, store: Store, variables: list[Variable]) -> None:
         super().__init__(store, variables)
         self.explain: Callable[[], frozenset[Hashable]] = store.explanation
+        self.collects_labels = False  # the nogoods carry them
+        self.lessons: dict[Literal, Lesson] = {}  # from earlier searches, by the value that each rules out
         for variable in variables:
+            variable.in_union = False
             variable.eliminated = [None] * len(variable.domain.values)
 
     def retreat(self, culprit: Variable) -> int:
@@ -34,20 +37,33 @@ class LookBack(Strategy):
 
     def try_values(self, variable: Variable) -> bool:
         """Assign the first value that is not ruled out and does not fail. Return whether there is one."""
-        for choice, nogood in enumerate(variable.eliminated):
-            if nogood is None or not nogood.stands():
-                variable.eliminated[choice] = None
+        for choice in variable.choices:
+            nogood = variable.eliminated[choice]
+            if nogood is not None and nogood.stands():
+                continue
+            nogood = self.recalled(variable.literals[choice]) if len(self.lessons) else None
+            variable.eliminated[choice] = nogood
+            if nogood is None:
                 if self.assign(variable, choice):
                     return True
                 variable.eliminated[choice] = self.conflict(variable)
-                # A conflict that this uncovers fails the next value too, or is met in leave_dead_end.
+                # A conflict that this uncovers fails the next value too, or is met in `leave`.
                 self.retract(variable)
         return False
 
     def leave_dead_end(self, variable: Variable) -> int:
-        """Rule out the newest assignment that the variable's values failed on, and retreat from it."""
         nogood = Nogood(self.clock)
         nogood.absorb(variable.eliminated)
+        return self.leave(nogood)
+
+    def leave_solution(self) -> int:
+        nogood = Nogood(self.clock)
+        nogood.assignments = [variable for variable in self.variables if variable.is_assigned()]
+        nogood.add_user_label(self.memory.temporary)
+        return self.leave(nogood)
+
+    def leave(self, nogood: Nogood) -> int:
+        """Rule out the nogood's newest assignment, and retreat from it."""
         while nogood.assignments:
             culprit = nogood.pop_newest()
             culprit.eliminated[culprit.choice] = nogood
@@ -62,8 +78,45 @@ class LookBack(Strategy):
         """The store's explanation, less one assignment."""
         nogood = Nogood(self.clock)
         for label in self.explain():
-            if not isinstance(label, Variable):
+            variable = self.variable_of(label)
+            if variable is None:
                 nogood.add_user_label(label)
-            elif label is not without:
-                nogood.assignments.append(label)
+            elif variable is not without:
+                nogood.assignments.append(variable)
         return nogood
+
+    def repeats_a_solution(self) -> bool:
+        """Propagation can bring back a value that was ruled out because its solutions were all found."""
+        for variable in self.variables:
+            nogood = variable.eliminated[variable.choice]
+            if nogood is not None and nogood.stands():
+                return True
+        return False
+
+    def recall(self) -> None:
+        self.lessons = {lesson.literals[0]: lesson for lesson in self.memory.lessons}
+
+    def recalled(self, literal: Literal) -> Nogood | None:
+        """The value's nogood from an earlier search, if the same assignments have been made again."""
+        lesson = self.lessons.get(literal)
+        if lesson is None:
+            return None
+        nogood = Nogood(self.clock)
+        for other in lesson.literals[1:]:
+            if not other.variable.is_assigned() or other.variable.choice != other.choice:
+                return None
+            nogood.assignments.append(other.variable)
+        nogood.user_labels = self.memory.labels_in(lesson.labels)
+        return nogood
+
+    def remember(self) -> None:
+        """As in the paper, a value has one nogood at most: the latest."""
+        for variable in self.variables:
+            variable.make_literals()
+        for variable in self.variables:
+            for literal, nogood in zip(variable.literals, variable.eliminated):  # noqa: B905 (compiled inline)
+                if nogood is not None and nogood.stands():
+                    others = [other.literals[other.choice] for other in nogood.assignments]
+                    labels = self.memory.bits_of(nogood.user_labels or ())
+                    self.lessons[literal] = Lesson([literal, *others], labels)
+        self.memory.lessons = list(self.lessons.values())

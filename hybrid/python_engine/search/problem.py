@@ -23,7 +23,7 @@ def search_variables(variables: Iterable[Var], domain: Domains) -> list[Variable
         if not isinstance(var, Var):
             raise UsageError(f"only variables can be labelled, and {reprlib.repr(var)} is not one")
     domains = _domains(listed, domain)
-    return [Variable(index, var, domains[index]) for index, var in enumerate(listed)]
+    return [Variable(place, var, domains[place]) for place, var in enumerate(listed)]
 
 
 def _domains(variables: list[Var], domain: Domains) -> list[Domain]:

@@ -8,7 +8,11 @@ nothing from the package until it has to warn.
 import os
 import zlib
 
-COMPILED_MODULES = ("variables", "strategy", "cssp", "cbt", "lookback", "cbj", "dbt", "fbt")
+COMPILED_MODULES = (
+    *("variables", "memory", "ordering", "strategy", "cssp"),
+    *("cbt", "lookback", "cbj", "dbt", "fbt"),
+    *("heap", "trail", "analysis", "learn"),
+)
 BUILD_PREFIX = "compiled_"
 _HERE = os.path.dirname(__file__)
 

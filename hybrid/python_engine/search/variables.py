@@ -8,18 +8,24 @@ from typing import Final
 from hybrid.language.terms import Term, Value, Var
 
 UNASSIGNED: Final = 1 << 60  # later than any reading of a search's clock
+NO_LEVEL: Final = -1
 
 
 class Domain:
-    """Ground values, each once, in the order in which they are tried."""
+    """Ground values, each once. A choice is the position of one."""
 
     def __init__(self, values: list[Value]) -> None:
         by_key = {_key(value): value for value in values}
         self.values: list[Value] = list(by_key.values())
-        self._keys: set[object] = set(by_key)
+        self.choices = list(range(len(by_key)))
+        self._choices: dict[object, int] = {key: choice for choice, key in enumerate(by_key)}
 
     def holds(self, value: Value) -> bool:
-        return _key(value) in self._keys
+        return _key(value) in self._choices
+
+    def choice_of(self, value: Value) -> int:
+        """-1 for a value outside the domain."""
+        return self._choices.get(_key(value), -1)
 
 
 def _key(value: Value) -> object:
@@ -30,21 +36,72 @@ def _key(value: Value) -> object:
 class Variable:
     """A variable to label. The object is also the label of its assignment, so no user's label equals it."""
 
-    def __init__(self, index: int, var: Var, domain: Domain) -> None:
-        self.index = index
+    def __init__(self, place: int, var: Var, domain: Domain) -> None:
+        self.place = place  # in the caller's list
+        self.index = place  # in the order of labelling; for `learn`, in its heap
         self.var = var
         self.domain = domain
-        self.choice = -1  # the position in the domain of the value tried last
+        self.choices = domain.choices  # in the order in which to try them
+        self.choice = -1  # of the value that it has, or had last
+        self.activity = 0.0
+        self.literals: list[Literal] = []  # per value; made only for the searches that use them
+
+        # The paper's strategies.
         self.assigned_at = UNASSIGNED  # the paper's `num`
+        self.tried = 0  # how many of `choices`
         self.eliminated: list[Nogood | None] = []  # per value: the paper's `conflictSet` or `elimExpl`
         self.in_union = False  # scratch for Nogood.absorb
+
+        # Learning.
+        self.level = NO_LEVEL
+        self.origin = 0
+        self.reason: Reason | None = None
+        self.values_left = 0
+        self.mark = 0  # scratch for the analysis of a conflict
 
     def is_assigned(self) -> bool:
         """Whether the search gave it a value, as opposed to propagation."""
         return self.assigned_at != UNASSIGNED
 
+    def make_literals(self) -> None:
+        if not self.literals:
+            self.literals = [Literal(self, choice) for choice in self.domain.choices]
+
     def __repr__(self) -> str:
         return f"<assignment to {self.var!r}>"
+
+
+class Literal:
+    """The statement that a variable has a certain value."""
+
+    def __init__(self, variable: Variable, choice: int) -> None:
+        self.variable = variable
+        self.choice = choice
+        self.activity = 0.0
+        self.holds = False
+        self.excluded_by: Lesson | None = None
+        self.watchers: list[Lesson] = []
+
+
+class Lesson:
+    """A nogood that outlives its assignments: the literals cannot all hold while the labels stand.
+
+    `labels` has a bit for each of the user's labels, as `Memory` numbers them. `glue` is the number of
+    levels that the literals were on (Audemard and Simon 2009): the fewer, the more it is worth keeping.
+    """
+
+    def __init__(self, literals: list[Literal], labels: int, glue: int = 0) -> None:
+        self.literals = literals
+        self.labels = labels
+        self.glue = glue
+
+
+class Reason:
+    """Variables whose present values, with the labels, imply another's value or a conflict."""
+
+    def __init__(self, variables: list[Variable], labels: int) -> None:
+        self.variables = variables
+        self.labels = labels
 
 
 class Nogood:
