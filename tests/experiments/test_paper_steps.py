@@ -1,6 +1,7 @@
 """Our step counts against the paper's, on the real AIM instances."""
 
 from functools import cache
+from pathlib import Path
 from statistics import geometric_mean
 
 import pytest
@@ -63,3 +64,12 @@ def test_dynamic_backtracking_stays_near_the_paper(selection, native, strategy):
         paper_steps(selection.instances, strategy),
     )
     assert geometric_mean(ours[name] / theirs[name] for name in ours) <= 1.5
+
+
+def test_the_manual_lists_the_steps_that_we_take(selection, native):
+    page = (Path(__file__).parents[2] / "docs" / "paper.md").read_text(encoding="utf-8")
+    for instance in selection.instances:
+        pairs = (
+            (checked_steps(instance, "native", each), instance.paper.steps[each]) for each in PAPER_STRATEGIES
+        )
+        assert f"| {instance.name} |" + "".join(f" {ours:,} | {theirs:,} |" for ours, theirs in pairs) in page
