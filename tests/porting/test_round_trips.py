@@ -1,7 +1,6 @@
 """Prolog to Python to Prolog, on real handlers."""
 
 import re
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -60,11 +59,11 @@ SWI_GOALS = {
 
 @pytest.fixture(scope="module")
 def swi_examples(prolog):
-    shown = subprocess.run([shutil.which("swipl"), "--home"], capture_output=True, text=True, check=True)
+    shown = subprocess.run(["swipl", "--home"], capture_output=True, text=True, check=True)
     for home in (Path(shown.stdout.strip()), Path("/usr/share/swi-prolog")):
         if (folder := home / "doc/packages/examples/chr").is_dir():
             return folder
-    pytest.fail("SWI-Prolog's examples are missing: install its documentation (Debian: swi-prolog-doc)")
+    pytest.skip("SWI-Prolog's examples are missing: install its documentation (Debian: swi-prolog-doc)")
 
 
 def answers(goals, **handler):

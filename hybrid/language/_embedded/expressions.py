@@ -92,7 +92,7 @@ class Expr:
     def __bool__(self) -> NoReturn:
         raise here().error(
             f"{_NO_VALUE}, so `and`, `or`, `not`, `if`, `in`, min(), max() and `a < b < c` cannot test them; "
-            f"write [a < b, b < c], either(...), not_(...) or if_(...), or, {_USE_FUNCTION}"
+            f"write [a < b, b < c], either(...), not_(...) or if_(...); {_USE_FUNCTION}"
         )
 
     def _refuse(self, *_arguments: object) -> NoReturn:

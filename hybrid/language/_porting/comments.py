@@ -44,7 +44,7 @@ def _block(text: str) -> list[str]:
 
 def _visible(line: str) -> str:
     """Some control characters end a line, and others hide the text around them."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in line)
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in re.sub(r"\s", " ", line))
 
 
 def _with_marker(line: str, old: str, new: str) -> str:
