@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     file.required = False  # in `solve --core FILE`, argparse gives it to the option
     parser.add_argument(
-        "--strategy", choices=list(STRATEGIES), help="how to search (default: cbj; on prolog, cbt)"
+        "--strategy", choices=list(STRATEGIES), help="how to search (default: learn; on prolog, cbt)"
     )
     parser.add_argument(
         "--engine",
@@ -110,7 +110,7 @@ def _solve(formula: Formula, arguments: argparse.Namespace) -> SearchResult | Cb
 
         return run_cbt(formula, arguments.timeout)
     store = boolean_handler().store(engine=arguments.engine)
-    strategy = arguments.strategy or "cbj"
+    strategy = arguments.strategy or "learn"
     return solve_formula(formula, store, strategy, arguments.timeout, core=arguments.core is not None)
 
 

@@ -16,7 +16,7 @@ from hybrid.sat.dimacs import format_dimacs, read_dimacs
 from hybrid.sat.formula import Formula
 
 PROGRAM = [sys.executable, "-m", "hybrid"]
-SATISFIABLE = "p cnf 3 3\n1 2 0\n1 -2 0\n-1 -3 0\n"
+SATISFIABLE = "p cnf 3 4\n1 2 0\n1 -2 0\n-1 -3 0\n-2 3 0\n"
 ANSWER = "c steps 1\ns SATISFIABLE\nv 1 -2 -3 0\n"
 
 
@@ -42,6 +42,12 @@ def test_verdicts_and_exit_codes(solve, engine, strategy):
     assert solve(SATISFIABLE, *options) == (10, ANSWER, "")
     code, out, err = solve(pigeonhole(3), *options)
     assert (code, out.splitlines()[1:], err) == (20, ["s UNSATISFIABLE"], "")
+
+
+def test_the_default_strategy_is_learn(solve):
+    assert [
+        each for each in STRATEGIES if solve(pigeonhole(4), "--strategy", each) == solve(pigeonhole(4))
+    ] == ["learn"]
 
 
 def test_prolog_runs_cbt(solve, prolog):
@@ -118,7 +124,7 @@ def test_a_wrong_model_is_never_printed(solve, monkeypatch):
 
 
 def test_a_warning_is_one_line_on_stderr(solve, tmp_path):
-    message = f"warning: {tmp_path / 'f.cnf'}:5: ignored a lone 0 after the 3 declared clauses\n"
+    message = f"warning: {tmp_path / 'f.cnf'}:6: ignored a lone 0 after the 4 declared clauses\n"
     assert solve(SATISFIABLE + "0\n", "--engine", "python") == (10, ANSWER, message)
 
 
