@@ -143,19 +143,19 @@ def _matching(names: Sequence[str], only: str | None, where: str) -> list[str]:
 def _read(stem: str, path: Path) -> Instance:
     formula = read_dimacs(path)
     paper = recognise(formula)
-    return Instance(stem, formula, _verdict_of(paper.name) if paper else None, paper)
+    return Instance(stem, formula, aim_verdict(paper.name) if paper else None, paper)
 
 
 def _generate(only: str | None) -> list[Instance]:
     names = _matching(_paper_names(), only, "that the generator makes")
-    return [Instance(name, generate_aim(name), _verdict_of(name)) for name in names]
+    return [Instance(name, generate_aim(name), aim_verdict(name)) for name in names]
 
 
 def _paper_names() -> list[str]:
     return [row.name for row in paper_rows().values()]
 
 
-def _verdict_of(aim_name: str) -> Verdict:
+def aim_verdict(aim_name: str) -> Verdict:
     return "sat" if "-yes1-" in aim_name else "unsat"
 
 

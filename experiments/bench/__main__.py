@@ -10,12 +10,15 @@ from dataclasses import asdict
 from pathlib import Path
 
 from experiments.bench.backtracking import step_costs, table_2
+from experiments.bench.changes import solving_again
 from experiments.bench.classic import PROGRAMS, classic
 from experiments.bench.deletion import cycles, deletion
 from experiments.bench.display import Table
 from experiments.bench.harness import LONG_RUN_SECONDS, Harness
+from experiments.bench.learning import learning
 from experiments.bench.loading import loading
 from experiments.bench.startup import startup
+from experiments.instances import find_instances
 from experiments.machine import Machine, this_machine
 from experiments.options import check_writable, count, names_from
 from experiments.terminal import paragraph
@@ -33,6 +36,8 @@ SUITES: dict[str, Callable[[Harness], Iterator[Table]]] = {
     "delete": deletion,
     "cycles": cycles,
     "load": loading,
+    "learn": learning,
+    "resolve": solving_again,
 }
 
 
@@ -96,10 +101,11 @@ def _scales(text: str) -> list[float]:
 def _bench(options: argparse.Namespace) -> int:
     if options.json:
         check_writable(options.json)
+    folders = {each: find_instances(each, None, offline=True).instances for each in options.instances}
     engines, machine = _find_engines(options.engines)
     scales = options.scale or ([0.1] if options.quick else [0.1, 1.0])
     repeat = options.repeat or (1 if options.quick else 3)
-    harness = Harness(engines, scales, repeat, options.instances, options.offline)
+    harness = Harness(engines, scales, repeat, folders, options.offline)
     print(paragraph(str(machine)))
     print(f"CPU time without start-up or compiling, median of {repeat}. MiB: the process's peak memory.")
     try:

@@ -3,14 +3,15 @@
 import sys
 import time
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from statistics import median
 from typing import TypeVar
 
-from experiments.instances import Selection, find_instances
+from experiments.instances import Selection, aim_verdict, find_instances
 from experiments.process import ProcessFailure, call_in_process
+from experiments.runs import Instance
 from experiments.terminal import printable
 from hybrid.prolog._worker import peak_bytes
 
@@ -63,7 +64,7 @@ class Harness:
     engines: Sequence[str]
     scales: Sequence[float]
     repeat: int
-    folders: Sequence[Path]
+    folders: Mapping[Path, Sequence[Instance]]
     offline: bool
     measurements: list[Measurement] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
@@ -80,6 +81,13 @@ class Harness:
     @cached_property
     def paper_instances(self) -> Selection:
         return find_instances(None, None, self.offline)
+
+    def aim_instances(self) -> list[Instance]:
+        """All 72, or the 24 generated ones. A smaller scale takes an even sample."""
+        folder = self.paper_instances.folder
+        found = find_instances(folder, "aim-*", offline=True) if folder else self.paper_instances
+        stride = round(1 / self.scale)
+        return [replace(each, expected=aim_verdict(each.name)) for each in found.instances[::stride]]
 
     def measure(self, benchmark: str, case: str, engine: str, task: Callable[[], Sample]) -> Measurement:
         samples: list[Sample] = []

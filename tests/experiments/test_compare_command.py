@@ -137,3 +137,13 @@ def test_one_odd_repetition_shows(run_compare, folder, in_process, change, code,
     )
     assert (done.code, done.json["runs"][0]["status"]) == (code, status)
     assert message in done.out + done.err
+
+
+def test_learn_joins_table_1_only_when_asked_for(run_compare, folder, in_process):
+    assert "LEARN" not in run_compare("--instances", folder, "--engines=python").out
+    done = run_compare("--instances", folder, "--engines=python", "--strategies=learn")
+    assert "Table 1" in done.out and "LEARN" in done.out and "Table 2" not in done.out
+    assert [(run["strategy"], run["status"]) for run in done.json["runs"]] == [
+        ("learn", "unsat"),
+        ("learn", "sat"),
+    ]

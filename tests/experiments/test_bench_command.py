@@ -1,0 +1,113 @@
+"""That the benchmarks compute the right answers, and notice wrong ones. Nothing here judges a time."""
+
+import json
+import re
+import shutil
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+
+from experiments.bench import __main__ as bench
+from experiments.bench import backtracking, classic, harness, learning
+from experiments.bench.harness import HANDLERS, Harness, Sample, WrongAnswer
+from experiments.bench.queries import time_query
+from experiments.instances import find_instances
+from experiments.runs import Outcome
+
+
+@pytest.fixture
+def run_bench(capsys, tmp_path):
+    def run(*arguments):
+        record = tmp_path / "bench.json"
+        code = bench.main(["--offline", "--repeat=1", "--json", str(record), *map(str, arguments)])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(code=code, out=out, err=err, json=json.loads(record.read_text()))
+
+    return run
+
+
+@pytest.fixture
+def same_process(monkeypatch):
+    monkeypatch.setattr(harness, "call_in_process", lambda task: task())
+
+
+@pytest.mark.parametrize("name", classic.PROGRAMS)
+@pytest.mark.parametrize("engine_name", ["python", "prolog"])
+def test_each_program_gives_the_answer_that_plain_python_computes(request, engine_name, name):
+    if engine_name == "prolog":
+        request.getfixturevalue("prolog")
+    program, file = classic.PROGRAMS[name], HANDLERS / f"{name}.chr"
+    (_, query), (_, tiny) = program.query(0.1 if name in ("leq", "tak") else 0.005), program.query(0)
+    assert time_query(file, engine_name, query, tiny).peak_bytes > 2**20
+    for wrong in (replace(tiny, store=[*tiny.store, ("extra", 1)]), replace(tiny, bindings={"Z": 1})):
+        with pytest.raises(WrongAnswer):
+            time_query(file, engine_name, wrong, tiny)
+
+
+def test_a_wrong_answer_fails_the_command_and_no_other_row(run_bench, tmp_path, monkeypatch):
+    shutil.copy(HANDLERS / "fib.chr", tmp_path)
+    (tmp_path / "gcd.chr").write_text((HANDLERS / "gcd.chr").read_text().replace("N =< M", "N + 1 < M"))
+    monkeypatch.setattr(classic, "HANDLERS", tmp_path)
+    done = run_bench("--only=gcd,fib", "--engines=python", "--scale=0.001")
+    assert done.code == 1
+    assert re.search(r"^gcd .* FAILED", done.out, re.MULTILINE) and "store: expected" in done.err
+    assert [bool(each["samples"]) for each in done.json["measurements"]] == [False, True]
+
+
+def test_medians_ratios_and_their_mean(run_bench, monkeypatch, prolog):
+    seconds = iter([1, 9, 2, 4, 4, 4, 1, 1, 1, 8, 8, 8])
+    monkeypatch.setattr(harness, "call_in_process", lambda _: Sample(next(seconds), 2**20))
+    done = run_bench("--only=leq,gcd", "--engines=python,prolog", "--scale=1", "--repeat=3")
+    assert re.search(r"^leq 60 +2,000 +4,000 +1.0 +1.0 +2.00x +25x +31x$", done.out, re.MULTILINE)
+    assert re.search(r"^geometric mean +4.00x +79x +88x$", done.out, re.MULTILINE)
+
+
+def test_a_long_run_is_not_repeated(monkeypatch):
+    monkeypatch.setattr(harness, "call_in_process", lambda _: Sample(harness.LONG_RUN_SECONDS + 1, None))
+    assert len(Harness([], [1], 3, {}, True).measure("", "", "", None).samples) == 1
+
+
+@pytest.mark.parametrize("name", ["cbt", "steps", "delete", "cycles", "load", "learn", "resolve"])
+def test_each_benchmark_runs_without_the_real_instances(run_bench, same_process, native, name):
+    done = run_bench("--only", name, "--engines=native,python", "--scale=0.00001")
+    assert (done.code, done.json["version"]) == (0, 1)
+    assert {each["benchmark"] for each in done.json["measurements"]} == {name}
+    assert ("generated instances" in done.out) == (name in ("cbt", "steps", "learn", "resolve"))
+    assert max(map(len, done.out.splitlines())) <= 120
+
+
+def test_start_up_is_timed_in_new_interpreters(run_bench):
+    done = run_bench("--only=startup", "--engines=python")
+    assert done.code == 0
+    assert [each["seconds"] > 0 for each in done.json["measurements"]] == [True] * 4
+
+
+def test_engines_that_differ_in_steps_fail_the_command(run_bench, same_process, native, monkeypatch):
+    monkeypatch.setattr(
+        backtracking,
+        "sum_up",
+        lambda results: Sample(1, 1, {"steps": next(iter(results)).engine == "native"}),
+    )
+    done = run_bench("--only=cbt", "--engines=native,python", "--scale=0.000001")
+    assert done.code == 1 and "steps differ" in done.err
+
+
+def test_learn_stands_beside_minisat_where_that_is_installed(run_bench, same_process, folder, monkeypatch):
+    arguments = ["--only=learn", "--engines=python", "--scale=0.01", "--instances", folder]
+    solvers = [(each["case"], each["engine"]) for each in run_bench(*arguments).json["measurements"]]
+    assert solvers[2:] == [("no", "python"), ("no", "minisat"), ("yes", "python"), ("yes", "minisat")]
+    monkeypatch.setattr(learning, "find_spec", lambda _: None)
+    assert "MiniSat is left out" in run_bench(*arguments).out
+
+
+def test_minisat_checks_an_unsat_verdict(folder, monkeypatch):
+    monkeypatch.setattr(learning, "measure", lambda _: Outcome("unsat", 0, 0.0))
+    with pytest.raises(WrongAnswer, match="verdicts differ"):
+        learning._time_solver(find_instances(folder, "yes", offline=True).instances, "python")
+
+
+@pytest.mark.parametrize("option", ["--only=queens", "--scale=0", "--scale=2", "--scale=x", "--repeat=0"])
+def test_bad_usage_of_bench_exits_2(option):
+    with pytest.raises(SystemExit, match="2"):
+        bench.main(["--offline", option])
