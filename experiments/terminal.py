@@ -1,7 +1,7 @@
 """Shows tables and messages as plain text of at most 120 columns."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from tabulate import SEPARATING_LINE, tabulate
 
@@ -11,9 +11,9 @@ WIDTH = 120
 _MIN_NAME_WIDTH = 12
 
 
-def printable(text: str) -> str:
+def printable(text: str, can_show: Callable[[str], bool] = lambda _: True) -> str:
     """Spell out control characters and undecodable bytes, so that a file's name cannot drive the terminal."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+    return "".join(char if char.isprintable() and can_show(char) else ascii(char)[1:-1] for char in text)
 
 
 def paragraph(text: str) -> str:

@@ -3,15 +3,15 @@
 They use dots, since on a log scale the length of a bar means nothing.
 """
 
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullLocator
 
@@ -32,6 +32,8 @@ _MAX_NAMED_ROWS = 120
 _MAX_NAME_LENGTH = 36
 _PARTIAL_OPACITY = 0.35
 _LEAST_SECONDS = 1e-6
+# It overrides the user's matplotlibrc, which could hand the names of files to TeX.
+_STYLE: list[Any] = ["default", {"text.parse_math": False, "font.size": 9}]
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Chart:
     figure: Figure
 
     def save(self, path: Path) -> None:
-        with _house_style():
+        with style.context(_STYLE):
             self.figure.savefig(path, dpi=130)
 
 
@@ -56,14 +58,6 @@ class _Series:
     hollow: bool
 
 
-@contextmanager
-def _house_style() -> Iterator[None]:
-    """Overrides the user's matplotlibrc, which could hand the names of files to TeX."""
-    with style.context(["default", {"text.parse_math": False, "font.size": 9}]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
-
-
 def draw_charts(tables: Sequence[Table]) -> list[Chart]:
     columns = [column for table in reversed(tables) for column in table.columns]
     steps = [_step_series(column) for column in columns if column.unit == "steps"]
@@ -71,7 +65,7 @@ def draw_charts(tables: Sequence[Table]) -> list[Chart]:
         column for column in columns if column.unit == "seconds" and column.cells[0].mark != NOT_INSTALLED
     ]
     runtime = [_time_series(column, main_engine=timed[0].heading) for column in timed]
-    with _house_style():
+    with style.context(_STYLE):
         return [
             _chart("steps", "Search steps by instance and strategy", tables[0], steps),
             _chart("runtime", "Runtime by instance and strategy", tables[0], runtime),
@@ -193,5 +187,7 @@ def _heading(figure: Figure, title: str, series: Sequence[_Series]) -> None:
 
 
 def _short_name(name: str) -> str:
-    text, half = printable(name), _MAX_NAME_LENGTH // 2
+    font = get_font(findfont(FontProperties()))
+    text = printable(name, can_show=lambda char: bool(font.get_char_index(ord(char))))
+    half = _MAX_NAME_LENGTH // 2
     return text if len(text) <= _MAX_NAME_LENGTH else f"{text[: half - 1]}…{text[-half:]}"

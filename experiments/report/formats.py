@@ -136,8 +136,5 @@ def _latex_row(cells: Sequence[str]) -> str:
 
 
 def _latex(text: str) -> str:
-    spelt = "".join(
-        char if char.isascii() or _LATEX_LETTERS.match(char) else ascii(char)[1:-1]
-        for char in printable(text)
-    )
+    spelt = printable(text, can_show=lambda char: char.isascii() or bool(_LATEX_LETTERS.match(char)))
     return re.sub("-(?=-)", "-{}", "".join(_LATEX_SPECIAL.get(char, char) for char in spelt))

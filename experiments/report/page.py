@@ -43,7 +43,7 @@ def to_html(findings: Findings, pictures: Mapping[str, bytes]) -> str:
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         f"<title>{_TITLE}</title>\n<style>{_STYLE}</style>\n<h1>{_TITLE}</h1>",
-        _tag("p", f"The experiments of {CITATION}, run by hybrid-chr."),
+        _tag("p", f"Measured by hybrid-chr, after {CITATION}."),
         _tag("p", findings.conclusion, "passed" if finished and not findings.problems else "failed"),
         _list([*findings.problems, *_headlines(findings)]),
         *(_picture(title, svg) for title, svg in pictures.items()),
