@@ -70,7 +70,7 @@ def _check_size(bits: int) -> None:
         raise resource_error(f"an integer would need more than {MAX_INTEGER_BITS:,} bits")
 
 
-def _multiply(left: Number, right: Number) -> Number:
+def multiply(left: Number, right: Number) -> Number:
     if type(left) is int and type(right) is int:
         _check_size(left.bit_length() + right.bit_length())
     return left * right
@@ -200,7 +200,7 @@ _HYPERBOLIC = ("sinh", "cosh", "tanh", "asinh", "acosh")
 FUNCTIONS: dict[tuple[str, int], Callable[..., Number]] = {
     ("+", 2): _on_floats(operator.add),
     ("-", 2): _on_floats(operator.sub),
-    ("*", 2): _on_floats(_multiply),
+    ("*", 2): _on_floats(multiply),
     ("/", 2): _on_floats(_divide),
     ("**", 2): _on_floats(_power),
     ("^", 2): _on_floats(_power),

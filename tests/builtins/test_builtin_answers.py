@@ -13,10 +13,8 @@ from goal_tables import (
 
 from hybrid import Handler
 
-each_table = pytest.mark.parametrize("table", TABLES, ids=lambda path: path.stem)
 
-
-@each_table
+@pytest.mark.parametrize("table", TABLES, ids=lambda path: path.stem)
 def test_the_python_engine_gives_the_recorded_answers(table, capsys):
     store = Handler.parse(REPORTER).store("python")
     found = []
@@ -26,11 +24,11 @@ def test_the_python_engine_gives_the_recorded_answers(table, capsys):
     assert found == read_table(table)
 
 
-@each_table
-def test_the_recorded_answers_are_swi_prologs(table, prolog):
+def test_the_recorded_answers_are_swi_prologs(prolog):
     if prolog.version != RECORDED_VERSION:
         pytest.skip(
             f"the answers are those of SWI-Prolog {RECORDED_VERSION}; versions differ in their errors"
         )
-    goals = [goal for goal, _ in read_table(table)]
-    assert list(zip(goals, ask_prolog(goals), strict=True)) == read_table(table)
+    rows = [row for table in TABLES for row in read_table(table)]
+    goals = [goal for goal, _ in rows]
+    assert list(zip(goals, ask_prolog(goals), strict=True)) == rows

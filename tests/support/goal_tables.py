@@ -16,6 +16,7 @@ ARROW = "  ⇒  "
 # Prints a goal's first six answers or its error, then its output. Both Prologs run this.
 REPORTER = r"""
 :- use_module(library(chr)).
+:- use_module(library(dcg/basics)).
 report(Text) :-
     term_string(Shown-Goal, Text),
     with_output_to(string(Output), catch(findall(Shown, limit(6, Goal), Result), error(Result, _), true)),

@@ -59,22 +59,23 @@ def _node(entry: _Entry, left: _Tree, right: _Tree) -> _Tree:
     return _Tree(Term("t", *entry, balance, left.term, right.term), max(left.height, right.height) + 1)
 
 
-def _lifted(entry: _Entry, sides: list[_Tree], side: int) -> _Tree:
-    """A rotation that makes the top of that side the root."""
-    top, lower = _opened(sides[side])
-    sides[side] = lower[1 - side]
-    lower[1 - side] = _node(entry, *sides)
-    return _node(top, *lower)
-
-
 def _balanced(entry: _Entry, sides: list[_Tree]) -> _Tree:
     if abs(sides[_LEFT].height - sides[_RIGHT].height) < 2:
         return _node(entry, *sides)
-    deep = _LEFT if sides[_LEFT].height > sides[_RIGHT].height else _RIGHT
-    top, lower = _opened(sides[deep])
-    if lower[1 - deep].height > lower[deep].height:
-        sides[deep] = _lifted(top, lower, 1 - deep)
-    return _lifted(entry, sides, deep)
+    # Named as if the left side were the deep one; `step` mirrors them if it is not.
+    step = 1 if sides[_LEFT].height > sides[_RIGHT].height else -1
+    deep, shallow = sides[::step]
+    top, lower = _opened(deep)
+    outer, inner = lower[::step]
+
+    def node(entry: _Entry, *sides: _Tree) -> _Tree:
+        return _node(entry, *sides[::step])
+
+    if outer.height >= inner.height:
+        return node(top, outer, node(entry, inner, shallow))
+    middle, lowest = _opened(inner)
+    near, far = lowest[::step]
+    return node(middle, node(top, outer, near), node(entry, far, shallow))
 
 
 def _with(tree: _Tree, key: Value, value: Value) -> _Tree:

@@ -19,7 +19,7 @@ from hybrid.python_engine.interpreter.builtins.text import (
 )
 from hybrid.python_engine.interpreter.registry import Builtin, Outcome, builtin
 from hybrid.python_engine.interpreter.session import Session
-from hybrid.python_engine.prolog_errors import GoalError, formal_error
+from hybrid.python_engine.prolog_errors import formal_error
 from hybrid.python_engine.runtime.inspection import is_ground
 from hybrid.python_engine.runtime.state import Cell
 
@@ -36,10 +36,7 @@ def _conversion(read_left: _Read, make_left: _Make, read_right: _Read, make_righ
         text = read_left(left)
         if type(right) is Cell or not is_ground(right):
             return [(right, make_right(text))]
-        try:
-            return any_text(right) == text
-        except GoalError:
-            return False
+        return any_text(right) == text
 
     return convert
 

@@ -49,6 +49,7 @@ _OTHER_TESTS: dict[str, _Test] = {
     "proper_list": is_list,
     "acyclic_term": lambda _: True,
     "cyclic_term": lambda _: False,
+    "simple": lambda term: type(term) is not Term,
     "is_dict": lambda _: False,
     "attvar": lambda term: type(term) is Cell and any(constraint.live for constraint in term.watch),
 }

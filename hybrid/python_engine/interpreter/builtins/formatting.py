@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 import string
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from hybrid.language.numerals import format_integer
-from hybrid.language.terms import NIL, String, Term, Value, is_compound, make_list
+from hybrid.language.terms import NIL, String, Term, Value, Var, is_compound, make_list
+from hybrid.python_engine.boundary import compound_parts, transform
 from hybrid.python_engine.interpreter.builtins.arguments import (
     list_parts,
     options_in,
@@ -80,6 +81,8 @@ def _float_text(letter: str, digits: int, argument: Value) -> str:
 
 
 def _argument_text(session: Session, letter: str, count: int | None, args: list[Value]) -> str:
+    if letter in "@p" and is_compound(args[0], "$text", 1):
+        return str(deref(args[0].args[0]))
     if letter in _WRITERS:
         return _WRITERS[letter](session, args[0])
     if letter in "dDIrR":
@@ -88,8 +91,6 @@ def _argument_text(session: Session, letter: str, count: int | None, args: list[
         return _float_text(letter, _DEFAULT_PRECISION if count is None else count, args[0])
     if letter == "W":
         return written_with(session, args[0], options_in(args[1]))
-    if letter == "@":
-        return str(deref(args[0].args[0]))
     if letter == "a" and type(args[0]) in (str, String, int, float):
         return plain(session, args[0])
     if letter == "c" and is_code(args[0]):
@@ -157,20 +158,35 @@ def _emit(session: Session, stream: Stream, text: str, args: list[Value]) -> Non
         stream.write("".join(columns.pieces))
 
 
+def _has_portray(session: Session) -> bool:
+    return ("portray", 1) in session.namespace.static or ("portray", 1) in session.dynamic
+
+
+@builtin("$join_portrayed", 2)
+def _join_portrayed(session: Session, term: Value, result: Value) -> Outcome:
+    """The parts that are `'$text'(Text)` are written as they stand, like the names of variables."""
+
+    def parts(node: Value) -> tuple[Callable[[list[Value]], Value] | None, Value]:
+        if is_compound(node, "$text", 1):
+            return None, Var(str(node.args[0]))
+        return compound_parts(node.name, node.args) if type(node) is Term else (None, node)
+
+    return [(result, Term("$text", printed(session, transform(resolve(term), parts))))]
+
+
 @builtin("format", 3)
 def _format(session: Session, target: Value, template: Value, arguments: Value) -> Outcome:
     text = strict_text(template)
     args, tail = list_parts(arguments)
     if tail is not NIL:
         args = [arguments]
-    if "@" in text:
-        # The goals of `~@` run first, one by one, and each is replaced by what it printed.
-        for place in (places[0] for _, letter, _, places in _directives(text, args) if letter == "@"):
-            if not is_compound(args[place], "$printed", 1):
-                output = session.fresh()
-                capture = Term("with_output_to", Term("string", output), args[place])
-                args[place] = Term("$printed", output)
-                return Call(Term(",", capture, Term("format", target, template, make_list(args))))
+    # The goals behind `~@`, and behind `~p` if there is a portray/1, run first. Their text replaces them.
+    calling = "@p" if "p" in text and _has_portray(session) else "@"
+    for _, letter, _, places in _directives(text, args) if "@" in text or calling != "@" else ():
+        if places and letter in calling and not is_compound(args[places[0]], "$text", 1):
+            goal = Term("$output_of" if letter == "@" else "$portrayed", args[places[0]], session.fresh())
+            args[places[0]] = goal.args[1]
+            return Call(Term(",", goal, Term("format", target, template, make_list(args))))
     return write_to(session, target, lambda stream: _emit(session, stream, text, args))
 
 
@@ -186,6 +202,8 @@ def _format_string(session: Session, result: Value, template: Value, arguments: 
     return _format(session, Term("string", result), template, arguments)
 
 
+builtin("print", 1)(lambda session, term: _format_here(session, "~p", make_list([term])))
+builtin("print", 2)(lambda session, alias, term: _format(session, alias, "~p", make_list([term])))
 builtin("ansi_format", 3)(lambda session, _, template, arguments: _format_here(session, template, arguments))
 
 

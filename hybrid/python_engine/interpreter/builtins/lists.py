@@ -168,7 +168,7 @@ _on_proper_list("last", lambda items: items[-1] if items else None)
 @builtin("delete", 3)
 def _delete(_: Session, whole: Value, unwanted: Value, others: Value) -> Outcome:
     items, tail = list_parts(whole)
-    if type(tail) is Cell:
+    if type(tail) is Cell or type(others) is not Cell:
         return Call(Term("$delete", whole, unwanted, others))
     kept = (item for item in items if not (_could_match(unwanted, item) and unifiable(unwanted, item)))
     return tail is NIL and [(others, make_list(kept))]

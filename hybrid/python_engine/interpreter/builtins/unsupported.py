@@ -3,8 +3,8 @@
 from hybrid.python_engine.interpreter.registry import UNSUPPORTED
 
 _NAMES = {
-    "coroutines and attributed variables": """
-        dif freeze frozen when put_attr get_attr del_attr put_attrs get_attrs del_attrs term_attvars
+    "attributed variables": """
+        frozen put_attr get_attr del_attr put_attrs get_attrs del_attrs term_attvars
         call_residue_vars
     """,
     "destructive assignment": "setarg nb_setarg nb_linkarg nb_linkval",
@@ -15,8 +15,8 @@ _NAMES = {
     "library(clpr) and library(clpq)": "{} entailed minimize maximize bb_inf",
     "library(clpb)": "sat taut sat_count",
     "dicts": "get_dict put_dict del_dict dict_pairs dict_create",
-    "reading input": """
-        read read_term get get0 get_char get_code get_byte peek_char peek_code get_single_char skip
+    "access to input": """
+        read read_term get get0 get_char get_code get_byte peek_char peek_code get_single_char
         read_line_to_string read_line_to_codes read_string readln current_input at_end_of_stream prompt
     """,
     "access to files": """
@@ -25,14 +25,14 @@ _NAMES = {
         absolute_file_name read_file_to_terms read_file_to_codes read_file_to_string csv_read_file
         phrase_from_file working_directory
     """,
-    "loading files from a goal": "consult reconsult load_files make",
+    "a goal to load files": "consult reconsult load_files",
     "access to the shell": "shell process_create getenv setenv",
     "threads and engines": "thread_create thread_join thread_send_message thread_get_message engine_create",
-    "tabling and delimited control": "abolish_all_tables tnot shift reset",
-    "limits set by a goal": "call_with_time_limit call_with_depth_limit call_with_inference_limit",
-    "inspecting the program": "predicate_property current_module expand_term prolog_load_context",
-    "dates": "format_time stamp_date_time date_time_stamp",
+    "tabling": "abolish_all_tables tnot",
+    "a goal to set limits": "call_with_time_limit call_with_depth_limit call_with_inference_limit",
+    "reflection on modules and clauses": "predicate_property current_module expand_term prolog_load_context",
+    "a calendar": "format_time stamp_date_time date_time_stamp",
 }
 
 for _feature, _names in _NAMES.items():
-    UNSUPPORTED.update(dict.fromkeys(_names.split(), _feature))
+    UNSUPPORTED.update(dict.fromkeys(_names.split(), f"it needs {_feature}"))

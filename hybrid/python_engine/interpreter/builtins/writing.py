@@ -79,8 +79,7 @@ def resolved_for_writing(term: Value) -> Value:
 
 
 def _variable_name(variable: Var) -> str:
-    assert isinstance(variable, Cell)
-    return f"_{variable.serial}"
+    return f"_{variable.serial}" if type(variable) is Cell else variable.name
 
 
 def written(session: Session, term: Value, **style: Any) -> str:
@@ -171,7 +170,6 @@ register_writer("nl", 0, lambda _: "\n")
 register_writer("tab", 1, _spaces)
 register_writer("write", 1, plain)
 register_writer("writeq", 1, written)
-register_writer("print", 1, printed)
 register_writer("write_canonical", 1, canonical)
 register_writer("display", 1, lambda session, term: written(session, term, quoted=False, ignore_ops=True))
 register_writer(

@@ -104,12 +104,11 @@ predsort(Compare, Items, Sorted) :- length(Items, Length), '$sort_by'(Length, It
     '$sort_by'(Rest, Back, Compare, Right),
     '$merge_by'(Left, Right, Compare, Sorted).
 '$merge_by'([], Right, _, Right).
-'$merge_by'([A|As], Right, Compare, Merged) :-
-    (   Right = [B|Bs]
-    ->  call(Compare, Order, A, B),
-        (   Order = (<) -> Merged = [A|More], '$merge_by'(As, Right, Compare, More)
-        ;   Order = (>) -> Merged = [B|More], '$merge_by'([A|As], Bs, Compare, More)
-        ;   Order = (=), Merged = [A|More], '$merge_by'(As, Bs, Compare, More)
-        )
-    ;   Merged = [A|As]
+'$merge_by'([A|As], Right, Compare, Merged) :- '$merge_into'(Right, A, As, Compare, Merged).
+'$merge_into'([], A, As, _, [A|As]).
+'$merge_into'([B|Bs], A, As, Compare, Merged) :-
+    call(Compare, Order, A, B),
+    (   Order = (<) -> Merged = [A|More], '$merge_by'(As, [B|Bs], Compare, More)
+    ;   Order = (>) -> Merged = [B|More], '$merge_into'(Bs, A, As, Compare, More)
+    ;   Order = (=), Merged = [A|More], '$merge_by'(As, Bs, Compare, More)
     ).

@@ -2,6 +2,27 @@
 
 with_output_to(Sink, Goal) :- ( '$begin_capture'(Sink, End), call(Goal) -> '$end_capture'(Sink, End) ; fail ).
 
+'$output_of'(Goal, '$text'(Text)) :- with_output_to(string(Text), Goal).
+
+% The handler's portray/1 is offered each subterm, outermost first, but no tail of a list.
+'$portrayed'(Term, Text) :- '$portray_parts'(Term, Parts), '$join_portrayed'(Parts, Text).
+
+'$portray_parts'(Term, Parts) :-
+    (   var(Term) -> Parts = Term
+    ;   '$output_of'(\+ \+ portray(Term), Parts) -> true
+    ;   is_list(Term) -> maplist('$portray_parts', Term, Parts)
+    ;   Term =.. [Name|Arguments], maplist('$portray_parts', Arguments, Inner), Parts =.. [Name|Inner]
+    ).
+
+on_exception(Ball, Goal, Recovery) :- catch(Goal, Ball, Recovery).
+
+raise_exception(Ball) :- throw(Ball).
+
+current_predicate(Name, Head) :-
+    ( nonvar(Head) -> strip_module(Head, _, Plain) ; Plain = Head ),
+    current_predicate(Name/Arity),
+    functor(Plain, Name, Arity).
+
 assertion(Goal) :-
     (   \+ \+ catch(Goal, Ball, throw(error(assertion_error(Ball, user:Goal), _)))
     ->  true

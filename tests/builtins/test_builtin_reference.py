@@ -1,0 +1,47 @@
+"""docs/builtins.md lists exactly what the engine has, and what it refuses by name."""
+
+import re
+from pathlib import Path
+
+from hybrid.python_engine.arithmetic import FUNCTIONS
+from hybrid.python_engine.interpreter.registry import BUILTINS, UNSUPPORTED
+from hybrid.python_engine.interpreter.vocabulary import PRIMITIVES, library
+
+PAGE = (Path(__file__).parents[2] / "docs" / "builtins.md").read_text("utf-8")
+ROWS = [re.split(r"(?<!\\)\|", line)[1:-1] for line in PAGE.splitlines() if line.startswith("| ")]
+
+
+def words_in(cells):
+    return [word for cell in cells for code in re.findall("`([^`]+)`", cell) for word in code.split()]
+
+
+def indicators_in(cells):
+    """`name/1,3` and `name/2-4` stand for several."""
+    found = set()
+    for word in words_in(cells):
+        name, _, arities = word.replace("\\|", "|").rpartition("/")
+        for arity in arities.split(","):
+            low, _, high = arity.partition("-")
+            found.update((name, each) for each in range(int(low), int(high or low) + 1))
+    return found
+
+
+def rows_from(first, last=None):
+    topics = [row[0].strip() for row in ROWS]
+    return ROWS[topics.index(first) : topics.index(last or first) + 1]
+
+
+PREDICATE_ROWS = rows_from("Control", "Without effect")
+
+
+def test_the_supported_predicates():
+    public = {each for each in (*PRIMITIVES, *BUILTINS, *library()) if not each[0].startswith("$")}
+    assert indicators_in(row[1] for row in PREDICATE_ROWS) == public
+
+
+def test_the_arithmetic_functions():
+    assert indicators_in(row[1] for row in rows_from("Arithmetic functions")) == set(FUNCTIONS)
+
+
+def test_the_unsupported_predicates():
+    assert set(words_in(row[2] for row in PREDICATE_ROWS)) == set(UNSUPPORTED)
