@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, Protocol, cast
 
-from hybrid.errors import EngineUnavailableError, HybridError, TimeLimitError, UsageError
+from hybrid.errors import EngineUnavailableError, HybridError, LimitError, TimeLimitError, UsageError
 from hybrid.language.files import read_source
 from hybrid.prolog._process import WorkerEnded
 from hybrid.prolog._session import SESSION
@@ -115,6 +115,7 @@ def _run_answers(
     optimise: bool,
     timeout: float | None,
     most: int | None,
+    firings: int | None = None,
 ) -> list[GoalResult]:
     """Up to `most` answers, each with the output since the one before. The last may fail or raise."""
     _check_timeout(timeout)
@@ -125,6 +126,7 @@ def _run_answers(
         "file": os.path.abspath("<text>" if path is None else path),
         "text": text,
         "optimise": bool(optimise),
+        "firings": firings,
         "in_user": any(map(_NEEDS_USER.search, (text, goal))),
     }
     load_timeout = None if timeout is None else timeout + LOAD_ALLOWANCE_SECONDS
@@ -138,6 +140,8 @@ def _run_answers(
             reply = worker.ask(run, timeout)
     except WorkerEnded as ending:
         raise PrologError(f"SWI-Prolog halted or crashed before it answered ({ending})") from None
+    if reply["passed_limit"]:
+        raise LimitError("the handler passed its limit on firings")
     starts = [0, *(answer["written"] for answer in reply["answers"])]
     return [
         GoalResult(

@@ -66,7 +66,8 @@ def answer_in(store: Store, variables: Mapping[str, Value], *, keep_names: bool 
         for name, value in values.items()
         if not (isinstance(value, Var) and names[value] == name)
     }
-    constraints = sorted(store.constraints()[::-1], key=lambda c: store._kinds[c.name, len(c.args)])
+    newest_first = reversed(store.constraints())
+    constraints = sorted(newest_first, key=lambda c: store._kinds[c.name, len(c.args)])
     return Answer(
         success=True,
         bindings=bindings,

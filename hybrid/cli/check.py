@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from hybrid.cli import options
 from hybrid.cli.answers import Answer, GoalRaised
-from hybrid.cli.goals import Limits, Query, native_answers, prolog_answers, python_answers
+from hybrid.cli.goals import Limits, Query, locating_errors, native_answers, prolog_answers, python_answers
 from hybrid.cli.handlers import load_handler
 from hybrid.cli.renaming import are_alike, lines_of, shape_of
 from hybrid.errors import EngineUnavailableError, HybridError, LimitError
@@ -72,7 +72,7 @@ def _try_engines(path: str, query: Query) -> tuple[dict[str, Outcome], dict[str,
     outcomes, excuses = {}, {}
     for engine, answers in engines.items():
         try:
-            with redirect_stdout(query.load_output):
+            with locating_errors(path):
                 outcomes[engine] = outcome_of(answers())
         except (EngineUnavailableError, UnsupportedError) as error:
             excuses[engine] = str(error)

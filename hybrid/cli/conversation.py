@@ -87,7 +87,7 @@ class Conversation:
         return "\n".join(f"{n}: {text}" for n, text in self._texts.items() if n in labels) or "no goals"
 
     def _read(self, text: str, new_variable: Callable[[str | None], Var]) -> tuple[Value, dict[str, Value]]:
-        return read_goal(text, self._store._plan.program, self._variables, new_variable)
+        return read_goal(text, self._store._program_now(), self._variables, new_variable)
 
     def _settle(self) -> None:
         if self._answers is not None:

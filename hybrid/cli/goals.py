@@ -5,13 +5,13 @@ from __future__ import annotations
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, redirect_stdout
+from contextlib import AbstractContextManager, contextmanager, redirect_stdout
 from dataclasses import dataclass
 from itertools import islice
 from typing import TYPE_CHECKING, TextIO
 
 from hybrid.cli.answers import RIGHT_OF_EQUALS, Answer, GoalRaised, answer_in
-from hybrid.cli.handlers import is_python_module, read_program
+from hybrid.cli.handlers import is_python_module, located, read_program
 from hybrid.errors import EngineUnavailableError, HybridError, HybridWarning
 from hybrid.language.reader import read_term
 from hybrid.language.writer import write_term
@@ -41,6 +41,19 @@ class Query:
     limits: Limits
     load_output: TextIO  # for what the handler's directives write
     most: int | None = 1  # answers; if there are fewer, the last one given is a failure
+
+
+@contextmanager
+def locating_errors(path: str) -> Iterator[None]:
+    """An exception from a Python function of the handler at `path` becomes a message with its line."""
+    try:
+        yield
+    except (HybridError, MemoryError, BrokenPipeError):
+        raise
+    except Exception as error:
+        if is_python_module(path):
+            raise located(error, path) from error
+        raise
 
 
 def why_not_native(handler: Handler, goal: str) -> str | None:
@@ -109,7 +122,8 @@ def prolog_answers(path: str, query: Query) -> Iterator[Answer]:
             text = write_prolog(program)
         except HybridError as error:
             raise EngineUnavailableError(str(error)) from None
-    results = bridge._run_answers(query.goal, path, text, False, query.limits.timeout, query.most)
+    limits = query.limits
+    results = bridge._run_answers(query.goal, path, text, False, limits.timeout, query.most, limits.firings)
     loaded = results[0]
     if fatal := [error for error in loaded.load_errors if any(words in error for words in _FATAL_AT_LOAD)]:
         raise EngineUnavailableError("\n".join(fatal))

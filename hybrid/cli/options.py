@@ -38,5 +38,5 @@ def add_limits(parser: argparse.ArgumentParser) -> None:
         "--max-firings",
         type=count,
         metavar="N",
-        help="give up on a goal after this many firings and calls of clauses (not on the prolog engine)",
+        help="give up on a goal after this many firings; the python engine also counts calls of clauses",
     )

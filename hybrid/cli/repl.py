@@ -11,7 +11,7 @@ from typing import TextIO
 
 from hybrid.cli import options
 from hybrid.cli.conversation import Conversation
-from hybrid.cli.goals import Limits, started_store
+from hybrid.cli.goals import Limits, locating_errors, started_store
 from hybrid.cli.handlers import load_handler
 from hybrid.cli.screen import Screen
 from hybrid.cli.trace import Trace
@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
     while True:
         try:
             text = _read_entry(program.operators)
-            with redirect_stdout(screen):
+            with locating_errors(arguments.file), redirect_stdout(screen):
                 reply = _reply(conversation, text, defined)
             screen.show(reply)
         except EOFError:

@@ -12,7 +12,15 @@ from typing import TextIO
 
 from hybrid.cli import options
 from hybrid.cli.answers import Answer
-from hybrid.cli.goals import Limits, Query, native_answers, prolog_answers, python_answers, why_not_native
+from hybrid.cli.goals import (
+    Limits,
+    Query,
+    locating_errors,
+    native_answers,
+    prolog_answers,
+    python_answers,
+    why_not_native,
+)
 from hybrid.cli.handlers import load_handler
 from hybrid.cli.screen import Screen
 from hybrid.cli.trace import Trace
@@ -42,13 +50,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.trace and arguments.engine not in ("auto", "python"):
         arguments.usage_error(f"--trace needs the python engine, not {arguments.engine}")
-    if arguments.max_firings and arguments.engine == "prolog":
-        arguments.usage_error("--engine prolog does not count firings; use --timeout")
-    if arguments.json:
-        _print_json(_answers(arguments, load_output=sys.stderr))
-    else:
-        screen = Screen(sys.stdout)
-        _print_text(_answers(arguments, load_output=screen), screen, arguments)
+    with locating_errors(arguments.file):
+        if arguments.json:
+            _print_json(_answers(arguments, load_output=sys.stderr))
+        else:
+            screen = Screen(sys.stdout)
+            _print_text(_answers(arguments, load_output=screen), screen, arguments)
     return 0
 
 
@@ -59,8 +66,7 @@ def _answers(arguments: argparse.Namespace, load_output: TextIO) -> Iterator[Ans
         _announce(arguments, "prolog")
         yield from prolog_answers(arguments.file, query)
         return
-    with redirect_stdout(load_output):
-        handler = load_handler(arguments.file)
+    handler = load_handler(arguments.file)
     engine, reason = arguments.engine, None
     if engine == "auto":
         reason = "--trace needs it" if arguments.trace else why_not_native(handler, query.goal)

@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Callable
 
+from hybrid.language._embedded.python_calls import with_calls_named
 from hybrid.language.operators import Operators
 from hybrid.language.program import Rule
 from hybrid.language.terms import Term, Value, Var, conjuncts, make_list, variables_of
@@ -34,7 +35,9 @@ class Trace:
         heads = " \\ ".join(self._joined(side) for side in sides.values() if side)
         values = _values_in(rule, constraints)
         parts = [rule.body] if rule.guard == "true" else [rule.guard, rule.body]
-        right = " | ".join(self._joined(conjuncts(_substituted(part, values))) for part in parts)
+        right = " | ".join(
+            self._joined(conjuncts(_substituted(with_calls_named(part), values))) for part in parts
+        )
         return f"{heads} {'<=>' if sides[True] else '==>'} {right}"
 
     def _joined(self, goals: list[Value]) -> str:

@@ -65,6 +65,7 @@ class _Loader:
         self._exported: dict[str, list[Operator]] = {}  # the operators of each file that is a module
         self._comments: tuple[str, ...] = ()  # those of the sentence at hand
         self._module: str | None = None
+        self._shared_operators: list[Operator] = []  # exported, or declared as `user:Name`
         self._exports: list[tuple[str, int]] = []
         self._constraints: dict[tuple[str, int], Declaration] = {}
         self._rules: list[tuple[Rule, Sentence, list[Value]]] = []
@@ -98,6 +99,7 @@ class _Loader:
             dynamic=tuple(dict.fromkeys(self._dynamic)),
             startup=(*self._goals, *self._initialization),
             sources=tuple((source.file, source.text) for source in self._sources),
+            exported_operators=tuple(self._shared_operators),
             closing_comments=reader.lexer.take_comments(),
         )
 
@@ -160,9 +162,13 @@ class _Loader:
         self._exported[os.path.abspath(sentence.source.file)] = operators
         if len(self._readers) == 1:
             self._module, self._exports = name, predicates
+            self._shared_operators += operators
 
     def _declare_operators(self, sentence: Sentence, goal: Term) -> None:
-        self._add_operators(read_operators(sentence, goal))
+        operators = read_operators(sentence, goal)
+        self._add_operators(operators)
+        if is_compound(goal.args[2], ":", 2) and goal.args[2].args[0] == "user":
+            self._shared_operators += operators
 
     def _add_operators(self, operators: list[Operator]) -> None:
         self._readers[-1].operators = self._readers[-1].operators.extended(operators)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from hybrid.language.operators import CHR_OPERATORS, Operators
+from hybrid.language.operators import CHR_OPERATORS, SYSTEM_OPERATORS, Operator, Operators
 from hybrid.language.terms import Value
 
 
@@ -88,3 +88,14 @@ class Program:
     startup: tuple[Directive, ...] = ()  # goals left to run: plain directives, then initialization goals
     sources: tuple[tuple[str, str], ...] = ()  # name and text of this file, then of each local file it loads
     closing_comments: tuple[str, ...] = ()
+    exported_operators: tuple[Operator, ...] = ()
+
+    @property
+    def shared_operators(self) -> Operators:
+        """Those that write/1 knows. A module keeps the others to itself, CHR's included."""
+        return self.operators if self.module is None else SYSTEM_OPERATORS.extended(self.exported_operators)
+
+    @property
+    def locks_guards(self) -> bool:
+        """Whether, in a guard, a unification fails if it would bind a variable of the heads."""
+        return ("check_guard_bindings", "off") not in self.options

@@ -10,6 +10,7 @@
 :- use_module(library(http/json)).
 :- use_module(answer).
 :- use_module(capture).
+:- use_module(firings).
 
 :- create_prolog_flag(optimize, none, [type(atom), keep(true)]).    % read by the CHR compiler
 :- set_prolog_flag(encoding, utf8).
@@ -92,8 +93,14 @@ load(Request, Reply) :-
     format(atom(Own), 'hybrid_handler_~d', [Earlier]),
     % Loading under a name already used would unload the earlier handler.
     format(atom(Source), '~w#~w', [Request.file, Own]),
-    ( Request.in_user == true -> Home = user, assertz(exclusive(Request)) ; Home = Own ),
-    Consult = compiled(Request.optimise, consult_text(Home:Source, Request.text)),
+    (   Request.in_user == true
+    ->  Home = user,
+        assertz(exclusive(Request))
+    ;   Home = Own,
+        stand_in_for_user
+    ),
+    Compile = compiled(Request.optimise, consult_text(Home:Source, Request.text)),
+    Consult = with_firing_limit(Request.firings, Compile),
     if_state_changes(capture(Consult, Output, Messages), exclusive(Request)),
     \+ ( Earlier > 0, memberchk(message(_, error(permission_error(_, module, _), _), _), Messages) ),
     (   source_file_property(Source, module(Module))
@@ -117,6 +124,13 @@ consult_text(Module:Source, Text) :-
         ),
         close(Stream)).
 
+% The text is decoded already, and its stream refuses an encoding.
+:- multifile user:term_expansion/2.
+
+user:term_expansion((:- encoding(_)), []) :-
+    prolog_load_context(stream, Stream),
+    \+ stream_property(Stream, file_no(_)).
+
 compiled(false, Goal) :- call(Goal).
 compiled(true, Goal) :-
     with_flag(optimise, true, with_flag(generate_debug_info, false, with_flag(optimize, full, Goal))).
@@ -139,10 +153,13 @@ without(Part, Full, Text) :-
 
 % ---- Running
 
-run(Module, Goal, Most, json{answers: Answers, output: Output, warnings: Warnings}) :-
+run(Module, Goal, Most, Reply) :-
+    reset_firings,
     Collect = findall(Answer, limit(Most, answer(Module, Goal, Answer)), Answers),
     capture(as_if_in_user(Module, snapshot(Collect)), Output, Messages),
-    message_texts(Messages, _, Module, Warnings).
+    message_texts(Messages, _, Module, Warnings),
+    ( limit_was_passed -> Passed = true ; Passed = false ),
+    Reply = json{answers: Answers, output: Output, warnings: Warnings, passed_limit: Passed}.
 
 % Plain swipl loads a handler into `user`, and that is where write/1 looks for operators.
 as_if_in_user(Module, Goal) :-
@@ -159,8 +176,14 @@ visible_operator(Module, Operator) :-
     module_property(Module, exported_operators(Operators)),
     member(Operator, Operators).
 
-% Makes chr_show_store(user) show the store of a handler that declares no module.
-user:'$enumerate_constraints'(Constraint) :-
+% Makes chr_show_store(user) show the store of a handler that has a module of our making.
+stand_in_for_user :-
+    current_predicate(user:'$enumerate_constraints'/1),
+    !.
+stand_in_for_user :-
+    assertz((user:'$enumerate_constraints'(Constraint) :- own_constraint(Constraint))).
+
+own_constraint(Constraint) :-
     nb_current('$hybrid_module', Module),
     own_module(Module),
     chr_runtime:current_chr_constraint(Module:Constraint).

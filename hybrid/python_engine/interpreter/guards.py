@@ -1,4 +1,8 @@
-"""Runs a guard that needs the interpreter. It leaves no trace but the values of its own variables."""
+"""Runs a guard that needs the interpreter. It leaves no trace but the values of its own variables.
+
+As in SWI-Prolog, the heads' variables are locked: a unification that would bind one fails. If the handler
+turns `check_guard_bindings` off, it succeeds, and only an answer that keeps such a binding is refused.
+"""
 
 from __future__ import annotations
 
@@ -7,16 +11,17 @@ from collections.abc import Callable
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.boundary import compound_parts, transform
 from hybrid.python_engine.interpreter.control import Goal, success
-from hybrid.python_engine.interpreter.procedures import claims_on
+from hybrid.python_engine.interpreter.procedures import binds_older, claims_on
 from hybrid.python_engine.interpreter.templates import Environment
 from hybrid.python_engine.prolog_errors import GoalError, InstantiationError
 from hybrid.python_engine.runtime.agenda import work
-from hybrid.python_engine.runtime.choices import BACKTRACK, backtrack_to, first_serials, offer
-from hybrid.python_engine.runtime.records import Edge
+from hybrid.python_engine.runtime.choices import BACKTRACK, backtrack_to, offer
 from hybrid.python_engine.runtime.state import Cell, Machine, Task, fresh
 
 
-def guard(goal: Goal, constants: Environment, outputs: int) -> Callable[[Machine, tuple[Value, ...]], Value]:
+def guard(
+    goal: Goal, constants: Environment, outputs: int, *, locks: bool
+) -> Callable[[Machine, tuple[Value, ...]], Value]:
     """The function gives nothing if the guard fails, and else its claims followed by its outputs."""
 
     def holds(s: Machine, inputs: tuple[Value, ...]) -> list[Value]:
@@ -25,6 +30,7 @@ def guard(goal: Goal, constants: Environment, outputs: int) -> Callable[[Machine
         before = offer(s, (success, None, None))
         s.guarding = claims = claims_on(inputs) if s.recording else []
         s.recording = s.lazy = s.swift = s.has_indexes = False
+        s.session.locked = s.floor if locks else 0
         try:
             own = [fresh(s) for _ in range(outputs)]
             accept = (_accept, None, None, len(s.trail), s.floor, claims, own, found)
@@ -44,9 +50,8 @@ def guard(goal: Goal, constants: Environment, outputs: int) -> Callable[[Machine
 
 
 def _accept(s: Machine, task: Task) -> Task:
-    """An answer that binds a variable of the heads is none."""
     _, _, _, mark, floor, claims, own, found = task
-    if any(isinstance(entry, Edge) and max(first_serials(entry)) <= floor for entry in s.trail[mark:]):
+    if binds_older(s, mark, floor):
         return BACKTRACK
 
     def parts(node: Value) -> tuple[Callable[[list[Value]], Value] | None, Value]:

@@ -14,7 +14,15 @@ from hybrid.python_engine.interpreter import vocabulary
 from hybrid.python_engine.interpreter.compiler import CONSTRUCTS, GoalCompiler, Lookup
 from hybrid.python_engine.interpreter.guards import guard
 from hybrid.python_engine.interpreter.predicates import Clause, Predicate
-from hybrid.python_engine.interpreter.procedures import Indicator, Procedure, as_procedure, read, solve
+from hybrid.python_engine.interpreter.procedures import (
+    Indicator,
+    Procedure,
+    as_procedure,
+    differ,
+    read,
+    solve,
+)
+from hybrid.python_engine.interpreter.queries import suspend
 from hybrid.python_engine.interpreter.registry import BUILTINS
 from hybrid.python_engine.interpreter.store_reading import STORE_READERS
 from hybrid.python_engine.interpreter.templates import Literal, Template
@@ -46,7 +54,7 @@ class Namespace:
         self.static = {
             indicator: _predicate(clauses, self.for_user, located=True)
             for indicator, clauses in self._written.items()
-            if indicator not in self._program.dynamic and indicator not in vocabulary.PRIMITIVES
+            if indicator not in self._program.dynamic and indicator not in vocabulary.PROTECTED
         }
         self.goals = [self._compile(use) for use in module.plan.prolog_uses]
 
@@ -57,7 +65,7 @@ class Namespace:
         }
 
     def is_static(self, indicator: Indicator) -> bool:
-        return indicator in self.static or indicator in self.constraints or vocabulary.is_built_in(indicator)
+        return indicator in self.static or indicator in self.constraints or indicator in vocabulary.PROTECTED
 
     def _compile(self, use: PrologUse) -> Callable[..., Value]:
         variables = [*use.inputs, *(use.outputs or ())]
@@ -65,7 +73,7 @@ class Namespace:
         goal = GoalCompiler(self.for_user, template, use.position).compile(use.goal)
         constants = template.initial[len(variables) :]
         if use.outputs is not None:
-            return guard(goal, constants, len(use.outputs))
+            return guard(goal, constants, len(use.outputs), locks=self._program.locks_guards)
         return lambda s, k, f, inputs: (goal, k, f, [*inputs, *constants], len(s.choices))
 
     def _for_user(self, indicator: Indicator) -> Procedure:
@@ -73,7 +81,7 @@ class Namespace:
             return partial(_post, self.constraints[indicator], indicator)
         if indicator in self.static:
             return self.static[indicator].call
-        if indicator not in self._program.dynamic and vocabulary.is_built_in(indicator):
+        if indicator in vocabulary.PROTECTED:
             return self.for_library(indicator)
         return partial(self._call_dynamic, indicator)
 
@@ -87,7 +95,7 @@ class Namespace:
         if procedure := _PRIMITIVES.get(indicator):
             return procedure
         if indicator in BUILTINS:
-            return as_procedure(BUILTINS[indicator], self.call_in_library)
+            return as_procedure(indicator, self.call_in_library)
         if indicator[0] in (PYTHON_TEST, PYTHON_VALUE) and indicator[1]:
             return partial(_call_python, indicator[0] == PYTHON_VALUE)
         if clauses := vocabulary.library().get(indicator):
@@ -171,6 +179,8 @@ def _call_python(for_value: bool, s: Machine, k: Task, f: Cause, args: tuple[Val
 
 _PRIMITIVES: dict[Indicator, Procedure] = {
     ("=", 2): lambda s, k, f, args: solve(s, k, f, [(args[0], args[1])]),
+    ("\\=", 2): differ,
+    ("$suspend", 1): suspend,
     ("throw", 1): _throw,
     **STORE_READERS,
 }

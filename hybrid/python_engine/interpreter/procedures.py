@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 from hybrid.language.terms import Value
-from hybrid.python_engine.interpreter.registry import Builtin, Call, Equations
-from hybrid.python_engine.runtime.choices import BACKTRACK, offer
+from hybrid.python_engine.interpreter.registry import BUILTINS, Call, Equations
+from hybrid.python_engine.prolog_errors import GoalError
+from hybrid.python_engine.runtime.choices import BACKTRACK, backtrack_to, first_serials, offer
 from hybrid.python_engine.runtime.firing import rest_on
-from hybrid.python_engine.runtime.inspection import cells_in
-from hybrid.python_engine.runtime.records import Cause, Claim
+from hybrid.python_engine.runtime.inspection import cells_in, unifiable
+from hybrid.python_engine.runtime.records import Cause, Claim, Edge
 from hybrid.python_engine.runtime.state import Cell, Machine, Task
 from hybrid.python_engine.runtime.unification import fail, unify, unify_all
 
@@ -37,12 +38,35 @@ def read(s: Machine, f: Cause, *terms: Value) -> None:
 
 
 def solve(s: Machine, k: Task, f: Cause, equations: Equations) -> Task:
-    rest = k if s.guarding is None else None  # a guard wakes nothing
+    if s.guarding is None:
+        return _unify_each(s, k, f, equations)
+    mark = len(s.trail)
+    task = _unify_each(s, None, f, equations)  # a guard wakes nothing
+    return BACKTRACK if task is BACKTRACK or binds_older(s, mark, s.session.locked) else k
+
+
+def _unify_each(s: Machine, k: Task, f: Cause, equations: Equations) -> Task:
     if len(equations) == 1:
-        task = unify(s, equations[0][0], equations[0][1], f, rest)
-    else:
-        task = unify_all(s, [(left, right, f) for left, right in reversed(equations)], rest)
-    return task if s.guarding is None or task is BACKTRACK else k
+        return unify(s, equations[0][0], equations[0][1], f, k)
+    return unify_all(s, [(left, right, f) for left, right in reversed(equations)], k)
+
+
+def binds_older(s: Machine, mark: int, serial: int) -> bool:
+    """Whether the trail, from the mark on, binds a variable made by then or joins two of them."""
+    return any(isinstance(entry, Edge) and max(first_serials(entry)) <= serial for entry in s.trail[mark:])
+
+
+def differ(s: Machine, k: Task, f: Cause, args: tuple[Value, ...]) -> Task:
+    """`\\=`. In a guard it also holds if only binding a locked variable could make the terms equal."""
+    read(s, f, *args)
+    if not unifiable(*args):
+        return k
+    if s.guarding is None:
+        return fail(s, f, k)
+    before = offer(s, (None, k, f))
+    are_apart = solve(s, k, f, [(args[0], args[1])]) is BACKTRACK
+    backtrack_to(s, before)
+    return k if are_apart else BACKTRACK
 
 
 def each_answer(s: Machine, k: Task, f: Cause, answers: Iterator[Equations]) -> Task:
@@ -60,12 +84,18 @@ def _next_answer(s: Machine, task: Task) -> Task:
 
 
 def as_procedure(
-    function: Builtin, call_in_library: Callable[[Machine, Task, Cause, Value], Task]
+    indicator: Indicator, call_in_library: Callable[[Machine, Task, Cause, Value], Task]
 ) -> Procedure:
+    function = BUILTINS[indicator]
+
     def procedure(s: Machine, k: Task, f: Cause, args: tuple[Value, ...]) -> Task:
         if s.recording:
             read(s, f, *args)
-        outcome = function(s.session, *[arg.val if type(arg) is Cell else arg for arg in args])
+        try:
+            outcome = function(s.session, *[arg.val if type(arg) is Cell else arg for arg in args])
+        except GoalError as error:
+            error.blame(*indicator)
+            raise
         if isinstance(outcome, bool):
             return k if outcome else fail(s, f, k)
         if isinstance(outcome, list):

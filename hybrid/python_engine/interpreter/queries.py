@@ -1,17 +1,23 @@
-"""A user's goal runs as the body of a hidden rule, so it runs again if something that it read is deleted."""
+"""A user's goal runs as the body of a hidden rule, so it runs again if something that it read is deleted.
+
+A goal that waits, as dif/2 does, is the head of the same rule, stored until one of its variables is bound.
+"""
 
 from __future__ import annotations
+
+from functools import partial
 
 from hybrid.language.program import Head, Position, Rule
 from hybrid.language.terms import Term, Value, Var
 from hybrid.python_engine.compiler.plan import Kind, RulePlan
 from hybrid.python_engine.goals import first_prolog_goal, inputs_of
 from hybrid.python_engine.nodes import GOAL_NUMBER
+from hybrid.python_engine.runtime.choices import BACKTRACK
 from hybrid.python_engine.runtime.firing import fire
 from hybrid.python_engine.runtime.module import HandlerModule
 from hybrid.python_engine.runtime.records import Cause
 from hybrid.python_engine.runtime.state import Constraint, Machine, Table, Task
-from hybrid.python_engine.runtime.tables import discard, unstored
+from hybrid.python_engine.runtime.tables import discard, remove, store, unstored
 from hybrid.python_engine.runtime.unification import chain, equate
 
 _GOAL = Var("Goal")
@@ -37,6 +43,19 @@ def post_inputs(s: Machine, task: Task) -> Task:
 def post_goal(s: Machine, task: Task) -> Task:
     _, k, cause, goal = task
     return _fire(s, k, unstored(s, Table(_KIND, _wake), (goal,), cause))
+
+
+def suspension_table() -> Table:
+    return Table(_KIND._replace(watched=(0,)), _wake)
+
+
+def suspend(s: Machine, k: Task, f: Cause, args: tuple[Value, ...]) -> Task:
+    if s.guarding is not None:
+        return BACKTRACK  # what is not settled yet does not hold
+    c = store(s, s.session.suspensions, args, f)
+    if not (s.choices or (s.recording and f)):  # then the trail lacks it, and a rollback would overlook it
+        s.session.on_backtracking(partial(remove, c))
+    return k
 
 
 def _wake(s: Machine, task: Task) -> Task:

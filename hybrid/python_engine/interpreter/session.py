@@ -9,6 +9,7 @@ from hybrid.language.terms import Term, Value, Var
 from hybrid.python_engine.boundary import compound_parts, transform
 from hybrid.python_engine.interpreter.control import recovery_from
 from hybrid.python_engine.interpreter.output import Output
+from hybrid.python_engine.interpreter.queries import suspension_table
 from hybrid.python_engine.runtime.inspection import deref
 from hybrid.python_engine.runtime.records import SideEffect
 from hybrid.python_engine.runtime.state import Cell, Machine, Task, fresh
@@ -23,7 +24,9 @@ class Session:
         self.namespace = namespace
         self.goals = namespace.goals
         self.dynamic = namespace.initial_dynamic()
-        self.operators = machine.plan.program.operators
+        self.operators = machine.plan.program.shared_operators
+        self.locked = 0  # the running guard may not bind variables up to this serial
+        self.suspensions = suspension_table()
         self.output = Output()
         self.memory: dict[object, Value] = {}  # for built-ins: global variables, flags, counters
 

@@ -5,17 +5,18 @@ from __future__ import annotations
 import warnings
 import weakref
 from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from hybrid.errors import EngineUnavailableError, HybridWarning
-from hybrid.language.program import Directive, Rule
+from hybrid.language.program import Directive, Program, Rule
 from hybrid.language.terms import Term, Value
 from hybrid.language.writer import write_term
 from hybrid.python_engine.boundary import label_list
 from hybrid.python_engine.compiler.plan import RulePlan
 from hybrid.python_engine.interpreter.queries import plain_inputs, post_goal, post_inputs
-from hybrid.python_engine.prolog_errors import GoalError
+from hybrid.python_engine.prolog_errors import GoalError, HaltError
 from hybrid.python_engine.runtime.choices import BACKTRACK, cut, offer
 from hybrid.python_engine.runtime.engine import RuleStore, open_input
 from hybrid.python_engine.runtime.module import HandlerModule
@@ -67,6 +68,12 @@ class PythonStore(RuleStore):
         for directive in self._plan.program.startup:
             self._obey(directive)
 
+    def _program_now(self) -> Program:
+        """The program, with the operators that goals have declared since it was loaded."""
+        program, session = self._plan.program, self._machine.session
+        added = set(session.operators.all()) - set(program.shared_operators.all()) if session else ()
+        return replace(program, operators=program.operators.extended(added))
+
     def _obey(self, directive: Directive) -> None:
         """As in SWI-Prolog, a directive's constraints do not last, and one that goes wrong only warns."""
         try:
@@ -74,9 +81,11 @@ class PythonStore(RuleStore):
             if list(self._each_answer(post_goal, goal, None, {})):
                 return
             problem = "it failed"
-        except (GoalError, EngineUnavailableError) as error:
+        except (GoalError, HaltError, EngineUnavailableError) as error:
             problem = str(error)
-        message = f"{directive.position}: the directive {write_term(directive.goal)} had no effect: {problem}"
+        message = (
+            f"{directive.position}: the directive {write_term(directive.goal)} did not succeed: {problem}"
+        )
         warnings.warn(message, HybridWarning, stacklevel=1)
 
     def _posting(self, goal: Value) -> tuple[TaskFunction, Value]:

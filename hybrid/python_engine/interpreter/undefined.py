@@ -8,14 +8,25 @@ from hybrid.language.declarations import unqualified
 from hybrid.language.program import Position, Program
 from hybrid.language.rules import indicator_of
 from hybrid.language.terms import PYTHON_TEST, PYTHON_VALUE, Term, Value, is_compound
+from hybrid.language.writer import write_indicator
 from hybrid.python_engine.interpreter.compiler import CONSTRUCTS
 from hybrid.python_engine.interpreter.procedures import Indicator
-from hybrid.python_engine.interpreter.vocabulary import is_built_in, library, why_unknown, why_unsupported
+from hybrid.python_engine.interpreter.vocabulary import (
+    PROTECTED,
+    by_predicate,
+    is_built_in,
+    library,
+    why_unknown,
+    why_unsupported,
+)
 
 _DEFINING = frozenset({"assert", "asserta", "assertz", "retractall"})
 
 
 def complaints(program: Program) -> Iterator[str]:
+    for predicate, (first, *_) in by_predicate(program.clauses).items():
+        if predicate in PROTECTED:
+            yield f"{first.position}: {write_indicator(*predicate)} is built in, so its clauses are ignored"
     bodies = [
         *((body, rule.position) for rule in program.rules for body in (rule.guard, rule.body)),
         *((clause.body, clause.position) for clause in program.clauses),
@@ -29,8 +40,8 @@ def complaints(program: Program) -> Iterator[str]:
             if indicator := indicator_of(goal):
                 called.setdefault(indicator, position)
             if type(goal) is Term and goal.name in _DEFINING:
-                clause = unqualified(goal.args[0])
-                defined.add(indicator_of(clause.args[0] if is_compound(clause, ":-", 2) else clause))
+                added = unqualified(goal.args[0])
+                defined.add(indicator_of(added.args[0] if is_compound(added, ":-", 2) else added))
     for indicator, position in called.items():
         if indicator[0] in (PYTHON_TEST, PYTHON_VALUE):
             continue

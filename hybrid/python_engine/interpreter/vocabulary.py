@@ -18,7 +18,20 @@ from hybrid.python_engine.interpreter.registry import BUILTINS, UNSUPPORTED
 from hybrid.python_engine.interpreter.store_reading import STORE_READERS
 
 CALLS = frozenset(("call", arity) for arity in range(1, 12))
-PRIMITIVES = frozenset({("=", 2), ("throw", 1), *CALLS, *CONSTRUCTS, *STORE_READERS})
+PRIMITIVES = frozenset(
+    {("=", 2), ("\\=", 2), ("$suspend", 1), ("throw", 1), *CALLS, *CONSTRUCTS, *STORE_READERS}
+)
+# The predicates of the ISO standard that are not primitives. SWI-Prolog lets a program redefine all others.
+_STANDARD = """
+    ==/2 \\==/2 @</2 @>/2 @=</2 @>=/2 =:=/2 =\\=/2 </2 >/2 =</2 >=/2 is/2 =../2 compare/3 var/1 nonvar/1
+    atom/1 number/1 integer/1 float/1 atomic/1 compound/1 callable/1 ground/1 functor/3 arg/3 copy_term/2
+    term_variables/2 sort/2 keysort/2 bagof/3 setof/3 repeat/0 asserta/1 assertz/1 retract/1 retractall/1
+    abolish/1 clause/2 dynamic/1 current_predicate/1 atom_length/2 atom_concat/3 sub_atom/5 atom_chars/2
+    atom_codes/2 char_code/2 number_chars/2 number_codes/2 nl/0 nl/1 write/1 write/2 writeq/1 writeq/2
+    write_canonical/1 write_term/2 put_char/1 op/3 current_op/3 halt/0 halt/1 length/2 phrase/2 phrase/3
+"""
+# What a handler can neither define nor assert.
+PROTECTED = PRIMITIVES | {(each[:-2], int(each[-1])) for each in _STANDARD.split()}
 TRY_PROLOG = "SWI-Prolog can run it: use `--engine prolog`"
 
 

@@ -22,7 +22,6 @@ from hybrid.python_engine.runtime.state import Cell
 
 builtin("==", 2)(lambda _, left, right: identical(left, right))
 builtin("\\==", 2)(lambda _, left, right: not identical(left, right))
-builtin("\\=", 2)(lambda _, left, right: not unifiable(left, right))
 builtin("?=", 2)(lambda _, left, right: identical(left, right) or not unifiable(left, right))
 builtin("@<", 2)(lambda _, left, right: compare(left, right) < 0)
 builtin("@>", 2)(lambda _, left, right: compare(left, right) > 0)
