@@ -51,6 +51,9 @@ GOALS = [
     "(item(apple) ; item(lime), item(sky) ; true), count(X)",
     "\\+ \\+ item(sky), count(X)",
     "once_only(X)",
+    "member(L, [[1, 1, 2], [1, 2], [3], x]), halves(L, X)",
+    "halves([5|T], _), T = [X]",
+    "either(X) ; again(X) ; opened(X)",
     "unwrapped(f(a, b)), find_chr_constraint(tagged(A, B)), X = A-B",
 ]
 
@@ -87,3 +90,12 @@ def test_deep_terms_in_clauses_are_matched_and_built():
     items = ", ".join(f"X{n % 7}" for n in range(3000))
     store = Handler.parse(f"long([{items}], X3).").store("python")
     assert next(store.answers("long([a, b, c, d | _], X)")) == {"X": "d"}
+
+
+def test_a_firing_rests_on_what_a_first_use_reads():
+    store = Handler.parse("second(L, R) :- L = [_|T], T = [X|_], Y is X + 1, R = Y.").store("python")
+    tail, x, r = store.vars(3)
+    store.equal(tail, [x], by="tail")
+    store.equal(x, 1, by="x")
+    store.run("second([0|T], R)", by="goal", variables={"T": tail, "R": r})
+    assert store.why(r).labels == {"tail", "x", "goal"}

@@ -10,8 +10,9 @@ from hybrid.language.program import Position
 from hybrid.language.terms import NIL, Term, Value, Var, is_compound
 from hybrid.python_engine.interpreter import control
 from hybrid.python_engine.interpreter.control import Goal
+from hybrid.python_engine.interpreter.first_uses import FirstUse
 from hybrid.python_engine.interpreter.procedures import Indicator, Procedure
-from hybrid.python_engine.interpreter.templates import Literal
+from hybrid.python_engine.interpreter.templates import Literal, Template
 from hybrid.python_engine.prolog_errors import GoalError, type_error
 from hybrid.python_engine.runtime.inspection import resolve
 from hybrid.python_engine.runtime.records import Claim
@@ -70,12 +71,22 @@ class GoalCompiler:
         return control.disjunction(self.compile(left), right)
 
     def _single(self, goal: Value) -> Goal:
+        if type(goal) is FirstUse:
+            return self._first_use(goal)
         if isinstance(goal, Var):
             return self._call("call", (goal,))
         if type(goal) not in (str, Term):
             raise type_error("callable", resolve(goal))
         name, args = (goal, ()) if type(goal) is str else (goal.name, goal.args)
         return self._construct(name, args) if (name, len(args)) in CONSTRUCTS else self._call(name, args)
+
+    def _first_use(self, use: FirstUse) -> Goal:
+        assert isinstance(self.terms, Template)
+        source = self.terms.builder(use.source)
+        match, depth = self.terms.filler(use.pattern, use.variables)
+        if use.evaluates:
+            return control.evaluation(source, match, self.position)
+        return control.matching(source, match, depth)
 
     def _call(self, name: str, args: tuple[Value, ...]) -> Goal:
         return control.call(self.lookup((name, len(args))), self.terms.arguments(args), self.position)

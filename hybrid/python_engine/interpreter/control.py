@@ -9,9 +9,13 @@ from typing import TypeAlias
 
 from hybrid.language.program import Position
 from hybrid.language.terms import Value, make_list
-from hybrid.python_engine.interpreter.procedures import Procedure, read, solve
-from hybrid.python_engine.interpreter.templates import Builder
+from hybrid.python_engine.interpreter.procedures import Procedure, bindings_near_top, read, solve
+from hybrid.python_engine.interpreter.registry import Equations
+from hybrid.python_engine.interpreter.templates import Builder, Matcher
+from hybrid.python_engine.prolog_errors import GoalError
 from hybrid.python_engine.runtime.choices import BACKTRACK, backtrack_to, cut, offer
+from hybrid.python_engine.runtime.evaluation import evaluate
+from hybrid.python_engine.runtime.firing import rest_on
 from hybrid.python_engine.runtime.inspection import unifiable
 from hybrid.python_engine.runtime.state import Machine, Task, TaskFunction
 from hybrid.python_engine.runtime.unification import fail
@@ -37,6 +41,35 @@ def call(procedure: Procedure, arguments: Builder, position: Position | None) ->
         if position:
             s.position = position
         return procedure(s, task[1], task[2], arguments(task[3]))
+
+    return goal
+
+
+def matching(source: Builder, match: Matcher, depth: int) -> Goal:
+    def goal(s: Machine, task: Task) -> Task:
+        _, k, f, env, _ = task
+        terms = (source(env),)
+        if s.recording:
+            rest_on(s, f, bindings_near_top(terms, depth))
+        equations: Equations = []
+        if not match(s, terms, env, equations):
+            return fail(s, f, k)
+        return solve(s, k, f, equations) if equations else k
+
+    return goal
+
+
+def evaluation(source: Builder, fill: Matcher, position: Position | None) -> Goal:
+    def goal(s: Machine, task: Task) -> Task:
+        _, k, f, env, _ = task
+        s.position = position or s.position
+        read(s, f, expression := source(env))
+        try:
+            fill(s, (evaluate(expression),), env, [])
+        except GoalError as error:
+            error.blame("is", 2)
+            raise
+        return k
 
     return goal
 

@@ -8,17 +8,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 from hybrid.language.program import Position
-from hybrid.language.terms import Term, Value, Var
+from hybrid.language.terms import Term, Value, Var, variables_of
 from hybrid.python_engine.interpreter.compiler import GoalCompiler, Lookup
 from hybrid.python_engine.interpreter.control import Goal
-from hybrid.python_engine.interpreter.procedures import solve
+from hybrid.python_engine.interpreter.first_uses import FirstUses
+from hybrid.python_engine.interpreter.procedures import bindings_near_top, solve
 from hybrid.python_engine.interpreter.registry import Equations
 from hybrid.python_engine.interpreter.templates import Environment, Matcher, Template
 from hybrid.python_engine.runtime.choices import offer
 from hybrid.python_engine.runtime.firing import rest_on
 from hybrid.python_engine.runtime.inspection import deref
-from hybrid.python_engine.runtime.records import Cause, Claim
-from hybrid.python_engine.runtime.state import Cell, Machine, Task, fresh
+from hybrid.python_engine.runtime.records import Cause
+from hybrid.python_engine.runtime.state import Machine, Task, fresh
 from hybrid.python_engine.runtime.unification import fail
 
 _UNINDEXED = 8  # up to so many clauses are simply scanned
@@ -36,7 +37,7 @@ class _Code(NamedTuple):
     initial: Environment
     match: Matcher
     depth: int
-    unmatched: list[int]  # the slots of the variables that only the body has
+    unmatched: list[int]  # the slots of the variables that the body needs made
     body: Goal | None
 
 
@@ -55,10 +56,12 @@ class Clause:
     def code(self) -> _Code:
         template = Template()
         match = template.matcher(self.args)
-        unmatched = template.introduce(self.body)
+        depth = template.depth
+        first_uses = FirstUses(self.body, known=variables_of(*self.args))
+        unmatched = template.introduce(self.body, but=first_uses.variables)
         compiler = GoalCompiler(self._lookup, template, self._position)
-        body = None if self.body == "true" else compiler.compile(self.body)
-        return _Code(template.initial, match, template.depth, unmatched, body)
+        body = None if self.body == "true" else compiler.compile(first_uses.body)
+        return _Code(template.initial, match, depth, unmatched, body)
 
 
 class Predicate:
@@ -105,7 +108,7 @@ class Predicate:
         key, now = _key(args), self._erasures
         clauses = self._candidates(key)
         if s.recording:
-            rest_on(s, f, _bindings_near_top(args[:1], 1))
+            rest_on(s, f, bindings_near_top(args[:1], 1))
         at = _next_candidate(clauses, 0, len(clauses), key, now)
         return _try_clauses(s, (None, k, f, args, clauses, at, len(clauses), key, now))
 
@@ -126,7 +129,7 @@ def _try_clauses(s: Machine, task: Task) -> Task:
         initial, match, depth, unmatched, body = clauses[at].code
         at = _next_candidate(clauses, at + 1, end, key, now)
         if s.recording:
-            rest_on(s, f, _bindings_near_top(args, depth))
+            rest_on(s, f, bindings_near_top(args, depth))
         env = initial.copy()
         equations: Equations = []
         if not match(s, args, env, equations):
@@ -140,13 +143,3 @@ def _try_clauses(s: Machine, task: Task) -> Task:
             k = (body, k, f, env, height)
         return solve(s, k, f, equations) if equations else k
     return fail(s, f, k)
-
-
-def _bindings_near_top(terms: tuple[Value, ...], depth: int) -> list[Claim]:
-    claims: list[Claim] = []
-    level = list(terms)
-    for _ in range(depth):
-        claims += [(term, None) for term in level if type(term) is Cell and type(term.val) is not Cell]
-        compounds = [term for term in map(deref, level) if type(term) is Term and not term._ground]
-        level = [arg for term in compounds for arg in term.args]
-    return claims

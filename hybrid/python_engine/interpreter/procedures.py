@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
-from hybrid.language.terms import Value
+from hybrid.language.terms import Term, Value
 from hybrid.python_engine.interpreter.registry import BUILTINS, Call, Equations
 from hybrid.python_engine.prolog_errors import GoalError
 from hybrid.python_engine.runtime.choices import BACKTRACK, backtrack_to, first_serials, offer
 from hybrid.python_engine.runtime.firing import rest_on
-from hybrid.python_engine.runtime.inspection import cells_in, unifiable
+from hybrid.python_engine.runtime.inspection import cells_in, deref, unifiable
 from hybrid.python_engine.runtime.records import Cause, Claim, Edge
 from hybrid.python_engine.runtime.state import Cell, Machine, Task
 from hybrid.python_engine.runtime.unification import fail, unify, unify_all
@@ -28,6 +28,16 @@ def claims_on(terms: tuple[Value, ...]) -> list[Claim]:
             claims.append((cell, None))
         elif root.others:
             claims += [(cell, root), (cell, root.eldest or root)]
+    return claims
+
+
+def bindings_near_top(terms: tuple[Value, ...], depth: int) -> list[Claim]:
+    claims: list[Claim] = []
+    level = list(terms)
+    for _ in range(depth):
+        claims += [(term, None) for term in level if type(term) is Cell and type(term.val) is not Cell]
+        compounds = [term for term in map(deref, level) if type(term) is Term and not term._ground]
+        level = [arg for term in compounds for arg in term.args]
     return claims
 
 

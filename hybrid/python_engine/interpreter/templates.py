@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from operator import itemgetter
 from typing import TypeAlias
 
@@ -35,6 +35,7 @@ class Template(Literal):
         self.initial: Environment = []  # None for each variable; constants have slots too
         self.depth = 0  # how far the matchers look into a term
         self._slots: dict[Var, int] = {}
+        self._unfilled: set[Var] = set()
         for variable in variables:
             self._slot(variable)
 
@@ -45,11 +46,21 @@ class Template(Literal):
         if term not in self._slots:
             self._slots[term] = len(self.initial)
             self.initial.append(None)
+        self._unfilled.discard(term)
         return self._slots[term]
 
-    def introduce(self, term: Value) -> list[int]:
-        """The slots of the variables that first appear in the term."""
-        return [self._slot(each) for each in variables_of(term) if each not in self._slots]
+    def introduce(self, term: Value, but: Container[Var]) -> list[int]:
+        """Gives slots to the variables that first appear in the term, and returns those of all `but` some."""
+        slots = {each: self._slot(each) for each in variables_of(term) if self._is_new(each)}
+        return [slot for each, slot in slots.items() if each not in but]
+
+    def _is_new(self, variable: Var) -> bool:
+        return variable not in self._slots or variable in self._unfilled
+
+    def filler(self, pattern: Value, new: Iterable[Var]) -> tuple[Matcher, int]:
+        """A matcher for a tuple of one term, which fills the slots of `new`, and how far it looks."""
+        self._unfilled, self.depth = set(new), 0
+        return self.matcher([pattern]), self.depth
 
     def builder(self, term: Value, depth: int = 0) -> Builder:
         if not _is_open(term):
@@ -85,7 +96,7 @@ class Template(Literal):
         """For a tuple of terms."""
         firsts, later = [], []
         for at, pattern in enumerate(patterns):
-            if isinstance(pattern, Var) and pattern not in self._slots:
+            if isinstance(pattern, Var) and self._is_new(pattern):
                 firsts.append((at, self._slot(pattern)))
             else:
                 later.append(at)
@@ -105,7 +116,7 @@ class Template(Literal):
         if type(pattern) in ATOMIC_TYPES:
             self.depth = max(self.depth, depth)
             return _atomic_matcher(pattern)
-        new = [each for each in variables_of(pattern) if each not in self._slots]
+        new = [each for each in variables_of(pattern) if self._is_new(each)]
         inner = None
         if _is_open(pattern) and depth <= DEEPEST:
             self.depth = max(self.depth, depth)

@@ -9,7 +9,7 @@ from typing import Any
 
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.interpreter.builtins.arguments import MAX_ITEMS, few_enough
-from hybrid.python_engine.runtime.inspection import _rank, compare
+from hybrid.python_engine.runtime.inspection import compare, rank
 from hybrid.python_engine.runtime.state import Cell
 
 _RANKED_SUBTERMS = 16
@@ -40,8 +40,8 @@ def order_keys(terms: Sequence[Value]) -> Sequence[Any]:
 
 def _order_key(term: Value) -> list[object]:
     if type(term) is not Term:
-        return [_rank(term)]
-    key: list[object] = list(map(_rank, islice(subterms(term), _RANKED_SUBTERMS)))
+        return [rank(term)]
+    key: list[object] = list(map(rank, islice(subterms(term), _RANKED_SUBTERMS)))
     return key if len(key) < _RANKED_SUBTERMS else [*key, _whole_term(term)]
 
 
