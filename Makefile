@@ -4,7 +4,7 @@ BIN := .venv/bin
 
 .PHONY: compare test lint setup prolog
 
-compare: setup
+compare: setup .venv/installed-report
 	$(BIN)/python -m experiments.compare $(ARGS)
 
 test: setup .venv/installed-test

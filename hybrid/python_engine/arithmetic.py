@@ -36,7 +36,9 @@ def _on_floats(function: Callable[..., Number]) -> Callable[..., Number]:
             raise evaluation_error("float_overflow") from None
         except ValueError:
             raise evaluation_error("undefined") from None
-        if type(result) is float and not math.isfinite(result) and all(map(math.isfinite, args)):
+        if type(result) is not float or math.isfinite(result):
+            return result
+        if all(map(math.isfinite, args)):
             raise evaluation_error("float_overflow" if math.isinf(result) else "undefined")
         if result != result and all(arg == arg for arg in args):
             raise evaluation_error("undefined")
@@ -68,6 +70,10 @@ def _to_integer(rounding: Callable[[float], int]) -> Callable[[Number], Number]:
 def _check_size(bits: int) -> None:
     if bits > MAX_INTEGER_BITS:
         raise resource_error(f"an integer would need more than {MAX_INTEGER_BITS:,} bits")
+
+
+def is_of_fair_size(number: Number) -> bool:
+    return number.bit_length() < MAX_INTEGER_BITS if type(number) is int else math.isfinite(number)
 
 
 def multiply(left: Number, right: Number) -> Number:

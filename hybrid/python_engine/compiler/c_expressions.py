@@ -49,6 +49,21 @@ _INLINE = {
     ("<<", 2): "shift_left",
     ("-", 1): "negate",
     ("abs", 1): "absolute",
+    ("sign", 1): "sign",
+    ("**", 2): "power",
+    ("^", 2): "power",
+    ("gcd", 2): "common_divisor",
+}
+_LIKE_C = ("sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "exp", "log")
+# Functions of one argument: the runtime's function, and the one from the C library that it applies.
+_THROUGH_C = {
+    **{name: ("apply_to_float", name) for name in _LIKE_C},
+    "float": ("apply_to_float", "as_it_is"),
+    "integer": ("round_by", "round"),
+    "round": ("round_by", "round"),
+    "truncate": ("round_by", "trunc"),
+    "floor": ("round_by", "floor"),
+    "ceiling": ("round_by", "ceil"),
 }
 
 
@@ -98,6 +113,9 @@ class CExpressions:
                 function = _place(self.functions, FUNCTIONS[name, len(args)])
                 if inline := _INLINE.get((name, len(args))):
                     return f"{inline}(s, {function}, {', '.join(map(self.operand, args))})"
+                if len(args) == 1 and name in _THROUGH_C:
+                    wrapper, operation = _THROUGH_C[name]
+                    return f"{wrapper}(s, {function}, {operation}, {self.operand(args[0])})"
                 return f"apply(s, {function}, {self.arguments(args)})"
             case plan.PythonCall():
                 return self._python_call(operand, for_value="true")

@@ -52,13 +52,15 @@ class CWakes:
             self._quick(kind)
         out.add("")
         with out.block("static void hurry(Machine *s, int entry) {", "}"):
-            with out.block("do {", "} while (s->agenda.count && task_at(last(&s->agenda)) == &HURRY);"):
+            goes_on = "s->agenda.count && task_at(last(&s->agenda)) == &HURRY"
+            with out.block("do {", f"}} while ({goes_on});"):
                 out.add("Constraint *c = as_constraint(pop_task(s, 2)[0]);")
                 for kind in kinds:
                     with out.block(f"if (is_live_as(c, {kind.number})) {{", "}"):
                         out.add(f"if (s->swift && quick_{kind_name(kind)}(s, c)) continue;")
                         out.add("s->agenda.count += 2;", f"return run_{kind_name(kind)}(s, WAKE);")
         out.add("", "const Task HURRY = {hurry, 0, 2};", f"const bool HAS_SHORTCUTS = {bool(kinds):d};")
+        out.add(f"const bool WAKES_BY_KIND = {self._plan.wakes_by_kind:d};")
 
     def _quick(self, kind: plan.Kind) -> None:
         out = self._out

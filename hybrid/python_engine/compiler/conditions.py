@@ -99,7 +99,7 @@ def _comparison(name: str, left: Value, right: Value, scope: Scope) -> plan.Test
         return plan.Compare(_TERM_COMPARISONS[name], scope.value(left), scope.value(right), numeric=False)
     if name == "==":
         return identical(scope.value(left), scope.value(right))
-    if name == "\\==":
+    if name == "\\==" or (name == "\\=" and scope.locked):
         return plan.Not(identical(scope.value(left), scope.value(right)))
     if name == "\\=":
         return plan.Not(plan.Unifiable(scope.value(left), scope.value(right)))
@@ -113,9 +113,9 @@ def identical(left: plan.Operand, right: plan.Operand) -> plan.Test:
     return plan.Identical(left, right)
 
 
-def is_monotonic(guard: Value) -> bool:
+def is_monotonic(guard: Value, *, locked: bool) -> bool:
     """Whether taking a binding away can never make the guard true."""
-    stable = {"=", "==", "\\=", "is", *NUMERIC_COMPARISONS}
+    stable = {"=", "==", "is", *NUMERIC_COMPARISONS, *(() if locked else ("\\=",))}
     for goal in conjuncts(guard):
         name, arity = signature(goal) or ("", 0)
         if not (

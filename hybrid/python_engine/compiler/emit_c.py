@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from hybrid.python_engine.compiler import plan
 from hybrid.python_engine.compiler.c_expressions import CExpressions, array, key
 from hybrid.python_engine.compiler.c_wakes import CWakes
+from hybrid.python_engine.compiler.sieves import divisors_in
 from hybrid.python_engine.compiler.source import Lines, kind_name, rule_comment, segment_name
 
 
@@ -20,6 +21,10 @@ def _integers(numbers: Iterable[int]) -> str:
 
 def _paths(paths: Iterable[plan.Path]) -> str:
     return _integers(number for path in paths for number in (len(path), *path))
+
+
+def _are_plain(occurrence: plan.Occurrence) -> str:
+    return " && ".join(["c->plain", *(f"p{each.head}->plain" for each in occurrence.partners)])
 
 
 class CEmitter:
@@ -38,12 +43,14 @@ class CEmitter:
         for kind in self._plan.kinds:
             name = f"run_{kind_name(kind)}"
             out.add(f"static void {name}(Machine *s, int entry);")
-            out.add(f"static const Task resume_{kind_name(kind)} = {{{name}, RESUME, {kind.depth + 3}}};")
+            out.add(f"static const Task resume_{kind_name(kind)} = {{{name}, RESUME, {kind.depth + 4}}};")
         for number, segment in enumerate(self._plan.segments):
             name = segment_name(self._plan, number)
             out.add(f"static void run_{name}(Machine *s, int entry);")
             out.add(f"static const Task {name} = {{run_{name}, 0, {len(segment.parameters) + 2}}};")
         self._tables()
+        for kind in self._plan.kinds:
+            self._storage(kind)
         for kind in self._plan.kinds:
             self._activation(kind)
         for number, segment in enumerate(self._plan.segments):
@@ -65,6 +72,14 @@ class CEmitter:
         self._table("Kind KINDS", [self._kind_row(kind) for kind in handler.kinds])
         self._table("Rule RULES", [self._rule_row(rule) for rule in handler.rules])
 
+    def _storage(self, kind: plan.Kind) -> None:
+        out, name, args = self._out, kind_name(kind), [f"a{at}" for at in range(kind.arity)]
+        parameters = ", ".join(["Machine *s", "Record *cause", *(f"Value {each}" for each in args)])
+        out.add("")
+        with out.block(f"static Constraint *store_{name}({parameters}) {{", "}"):
+            out.add(f"return store(s, {kind.number}, {array(args)}, cause);")
+        out.add(f"static void discard_{name}(Machine *s, Constraint *c) {{ discard(s, {kind.number}, c); }}")
+
     def _table(self, declaration: str, rows: list[str]) -> None:
         with self._out.block(f"const {declaration}[] = {{", "};"):
             self._out.add(*(f"{{{row}}}," for row in rows or ["0"]))
@@ -82,7 +97,8 @@ class CEmitter:
         heads = len(rule.source.heads)
         equated = _paths(path for pair in rule.equated for path in pair)
         flags = f"{rule.reads_late:d}, {rule.retries:d}"
-        return f"{heads}, {heads - len(rule.removed)}, {flags}, {_paths(rule.inspected)}, {equated}{self._wakes.sides_of(rule)}"
+        paths = f"{_paths(rule.inspected)}, {equated}"
+        return f"{heads}, {heads - len(rule.removed)}, {flags}, {paths}{self._wakes.sides_of(rule)}"
 
     def _segment(self, number: int, segment: plan.Segment) -> None:
         out, count = self._out, len(segment.parameters)
@@ -119,7 +135,7 @@ class CEmitter:
 
     def _enter(self, kind: plan.Kind) -> None:
         out, arity, depth = self._out, kind.arity, kind.depth
-        out.add("Constraint *c = NULL;", "Record *cause = NULL;", "int64_t start = -1, hits;")
+        out.add("Constraint *c = NULL;", "Record *cause = NULL;", "int64_t start = -1, guess = 0, hits;")
         out.add(*(f"int64_t id{level} = NEWEST;" for level in range(depth)))
         out.add(*(f"Value a{at}, v{at};" for at in range(arity)))
         with out.block("if (entry == POST) {", "} else {"):
@@ -127,15 +143,18 @@ class CEmitter:
             out.add(*(f"a{at} = task[{at}];" for at in range(arity)))
         out.depth += 1
         with out.block("if (entry == RESUME) {", "} else c = as_constraint(pop_task(s, 2)[0]);"):
-            out.add(f"Value *task = pop_task(s, {depth + 3});", "start = small(task[0]);")
+            out.add(f"Value *task = pop_task(s, {depth + 4});", "start = small(task[0]);")
             out.add(*(f"id{level} = small(task[{level + 1}]);" for level in range(depth)))
-            out.add(f"c = as_constraint(task[{depth + 1}]);")
+            out.add(f"guess = small(task[{depth + 1}]);", f"c = as_constraint(task[{depth + 2}]);")
         out.add("if (!is_live(c)) return;", *(f"a{at} = c->args[{at}];" for at in range(arity)))
         out.depth -= 1
         out.add("}")
 
     def _create(self, how: str, kind: plan.Kind) -> str:
-        return f"{how}(s, {kind.number}, {array([f'a{at}' for at in range(kind.arity)])}, cause)"
+        args = [f"a{at}" for at in range(kind.arity)]
+        if how == "store":
+            return f"store_{kind_name(kind)}({', '.join(['s', 'cause', *args])})"
+        return f"unstored(s, {kind.number}, {array(args)}, cause)"
 
     def _occurrence(self, kind: plan.Kind, at: int) -> None:
         out, occurrence = self._out, kind.occurrences[at]
@@ -144,17 +163,21 @@ class CEmitter:
             out.add(f"if (!c) c = {self._create('store', kind)};")
         if occurrence.rule.source.guard != "true":
             out.add(f"s->rule = {occurrence.rule.number};")
-        for step in occurrence.steps:
-            if isinstance(step, plan.Let | plan.Fresh):
-                self._statement(step)
-            elif isinstance(step, plan.Partner):
-                self._partner(occurrence, step)
-            else:
-                self._test(occurrence, step)
+        self._steps(occurrence, occurrence.steps)
         self._fire(kind, at)
         while out.depth > depth:
             out.depth -= 1
             out.add("}")
+
+    def _steps(self, occurrence: plan.Occurrence, steps: Iterable[plan.Step]) -> None:
+        for step in steps:
+            if isinstance(step, plan.Let | plan.Fresh):
+                self._statement(step)
+            elif isinstance(step, plan.Partner):
+                self._partner(occurrence, step)
+                self._steps(occurrence, step.key_tests)
+            else:
+                self._test(occurrence, step)
 
     def _open(self, line: str) -> None:
         self._out.add(f"{line} {{")
@@ -167,8 +190,18 @@ class CEmitter:
             case plan.ReadNumber(name, term):
                 self._out.add(f"Value {name} = guard_number(s, {term.name});")
                 self._open(f"if ({name})")
+            case plan.Sieve(careful=careful) if careful:
+                self._steps(occurrence, careful)
+            case plan.Sieve(_, outer, inner, tests):
+                applies = [f"is_small({each.name})" for each in (*outer, *inner)]
+                applies += [f"small({each.name})" for each in divisors_in(step)]
+                self._open(f"if (!({' && '.join(applies)}) || {self.expressions.test(plan.AllOf(tests))})")
             case plan.NotInHistory():
-                self._open(f"if (!c || !has_fired({occurrence.rule.number}, {self._heads(occurrence)}))")
+                is_new = f"!has_fired({occurrence.rule.number}, {self._heads(occurrence)})"
+                if occurrence.rule.skips_history:
+                    is_youngest = "".join(f" && p{each.head}->id < c->id" for each in occurrence.partners)
+                    is_new = f"({_are_plain(occurrence)} ? !s->labelled{is_youngest} : {is_new})"
+                self._open(f"if (!c || {is_new})")
 
     def _partner(self, occurrence: plan.Occurrence, partner: plan.Partner) -> None:
         out, head, partners = self._out, partner.head, occurrence.partners
@@ -183,7 +216,7 @@ class CEmitter:
         out.add(f"Candidates candidates{head} = {watched}{found};")
         count = f"candidates{head}.count"
         if occurrence.resumes:
-            bounded = f"older(candidates{head}, id{level}{'' if partner is partners[-1] else ' + 1'})"
+            bounded = f"older(candidates{head}, id{level}{'' if partner is partners[-1] else ' + 1'}, guess)"
             same = " && ".join(f"p{outer.head}->id == id{at}" for at, outer in enumerate(partners[:level]))
             count = f"{same} ? {bounded} : {count}" if same else bounded
         self._open(f"for (uint32_t at{head} = {count}; at{head}--;)")
@@ -212,9 +245,13 @@ class CEmitter:
             reads = self.expressions.arguments(rule.reads)
             out.add(f"f = fire(s, {rule.number}, {self._heads(occurrence)}, {reads});")
         out.depth += 1
-        out.add(*(f"discard(s, p{head});" for head in rule.removed if head != occurrence.head))
-        out.add(*(["if (c) discard(s, c);"] if occurrence.removes_active else []))
-        out.add(*([] if rule.removed else [f"propagate(s, {rule.number}, {self._heads(occurrence)});"]))
+        for partner in occurrence.partners:
+            if partner.head in rule.removed:
+                out.add(f"discard_{kind_name(self._plan.kinds[partner.kind])}(s, p{partner.head});")
+        out.add(*([f"if (c) discard_{kind_name(kind)}(s, c);"] if occurrence.removes_active else []))
+        if not rule.removed:
+            needed = f"if (!({_are_plain(occurrence)})) " if rule.skips_history else ""
+            out.add(f"{needed}propagate(s, {rule.number}, {self._heads(occurrence)});")
         out.depth -= 1
         out.add("}")
         if occurrence.resumes:
@@ -227,6 +264,7 @@ class CEmitter:
         self._out.add(*(f"drop_task_of(s, p{each.head});" for each in partners if each.head in removed))
         ids = [f"p{each.head}->id" for each in partners]
         position = [str(at if ids else at + 1), *ids, *["NEWEST"] * (kind.depth - len(ids))]
+        position.append(f"at{partners[-1].head}" if partners else "0")
         self._push(f"&resume_{kind_name(kind)}", "c", [f"INTEGER({each})" for each in position])
 
     def _push(self, task: str, owner: str, data: list[str]) -> None:

@@ -7,35 +7,50 @@ agenda, `c` the active constraint, `p0, p1...` its partners and `f` the firing.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from hybrid.errors import LimitError
 from hybrid.python_engine.compiler import plan
-from hybrid.python_engine.compiler.python_expressions import (
-    PythonExpressions,
-    as_tuple,
-    deref,
-    has_short_watch,
-    key,
-)
+from hybrid.python_engine.compiler.python_expressions import PythonExpressions, as_tuple, deref
+from hybrid.python_engine.compiler.python_tables import PythonTables
 from hybrid.python_engine.compiler.python_wakes import PythonWakes
 from hybrid.python_engine.compiler.source import Lines, kind_name, rule_comment, segment_name
 
 _IMPORTS = """\
+from bisect import bisect_left
 from math import isfinite
 from hybrid.language.terms import String, Term
+from hybrid.python_engine.arithmetic import is_of_fair_size
 from hybrid.python_engine.runtime.evaluation import evaluate, guard_number
 from hybrid.python_engine.runtime.firing import fire, has_fired, propagate, rely, rest_on
-from hybrid.python_engine.runtime.inspection import compare, identical, is_ground, is_list, term_key
+from hybrid.python_engine.runtime.inspection import EXACT, compare, identical, is_ground, is_list, term_key
 from hybrid.python_engine.runtime.inspection import unifiable
 from hybrid.python_engine.runtime.sketches import DEEPEST
-from hybrid.python_engine.runtime.state import Cell, fresh
-from hybrid.python_engine.runtime.tables import NEWEST, SHORT_WATCH, build_index, discard, older, store
-from hybrid.python_engine.runtime.tables import unstored
+from hybrid.python_engine.runtime.state import LISTED, Cell, Constraint, fresh
+from hybrid.python_engine.runtime.tables import NEWEST, SHORT_WATCH, build_index, by_id, discard, older, store
+from hybrid.python_engine.runtime.tables import sweep_members, unstored
 from hybrid.python_engine.runtime.unification import fail, join_quickly, unify"""
 
 # Python allows 20 nested loops in a function, and 100 levels of indentation.
-_LOOPS_IN_A_FUNCTION = 16
+_LOOPS_IN_A_FUNCTION = 15
 _NESTED_TESTS = 12
 _DEEPEST = 95
+
+
+def _next_sieve(steps: list[plan.Step]) -> plan.Sieve | None:
+    step = next((step for step in steps if isinstance(step, plan.Sieve | plan.Partner)), None)
+    return step if isinstance(step, plan.Sieve) else None
+
+
+def _are_plain(occurrence: plan.Occurrence) -> str:
+    return " and ".join(["c.plain", *(f"p{each.head}.plain" for each in occurrence.partners)])
+
+
+def _posts(block: plan.Block, kind: plan.Kind) -> bool:
+    last = block[-1]
+    if isinstance(last, plan.Branch):
+        return _posts(last.then, kind) or _posts(last.otherwise, kind)
+    return isinstance(last, plan.Post) and last.kind == kind.number
 
 
 class PythonEmitter:
@@ -45,10 +60,12 @@ class PythonEmitter:
         self._out = Lines()
         self._expressions = PythonExpressions()
         self._wakes = PythonWakes(handler, self._out, self._expressions)
+        self._tables = PythonTables(handler, self._out, self._expressions)
         self.constants = self._expressions.constants
         self.rule_at_line: dict[int, int] = {}
         self._entry = "post"
         self._stored = False  # whether `c` exists at the line being printed
+        self._looping: plan.Kind | None = None  # there, posting this kind is a jump to the function's start
 
     def emit(self) -> str:
         self._out.add(*_IMPORTS.splitlines())
@@ -57,12 +74,14 @@ class PythonEmitter:
             for entry in ("post", "wake", "resume"):
                 if entry != "resume" or any(each.resumes for each in kind.occurrences):
                     self._activation(kind, entry)
+            self._tables.store(kind)
+            self._tables.discard(kind)
             if quickens:
                 self._wakes.quick(kind)
         for number, segment in enumerate(self._plan.segments):
             self._segment(number, segment)
         for number, index in enumerate(self._plan.indexes):
-            self._key_function(number, index)
+            self._tables.key_function(number, index)
         names = [kind_name(kind) for kind in self._plan.kinds]
         self._out.add(
             "",
@@ -72,13 +91,6 @@ class PythonEmitter:
             f"KEYS = [{', '.join(f'key_{number}' for number in range(len(self._plan.indexes)))}]",
         )
         return self._out.text()
-
-    def _key_function(self, number: int, index: plan.Index) -> None:
-        self._out.add("")
-        with self._out.block(f"def key_{number}(args):"):
-            for position in index.positions:
-                self._out.add(f"a{position} = args[{position}]", f"v{position} = {deref(f'a{position}')}")
-            self._out.add(f"return {key([f'v{position}' for position in index.positions])}")
 
     def _segment(self, number: int, segment: plan.Segment) -> None:
         out = self._out
@@ -107,6 +119,13 @@ class PythonEmitter:
             out.add(f"_, k, {', '.join(data)} = task")
             if self._stored:
                 out.add("if not c.live:", "    return k", *([f"{as_tuple(args)} = c.args"] if args else []))
+            loops = entry == "post" and any(
+                _posts(each.rule.body, kind) and not each.partners for each in kind.occurrences
+            )
+            if loops:
+                out.add("while True:")
+                out.depth += 1
+            self._looping = kind if loops else None
             out.add(*(f"v{position} = {deref(f'a{position}')}" for position in kind.inspected))
             first = next((at for at, each in enumerate(kind.occurrences) if each.resumes), 0)
             for at, occurrence in enumerate(kind.occurrences):
@@ -122,13 +141,17 @@ class PythonEmitter:
                         self._occurrence(kind, at, cursors=occurrence.resumes)
                         out.add(*(["id0 = NEWEST"] if occurrence.resumes and occurrence.partners else []))
             self._leave(kind)
+            self._looping = None
+            out.depth -= loops
 
     def _leave(self, kind: plan.Kind) -> None:
         self._out.add(*([] if self._stored else [self._create("store", kind)]), "return k")
 
     def _create(self, how: str, kind: plan.Kind) -> str:
-        args = as_tuple([f"a{position}" for position in range(kind.arity)])
-        return f"{how}(s, s.tables[{kind.number}], {args}, cause)"
+        args = [f"a{position}" for position in range(kind.arity)]
+        if how == "store":
+            return f"store_{kind_name(kind)}({', '.join(['s', 'cause', *args])})"
+        return f"unstored(s, s.tables[{kind.number}], {as_tuple(args)}, cause)"
 
     def _occurrence(self, kind: plan.Kind, at: int, *, cursors: bool) -> None:
         out, occurrence = self._out, kind.occurrences[at]
@@ -159,8 +182,10 @@ class PythonEmitter:
             if isinstance(step, plan.Let | plan.Fresh):
                 self._statement(step)
             elif isinstance(step, plan.Partner):
-                self._partner(occurrence, step, cursors)
+                self._partner(occurrence, step, cursors, _next_sieve(steps))
                 loops += 1
+            elif isinstance(step, plan.Sieve) and step.careful:
+                self._last_sieve(occurrence, step)
             elif condition := self._condition(occurrence, step):
                 if not loops and out.depth - depth == _NESTED_TESTS:
                     out.add("for _ in (None,):")
@@ -170,7 +195,10 @@ class PythonEmitter:
                 out.depth += not loops
                 if isinstance(step, plan.PrologGuard):
                     out.add(f"{as_tuple(['claims', *step.outputs])} = found")
+        looping = self._looping
+        self._looping = None if loops or occurrence.partners else looping
         self._fire(kind, at)
+        self._looping = looping
         out.depth = depth
 
     def _condition(self, occurrence: plan.Occurrence, step: plan.Step) -> str | None:
@@ -181,35 +209,58 @@ class PythonEmitter:
                 return (
                     f"type({name} := {term.name}) is int or ({name} := guard_number(s, {name})) is not None"
                 )
+            case plan.Sieve():
+                applies, passes = self._expressions.sieve(step)
+                return f"not ({applies}) or ({passes})"
             case plan.NotInHistory() if self._stored:
-                return f"not has_fired({self._rule(occurrence)}, {self._heads(occurrence, 'c')})"
+                is_new = f"not has_fired({self._rule(occurrence)}, {self._heads(occurrence, 'c')})"
+                if not occurrence.rule.skips_history:
+                    return is_new
+                is_youngest = "".join(f" and p{each.head}.id < c.id" for each in occurrence.partners)
+                return f"(not s.labelled{is_youngest}) if {_are_plain(occurrence)} else {is_new}"
             case plan.PrologGuard(use, inputs):
                 return f"found := s.session.goals[{use}](s, {as_tuple(inputs)})"
         return None
 
-    def _partner(self, occurrence: plan.Occurrence, partner: plan.Partner, cursors: bool) -> None:
+    def _partner(
+        self, occurrence: plan.Occurrence, partner: plan.Partner, cursors: bool, sieve: plan.Sieve | None
+    ) -> None:
         out, name = self._out, f"p{partner.head}"
-        for at, variable in enumerate(partner.variables):
-            short = has_short_watch(variable.name)
-            out.add(f"{'elif' if at else 'if'} {short}:", f"    candidates = {variable.name}.watch")
-        values = [self._expressions.operand(each) for each in partner.key]
-        lookup = [
-            f"index = s.indexes[{partner.via}]",
-            "if index is None:",
-            f"    index = build_index(s, {partner.via})",
-            f"candidates = index.get({key(values)}, ())",
-        ]
-        out.add(*(["else:", *(f"    {line}" for line in lookup)] if partner.variables else lookup))
-        out.add(
-            f"for {name} in {self._candidates(occurrence, partner) if cursors else 'reversed(candidates)'}:"
-        )
+        if partner is not occurrence.partners[0]:  # a join can run long without firing
+            out.add("if s.limited:", "    s.check_limits()")
+        doubt = self._tables.lookup(partner)
+        if sieve and sieve.outer:
+            types = " is ".join(f"type({each.name})" for each in sieve.outer)
+            out.add(f"{sieve.name} = int if {types} is int else None")
+        candidates = self._candidates(occurrence, partner) if cursors else "reversed(candidates)"
+        out.add(f"for {name} in {candidates}:")
         out.depth += 1
-        others = ["c" if head == occurrence.head else f"p{head}" for head in partner.differs_from]
-        rejected = [f"{name} is {other}" for other in others if other != "c" or self._stored]
-        if partner.variables:
-            rejected.insert(0, f"{name}.live is not wake_{kind_name(self._plan.kinds[partner.kind])}")
-        if rejected:
-            out.add(f"if {' or '.join(rejected)}:", "    continue")
+        for head in partner.differs_from:
+            if head != occurrence.head or self._stored:
+                out.add(f"if {name} is {'c' if head == occurrence.head else f'p{head}'}:", "    continue")
+        if doubt == "False":
+            return
+        with out.block(f"if {doubt}:"):
+            out.add(
+                f"if {name}.live is not wake_{kind_name(self._plan.kinds[partner.kind])}:", "    continue"
+            )
+            self._filter(occurrence, partner.key_tests)
+
+    def _filter(self, occurrence: plan.Occurrence, steps: Iterable[plan.Step]) -> None:
+        """For steps inside a loop over candidates."""
+        for step in steps:
+            if isinstance(step, plan.Let):
+                self._statement(step)
+            else:
+                self._out.add(f"if not ({self._condition(occurrence, step)}):", "    continue")
+
+    def _last_sieve(self, occurrence: plan.Occurrence, sieve: plan.Sieve) -> None:
+        applies, passes = self._expressions.sieve(sieve)
+        with self._out.block(f"if {applies}:"):
+            self._out.add(f"if not ({passes}):", "    continue")
+            self._filter(occurrence, sieve.locals)
+        with self._out.block("else:"):
+            self._filter(occurrence, sieve.careful)
 
     def _candidates(self, occurrence: plan.Occurrence, partner: plan.Partner) -> str:
         """Goes on from the partners of the last firing: at the same outer ones, after the innermost."""
@@ -239,17 +290,20 @@ class PythonEmitter:
         exists = self._stored or not occurrence.removes_active
         heads = self._heads(occurrence, "c" if exists else self._create("unstored", kind))
         reads = f", {as_tuple([each.name for each in rule.reads])}" if rule.reads else ""
-        removed = [f"p{head}" for head in rule.removed if head != occurrence.head]
         with out.block("if s.recording:"):
             out.add(f"f = fire(s, {self._rule(occurrence)}, {heads}{reads})")
             if any(isinstance(step, plan.PrologGuard) for step in occurrence.steps):
                 out.add("rest_on(s, f, claims)")
         with out.block("else:"):
-            out.add("f = None", *(f"discard(s, {name})" for name in removed))
+            out.add("f = None")
+            for partner in occurrence.partners:
+                if partner.head in rule.removed:
+                    out.add(f"discard_{kind_name(self._plan.kinds[partner.kind])}(s, p{partner.head})")
             if occurrence.removes_active and exists:
-                out.add("discard(s, c)")
+                out.add(f"discard_{kind_name(kind)}(s, c)")
             if not rule.removed:
-                out.add(f"propagate(s, {self._rule(occurrence)}, {heads})")
+                needed = f"if not ({_are_plain(occurrence)}): " if rule.skips_history else ""
+                out.add(f"{needed}propagate(s, {self._rule(occurrence)}, {heads})")
         if occurrence.resumes:
             self._suspend(kind, at)
         if not occurrence.stays_in_loop:
@@ -280,6 +334,10 @@ class PythonEmitter:
             case plan.Push(segment, args):
                 out.add(f"k = {as_tuple([segment_name(self._plan, segment), 'k', 'f', *args])}")
             case plan.Post(kind, args):
+                if self._looping and self._looping.number == kind:
+                    with out.block("if not s.limited:"):
+                        targets = ["cause", *(f"a{position}" for position in range(len(args)))]
+                        out.add(f"{', '.join(targets)} = {', '.join(['f', *map(operand, args)])}", "continue")
                 post = f"post_{kind_name(self._plan.kinds[kind])}"
                 out.add(f"return {as_tuple([post, 'k', 'f', *map(operand, args)])}")
             case plan.Unify(left, right):

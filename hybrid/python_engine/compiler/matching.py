@@ -48,9 +48,16 @@ class Matcher:
 
     def _value(self, term: plan.Operand) -> plan.Local:
         if term not in self._values:
-            loaded = term if isinstance(term, plan.Local) else self._let("term", term)
-            self._values[term] = self._let("value", plan.Deref(loaded))
+            self._values[term] = self._let("value", plan.Deref(self.load(term)))
         return self._values[term]
+
+    def load(self, term: plan.Operand) -> plan.Local:
+        if isinstance(term, plan.Local):
+            return term
+        local = self._let("term", term)
+        if term in self._values:
+            self._values[local] = self._values[term]
+        return local
 
     def _let(self, hint: str, value: plan.Operand) -> plan.Local:
         name = self._names.new(hint)

@@ -4,7 +4,7 @@ A constraint's activation tries its occurrences in order. An occurrence is a str
 each Partner opens a loop and a failed step moves on to the next candidate. Reaching the end fires the rule.
 
 Two orders make the engines agree whatever their data structures: partners are tried newest first, and a
-binding wakes constraints oldest first.
+binding wakes constraints oldest first, with `Plan.wakes_by_kind` one kind after another.
 
 In an activation the locals `a0, a1...` are the active constraint's arguments and `v0, v1...` their values.
 """
@@ -156,10 +156,26 @@ class Partner(NamedTuple):
     key: tuple[Operand, ...]
     variables: tuple[Local, ...]
     differs_from: tuple[int, ...]  # heads of the same kind that are matched already
+    key_tests: tuple[Let | Require, ...]  # needless for the bucket of a key of integers and atoms
+
+
+class Sieve(NamedTuple):
+    """Comparisons of the guard, tried at once if the terms are all integers. A failed one drops the match."""
+
+    name: str
+    outer: tuple[Local, ...]  # known before the innermost loop
+    inner: tuple[Local, ...]
+    tests: tuple[Compare, ...]
+    # After the last partner it stands for these steps, which are left for other terms, and sets their locals.
+    careful: tuple[Step, ...] = ()
+    locals: tuple[Let, ...] = ()
 
 
 class NotInHistory(NamedTuple):
-    pass
+    """Plain constraints are ground and older than any label, so they are active just once.
+
+    A rule with `skips_history` keeps none for heads that are all plain: the youngest alone may fire it.
+    """
 
 
 class PrologGuard(NamedTuple):
@@ -168,7 +184,7 @@ class PrologGuard(NamedTuple):
     outputs: tuple[str, ...]
 
 
-Step: TypeAlias = Let | Fresh | Require | ReadNumber | Partner | NotInHistory | PrologGuard
+Step: TypeAlias = Let | Fresh | Require | ReadNumber | Partner | Sieve | NotInHistory | PrologGuard
 
 # Statements of a body. A block ends in one of the last six.
 
@@ -234,6 +250,7 @@ class RulePlan(NamedTuple):
     reads_late: bool  # the body has a Rely
     retries: bool  # an undone firing may have to fire again although no head is restored or woken
     body: Block
+    skips_history: bool = False
 
 
 class Segment(NamedTuple):
@@ -336,3 +353,9 @@ class Plan(NamedTuple):
     @property
     def has_shortcuts(self) -> bool:
         return any(opening.sides for kind in self.kinds for opening in kind.openings)
+
+    @property
+    def wakes_by_kind(self) -> bool:
+        """SWI-Prolog's order needs sorting, which would undo what shortcuts gain."""
+        has_choice = sum(bool(kind.watched) for kind in self.kinds) > 1
+        return has_choice and (bool(self.prolog_uses) or not self.has_shortcuts)

@@ -16,6 +16,7 @@ from hybrid.python_engine.compiler.joins import JoinPlanner
 from hybrid.python_engine.compiler.openings import plan_openings
 from hybrid.python_engine.compiler.probes import plan_probe
 from hybrid.python_engine.compiler.scope import Interpreted, Names, Scope
+from hybrid.python_engine.compiler.symmetry import second_try_is_futile
 
 
 def make_plan(program: Program) -> plan.Plan:
@@ -50,7 +51,8 @@ class _Planner:
         joins = JoinPlanner(planned, guard, names, self._kinds, self._indexes)
         guarded = set(variables_of(rule.guard))
         # The refined semantics tries a rule's removed heads before its kept ones.
-        for number, head in sorted(enumerate(rule.heads), key=lambda pair: not pair[1].removed):
+        order = sorted(enumerate(rule.heads), key=lambda pair: not pair[1].removed)
+        for number, head in order:
             kind = self._kinds[head.name, len(head.args)]
             matched = set(_matched_positions(rule, number))
             self._inspected[kind] |= matched
@@ -58,9 +60,9 @@ class _Planner:
             self._watched[kind] |= {
                 at for at, arg in enumerate(head.args) if guarded.intersection(variables_of(arg))
             }
-            if not is_monotonic(rule.guard):
+            if not is_monotonic(rule.guard, locked=self._program.locks_guards):
                 self._unstable.add(kind)
-            if not head.passive:
+            if not (head.passive or (number != order[0][0] and second_try_is_futile(rule))):
                 self._occurrences[kind].append(_occurrence(planned, number, joins.steps(number)))
 
     def _plan_rule(self, rule: Rule, names: Names) -> tuple[plan.RulePlan, list[plan.Step]]:
@@ -72,7 +74,9 @@ class _Planner:
                 equated.append((first[term], path))
         interpreted = Interpreted(self._prolog_uses, rule.position)
         scope = Scope(names, set(first), self._redefined)
+        scope.locked = self._program.locks_guards
         guard = plan_guard(rule.guard, scope, interpreted)
+        scope.locked = False
         bodies = BodyPlanner(len(self._rules), self._kinds, self._segments, interpreted, set(scope.defined))
         body = bodies.block_of(rule.body, scope)
         reads_late = bodies.reads_late or _asks_prolog(guard)
@@ -89,6 +93,8 @@ class _Planner:
             reads_late=reads_late,
             retries=bool(reads) or reads_late or any(head.passive for head in rule.heads),
             body=body,
+            skips_history=not _asks_prolog(guard)
+            and not any(head.removed or head.passive for head in rule.heads),
         )
         return planned, guard
 

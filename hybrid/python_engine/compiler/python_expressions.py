@@ -9,6 +9,7 @@ from hybrid.language.terms import NIL, Value
 from hybrid.python_engine.arithmetic import FUNCTIONS
 from hybrid.python_engine.compiler import plan
 from hybrid.python_engine.compiler.scope import identifier
+from hybrid.python_engine.compiler.sieves import DIVISIONS, divisors_in
 
 _TYPE_TESTS = {
     "var": "type({}) is Cell",
@@ -25,12 +26,19 @@ _TYPE_TESTS = {
     "ground": "is_ground({})",
 }
 _INLINE = frozenset({"+", "-", "*"})
-# Python's operator gives Prolog's result when both sides are integers and this holds.
+# When all arguments are integers and the condition holds, the expression gives Prolog's result.
 _ON_INTEGERS = {
-    "mod": ("%", "{1}"),
-    "div": ("//", "{1}"),
-    "//": ("//", "{0} >= 0 < {1}"),
-    "rem": ("%", "{0} >= 0 < {1}"),
+    ("mod", 2): ("{1}", "{0} % {1}"),
+    ("div", 2): ("{1}", "{0} // {1}"),
+    ("//", 2): ("{0} >= 0 < {1}", "{0} // {1}"),
+    ("rem", 2): ("{0} >= 0 < {1}", "{0} % {1}"),
+    ("min", 2): ("", "({0} if {0} < {1} else {1})"),
+    ("max", 2): ("", "({0} if {0} > {1} else {1})"),
+    ("abs", 1): ("", "abs({0})"),
+    ("/\\", 2): ("", "{0} & {1}"),
+    ("\\/", 2): ("", "{0} | {1}"),
+    ("xor", 2): ("", "{0} ^ {1}"),
+    (">>", 2): ("{1} >= 0", "{0} >> {1}"),
 }
 
 
@@ -47,8 +55,27 @@ def deref(name: str) -> str:
 
 
 def key(values: list[str]) -> str:
-    parts = [f"(term_key({value}) if type({value}) is Term else {value})" for value in values]
-    return parts[0] if len(parts) == 1 else f"({', '.join(parts)})"
+    return exact_key([f"({value} if type({value}) in EXACT else term_key({value}))" for value in values])
+
+
+def exact_key(values: Sequence[str]) -> str:
+    return values[0] if len(values) == 1 else as_tuple(values)
+
+
+def are_exact(names: Sequence[str]) -> str:
+    return " and ".join(f"type({name}) in EXACT" for name in names)
+
+
+def _infix(operator: str, args: list[str]) -> str:
+    return f"({f' {operator} '.join(args)})" if len(args) == 2 else f"({operator}{args[0]})"
+
+
+def _squares(operand: plan.Operand) -> bool:
+    """Whether repeating it could double an integer's length each time."""
+    if not isinstance(operand, plan.Operation) or operand.name not in _INLINE:
+        return False
+    is_product = operand.name == "*" and not any(isinstance(arg, plan.Constant) for arg in operand.args)
+    return is_product or any(map(_squares, operand.args))
 
 
 class PythonExpressions:
@@ -92,25 +119,47 @@ class PythonExpressions:
         if operation.name in _INLINE:
             # Python overflows to infinity where Prolog raises, so only then is the careful way taken.
             result = self._temporary()
-            is_fine = f"type({result} := {self._inline(operation)}) is int or isfinite({result})"
+            first = f"{result} := {self._inline(operation)}"
+            is_fine = f"type({first}) is int or isfinite({result})"
+            if _squares(operation):
+                is_fine = f"-1e300 < ({first}) < 1e300 or is_of_fair_size({result})"
             return f"({result} if {is_fine} else {self._careful(operation)})"
         args = [self.operand(arg) for arg in operation.args]
-        if operation.name not in _ON_INTEGERS:
+        if (operation.name, len(args)) not in _ON_INTEGERS:
             return f"{self._function(operation)}({', '.join(args)})"
-        symbol, condition = _ON_INTEGERS[operation.name]
-        names = [arg if arg.isidentifier() else self._temporary() for arg in args]
-        left, right = (
-            arg if arg == name else f"{name} := {arg}" for name, arg in zip(names, args, strict=True)
-        )
-        applies = f"type({left}) is type({right}) is int and {condition.format(*names)}"
+        condition, formula = _ON_INTEGERS[operation.name, len(args)]
+        names = [arg if arg.isidentifier() or arg.isdigit() else self._temporary() for arg in args]
+        types = [
+            f"type({arg if arg == name else f'{name} := {arg}'})"
+            for name, arg in zip(names, args, strict=True)
+            if not arg.isdigit()
+        ]
+        applies = [" is ".join([*types, "int"]), *([condition.format(*names)] if condition else [])]
         careful = f"{self._function(operation)}({', '.join(names)})"
-        return f"({names[0]} {symbol} {names[1]} if {applies} else {careful})"
+        return f"({formula.format(*names)} if {' and '.join(applies)} else {careful})"
+
+    def sieve(self, sieve: plan.Sieve) -> tuple[str, str]:
+        """The conditions under which it applies, and under which the match then passes."""
+        types = [*(f"type({each.name})" for each in sieve.inner), sieve.name if sieve.outer else "int"]
+        tests = [
+            f"{self._whole(each.left)} {each.operator} {self._whole(each.right)}" for each in sieve.tests
+        ]
+        return " and ".join([" is ".join(types), *(each.name for each in divisors_in(sieve))]), " and ".join(
+            tests
+        )
+
+    def _whole(self, operand: plan.Operand) -> str:
+        if not isinstance(operand, plan.Operation):
+            return self.operand(operand)
+        args = [self._whole(arg) for arg in operand.args]
+        if operand.name in DIVISIONS:
+            return f"({_ON_INTEGERS[operand.name, 2][1].format(*args)})"
+        return _infix(operand.name, args) if operand.name in _INLINE else f"{operand.name}({', '.join(args)})"
 
     def _inline(self, operand: plan.Operand) -> str:
         if not (isinstance(operand, plan.Operation) and operand.name in _INLINE):
             return self.operand(operand)
-        args = [self._inline(arg) for arg in operand.args]
-        return f"({f' {operand.name} '.join(args)})" if len(args) == 2 else f"({operand.name}{args[0]})"
+        return _infix(operand.name, [self._inline(arg) for arg in operand.args])
 
     def _careful(self, operand: plan.Operand) -> str:
         if not isinstance(operand, plan.Operation):

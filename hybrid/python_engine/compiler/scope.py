@@ -53,6 +53,7 @@ class Scope:
     ]  # the handler has clauses for these, so they are not built in
     numbers: dict[Var, str] = field(default_factory=dict)  # locals that hold a variable's evaluated value
     read: set[Var] = field(default_factory=set)  # the firing rests on their bindings already
+    locked: bool = False  # in a guard, where a unification fails if it would bind a variable of the heads
 
     def fork(self) -> Scope:
         return replace(self, defined=set(self.defined), numbers=dict(self.numbers), read=set(self.read))

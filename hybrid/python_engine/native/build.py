@@ -27,6 +27,7 @@ _FLAGS = [
     "-std=gnu11",
     "-O2",
     "-fPIC",
+    "-fno-plt",
     "-fvisibility=hidden",
     "-fno-strict-aliasing",
     "-ffp-contract=off",
@@ -104,7 +105,7 @@ def _build(command: list[str], source: str, runtime: Path, library: Path) -> Non
             _publish(work / "runtime.o", runtime)
         (work / "runtime.o").write_bytes(runtime.read_bytes()[:-_SEAL_BYTES])
         undefined = ["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else []
-        _run([*command, "-shared", *undefined, "handler.o", "runtime.o", "-o", "handler.so"], work)
+        _run([*command, "-shared", *undefined, "handler.o", "runtime.o", "-lm", "-o", "handler.so"], work)
         _publish(work / "handler.so", library)
 
 

@@ -5,17 +5,15 @@ from __future__ import annotations
 from hybrid.python_engine.prolog_errors import GoalError
 from hybrid.python_engine.runtime.state import Machine, Task
 
-_TASKS_BETWEEN_CHECKS = range(64)
-
 
 def work(s: Machine, k: Task) -> None:
+    limited = s.limited
     while k:
         try:
-            for _ in _TASKS_BETWEEN_CHECKS:
+            while k:
                 k = k[0](s, k)
-                if not k:
-                    return
+                if limited and k:
+                    s.check_limits()
         except (GoalError, OverflowError) as error:
             if not s.choices or not (k := s.session.recovery(k, error)):
                 raise
-        s.check_limits()

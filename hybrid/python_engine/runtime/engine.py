@@ -201,9 +201,9 @@ class RuleStore(Store):
         return self._machine.firings
 
     def _apply_limits(self) -> None:
-        self._watchful = (
-            min(self._deadline, self._firing_limit) < math.inf or self._machine.session is not None
-        )
+        s = self._machine
+        s.limited = min(self._deadline, self._firing_limit) < math.inf
+        self._watchful = s.limited or s.session is not None
 
     def _import(self, term: Value) -> Value:
         if type(term) is int or type(term) is str or self._owns(term):
@@ -331,14 +331,17 @@ class RuleStore(Store):
             if look:
                 look()
             s.busy = s.deleting = False
+            deletion.release()
         except BaseException as error:
+            if not s.busy:
+                deletion.release()
+                raise
             try:
                 roll_back()
                 self._module.reraise(error, s.position)
             finally:
                 if s.busy:
                     roll_back()
-        _finish_regardless(lambda s: deletion.release(), s)
 
 
 def _finish_regardless(chore: Callable[[Machine], None], s: Machine) -> None:
@@ -376,6 +379,7 @@ def open_input(s: Machine, values: Sequence[Hashable]) -> Cause:
         cause.premises = [s.labels.get(value) or _new_label(s, value, frame) for value in values]
         s.trail.append(cause)
     s.recording = len(s.labels) > 0
+    s.labelled |= s.recording
     if s.lazy:
         s.frames.append((cause, mark))  # type: ignore[arg-type]
     return cause

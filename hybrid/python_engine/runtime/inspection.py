@@ -9,8 +9,9 @@ from hybrid.language.terms import CONS, NIL, Nil, String, Term, Value, is_compou
 from hybrid.python_engine.boundary import compound_parts, transform
 from hybrid.python_engine.runtime.state import Cell
 
+EXACT = frozenset({int, str})  # as keys, these equal only what is identical to them
 _HASHED_SYMBOLS = 24
-_ORDER_OF_TYPES = {Cell: 0, float: 1, int: 1, Nil: 3, str: 3, String: 2, Term: 5}
+_ORDER_OF_TYPES = {Cell: 0, float: 1, int: 1, String: 2, Nil: 3, str: 4, Term: 6}
 
 
 def deref(term: Value) -> Value:
@@ -84,12 +85,12 @@ def identical(left: Value, right: Value) -> bool:
 def compare(left: Value, right: Value) -> int:
     """-1, 0 or 1, in the standard order of terms."""
     for mine, theirs in differences(left, right):
-        return -1 if _rank(mine) < _rank(theirs) else 1
+        return -1 if rank(mine) < rank(theirs) else 1
     return 0
 
 
-def _rank(term: Value) -> tuple[Value, ...]:
-    order = _ORDER_OF_TYPES.get(type(term), 4)
+def rank(term: Value) -> tuple[Value, ...]:
+    order = _ORDER_OF_TYPES.get(type(term), 5)
     match term:
         case Cell():
             return order, (term.eldest or term).serial
@@ -99,7 +100,7 @@ def _rank(term: Value) -> tuple[Value, ...]:
             return order, 1, term, 1
         case Term():
             return order, len(term.args), term.name
-    return order, str(term), type(term) is str
+    return order, str(term)
 
 
 def unifiable(left: Value, right: Value) -> bool:
@@ -134,8 +135,10 @@ def is_list(term: Value) -> bool:
     return term is NIL
 
 
-def term_key(term: Term) -> Hashable:
-    """A key that identical compound terms share. It reads only their beginning."""
+def term_key(term: Value) -> Hashable:
+    """A key that identical terms share. It reads only their beginning."""
+    if type(term) is not Term:
+        return term.hex().encode() if type(term) is float else term
     symbols: list[Hashable] = []
     todo = [term]
     while todo and len(symbols) < _HASHED_SYMBOLS:

@@ -1,11 +1,11 @@
 """A search pops nearly all that it does without asking why. So in a frame, shortcuts are only sketched.
 
-A sketch is one entry of the trail: a constraint that a shortcut removed, or the label of an equation. Its `root`
-is the class that this bound, if any. Whoever needs the records calls `flesh_out` first.
+A sketch is one entry of the trail: a constraint that a shortcut removed, or the label of an equation.
+Its `root` is the class that this bound, if any. Whoever needs the records calls `flesh_out` first.
 
 A kind's quick function wakes a constraint by shortcuts alone, and calls those of the constraints that this
-wakes in turn. Where shortcuts do not suffice, it returns a stop: a list of the constraint to wake the ordinary
-way, or None for a conflict, to which each caller adds its watch list and its place in that.
+wakes in turn. Where shortcuts do not suffice, it returns a stop: a list of the constraint to wake in the
+ordinary way, or None for a conflict, to which each caller adds its watch list and its place in that.
 """
 
 from __future__ import annotations

@@ -16,7 +16,7 @@ These classes have no __init__ because calling one would double the cost of maki
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from hybrid.language.program import Position
@@ -40,6 +40,9 @@ class Cell(Var):
 
     __slots__ = ("edge", "eldest", "links", "others", "own", "owner", "serial", "val", "watch")
 
+    if not TYPE_CHECKING:
+        __init__ = object.__init__
+
     val: Value  # the value, or the root of the class
     edge: Edge | None  # towards the top of the proof tree
     links: list[Edge] | None  # every indexed edge that ends here, some perhaps undone
@@ -53,7 +56,19 @@ class Cell(Var):
 
 
 class Constraint:
-    __slots__ = ("args", "cause", "history", "id", "keys", "listing", "live", "root", "shortcut", "table")
+    __slots__ = (
+        "args",
+        "cause",
+        "history",
+        "id",
+        "keys",
+        "listing",
+        "live",
+        "plain",
+        "root",
+        "shortcut",
+        "table",
+    )
 
     args: tuple[Value, ...]
     id: int
@@ -61,7 +76,8 @@ class Constraint:
     table: Table
     live: TaskFunction | None  # its kind's wake-up while it is in the store: one test for kind and life
     listing: int  # DROPPED if, since its removal, some list has let go of it
-    keys: list[Hashable]  # where it is filed in each of its table's indexes
+    keys: Sequence[Hashable] | None  # where it is filed in each of its table's indexes, if that can change
+    plain: bool  # see plan.NotInHistory
     history: set[tuple[int, ...]] | None  # the propagations of which it is the youngest head
     root: Cell | None  # these two are set while a sketch has removed it
     shortcut: tuple[RulePlan, Any, Any]
@@ -70,7 +86,7 @@ class Constraint:
 class Table:
     """The constraints of one kind. Indexes are caches, built when a lookup first needs them."""
 
-    __slots__ = ("indexes", "kind", "members", "quick", "wake", "watched")
+    __slots__ = ("indexes", "kind", "members", "quick", "sweep_at", "wake", "watched")
 
     def __init__(self, kind: Kind, wake: TaskFunction) -> None:
         self.kind = kind
@@ -78,6 +94,7 @@ class Table:
         self.quick: Any = None  # see sketches.py
         self.watched = kind.watched
         self.members: list[Constraint] = []  # in no order, some perhaps removed
+        self.sweep_at = 0
         self.indexes: list[tuple[KeyFunction, dict[Hashable, list[Constraint]]]] = []
 
 
@@ -100,8 +117,10 @@ class Machine:
         "indexed",
         "indexes",
         "key_functions",
+        "labelled",
         "labels",
         "lazy",
+        "limited",
         "plan",
         "position",
         "recording",
@@ -114,6 +133,7 @@ class Machine:
         "trace",
         "trail",
         "waiting",
+        "wakes_by_kind",
     )
 
     def __init__(
@@ -154,6 +174,9 @@ class Machine:
         self.guarding: list[Claim] | None = None  # while it runs a guard: what that has read of the store
 
         self.busy = False
+        self.wakes_by_kind = plan.wakes_by_kind
+        self.limited = False  # by time or firings
+        self.labelled = False  # some label has been used
         self.recording = False  # some label is in use
         self.lazy = False  # the running call is a frame: all it does rests on its label
         self.swift = False  # and there is no index to keep up, so shortcuts apply
@@ -162,7 +185,7 @@ class Machine:
 
 
 def fresh(s: Machine) -> Cell:
-    cell = Cell.__new__(Cell)
+    cell = Cell()
     cell.name = "_"
     cell.val = cell
     cell.edge = cell.links = cell.others = cell.eldest = None

@@ -7,7 +7,7 @@ lists until one is swept, so that putting it back is usually just a flag.
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable
 from operator import attrgetter
 from typing import Any
 
@@ -31,6 +31,8 @@ def unstored(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) ->
     c.cause = cause
     c.table = table
     c.live = c.history = None
+    c.keys = ()
+    c.plain = False
     c.listing = NEVER_STORED
     return c
 
@@ -43,10 +45,10 @@ def store(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) -> Co
         creation.constraint = c
         s.trail.append(creation)
     c.live = table.wake
-    members = table.members
-    members.append(c)
-    if not (size := len(members)) & (size - 1):
-        _sweep(members)
+    table.members.append(c)
+    if len(table.members) > table.sweep_at:
+        sweep_members(table)
+    c.plain = not s.labelled
     for position in table.watched:
         if type(args[position]) is not int:
             watch(s, c, args[position])
@@ -73,8 +75,8 @@ def restore(s: Machine, c: Constraint) -> None:
     if c.listing != LISTED:
         table.members.append(c)
         c.listing = LISTED
-        if not (size := len(table.members)) & (size - 1):
-            _sweep(table.members)
+        if len(table.members) > table.sweep_at:
+            sweep_members(table)
         rewatch(s, c)
     if table.indexes:
         file(c)
@@ -111,6 +113,7 @@ def watch(s: Machine, c: Constraint, term: Value) -> None:
 def watch_cell(s: Machine, c: Constraint, cell: Cell) -> None:
     root = cell.val
     if type(root) is Cell:
+        c.plain = False
         _enlist(cell.own, c)
         if root.watch is not cell.own:
             _enlist(root.watch, c)
@@ -131,7 +134,7 @@ def _enlist(watchers: list[Constraint], c: Constraint) -> None:
 
 
 def _sweep(constraints: list[Constraint]) -> None:
-    """For a list whose length is a power of two. It acts only if it can halve it, so the cost amortises."""
+    """For a list that has doubled. It acts only if it can halve it, so the cost amortises."""
     if len(constraints) < FIRST_SWEEP:
         return
     live = list({c: None for c in constraints if c.live})
@@ -142,8 +145,14 @@ def _sweep(constraints: list[Constraint]) -> None:
         constraints[:] = live
 
 
+def sweep_members(table: Table) -> None:
+    _sweep(table.members)
+    table.sweep_at = 2 * len(table.members) + 4 * FIRST_SWEEP
+
+
 def file(c: Constraint) -> None:
-    c.keys = keys = []
+    keys: list[Hashable] = []
+    c.keys = keys
     for key_of, buckets in c.table.indexes:
         key = key_of(c.args)
         keys.append(key)
@@ -157,7 +166,7 @@ def file(c: Constraint) -> None:
 
 
 def unfile(c: Constraint) -> None:
-    keys = c.keys
+    keys = [key_of(c.args) for key_of, _ in c.table.indexes] if c.keys is None else c.keys
     at = 0
     for _, buckets in c.table.indexes:
         bucket = buckets[keys[at]]
@@ -183,7 +192,8 @@ def build_index(s: Machine, number: int) -> dict[Hashable, list[Constraint]]:
     buckets: dict[Hashable, list[Constraint]] = {}
     for c in live_members(table):
         key = key_of(c.args)
-        c.keys = [*c.keys, key] if table.indexes else [key]
+        if c.keys is not None:
+            c.keys = [*c.keys, key] if table.indexes else [key]
         buckets.setdefault(key, []).append(c)
     s.has_indexes = True
     s.swift = False
@@ -200,9 +210,11 @@ def drop_indexes(s: Machine) -> None:
     s.has_indexes = False
 
 
-def older(candidates: list[Constraint] | tuple[()], limit: int) -> Iterator[Constraint]:
+def older(candidates: list[Constraint] | tuple[()], limit: int) -> Iterable[Constraint]:
     """The candidates with an id below the limit, newest first."""
+    if not candidates or candidates[0].id >= limit:
+        return ()
     iterator: Any = reversed(candidates)
-    if candidates and candidates[-1].id >= limit:
+    if candidates[-1].id >= limit:
         iterator.__setstate__(bisect_left(candidates, limit, key=by_id) - 1)
     return iterator  # type: ignore[no-any-return]

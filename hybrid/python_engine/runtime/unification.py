@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from operator import attrgetter
 
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.compiler.plan import RulePlan
 from hybrid.python_engine.prolog_errors import cyclic_term_error
 from hybrid.python_engine.runtime.choices import BACKTRACK, first_serials
 from hybrid.python_engine.runtime.forest import reroot
-from hybrid.python_engine.runtime.inspection import cells_in, same_atomic, same_functor
+from hybrid.python_engine.runtime.inspection import cells_in, resolve, same_atomic, same_functor
 from hybrid.python_engine.runtime.premises import causes_of
 from hybrid.python_engine.runtime.records import Binding, Cause, Check, Edge, Union
 from hybrid.python_engine.runtime.sketches import Stop, firing_of, hurry
@@ -17,6 +18,7 @@ from hybrid.python_engine.runtime.state import Cell, Constraint, Machine, Task
 from hybrid.python_engine.runtime.tables import by_id, refile, watch_cell
 
 Equation = tuple[Value, Value, Cause]
+_by_kind = attrgetter("table.kind.number")
 
 
 def unify(s: Machine, left: Value, right: Value, cause: Cause, k: Task) -> Task:
@@ -32,6 +34,8 @@ def unify(s: Machine, left: Value, right: Value, cause: Cause, k: Task) -> Task:
         return _compare(s, left, right, root, value, cause, k)
     else:
         woken = _join(s, left, right, root, value, cause)
+    if s.wakes_by_kind and len(woken) > 1:
+        woken = sorted(woken, key=_by_kind)
     for c in reversed(woken):
         if c.live:
             k = (hurry if s.swift else c.live, k, c)
@@ -143,9 +147,14 @@ def _bind(s: Machine, left: Cell, right: Value, root: Cell, value: Value, cause:
     """Like `_join`, it returns the constraints to wake, some perhaps removed."""
     inner = None
     if type(value) is Term and not value._ground:
-        inner = list(cells_in(value))
-        if any(cell.val is root for cell in inner):
-            raise cyclic_term_error()
+        inner = _cells_within(value)
+        is_ground = not s.recording
+        for cell in inner:
+            if cell.val is root:
+                raise cyclic_term_error()
+            is_ground = is_ground and type(cell.val) is not Cell
+        if is_ground:
+            value, inner = resolve(value), None  # so that no later equation walks through it again
     if s.recording or (root.eldest or root).serial <= s.floor:
         edge = Binding()
         edge.left = left
@@ -171,6 +180,18 @@ def _bind(s: Machine, left: Cell, right: Value, root: Cell, value: Value, cause:
     if s.has_indexes:
         refile(watchers)
     return watchers
+
+
+def _cells_within(term: Term) -> list[Cell]:
+    """`cells_in`, cut short for a term that is flat."""
+    cells = []
+    for arg in term.args:
+        if type(arg) is Cell:
+            cells.append(arg)
+            arg = arg.val
+        if type(arg) is Term and not arg._ground:
+            return list(cells_in(term))
+    return cells
 
 
 def _join(s: Machine, left: Cell, right: Cell, loser: Cell, winner: Cell, cause: Cause) -> list[Constraint]:

@@ -129,6 +129,7 @@ static inline Record *open_input(Machine *s, PyObject *by) {
     open_call(s);
     Record *cause = cause_of(s, labels, count, s->lazy ? s->first_frame + s->frames.count / 2 : -1);
     s->recording = s->label_count;
+    s->labelled |= s->recording;
     if (s->lazy) push_pair(s, &s->frames, (Value)cause, INTEGER(s->call.mark));
     return cause;
 }

@@ -7,7 +7,8 @@ void propagate(Machine *s, int rule, Constraint *const *heads) {
 
 static void fire_for_good(Machine *s, int number, Constraint *const *heads) {
     const Rule *rule = &RULES[number];
-    for (int at = rule->kept_count; at < rule->head_count; at++) discard(s, heads[at]);
+    for (int at = rule->kept_count; at < rule->head_count; at++)
+        if (is_live(heads[at])) discard(s, heads[at]->kind, heads[at]);
     if (rule->kept_count == rule->head_count) propagate(s, number, heads);
 }
 

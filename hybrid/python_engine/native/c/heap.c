@@ -140,9 +140,10 @@ static void mark_contents(Marker *marker, Value value) {
 
 static void mark_index(Marker *marker, const Index *index) {
     for (uint64_t at = 0; index->slots && at <= index->mask; at++) {
-        Bucket *bucket = &index->slots[at];
-        if (bucket->capacity) ((Object *)bucket->first - 1)->marked = true;
-        mark_all(marker, items_of(bucket), bucket->count);
+        Bucket *bucket = bucket_in(&index->slots[at]);
+        if (!bucket) continue; /* a constraint that is filed is among its table's members */
+        bucket->object.marked = true;
+        if (bucket->count > bucket->object.number) mark_all(marker, bucket->items, bucket->count);
     }
 }
 
@@ -179,7 +180,7 @@ static void sweep_holders(List *holders) {
 }
 
 /* Returns the bytes in use. */
-static size_t sweep(Heap *heap) {
+static size_t sweep_heap(Heap *heap) {
     size_t in_use = 0, spare = 0;
     memset(heap->free, 0, sizeof heap->free);
     for (Chunk **link = &heap->chunks, *chunk; (chunk = *link);) {
@@ -193,7 +194,7 @@ static size_t sweep(Heap *heap) {
             else if (is_small) add_to_free_list(heap, object, words);
         }
         in_use += live * words * sizeof(Value);
-        if (live || (is_small && (spare += CHUNK_WORDS * sizeof(Value)) <= in_use + 2 * LEAST_ALLOWANCE)) {
+        if (live || (is_small && (spare += CHUNK_WORDS * sizeof(Value)) <= 2 * in_use + 2 * LEAST_ALLOWANCE)) {
             link = &chunk->next;
             continue;
         }
@@ -210,7 +211,7 @@ void collect(Machine *s) {
     while (marker.count) mark_contents(&marker, marker.items[--marker.count]);
     free(marker.items);
     sweep_holders(&s->heap.holders);
-    s->heap.allowance = (int64_t)sweep(&s->heap) + LEAST_ALLOWANCE;
+    s->heap.allowance = 2 * (int64_t)sweep_heap(&s->heap) + LEAST_ALLOWANCE;
 }
 
 void free_heap(Machine *s) {

@@ -1,91 +1,81 @@
-/* Hash indexes. A bucket is sorted by id and holds all constraints with one 64-bit key, which matching then
- * tells apart. One that leaves stays behind until there are enough such to tidy. */
+/* Hash indexes. A slot holds all constraints with one 64-bit key, which matching then tells apart. Several are
+ * kept in a bucket, sorted by id, where one that leaves stays behind until there are enough such to tidy. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "runtime.h"
 
-static inline uint64_t *key_in(Constraint *c, int number) {
-    const Kind *kind = &KINDS[c->kind];
-    return &c->args[kind->arity + number - kind->first_index];
-}
-
-static void resize(Machine *s, Index *index, uint64_t size) {
+void resize_index(Machine *s, Index *index, uint64_t size) {
     Index old = *index;
-    index->slots = allocate_outside(s, size, sizeof(Bucket));
+    index->slots = allocate_outside(s, size, sizeof(Slot));
     index->mask = size - 1;
     for (uint64_t at = 0; old.slots && at <= old.mask; at++)
         if (old.slots[at].key) *slot_of(index, old.slots[at].key) = old.slots[at];
     free(old.slots);
 }
 
-static void set_items(Bucket *bucket, List items) {
-    bucket->first = (Value)items.items;
-    bucket->count = items.count;
-    bucket->capacity = items.capacity;
+static Bucket *new_bucket(Machine *s, Slot *slot, uint64_t least) {
+    uint64_t words = 8;
+    while (words - 2 < least) words *= 2;
+    if (words > UINT32_MAX) raise_no_memory(s);
+    Bucket *bucket = allocate(s, BLOCK, words * sizeof(Value));
+    bucket->count = 0;
+    bucket->capacity = (uint32_t)words - 2;
+    slot->content = (Value)bucket + 1;
+    return bucket;
 }
 
-static void add_to_bucket(Machine *s, Bucket *bucket, Constraint *c) {
-    List items = {items_of(bucket), bucket->count, bucket->capacity ? bucket->capacity : 1};
-    uint32_t at = items.count;
-    if (as_constraint(last(&items))->id >= c->id) {
-        at = count_older(items.items, items.count, c->id);
-        if (items.items[at] == (Value)c) return;
+void add_to_slot(Machine *s, Slot *slot, Constraint *c) {
+    Bucket *bucket = bucket_in(slot);
+    if (!bucket) {
+        Value only = slot->content;
+        bucket = new_bucket(s, slot, 2);
+        bucket->items[0] = only;
+        bucket->count = bucket->object.number = 1;
+    } else if (UNLIKELY(bucket->count == bucket->capacity)) {
+        Bucket *full = bucket;
+        bucket = new_bucket(s, slot, (uint64_t)full->count + 1);
+        memcpy(bucket->items, full->items, full->count * sizeof(Value));
+        bucket->count = full->count;
+        bucket->object.number = full->object.number;
     }
-    extend(s, &items, 1);
-    if (at < bucket->count) memmove(items.items + at + 1, items.items + at, (bucket->count - at) * sizeof(Value));
-    items.items[at] = (Value)c;
-    set_items(bucket, items);
-}
-
-static inline void file_in(Machine *s, Constraint *c, int number) {
-    Index *index = &s->indexes[number];
-    uint64_t key = *key_in(c, number) = INDEXES[number].key_of(c->args) | 1;
-    Bucket *bucket = slot_of(index, key);
-    if (bucket->key) {
-        add_to_bucket(s, bucket, c);
-        bucket->live++;
-        return;
+    bucket->object.number++;
+    uint32_t at = bucket->count;
+    if (c->id < s->serial && as_constraint(bucket->items[at - 1])->id >= c->id) {
+        at = count_older(bucket->items, bucket->count, c->id);
+        if (bucket->items[at] == (Value)c) return;
+        memmove(bucket->items + at + 1, bucket->items + at, (bucket->count - at) * sizeof(Value));
     }
-    *bucket = (Bucket){key, (Value)c, .count = 1, .live = 1};
-    if (2 * ++index->used > index->mask) resize(s, index, 4 * (index->mask + 1));
+    bucket->items[at] = (Value)c;
+    bucket->count++;
 }
 
 /* Moves later slots up, so that probing needs no marks for deleted ones. */
-static inline void empty_slot(Index *index, Bucket *bucket) {
-    uint64_t hole = (uint64_t)(bucket - index->slots), mask = index->mask;
+static inline void empty_slot(Index *index, Slot *slot) {
+    uint64_t hole = (uint64_t)(slot - index->slots), mask = index->mask;
     for (uint64_t at = (hole + 1) & mask; index->slots[at].key; at = (at + 1) & mask) {
         if (((at - (index->slots[at].key >> 1)) & mask) >= ((at - hole) & mask)) {
             index->slots[hole] = index->slots[at];
             hole = at;
         }
     }
-    index->slots[hole] = (Bucket){0};
+    index->slots[hole] = (Slot){0};
     index->used--;
 }
 
-static bool is_filed_under(Value constraint, int number, uint64_t key) {
-    return *key_in(as_constraint(constraint), number) == key;
-}
-
-/* Into a new block, since a loop over partners may be reading the old one. */
-static void tidy(Machine *s, Bucket *bucket, int number) {
-    List kept = {0};
-    grow(s, &kept, bucket->live + 1);
-    for (Value *item = items_of(bucket), *end = item + bucket->count; item < end; item++)
-        if (is_filed_under(*item, number, bucket->key)) kept.items[kept.count++] = *item;
-    set_items(bucket, kept);
-}
-
-static inline void unfile_from(Machine *s, Constraint *c, int number) {
-    Bucket *bucket = slot_of(&s->indexes[number], *key_in(c, number));
-    *key_in(c, number) = 0;
-    if (!--bucket->live) {
-        empty_slot(&s->indexes[number], bucket);
-        return;
-    }
-    while (!is_filed_under(items_of(bucket)[bucket->count - 1], number, bucket->key)) bucket->count--;
-    if (bucket->count - bucket->live > bucket->live / 4 + 2) tidy(s, bucket, number);
+/* One of the slot's constraints has given up its key. */
+void take_from_slot(Machine *s, Slot *slot, int number) {
+    Bucket *bucket = bucket_in(slot), *untidy = bucket;
+    if (!bucket || !--bucket->object.number) return empty_slot(&s->indexes[number], slot);
+    const Kind *kind = &KINDS[INDEXES[number].kind];
+    int place = kind->arity + number - kind->first_index;
+    uint32_t filed = bucket->object.number;
+    while (as_constraint(bucket->items[bucket->count - 1])->args[place] != slot->key) bucket->count--;
+    if (bucket->count - filed <= filed / 4 + 2) return;
+    bucket = new_bucket(s, slot, (uint64_t)filed + 1); /* a loop over partners may be reading the old one */
+    bucket->object.number = filed;
+    for (uint32_t at = 0; at < untidy->count; at++)
+        if (as_constraint(untidy->items[at])->args[place] == slot->key) bucket->items[bucket->count++] = untidy->items[at];
 }
 
 void file(Machine *s, Constraint *c) {
@@ -115,7 +105,7 @@ void build_index(Machine *s, int number) {
     SCRATCH(members);
     live_members(s, INDEXES[number].kind, &members);
     sort_by(&members, offsetof(Constraint, id));
-    resize(s, &s->indexes[number], 8);
+    resize_index(s, &s->indexes[number], 8);
     for (uint32_t at = 0; at < members.count; at++) file_in(s, as_constraint(members.items[at]), number);
     s->swift = false;
     s->has_indexes = s->tables[INDEXES[number].kind].has_indexes = true;

@@ -65,8 +65,12 @@ void cells_in(Machine *s, Value term, List *cells) {
             push(s, cells, term);
             term = as_cell(term)->val;
         }
-        if (is_open(term) && first_visit(s, &seen, term, 0))
-            for (uint32_t at = arity_of(term); at--;) push(s, &todo, as_compound(term)->args[at]);
+        if (!is_open(term)) continue;
+        uint32_t before = todo.count;
+        for (uint32_t at = arity_of(term); at--;)
+            if (is_object(as_compound(term)->args[at])) push(s, &todo, as_compound(term)->args[at]);
+        /* Only where a term branches can sharing make the walk explode. */
+        if (todo.count > before + 1 && !first_visit(s, &seen, term, 0)) todo.count = before;
     }
 }
 

@@ -1,4 +1,4 @@
-/* Arithmetic on floats. */
+/* Arithmetic on floats, and the longer operations on integers. */
 #include "runtime.h"
 
 Value new_float(Machine *s, double value) {
@@ -25,6 +25,41 @@ Value apply_on_floats(Machine *s, int function, char symbol, Value left, Value r
             result = symbol == '+' ? x + y : symbol == '-' ? x - y : symbol == '*' ? x * y : result;
     }
     return __builtin_isfinite(result) ? new_float(s, result) : apply(s, function, 2, (Value[]){left, right});
+}
+
+double as_it_is(double number) { return number; }
+
+/* Python calls the same functions of the C library. */
+Value apply_to_float(Machine *s, int function, double (*operation)(double), Value number) {
+    double x;
+    if (is_exactly_double(number, &x) && isfinite(x) && isfinite(x = operation(x))) return new_float(s, x);
+    return apply(s, function, 1, (Value[]){number});
+}
+
+Value round_by(Machine *s, int function, double (*rounding)(double), Value number) {
+    double x;
+    if (is_integer(number)) return number;
+    if (is_exactly_double(number, &x) && fabs(x) < 0x1p61) return INTEGER(rounding(x));
+    return apply(s, function, 1, (Value[]){number});
+}
+
+Value power(Machine *s, int function, Value base, Value exponent) {
+    double x, y;
+    if (both_small(base, exponent)) {
+        int64_t result = 1, factors = small(exponent) < 64 ? small(exponent) : -1;
+        while (factors > 0 && !__builtin_mul_overflow(result, small(base), &result)) factors--;
+        if (!factors && fits_small(result)) return INTEGER(result);
+    } else if (is_exactly_double(base, &x) && is_exactly_double(exponent, &y) && x > 0 && x != 1 && y != 0) {
+        if (isfinite(x = pow(x, y))) return new_float(s, x);
+    }
+    return apply(s, function, 2, (Value[]){base, exponent});
+}
+
+Value common_divisor(Machine *s, int function, Value left, Value right) {
+    if (!both_small(left, right) || (int64_t)(left | right) < 0) return apply(s, function, 2, (Value[]){left, right});
+    int64_t x = small(left), y = small(right);
+    for (int64_t rest; y; x = y, y = rest) rest = x % y;
+    return INTEGER(x);
 }
 
 int compare_numbers(Machine *s, Value left, Value right) {

@@ -1,10 +1,17 @@
 /* Arithmetic on machine words. Whatever does not fit, or is an error, goes to `function`, which is Python's. */
 #pragma once
 
+#include <math.h>
+
 enum { UNORDERED = 2 };
 
 Value new_float(Machine *s, double value);
 Value apply_on_floats(Machine *s, int function, char symbol, Value left, Value right);
+Value apply_to_float(Machine *s, int function, double (*operation)(double), Value number);
+Value round_by(Machine *s, int function, double (*rounding)(double), Value number);
+Value power(Machine *s, int function, Value base, Value exponent);
+Value common_divisor(Machine *s, int function, Value left, Value right);
+double as_it_is(double number);
 int compare_numbers(Machine *s, Value left, Value right);
 Value guard_number_slowly(Machine *s, Value term);
 
@@ -126,4 +133,8 @@ static inline Value absolute(Machine *s, int function, Value number) {
     if (has_type(number, FLOAT)) return new_float(s, __builtin_fabs(((Float *)number)->value));
     if (!is_small(number)) return apply(s, function, 1, (Value[]){number});
     return small(number) >= 0 ? number : negate(s, function, number);
+}
+
+static inline Value sign(Machine *s, int function, Value number) {
+    return is_small(number) ? INTEGER((small(number) > 0) - (small(number) < 0)) : apply(s, function, 1, (Value[]){number});
 }

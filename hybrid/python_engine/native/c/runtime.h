@@ -192,70 +192,7 @@ void set_premises(Machine *s, Record *record, const List *premises);
 List *premises_of(Machine *s, Record *record);
 void records_behind(Machine *s, Record *record, List *found);
 
-/* tables.c */
-
-enum { FIRST_SWEEP = 16 };
-
-Constraint *unstored(Machine *s, int kind, const Value *args, Record *cause);
-Constraint *store(Machine *s, int kind, const Value *args, Record *cause);
-void restore(Machine *s, Constraint *c);
-void rewatch(Machine *s, Constraint *c);
-void watch_cell(Machine *s, Constraint *c, Cell *cell);
-void live_members(Machine *s, int kind, List *found);
-void all_live(Machine *s, List *found);
-void note(Machine *s, Type type, void *subject, uint32_t number);
-uint32_t count_older(const Value *constraints, uint32_t count, int64_t limit);
-
-/* indexes.c */
-
-enum { SHORT_WATCH = 32 };
-
-void file(Machine *s, Constraint *c);
-void unfile(Machine *s, Constraint *c);
-void refile(Machine *s, const List *watchers);
-void build_index(Machine *s, int number);
-
-static inline void remove_constraint(Machine *s, Constraint *c) {
-    if (!is_live(c)) return;
-    c->object.number = 0;
-    if (s->has_indexes) unfile(s, c);
-}
-
-static inline void discard(Machine *s, Constraint *c) {
-    if (c->id <= s->floor) note(s, REMOVAL, c, 0);
-    remove_constraint(s, c);
-}
-
-typedef struct {
-    const Value *items;
-    uint32_t count;
-} Candidates;
-
-static inline Bucket *slot_of(const Index *index, uint64_t key) {
-    uint64_t at = key >> 1 & index->mask;
-    while (index->slots[at].key && index->slots[at].key != key) at = (at + 1) & index->mask;
-    return &index->slots[at];
-}
-
-static inline Value *items_of(Bucket *bucket) { return bucket->capacity ? (Value *)bucket->first : &bucket->first; }
-
-static inline Candidates lookup(Machine *s, int number, uint64_t key) {
-    if (UNLIKELY(!s->indexes[number].slots)) build_index(s, number);
-    Bucket *bucket = slot_of(&s->indexes[number], key | 1);
-    s->fuel -= bucket->count;
-    return (Candidates){items_of(bucket), bucket->count};
-}
-
-static inline bool has_short_watch(Value v) { return is_cell(v) && watchers_of(as_cell(v))->count <= SHORT_WATCH; }
-
-static inline Candidates watching(Value root) {
-    List *watchers = watchers_of(as_cell(root));
-    return (Candidates){watchers->items, watchers->count};
-}
-
-static inline uint32_t older(Candidates candidates, int64_t limit) {
-    return LIKELY(limit >= NEWEST) ? candidates.count : count_older(candidates.items, candidates.count, limit);
-}
+#include "tables.h"
 
 /* firing.c */
 

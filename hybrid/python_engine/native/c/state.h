@@ -103,7 +103,8 @@ typedef struct {
     int64_t id;
     Record *cause;
     History *history;
-    uint32_t kind;
+    uint16_t kind;
+    bool plain;        /* see plan.NotInHistory */
     uint32_t shortcut; /* while a sketch has removed it: twice the rule, plus 1 if the right side was bound */
     Value args[]; /* then its key in each index of its kind */
 } Constraint;
@@ -144,13 +145,18 @@ typedef struct {
 } Note;
 
 typedef struct {
-    uint64_t key; /* 0 if the slot is empty */
-    Value first;  /* the one constraint, or with a capacity the address of them all */
-    uint32_t count, capacity, live;
+    Object object; /* number: how many of its constraints are still filed here */
+    uint32_t count, capacity;
+    Value items[];
 } Bucket;
 
 typedef struct {
-    Bucket *slots; /* NULL until a lookup needs the index */
+    uint64_t key;  /* 0 if the slot is empty */
+    Value content; /* the one constraint, or the address of a Bucket plus 1 */
+} Slot;
+
+typedef struct {
+    Slot *slots; /* NULL until a lookup needs the index */
     uint64_t mask, used;
 } Index;
 
@@ -193,7 +199,7 @@ extern const Kind KINDS[];
 extern const Rule RULES[];
 extern const IndexPlan INDEXES[];
 extern const int KIND_COUNT, INDEX_COUNT, HISTORY_WIDTH;
-extern const bool HAS_SHORTCUTS;
+extern const bool HAS_SHORTCUTS, WAKES_BY_KIND;
 extern const Task HURRY; /* wakes a constraint of any kind, by shortcuts if it can */
 
 #ifdef HYBRID_CHECKED /* each object gets its own malloc, so that a sanitizer sees it */
@@ -230,7 +236,7 @@ struct Machine {
     List agenda, trail;
     int64_t fuel; /* work until the next look at limits, signals and garbage */
     int64_t serial, floor, firings;
-    bool recording, lazy, swift, deleting, has_indexes;
+    bool labelled, recording, lazy, swift, deleting, has_indexes;
     int rule; /* the one that last did arithmetic, for error messages */
     Record *conflict;
     Table *tables;

@@ -13,7 +13,7 @@ uint32_t count_older(const Value *constraints, uint32_t count, int64_t limit) {
     return low;
 }
 
-static void sweep(List *constraints, bool are_members) {
+void sweep(List *constraints, bool are_members) {
     uint32_t live = 0;
     for (uint32_t at = 0; at < constraints->count; at++) live += is_live(as_constraint(constraints->items[at]));
     if (2 * live > constraints->count) return;
@@ -30,8 +30,6 @@ static void sweep(List *constraints, bool are_members) {
     constraints->count = live;
 }
 
-static inline bool is_due_a_sweep(const List *list) { return list->count >= FIRST_SWEEP && is_power_of_two(list->count); }
-
 static inline void enlist(Machine *s, List *watchers, Constraint *c) {
     if (!watchers->count || as_constraint(last(watchers))->id < c->id) {
         push(s, watchers, (Value)c);
@@ -47,6 +45,7 @@ static inline void enlist(Machine *s, List *watchers, Constraint *c) {
 
 void watch_cell(Machine *s, Constraint *c, Cell *cell) {
     if (is_cell(cell->val)) {
+        c->plain = false;
         enlist(s, &cell->own, c);
         List *of_class = watchers_of(as_cell(cell->val));
         if (of_class != &cell->own) enlist(s, of_class, c);
@@ -72,14 +71,8 @@ void rewatch(Machine *s, Constraint *c) {
 }
 
 Constraint *unstored(Machine *s, int kind, const Value *args, Record *cause) {
-    int arity = KINDS[kind].arity;
-    Constraint *c = allocate(s, CONSTRAINT, sizeof(Constraint) + (arity + KINDS[kind].index_count) * sizeof(Value));
+    Constraint *c = new_constraint(s, kind, args, cause);
     c->object.state = NEVER_STORED;
-    c->id = ++s->serial;
-    c->cause = cause;
-    c->history = NULL;
-    c->kind = kind;
-    for (int at = 0; at < arity; at++) c->args[at] = args[at];
     return c;
 }
 
@@ -90,21 +83,10 @@ void restore(Machine *s, Constraint *c) {
     c->object.number = (uint32_t)c->kind + 1;
     if (c->object.state != LISTED) {
         c->object.state = LISTED;
-        if (!c->object.flag) {
-            c->object.flag = true;
-            push(s, &table->members, (Value)c);
-            if (is_due_a_sweep(&table->members)) sweep(&table->members, true);
-        }
+        if (!c->object.flag) add_member(s, c->kind, c);
         rewatch(s, c);
     }
     if (table->has_indexes) file(s, c);
-}
-
-Constraint *store(Machine *s, int kind, const Value *args, Record *cause) {
-    Constraint *c = unstored(s, kind, args, cause);
-    if (cause && s->recording) push(s, &s->trail, (Value)c);
-    restore(s, c);
-    return c;
 }
 
 /* Adds them in no order. */

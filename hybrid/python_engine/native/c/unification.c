@@ -40,6 +40,23 @@ static inline void add_to_forest(Machine *s, Edge *edge) {
     if (is_cell(edge->right)) push(s, &as_cell(edge->right)->links, (Value)edge);
 }
 
+/* One kind after another, which takes a pass for each. The agenda is a stack, so the last kind goes first. */
+static void wake_by_kind(Machine *s, const List *watchers) {
+    for (int kind = KIND_COUNT, next; kind >= 0; kind = next) {
+        next = -1;
+        for (uint32_t at = watchers->count; at--;) {
+            Constraint *c = as_constraint(watchers->items[at]);
+            if (is_live_as(c, kind)) push_wake(s, c);
+            else if (is_live(c) && c->kind < kind && c->kind > next) next = c->kind;
+        }
+    }
+}
+
+static inline void wake_all(Machine *s, const List *watchers) {
+    if (WAKES_BY_KIND) wake_by_kind(s, watchers);
+    else wake(s, watchers, s->swift);
+}
+
 /* The class's watchers must also watch the variables of the value it is about to get. */
 static __attribute__((noinline)) void pass_on_watchers(Machine *s, Cell *root, Value value) {
     SCRATCH(inner);
@@ -62,7 +79,7 @@ static inline void bind(Machine *s, Cell *left, Value right, Cell *root, Value v
     }
     set_class(root, value);
     if (s->has_indexes) refile(s, watchers_of(root));
-    wake(s, watchers_of(root), s->swift);
+    wake_all(s, watchers_of(root));
 }
 
 /* Merges the live ones. Returns a bit for each side that had any. */
@@ -109,7 +126,7 @@ static void join(Machine *s, Cell *left, Cell *right, Cell *loser, Cell *winner,
     joined->edge.object.flag = true;
     joined->watch = winner->watch;
     winner->watch = merged;
-    if (both_sides) wake(s, &merged, s->swift);
+    if (both_sides) wake_all(s, &merged);
 }
 
 static void push_triple(Machine *s, List *todo, Value left, Value right, Record *cause) {

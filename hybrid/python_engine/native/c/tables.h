@@ -1,0 +1,137 @@
+/* Where constraints are kept and found. A handler inlines these for each kind, so that the loops unroll. */
+#pragma once
+
+enum { FIRST_SWEEP = 16, SHORT_WATCH = 32 };
+
+/* tables.c */
+
+Constraint *unstored(Machine *s, int kind, const Value *args, Record *cause);
+void restore(Machine *s, Constraint *c);
+void rewatch(Machine *s, Constraint *c);
+void watch_cell(Machine *s, Constraint *c, Cell *cell);
+void sweep(List *constraints, bool are_members);
+void live_members(Machine *s, int kind, List *found);
+void all_live(Machine *s, List *found);
+void note(Machine *s, Type type, void *subject, uint32_t number);
+uint32_t count_older(const Value *constraints, uint32_t count, int64_t limit);
+
+/* indexes.c */
+
+void file(Machine *s, Constraint *c);
+void unfile(Machine *s, Constraint *c);
+void refile(Machine *s, const List *watchers);
+void build_index(Machine *s, int number);
+void resize_index(Machine *s, Index *index, uint64_t size);
+void add_to_slot(Machine *s, Slot *slot, Constraint *c);
+void take_from_slot(Machine *s, Slot *slot, int number);
+
+typedef struct {
+    const Value *items;
+    uint32_t count;
+} Candidates;
+
+static inline Slot *slot_of(const Index *index, uint64_t key) {
+    uint64_t at = key >> 1 & index->mask;
+    while (index->slots[at].key != key && index->slots[at].key) at = (at + 1) & index->mask;
+    return &index->slots[at];
+}
+
+static inline Bucket *bucket_in(const Slot *slot) { return slot->content & 1 ? (Bucket *)(slot->content - 1) : NULL; }
+
+INLINE uint64_t *key_in(Constraint *c, int number) {
+    const Kind *kind = &KINDS[INDEXES[number].kind];
+    return &c->args[kind->arity + number - kind->first_index];
+}
+
+INLINE void file_in(Machine *s, Constraint *c, int number) {
+    Index *index = &s->indexes[number];
+    uint64_t key = *key_in(c, number) = INDEXES[number].key_of(c->args) | 1;
+    Slot *slot = slot_of(index, key);
+    if (slot->key) return add_to_slot(s, slot, c);
+    *slot = (Slot){key, (Value)c};
+    if (UNLIKELY(2 * ++index->used > index->mask)) resize_index(s, index, 2 * (index->mask + 1));
+}
+
+INLINE void unfile_from(Machine *s, Constraint *c, int number) {
+    Slot *slot = slot_of(&s->indexes[number], *key_in(c, number));
+    *key_in(c, number) = 0;
+    take_from_slot(s, slot, number);
+}
+
+INLINE Constraint *new_constraint(Machine *s, int kind, const Value *args, Record *cause) {
+    int arity = KINDS[kind].arity;
+    Constraint *c = allocate(s, CONSTRAINT, sizeof(Constraint) + (arity + KINDS[kind].index_count) * sizeof(Value));
+    c->id = ++s->serial;
+    c->cause = cause;
+    c->history = NULL;
+    c->kind = (uint16_t)kind;
+    c->plain = false;
+#pragma GCC unroll 8
+    for (int at = 0; at < arity; at++) c->args[at] = args[at];
+    return c;
+}
+
+static inline bool is_due_a_sweep(const List *list) { return is_power_of_two(list->count) && list->count >= FIRST_SWEEP; }
+
+INLINE void add_member(Machine *s, int kind, Constraint *c) {
+    List *members = &s->tables[kind].members;
+    c->object.flag = true;
+    push(s, members, (Value)c);
+    if (UNLIKELY(members->count >= 4 * FIRST_SWEEP && is_power_of_two(members->count))) sweep(members, true);
+}
+
+INLINE Constraint *store(Machine *s, int number, const Value *args, Record *cause) {
+    const Kind *kind = &KINDS[number];
+    Constraint *c = new_constraint(s, number, args, cause);
+    if (cause && s->recording) push(s, &s->trail, (Value)c);
+    c->object.number = (uint32_t)number + 1;
+    c->plain = !s->labelled;
+    add_member(s, number, c);
+    bool has_objects = false;
+#pragma GCC unroll 8
+    for (int at = 0; at < kind->watched_count; at++) has_objects |= is_object(args[kind->watched[at]]);
+    if (has_objects) rewatch(s, c);
+#pragma GCC unroll 4
+    for (int at = kind->first_index; at < kind->first_index + kind->index_count; at++)
+        if (s->indexes[at].slots) file_in(s, c, at);
+    return c;
+}
+
+static inline void remove_constraint(Machine *s, Constraint *c) {
+    if (!is_live(c)) return;
+    c->object.number = 0;
+    if (s->has_indexes) unfile(s, c);
+}
+
+/* Removes a live constraint for good. */
+INLINE void discard(Machine *s, int number, Constraint *c) {
+    const Kind *kind = &KINDS[number];
+    if (c->id <= s->floor) note(s, REMOVAL, c, 0);
+    c->object.number = 0;
+#pragma GCC unroll 4
+    for (int at = kind->first_index; at < kind->first_index + kind->index_count; at++)
+        if (s->indexes[at].slots) unfile_from(s, c, at);
+}
+
+static inline Candidates lookup(Machine *s, int number, uint64_t key) {
+    if (UNLIKELY(!s->indexes[number].slots)) build_index(s, number);
+    Slot *slot = slot_of(&s->indexes[number], key | 1);
+    Bucket *bucket = bucket_in(slot);
+    if (!bucket) return (Candidates){&slot->content, slot->key & 1};
+    s->fuel -= bucket->count;
+    return (Candidates){bucket->items, bucket->count};
+}
+
+static inline bool has_short_watch(Value v) { return is_cell(v) && watchers_of(as_cell(v))->count <= SHORT_WATCH; }
+
+static inline Candidates watching(Value root) {
+    List *watchers = watchers_of(as_cell(root));
+    return (Candidates){watchers->items, watchers->count};
+}
+
+/* How many candidates have an id below the limit. `guess` is how many there were. */
+static inline uint32_t older(Candidates candidates, int64_t limit, uint32_t guess) {
+    if (LIKELY(limit >= NEWEST)) return candidates.count;
+    if (guess < candidates.count && as_constraint(candidates.items[guess])->id == limit) return guess;
+    return count_older(candidates.items, candidates.count, limit);
+}
