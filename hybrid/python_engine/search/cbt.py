@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from mypy_extensions import mypyc_attr
 
 from hybrid.python_engine.search.strategy import EXHAUSTED, Strategy
+from hybrid.python_engine.search.variables import Variable
+
+if TYPE_CHECKING:
+    from hybrid.python_engine.store import Store
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -15,6 +21,10 @@ class ChronologicalBacktracking(Strategy):
     uncovers needs no check of its own: it fails the values that remain.
     """
 
+    def __init__(self, store: Store, variables: list[Variable]) -> None:
+        super().__init__(store, variables)
+        self.latest: Variable | None = None  # of those assigned
+
     def label(self, i: int) -> int:
         variable = self.variables[i]
         if variable.tried == 0 and self.has_value(variable):
@@ -22,6 +32,7 @@ class ChronologicalBacktracking(Strategy):
         while variable.tried < len(variable.choices):
             variable.tried += 1
             if self.assign(variable, variable.choices[variable.tried - 1]):
+                variable.previous, self.latest = self.latest, variable
                 return i + 1
             self.retract(variable)
         variable.tried = 0
@@ -29,8 +40,9 @@ class ChronologicalBacktracking(Strategy):
 
     def unlabel(self, i: int) -> int:
         # The paper returns i - 1, but a variable that propagation bound has no other value to try.
-        for h in range(i - 1, -1, -1):
-            if self.variables[h].is_assigned():
-                self.retract(self.variables[h])
-                return h
-        return EXHAUSTED
+        variable = self.latest
+        if variable is None:
+            return EXHAUSTED
+        self.latest = variable.previous
+        self.retract(variable)
+        return variable.index

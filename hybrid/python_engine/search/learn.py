@@ -22,7 +22,7 @@ LASTING_GLUE: Final = 2
 
 @mypyc_attr(allow_interpreted_subclasses=True)
 class Learning(Strategy):
-    """At a conflict, learn a nogood and jump back to where it first rules something out.
+    """At a conflict, learn a nogood and retreat so far that it rules a value out.
 
     The position `i` is the number of variables that have a value. Only the newest assignments are ever
     deleted, so each step costs the store what popping a trail costs.
@@ -65,9 +65,13 @@ class Learning(Strategy):
             return EXHAUSTED
         unit_at = lesson.literals[1].variable.level if len(lesson.literals) > 1 else 0
         self.keep(lesson)
-        level = 0 if self.is_time_to_restart() else unit_at
+        # To exclude one of many values tells the store nothing, so a long jump would only lose work.
+        point = lesson.literals[0].variable
+        level = unit_at if len(point.literals) <= 2 else point.level - 1
+        if self.is_time_to_restart():
+            level = 0
         self.retract_all(self.trail.undo_above(level))
-        if level == unit_at:
+        if level >= unit_at:
             self.trail.exclude(lesson)
         if self.conflicts >= self.forget_at:
             self.forget()

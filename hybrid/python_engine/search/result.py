@@ -1,4 +1,4 @@
-"""What a search found."""
+"""What a search found, or why it stopped."""
 
 from __future__ import annotations
 
@@ -6,7 +6,12 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Literal
 
+from hybrid.errors import LimitError
 from hybrid.language.terms import Value
+
+
+class StepLimitError(LimitError):
+    """A search needs more steps than it was allowed."""
 
 
 @dataclass(frozen=True, kw_only=True)

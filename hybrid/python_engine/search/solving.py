@@ -26,8 +26,8 @@ from hybrid.python_engine.search.ordering import (
     VariableOrder,
 )
 from hybrid.python_engine.search.problem import Domains, search_variables
-from hybrid.python_engine.search.result import SearchResult, Statistics
-from hybrid.python_engine.search.strategy import StepLimitError, Strategy
+from hybrid.python_engine.search.result import SearchResult, Statistics, StepLimitError
+from hybrid.python_engine.search.strategy import Strategy
 
 if TYPE_CHECKING:
     from hybrid.python_engine.store import Store

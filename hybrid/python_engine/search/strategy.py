@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Final
 
 from mypy_extensions import mypyc_attr
 
-from hybrid.errors import LimitError
 from hybrid.language.terms import Value, Var
 from hybrid.python_engine.search.memory import Memory
 from hybrid.python_engine.search.ordering import Ordering
+from hybrid.python_engine.search.result import StepLimitError
 from hybrid.python_engine.search.variables import UNASSIGNED, Variable
 
 if TYPE_CHECKING:
@@ -19,11 +19,6 @@ if TYPE_CHECKING:
 # What `unlabel` returns when there is no solution. The paper counts from 1 and returns 0.
 EXHAUSTED: Final = -1
 NO_STEP_LIMIT: Final = -1
-
-
-@mypyc_attr(native_class=False)
-class StepLimitError(LimitError):
-    """A search needs more steps than it was allowed."""
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)

@@ -124,14 +124,25 @@ class Trail:
             self.free.add(variable)
             if variable.origin != DERIVED:
                 assigned.append(variable)
-        while len(self._excluded) > excluded:
-            literal = self._excluded.pop()
-            literal.excluded_by = None
-            literal.variable.values_left += 1
         del self._starts[max(level, 0) :]
         self._propagated = entries
-        self.cornered = []
+        self._undo_exclusions(excluded)
         return assigned
+
+    def _undo_exclusions(self, start: int) -> None:
+        """One that was made on a higher level than it rests on stays. Its second literal is the newest."""
+        standing = []
+        while len(self._excluded) > start:
+            literal = self._excluded.pop()
+            lesson = literal.excluded_by
+            assert lesson is not None
+            literal.excluded_by = None
+            literal.variable.values_left += 1
+            if len(lesson.literals) == 1 or lesson.literals[1].holds:
+                standing.append(lesson)
+        self.cornered = []
+        for lesson in standing:
+            self.exclude(lesson)
 
 
 def _move_watch(lesson: Lesson) -> bool:

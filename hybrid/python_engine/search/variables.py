@@ -49,6 +49,7 @@ class Variable:
         # The paper's strategies.
         self.assigned_at = UNASSIGNED  # the paper's `num`
         self.tried = 0  # how many of `choices`
+        self.previous: Variable | None = None  # assigned just before it, in CBT
         self.eliminated: list[Nogood | None] = []  # per value: the paper's `conflictSet` or `elimExpl`
         self.in_union = False  # scratch for Nogood.absorb
 
