@@ -9,7 +9,7 @@ from functools import partial
 from itertools import count
 
 import pytest
-from store_helpers import observe
+from store_helpers import handler, observe
 from store_machine import RUNAWAY, Machine
 from store_scenarios import SCENARIOS
 from store_subjects import Subject
@@ -111,4 +111,19 @@ def test_an_interrupt_while_an_error_is_being_undone(new_store, call):
         store.add("out", "usable")
         if caught.type is not KeyboardInterrupt:
             break
+    assert events > 3
+
+
+def test_an_interrupt_as_a_deletion_ends_still_frees_the_other_labels():
+    for events in count(1):
+        store = handler("adaptive").store("python")
+        store.add("out", 1, by={"deleted", "other"})
+        store.add("out", 2)
+        before = observe(store)
+        try:
+            with interrupt_after(events):
+                store.delete("deleted")
+            break
+        except KeyboardInterrupt:
+            assert observe(store) in (before, ([Term("out", 2)], [], None, set())), f"at event {events}"
     assert events > 3
