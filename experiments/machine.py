@@ -7,12 +7,12 @@ import platform
 import subprocess
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 import hybrid
 from hybrid.errors import EngineUnavailableError
 from hybrid.python_engine.native.build import find_compiler
+from hybrid.version import installed_version
 
 _SOURCE_SUFFIXES = (".py", ".c", ".h", ".chr", ".pl")
 
@@ -53,7 +53,7 @@ def this_machine(swi_prolog: str | None, bridge: str | None) -> Machine:
         memory_bytes=os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"),
         system=f"{platform.system()} {platform.release()} {platform.machine()}",
         python=f"{platform.python_implementation()} {platform.python_version()}",
-        hybrid_chr=_own_version(),
+        hybrid_chr=installed_version(),
         source_digest=source_digest(),
         c_compiler=_compiler(),
         swi_prolog=swi_prolog,
@@ -77,13 +77,6 @@ def _processor() -> str:
             if line.startswith("model name"):
                 return line.partition(":")[2].strip()
     return _first_line("sysctl", "-n", "machdep.cpu.brand_string") or platform.machine()
-
-
-def _own_version() -> str:
-    try:
-        return version("hybrid-chr")
-    except PackageNotFoundError:
-        return "(not installed)"
 
 
 def _compiler() -> str | None:

@@ -17,6 +17,7 @@ COMMANDS = {
     "check": "run a goal on every engine that can, and show any difference",
     "repl": "keep a store between goals, with delete and why",
     "port": "write a handler in the other language: Prolog as Python, or Python as Prolog",
+    "doctor": "show which engines work here, and how to fix those that do not",
 }
 
 
@@ -49,7 +50,7 @@ class _PrintVersion(argparse.Action):
     """Unlike argparse's own action, this looks the version up only on request, which is slow."""
 
     def __call__(self, parser: argparse.ArgumentParser, *_args: object, **_options: object) -> None:
-        from importlib.metadata import version
+        from hybrid.version import installed_version
 
-        print(parser.prog, version("hybrid-chr"))
+        print(parser.prog, installed_version())
         parser.exit()
