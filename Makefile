@@ -8,12 +8,13 @@ compare: setup .venv/installed-report
 	$(BIN)/python -m experiments.compare $(ARGS)
 
 test: setup .venv/installed-test
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses logical --maxprocesses 8 --dist worksteal $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 setup: .venv/installed prolog
 	@sh scripts/install-janus.sh $(BIN)/python
