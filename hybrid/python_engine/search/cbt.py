@@ -27,11 +27,12 @@ class ChronologicalBacktracking(Strategy):
 
     def label(self, i: int) -> int:
         variable = self.variables[i]
-        if variable.tried == 0 and self.has_value(variable):
+        tried, choices = variable.tried, variable.choices
+        if tried == 0 and self.has_value(variable):
             return i + 1
-        while variable.tried < len(variable.choices):
-            variable.tried += 1
-            if self.assign(variable, variable.choices[variable.tried - 1]):
+        for position in range(tried, len(choices)):
+            if self.assign(variable, choices[position]):
+                variable.tried = position + 1
                 variable.previous, self.latest = self.latest, variable
                 return i + 1
             self.retract(variable)

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Final
 
+from mypy_extensions import i64
+
 from hybrid.errors import UsageError
 from hybrid.python_engine.search.strategy import EXHAUSTED, Strategy
 
@@ -19,7 +21,7 @@ def cssp(strategy: Strategy, poll: Callable[[], None], after_solution: bool) -> 
     i = strategy.unlabel(n) if after_solution else 0
     reorders = not strategy.ordering.is_static
     advanced = not after_solution
-    rounds_to_poll = 0
+    rounds_to_poll: i64 = 0
     while 0 <= i < n:
         if rounds_to_poll == 0:
             poll()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 import time
 from collections.abc import Callable, Generator, Hashable
 from contextlib import AbstractContextManager
@@ -42,7 +43,7 @@ class Effort:
             raise UsageError(f"max_steps must be None or a whole number, 0 or more, not {max_steps!r}")
         self._setup = setup
         self._timeout = math.inf if timeout is None else timeout
-        self._max_steps = NO_STEP_LIMIT if max_steps is None else max_steps
+        self._max_steps = NO_STEP_LIMIT if max_steps is None else min(max_steps, sys.maxsize)
         self._remembers = remembers
         self._strategy: Strategy | None = None
         self._report_at = SECONDS_BETWEEN_REPORTS

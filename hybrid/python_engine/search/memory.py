@@ -32,17 +32,22 @@ class Memory:
         self.refutation: int | None = None  # labels that are known to leave no solution
         # The label of what holds for one call only: a bound on the cost, or that a solution is not new.
         self.temporary: Hashable = Temporary()
-        self._bits: dict[Hashable, int] = {self.temporary: TEMPORARY}
-        self._bits_in_use = TEMPORARY
+        self._labels: list[Hashable] = [self.temporary]  # by the number of their bit
+        self._numbers: dict[Hashable, int] = {self.temporary: 0}
+        self._unused: list[int] = []
         self._witnesses: dict[Hashable, Var] = {}
 
     def bit_of(self, label: Hashable) -> int:
-        bit = self._bits.get(label, 0)
-        if not bit:
-            bit = ~self._bits_in_use & (self._bits_in_use + 1)  # the lowest free one
-            self._bits_in_use |= bit
-            self._bits[label] = bit
-        return bit
+        number = self._numbers.get(label, -1)
+        if number < 0:
+            if self._unused:
+                number = self._unused.pop()
+                self._labels[number] = label
+            else:
+                number = len(self._labels)
+                self._labels.append(label)
+            self._numbers[label] = number
+        return 1 << number
 
     def bits_of(self, labels: Iterable[Hashable]) -> int:
         bits = 0
@@ -51,11 +56,11 @@ class Memory:
         return bits
 
     def labels_in(self, bits: int) -> set[Hashable]:
-        return {label for label, bit in self._bits.items() if bits & bit} if bits else set()
+        return {self._labels[number] for number, digit in enumerate(bin(bits)[::-1]) if digit == "1"}
 
     def watch_labels(self) -> None:
         """To be called before the user can change the store."""
-        for label in self._bits:
+        for label in self._numbers:
             if label not in self._witnesses and label is not self.temporary:
                 witness = self.store.var("_Witness")
                 self.store.equal(witness, 0, label)
@@ -63,14 +68,16 @@ class Memory:
 
     def drop_what_fell(self) -> None:
         """Forget all that rests on a label deleted since `watch_labels`, or on the temporary one."""
-        fallen = [label for label in self._bits if label is not self.temporary and not self._stands(label)]
+        fallen = [label for label in self._numbers if label is not self.temporary and not self._stands(label)]
         void = self.bits_of(fallen) | TEMPORARY
         self.lessons = [lesson for lesson in self.lessons if not lesson.labels & void]
         if self.refutation is not None and self.refutation & void:
             self.refutation = None
         for label in fallen:
             self._witnesses.pop(label, None)
-            self._bits_in_use ^= self._bits.pop(label)
+            number = self._numbers.pop(label)
+            self._labels[number] = None
+            self._unused.append(number)
 
     def _stands(self, label: Hashable) -> bool:
         return label in self._witnesses and self.store.is_bound(self._witnesses[label])

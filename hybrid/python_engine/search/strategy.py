@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, Final
 
-from mypy_extensions import mypyc_attr
+from mypy_extensions import i64, mypyc_attr
 
 from hybrid.language.terms import Value, Var
 from hybrid.python_engine.search.memory import Memory
@@ -38,10 +38,10 @@ class Strategy:
         self.variables = variables[:]  # in the order of labelling
         for variable in variables:
             variable.index, variable.assigned_at, variable.tried = variable.place, UNASSIGNED, 0
-        self.steps = 0
-        self.max_steps = NO_STEP_LIMIT
-        self.clock = 0  # the paper's `cntr`
-        self.conflicts = 0
+        self.steps: i64 = 0
+        self.max_steps: i64 = NO_STEP_LIMIT
+        self.clock: i64 = 0  # the paper's `cntr`
+        self.conflicts: i64 = 0
         self.restarts = 0
         self.explanation: set[Hashable] = set()  # once exhausted: the user's labels that leave no solution
         self.collects_labels = bool(store.labels())
@@ -90,21 +90,16 @@ class Strategy:
         return False
 
     def retract(self, variable: Variable) -> None:
-        self.count_step()
+        _count_step(self)
         variable.assigned_at = UNASSIGNED
         self.delete(variable)
 
     def retract_all(self, variables: list[Variable]) -> None:
         """Delete several assignments in one step."""
-        self.count_step()
+        _count_step(self)
         for variable in variables:
             variable.assigned_at = UNASSIGNED
         self.delete(*variables)
-
-    def count_step(self) -> None:
-        if self.steps == self.max_steps:
-            raise StepLimitError("the search passed its limit on steps")
-        self.steps += 1
 
     def variable_of(self, label: object) -> Variable | None:
         """Whose assignment has this label. That of an enclosing search counts as a label of the user."""
@@ -168,3 +163,9 @@ class Strategy:
 
 def place_of(variable: Variable) -> int:
     return variable.place
+
+
+def _count_step(strategy: Strategy) -> None:
+    if strategy.steps == strategy.max_steps:
+        raise StepLimitError("the search passed its limit on steps")
+    strategy.steps += 1

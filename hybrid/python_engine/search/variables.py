@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Final
 
+from mypy_extensions import i64
+
 from hybrid.language.terms import Term, Value, Var
 
 UNASSIGNED: Final = 1 << 60  # later than any reading of a search's clock
@@ -47,8 +49,8 @@ class Variable:
         self.literals: list[Literal] = []  # per value; made only for the searches that use them
 
         # The paper's strategies.
-        self.assigned_at = UNASSIGNED  # the paper's `num`
-        self.tried = 0  # how many of `choices`
+        self.assigned_at: i64 = UNASSIGNED  # the paper's `num`
+        self.tried: i64 = 0  # how many of `choices`
         self.previous: Variable | None = None  # assigned just before it, in CBT
         self.eliminated: list[Nogood | None] = []  # per value: the paper's `conflictSet` or `elimExpl`
         self.in_union = False  # scratch for Nogood.absorb
@@ -113,8 +115,8 @@ class Nogood:
     The order of `assignments` comes from a set, so nothing may depend on it.
     """
 
-    def __init__(self, found_at: int) -> None:
-        self.found_at = found_at
+    def __init__(self, found_at: i64) -> None:
+        self.found_at: i64 = found_at
         self.assignments: list[Variable] = []
         self.user_labels: set[Hashable] | None = None
 
