@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TYPE_CHECKING, TextIO
 
@@ -14,6 +14,7 @@ from hybrid.cli.answers import RIGHT_OF_EQUALS, Answer, GoalRaised, answer_in
 from hybrid.cli.handlers import is_python_module, located, read_program
 from hybrid.errors import EngineUnavailableError, HybridError, HybridWarning
 from hybrid.language.reader import read_term
+from hybrid.language.terms import Value
 from hybrid.language.writer import write_term
 from hybrid.python_engine.goals import first_prolog_goal, read_goal
 from hybrid.python_engine.handler import Handler
@@ -99,14 +100,20 @@ def python_answers(handler: Handler, query: Query, trace: Tracer | None = None) 
 def _first_answer(store: Store, query: Query) -> Answer:
     with query.limits.on(store):
         variables = store.run(query.goal)
-    return answer_in(store, variables)
+    return _shown(store, variables)
+
+
+def _shown(store: Store, variables: dict[str, Value]) -> Answer:
+    answer = answer_in(store, variables)
+    hides_store = ("toplevel_show_store", "off") in store._plan.program.options
+    return replace(answer, store=()) if hides_store else answer
 
 
 def _every_answer(store: Store, query: Query) -> Iterator[Answer]:
     term, variables = read_goal(query.goal, store._plan.program, {}, store.var)
     with query.limits.on(store):
         for _ in store._answers(term, None, {}):
-            yield answer_in(store, variables)
+            yield _shown(store, variables)
     yield Answer(success=False)
 
 

@@ -54,6 +54,8 @@ def read_indicators(sentence: Sentence, term: Value) -> list[tuple[str, int]]:
 
 def read_declaration(sentence: Sentence, term: Value, comments: tuple[str, ...]) -> Declaration:
     """`leq/2`, or `leq(?int, ?int)` with modes and types."""
+    if is_compound(term, "#", 2) and term.args[1] == "stored":  # only silences a warning of SWI-Prolog's
+        term = term.args[0]
     if type(term) is str:
         return Declaration(term, 0, sentence.position, (), comments)
     if type(term) is not Term or (is_compound(term, "/", 2) and not _is_mode(term.args[1])):

@@ -33,6 +33,7 @@ MAX_FILES: Final = 1000
 _INERT: Final = frozenset(
     {"chr_type", "chr_declaration", "discontiguous", "meta_predicate", "module_transparent"}
     | {"public", "style_check", "encoding", "license", "handler", "rules", "set_module"}
+    | {"begin_tests", "end_tests"}
 )
 _UNSUPPORTED: Final = {"table": "tabling", "chr_preprocessor": "a CHR preprocessor"}
 _CONSTRAINT_DECLARATIONS: Final = (("chr_constraint", 1), ("constraints", 1))

@@ -18,7 +18,7 @@ from hybrid.python_engine.runtime.inspection import resolve
 from hybrid.python_engine.runtime.records import Claim
 from hybrid.python_engine.runtime.state import Cell
 
-Lookup: TypeAlias = Callable[[Indicator], Procedure]
+Lookup: TypeAlias = Callable[[Indicator], Procedure | None]  # None for a construct that keeps its meaning
 
 # Which arguments of the constructs that are compiled here are goals.
 CONSTRUCTS: dict[Indicator, tuple[int, ...]] = {
@@ -78,7 +78,7 @@ class GoalCompiler:
         if type(goal) not in (str, Term):
             raise type_error("callable", resolve(goal))
         name, args = (goal, ()) if type(goal) is str else (goal.name, goal.args)
-        return self._construct(name, args) if (name, len(args)) in CONSTRUCTS else self._call(name, args)
+        return self._call(name, args)
 
     def _first_use(self, use: FirstUse) -> Goal:
         assert isinstance(self.terms, Template)
@@ -89,7 +89,9 @@ class GoalCompiler:
         return control.matching(source, match, depth)
 
     def _call(self, name: str, args: tuple[Value, ...]) -> Goal:
-        return control.call(self.lookup((name, len(args))), self.terms.arguments(args), self.position)
+        if (procedure := self.lookup((name, len(args)))) is None:
+            return self._construct(name, args)
+        return control.call(procedure, self.terms.arguments(args), self.position)
 
     def _construct(self, name: str, args: tuple[Value, ...]) -> Goal:
         build = self.terms.builder

@@ -65,7 +65,8 @@ class Namespace:
         }
 
     def is_static(self, indicator: Indicator) -> bool:
-        return indicator in self.static or indicator in self.constraints or indicator in vocabulary.PROTECTED
+        fixed = self.static, self.constraints, vocabulary.PROTECTED, vocabulary.PRIMITIVES
+        return any(indicator in each for each in fixed)
 
     def _compile(self, use: PrologUse) -> Callable[..., Value]:
         variables = [*use.inputs, *(use.outputs or ())]
@@ -76,20 +77,24 @@ class Namespace:
             return guard(goal, constants, len(use.outputs), locks=self._program.locks_guards)
         return lambda s, k, f, inputs: (goal, k, f, [*inputs, *constants], len(s.choices))
 
-    def _for_user(self, indicator: Indicator) -> Procedure:
+    def _for_user(self, indicator: Indicator) -> Procedure | None:
         if indicator in self.constraints:
             return partial(_post, self.constraints[indicator], indicator)
         if indicator in self.static:
             return self.static[indicator].call
-        if indicator in vocabulary.PROTECTED:
+        if indicator in vocabulary.PRIMITIVES or indicator in vocabulary.PROTECTED:
             return self.for_library(indicator)
         return partial(self._call_dynamic, indicator)
 
     def _call_dynamic(self, indicator: Indicator, s: Machine, k: Task, f: Cause, args: Value) -> Task:
         predicate = s.session.dynamic.get(indicator)
-        return (predicate.call if predicate else self.for_library(indicator))(s, k, f, args)
+        procedure = predicate.call if predicate else self.for_library(indicator)
+        assert procedure
+        return procedure(s, k, f, args)
 
-    def _for_library(self, indicator: Indicator) -> Procedure:
+    def _for_library(self, indicator: Indicator) -> Procedure | None:
+        if indicator in CONSTRUCTS:
+            return None
         if indicator in vocabulary.CALLS:
             return self.call
         if procedure := _PRIMITIVES.get(indicator):
@@ -110,8 +115,8 @@ class Namespace:
     def call(self, s: Machine, k: Task, f: Cause, args: tuple[Value, ...]) -> Task:
         """Prolog's call/N."""
         name, args = _goal_parts(s, f, args[0], args[1:])
-        if (name, len(args)) not in CONSTRUCTS:
-            return _enter, k, f, self.for_user((name, len(args))), args
+        if procedure := self.for_user((name, len(args))):
+            return _enter, k, f, procedure, args
         return _begin(s, k, f, GoalCompiler(self.for_user, _LITERAL), Term(name, *args) if args else name)
 
     def call_in_library(self, s: Machine, k: Task, f: Cause, goal: Value) -> Task:

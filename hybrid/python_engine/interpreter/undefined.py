@@ -35,8 +35,9 @@ def complaints(program: Program) -> Iterator[str]:
     called: dict[Indicator, Position] = {}
     defined: set[Indicator | None] = {(each.name, each.arity) for each in program.constraints}
     defined.update(program.dynamic, (indicator_of(clause.head) for clause in program.clauses))
+    own = defined - PROTECTED
     for body, position in bodies:
-        for goal in _calls(body):
+        for goal in _calls(body, own):
             if indicator := indicator_of(goal):
                 called.setdefault(indicator, position)
             if type(goal) is Term and goal.name in _DEFINING:
@@ -49,11 +50,11 @@ def complaints(program: Program) -> Iterator[str]:
             yield f"{position}: {why_unsupported(indicator) or why_unknown(indicator, program)}"
 
 
-def _calls(body: Value) -> Iterator[Value]:
+def _calls(body: Value, own: set[Indicator | None]) -> Iterator[Value]:
     todo = [body]
     while todo:
         goal = todo.pop()
-        if (indicator := indicator_of(goal)) in CONSTRUCTS:
+        if (indicator := indicator_of(goal)) in CONSTRUCTS and indicator not in own:
             todo += [goal.args[at] for at in reversed(CONSTRUCTS[indicator])]
         else:
             yield goal

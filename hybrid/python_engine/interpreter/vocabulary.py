@@ -30,8 +30,9 @@ _STANDARD = """
     atom_codes/2 char_code/2 number_chars/2 number_codes/2 nl/0 nl/1 write/1 write/2 writeq/1 writeq/2
     write_canonical/1 write_term/2 put_char/1 op/3 current_op/3 halt/0 halt/1 length/2 phrase/2 phrase/3
 """
-# What a handler can neither define nor assert.
-PROTECTED = PRIMITIVES | {(each[:-2], int(each[-1])) for each in _STANDARD.split()}
+_REDEFINABLE = {("not", 1), ("ignore", 1), ("forall", 2), ("findall", 4), *STORE_READERS}
+# What a handler cannot define.
+PROTECTED = PRIMITIVES - _REDEFINABLE | {(each[:-2], int(each[-1])) for each in _STANDARD.split()}
 TRY_PROLOG = "SWI-Prolog can run it: use `--engine prolog`"
 
 

@@ -1,0 +1,122 @@
+"""Where SWI-Prolog does what the CHR literature leaves open, or does not expect."""
+
+import io
+
+import pytest
+
+from hybrid import Handler
+from hybrid.cli.check import agree, outcome_of
+from hybrid.cli.goals import Limits, Query, prolog_answers, python_answers
+from hybrid.errors import HybridWarning
+from hybrid.python_engine.prolog_errors import GoalError
+
+CHR = ":- use_module(library(chr)).\n"
+GUARDS = r"""
+:- chr_constraint apart/2, absent/1, sorted/1, local/1, waits/2.
+apart(X, Y) <=> X \= Y | writeln(apart).
+absent(X) <=> \+ member(X, [1, 2]) | writeln(absent).
+sorted(X) <=> kind(X, Kind) | writeln(Kind).
+local(X) <=> X \= f(_) | writeln(other).
+waits(X, Y) <=> dif(X, Y).
+kind(1, one) :- !.
+kind(_, other).
+"""
+MODULE = """
+:- op(700, xfx, lt).
+:- op(700, xfx, user:gt).
+:- chr_constraint show/1.
+show(X) ==> print(X).
+"""
+CASES = {
+    "locked": (
+        CHR + GUARDS,
+        [
+            "apart(A, B)",
+            "apart(f(A), f(1))",
+            "apart(A, A)",
+            "absent(A)",
+            "sorted(A)",
+            "local(A), local(f(B))",
+        ],
+    ),
+    "unlocked": (
+        CHR + ":- chr_option(check_guard_bindings, off)." + GUARDS,
+        ["apart(A, B)", "absent(A)", "local(A)"],
+    ),
+    "waiting": (
+        CHR + GUARDS,
+        [
+            "waits(X, Y), X = Y",
+            "waits(f(X, Z), f(Y, W)), X = Y, member(Z-W, [1-1, 1-2])",
+            "freeze(X, sorted(X)), writeln(first), X = 1",
+            "when((ground(X) ; nonvar(_)), writeln(X)), X = f(Z), writeln(first), Z = 1",
+            "catch(when(soon, true), error(E, _), true)",
+        ],
+    ),
+    "module": (
+        ":- module(shown, [op(700, xfx, le)]).\n:- encoding(utf8).\n" + CHR + MODULE,
+        ["show([1 le 2, 1 lt 2, 1 gt 2, a # b])"],
+    ),
+    "user": (CHR + MODULE + "portray(secret) :- write(hidden).\n", ["user:show([1 lt 2, secret])"]),
+    "own names": (
+        CHR + MODULE,
+        ["assertz(last(a, b)), last(X, Y)", "catch(assertz(atom(1)), error(E, _), true)"],
+    ),
+    "redefined": (
+        CHR + ":- chr_constraint not(?) # stored.\nforall(A, B) :- not(A-B).\n",
+        ["(not(a) ; true), G = forall(a, b), G"],
+    ),
+    "hidden store": (CHR + ":- chr_option(toplevel_show_store, off)." + MODULE, ["show(1)"]),
+    "joins": (
+        CHR + ":- chr_constraint e/1.\ne(X), e(Y) \\ e(Z), e(W) <=> writeln([X, Y, Z, W]).\n",
+        ["e(1), e(2), e(3), e(4)"],
+    ),
+}
+
+
+@pytest.mark.usefixtures("prolog")
+@pytest.mark.parametrize("case", CASES)
+def test_the_answer_is_swi_prologs(case, tmp_path):
+    text, goals = CASES[case]
+    (path := tmp_path / "h.chr").write_text(text)
+    for goal in goals:
+        query = Query(goal, Limits(timeout=60), io.StringIO())
+        ours = outcome_of(python_answers(Handler.load(path), query))
+        theirs = outcome_of(prolog_answers(str(path), query))
+        assert agree(ours, theirs), (goal, ours, theirs)
+        assert not ours.error
+
+
+def test_a_waiting_goal_has_its_labels():
+    store = Handler.parse(GUARDS).store()
+    x, y = store.run("waits(X, Y)", by="apart").values()
+    store.equal(x, 1, by="x")
+    store.equal(y, 1, by="y")
+    assert store.explanation() == {"apart", "x", "y"}
+    store.delete("x")
+    assert store.is_consistent()
+    store.equal(x, y, by="same")
+    assert store.explanation() == {"apart", "y", "same"}
+    store.delete("apart")
+    assert (store.is_consistent(), store.value(x)) == (True, 1)
+
+
+def test_an_error_takes_a_waiting_goal_back():
+    store = Handler.parse(GUARDS).store()
+    x = store.var()
+    with pytest.raises(GoalError):
+        store.run("dif(X, 1), throw(up)", variables={"X": x})
+    store.equal(x, 1)
+    assert store.is_consistent()
+
+
+def test_clauses_for_a_standard_predicate_are_ignored():
+    with pytest.warns(HybridWarning, match="<text>:1: length/2 is built in"):
+        store = Handler.parse("length(_, many).").store("python")
+    assert next(store.answers("length([a], N)")) == {"N": 1}
+
+
+def test_halt_in_a_directive_ends_only_the_directive():
+    with pytest.warns(HybridWarning, match="halt"):
+        store = Handler.parse(GUARDS + ":- initialization(halt).").store()
+    assert store.is_consistent()
