@@ -6,6 +6,8 @@ or(L1,L2,R), or(R,L3,1). Step counts depend on the order of posting, which cbt.p
 
 from __future__ import annotations
 
+import gc
+from contextlib import contextmanager
 from functools import cache
 from itertools import chain
 from pathlib import Path
@@ -15,7 +17,7 @@ from hybrid.errors import UsageError
 from hybrid.python_engine.handler import Handler
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Hashable
+    from collections.abc import Callable, Hashable, Iterator
 
     from hybrid.language.terms import Value, Var
     from hybrid.python_engine.store import Store
@@ -28,6 +30,19 @@ def boolean_handler() -> Handler:
     return Handler.load(Path(__file__).parent.parent / "prolog" / "bool.chr")
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Posting makes next to no garbage, so Python's collector would only walk the store again and again."""
+    was_running = gc.isenabled()
+    try:
+        gc.disable()
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
+@_collector_paused()
 def post(formula: Formula, store: Store, label: Callable[[int], Hashable] | None = None) -> list[Var]:
     """Add the clauses to a store of the Boolean handler, and return the variables V1..Vn.
 

@@ -52,20 +52,25 @@ class CWakes:
             self._quick(kind)
         out.add("")
         with out.block("static void hurry(Machine *s, int entry) {", "}"):
-            goes_on = "s->agenda.count && task_at(last(&s->agenda)) == &HURRY"
+            out.add("Constraint *woken[MOST_PENDING];", "Pending pending = {woken, woken};")
+            goes_on = "pending.top > woken || (s->agenda.count && task_at(last(&s->agenda)) == &HURRY)"
             with out.block("do {", f"}} while ({goes_on});"):
-                out.add("Constraint *c = as_constraint(pop_task(s, 2)[0]);")
+                out.add(
+                    "Constraint *c = pending.top > woken ? *--pending.top : as_constraint(pop_task(s, 2)[0]);"
+                )
                 for kind in kinds:
                     with out.block(f"if (is_live_as(c, {kind.number})) {{", "}"):
-                        out.add(f"if (s->swift && quick_{kind_name(kind)}(s, c)) continue;")
-                        out.add("s->agenda.count += 2;", f"return run_{kind_name(kind)}(s, WAKE);")
+                        out.add(f"if (s->swift && quick_{kind_name(kind)}(s, &pending, c)) continue;")
+                        out.add("give_way(s, &pending, c);", f"return run_{kind_name(kind)}(s, WAKE);")
         out.add("", "const Task HURRY = {hurry, 0, 2};", f"const bool HAS_SHORTCUTS = {bool(kinds):d};")
         out.add(f"const bool WAKES_BY_KIND = {self._plan.wakes_by_kind:d};")
 
     def _quick(self, kind: plan.Kind) -> None:
         out = self._out
         out.add("")
-        with out.block(f"INLINE bool quick_{kind_name(kind)}(Machine *s, Constraint *c) {{", "}"):
+        with out.block(
+            f"static inline bool quick_{kind_name(kind)}(Machine *s, Pending *pending, Constraint *c) {{", "}"
+        ):
             out.add(*(f"Value a{at} = c->args[{at}], v{at} = deref(a{at});" for at in range(kind.arity)))
             for opening in kind.openings:
                 self._opening(opening)
@@ -87,7 +92,7 @@ class CWakes:
                     out.add(f"if (!{self._expressions.test(step.test)}) break;")
             values = [f"v{side}" if isinstance(side, int) else operand(side) for side in opening.sides or ()]
             out.add(
-                f"return sketch(s, c, {opening.rule.number}, {', '.join(values)});"
+                f"return sketch(s, pending, c, {opening.rule.number}, {', '.join(values)});"
                 if values
                 else "return false;"
             )

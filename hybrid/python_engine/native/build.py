@@ -28,6 +28,7 @@ _FLAGS = [
     "-O2",
     "-fPIC",
     "-fno-plt",
+    "-fno-tree-vectorize",
     "-fvisibility=hidden",
     "-fno-strict-aliasing",
     "-ffp-contract=off",
@@ -92,7 +93,7 @@ def _build(command: list[str], source: str, runtime: Path, library: Path) -> Non
     with tempfile.TemporaryDirectory(dir=library.parent, prefix="building-") as name:
         work = Path(name)
         (work / "handler.c").write_text(source, encoding="ascii")
-        parts = [] if _is_intact(runtime) else sorted(_RUNTIME.glob("*.c"))
+        parts = [] if _is_intact(runtime) else _runtime_units(work)
         includes = [f"-I{path}" for path in (_RUNTIME, *map(sysconfig.get_path, ("include", "platinclude")))]
         jobs = [[*command, *includes, "-c", str(part)] for part in [work / "handler.c", *parts]]
         with ThreadPoolExecutor(os.cpu_count()) as pool:
@@ -107,6 +108,17 @@ def _build(command: list[str], source: str, runtime: Path, library: Path) -> Non
         undefined = ["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else []
         _run([*command, "-shared", *undefined, "handler.o", "runtime.o", "-lm", "-o", "handler.so"], work)
         _publish(work / "handler.so", library)
+
+
+def _runtime_units(folder: Path) -> list[Path]:
+    """The runtime as two files, with and without Python's headers: that compiles sooner and inlines more."""
+    units: dict[Path, str] = {}
+    for part in sorted(_RUNTIME.glob("*.c")):
+        unit = folder / ("boundary.c" if '#include "python.h"' in part.read_text("utf-8") else "core.c")
+        units[unit] = units.get(unit, "") + f'#include "{part.name}"\n'
+    for unit, text in units.items():
+        unit.write_text(text, encoding="ascii")
+    return list(units)
 
 
 def _run(command: list[str], folder: Path) -> None:

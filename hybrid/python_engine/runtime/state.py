@@ -127,6 +127,7 @@ class Machine:
         "serial",
         "session",
         "slack",
+        "stale",
         "suspended",
         "swift",
         "tables",
@@ -167,6 +168,7 @@ class Machine:
         self.slack = 0  # so many more may wait for that
         self.frames: list[tuple[Record, int]] = []  # calls that can be popped: cause and trail length
         self.first_frame = 0  # the number of frames[0]
+        self.stale: list[list[Any]] = []  # the frames and the trail of a long commit, yet to be freed
 
         self.session: Any = None  # the Prolog interpreter's state, once it is needed
         self.position: Position | None = None  # of the goal that it last began

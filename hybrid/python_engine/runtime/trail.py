@@ -30,6 +30,8 @@ from hybrid.python_engine.runtime.tables import FIRST_SWEEP, refile, remove, res
 
 LEAST_SLACK = 16
 _MOST_SLACK = 4096
+_FREED_AT_ONCE = 32
+_LONG_TRAIL = 256
 
 
 def undo(s: Machine, mark: int) -> None:
@@ -182,7 +184,11 @@ def commit(s: Machine) -> None:
     if s.trail or s.frames:
         index(s)
         s.first_frame += len(s.frames)
+        if len(s.trail) > _LONG_TRAIL:
+            s.stale = [s.frames, s.trail]
         s.frames, s.trail, s.indexed, s.fleshed = [], [], 0, 0
+    for entries in s.stale:  # a little at a time, or one deletion would pay for all that was added
+        del entries[-_FREED_AT_ONCE:]
 
 
 def stands(edge: Edge) -> bool:

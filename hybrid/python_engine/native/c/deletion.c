@@ -49,7 +49,7 @@ static void carry_over_pending(Machine *s, Deletion *d) {
     while (ends.count) carry_over(s, d->agenda.items + pop(&ends));
 }
 
-static void undo_firing(Machine *s, Firing *firing, List *restored, List *retried) {
+static void unfire(Machine *s, Firing *firing, List *restored, List *retried) {
     const Rule *rule = &RULES[firing->record.object.number];
     bool retries = rule->retries;
     if (rule->kept_count == rule->head_count) forget((int)firing->record.object.number, firing->heads);
@@ -62,7 +62,7 @@ static void undo_firing(Machine *s, Firing *firing, List *restored, List *retrie
 
 static void undo_firings(Machine *s, Deletion *d, List *active) {
     for (uint32_t at = 0; at < d->records.count; at++)
-        if (type_of(d->records.items[at]) == FIRING) undo_firing(s, (Firing *)d->records.items[at], &d->restored, active);
+        if (type_of(d->records.items[at]) == FIRING) unfire(s, (Firing *)d->records.items[at], &d->restored, active);
     sort_by(&d->restored, offsetof(Constraint, id));
     for (uint32_t at = 0; at < d->restored.count; at++) {
         Constraint *c = as_constraint(d->restored.items[at]);
@@ -127,7 +127,10 @@ void apply_deletion(Machine *s, const List *labels) {
     split(s, &d->edges, &d->cells);
     for (uint32_t at = 0; s->has_indexes && at < d->cells.count; at += 2) refile(s, &as_cell(d->cells.items[at])->own);
     undo_firings(s, d, &active);
-    add_watchers(s, d, true, &active);
+    bool any_unstable = false;
+    for (int kind = 0; kind < KIND_COUNT; kind++) any_unstable |= KINDS[kind].wakes_on_unbinding;
+    if (any_unstable) add_watchers(s, d, true, &active);
+    else sort_by(&active, offsetof(Constraint, id));
     for (uint32_t at = active.count; at--;)
         if (is_live(as_constraint(active.items[at]))) push_wake(s, as_constraint(active.items[at]));
     repost_checks(s, d);
@@ -181,8 +184,11 @@ void release_deletion(Machine *s) {
         Record *record = as_record(d->records.items[next]);
         for (uint32_t at = 0; record->object.type == JOINT && at < record->premises.count; at++)
             drop_if_unused(s, as_record(record->premises.items[at]));
+        recycle_items(s, &record->premises);
+        recycle_items(s, &record->dependents);
         record->premises = record->dependents = (List){0};
         if (record->object.type == FIRING) ((Firing *)record)->reads = (List){0};
     }
+    for (uint32_t at = 0; at < d->cells.count; at += 2) recycle(s, as_cell(d->cells.items[at + 1]), sizeof(Cell));
     finish(d);
 }

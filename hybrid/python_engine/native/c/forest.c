@@ -37,7 +37,7 @@ void edges_between(Machine *s, Value left, Value right, List *edges) {
     push_all(s, edges, &theirs);
 }
 
-static Value climb(Machine *s, Value cell, List *causes) {
+static Value step_up(Machine *s, Value cell, List *causes) {
     add_cause(s, causes, as_cell(cell)->edge->cause);
     return other_end(as_cell(cell)->edge, cell);
 }
@@ -45,12 +45,16 @@ static Value climb(Machine *s, Value cell, List *causes) {
 /* For terms in different trees, the paths from both to their values. */
 void causes_between(Machine *s, Value left, Value right, List *causes) {
     if (left == right) return;
+    if (!edge_above(right)) {
+        while (edge_above(left)) left = step_up(s, left, causes);
+        return;
+    }
     uint32_t mine = depth_of(left), theirs = depth_of(right);
-    for (; mine > theirs; mine--) left = climb(s, left, causes);
-    for (; theirs > mine; theirs--) right = climb(s, right, causes);
+    for (; mine > theirs; mine--) left = step_up(s, left, causes);
+    for (; theirs > mine; theirs--) right = step_up(s, right, causes);
     for (; mine && left != right; mine--) {
-        left = climb(s, left, causes);
-        right = climb(s, right, causes);
+        left = step_up(s, left, causes);
+        right = step_up(s, right, causes);
     }
 }
 

@@ -1,37 +1,68 @@
-/* Allocation by size class, lists, and a mark-and-sweep collector. */
+/* Allocation by size class, and lists. */
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "runtime.h"
 
-enum { CHUNK_WORDS = 1024 };
+enum { CHUNK_BYTES = sizeof(Chunk) + CHUNK_WORDS * sizeof(Value), HUGE_PAGE = 1 << 21 };
 
-/* Objects of one size, or a single large one. */
-struct Chunk {
-    Chunk *next;
-    size_t words, count;
-    Value data[];
-};
+/* Page faults and misses of the address cache are much of what a large store costs. */
+static void ask_for_huge_pages(void *memory, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+    size_t skipped = -(uintptr_t)memory % HUGE_PAGE;
+    if (bytes >= skipped + HUGE_PAGE) madvise((char *)memory + skipped, (bytes - skipped) & -HUGE_PAGE, MADV_HUGEPAGE);
+#endif
+}
 
-static void add_to_free_list(Heap *heap, Object *object, size_t words) {
-    *object = (Object){.type = FREE};
-    *(Object **)(object + 1) = heap->free[words];
-    heap->free[words] = object;
+/* Cuts a huge page into spare chunks. The first is not used: it links the pages. */
+static void add_page(Machine *s) {
+    char *page = aligned_alloc(HUGE_PAGE, HUGE_PAGE);
+    if (!page) raise_no_memory(s);
+    ask_for_huge_pages(page, HUGE_PAGE);
+    *(Chunk *)page = (Chunk){s->heap.pages};
+    s->heap.pages = (Chunk *)page;
+    for (size_t at = HUGE_PAGE / CHUNK_BYTES; --at;) {
+        Chunk *chunk = (Chunk *)(page + at * CHUNK_BYTES);
+        *chunk = (Chunk){s->heap.spare, .is_in_page = true};
+        s->heap.spare = chunk;
+    }
+}
+
+static Chunk *new_chunk(Machine *s, size_t words) {
+    Heap *heap = &s->heap;
+    bool is_small = words <= SMALL_WORDS, is_in_page = is_small && (heap->spare || heap->loose >= HUGE_PAGE / CHUNK_BYTES);
+    size_t bytes = is_small ? CHUNK_BYTES : sizeof(Chunk) + words * sizeof(Value);
+    if (is_in_page && !heap->spare) add_page(s);
+    Chunk *chunk = is_in_page ? heap->spare : malloc(bytes);
+    if (!chunk) raise_no_memory(s);
+    if (is_in_page) heap->spare = chunk->next;
+    else heap->loose += is_small;
+    ask_for_huge_pages(chunk, bytes);
+    *chunk = (Chunk){heap->chunks, words, is_small ? CHUNK_WORDS / words : 1, is_in_page};
+    return heap->chunks = chunk;
+}
+
+void release_chunk(Heap *heap, Chunk *chunk) {
+    if (chunk->is_in_page) {
+        chunk->next = heap->spare;
+        heap->spare = chunk;
+    } else {
+        heap->loose -= chunk->words <= SMALL_WORDS;
+        free(chunk);
+    }
 }
 
 Object *allocate_slowly(Machine *s, size_t words) {
-    size_t count = words <= SMALL_WORDS ? CHUNK_WORDS / words : 1;
-    Chunk *chunk = malloc(sizeof(Chunk) + count * words * sizeof(Value));
-    if (!chunk) raise_no_memory(s);
-    *chunk = (Chunk){s->heap.chunks, words, count};
-    s->heap.chunks = chunk;
-    while (--count) add_to_free_list(&s->heap, (Object *)(chunk->data + count * words), words);
+    Chunk *chunk = new_chunk(s, words);
+    for (size_t at = chunk->count; --at;) add_to_free_list(&s->heap, (Object *)(chunk->data + at * words), words);
     return (Object *)chunk->data;
 }
 
 void *allocate_outside(Machine *s, size_t count, size_t size) {
     void *memory = calloc(count + !count, size);
     if (!memory) raise_no_memory(s);
+    ask_for_huge_pages(memory, count * size);
     return memory;
 }
 
@@ -66,159 +97,15 @@ void sort_by(List *list, size_t offset) {
     list->count = kept;
 }
 
-typedef struct {
-    Value *items;
-    size_t count, capacity;
-} Marker;
-
-static void mark(Marker *marker, Value value) {
-    if (!value || !is_object(value) || ((Object *)value)->marked) return;
-    ((Object *)value)->marked = true;
-    if (marker->count == marker->capacity) {
-        marker->capacity = 2 * marker->capacity + 1024;
-        marker->items = realloc(marker->items, marker->capacity * sizeof(Value));
-        if (!marker->items) abort(); /* half a collection cannot be taken back */
-    }
-    marker->items[marker->count++] = value;
-}
-
-static void mark_all(Marker *marker, const Value *values, size_t count) {
-    for (size_t at = 0; at < count; at++) mark(marker, values[at]);
-}
-
-static void mark_list(Marker *marker, const List *list) {
-    if (list->items) ((Object *)list->items - 1)->marked = true;
-    mark_all(marker, list->items, list->count);
-}
-
-static void mark_cell(Marker *marker, Cell *cell) {
-    mark_all(marker, (Value[]){cell->val, (Value)cell->edge, (Value)cell->eldest}, 3);
-    const List *lists[] = {&cell->own, &cell->watch, &cell->others, &cell->links};
-    for (int at = 0; at < 4; at++) mark_list(marker, lists[at]);
-}
-
-static void mark_record(Marker *marker, Record *record) {
-    mark_list(marker, &record->premises);
-    mark_list(marker, &record->dependents);
-    if (record->object.type == CHECK) {
-        Check *check = (Check *)record;
-        mark_all(marker, (Value[]){check->left, check->right, (Value)check->cause}, 3);
-    } else if (record->object.type == FIRING || record->object.type == PROPAGATION) {
-        mark_list(marker, &((Firing *)record)->reads);
-        for (int at = 0; at < RULES[record->object.number].head_count; at++)
-            mark(marker, (Value)((Firing *)record)->heads[at]);
-    }
-}
-
-static void mark_edge(Marker *marker, Edge *edge) {
-    mark_all(marker, (Value[]){(Value)edge->left, edge->right, (Value)edge->root, (Value)edge->cause}, 4);
-    if (edge->object.type != UNION) return;
-    Union *joined = (Union *)edge;
-    mark_all(marker, (Value[]){(Value)joined->winner, (Value)joined->eldest}, 2);
-    if (edge->object.flag) mark_list(marker, &joined->watch);
-}
-
-static void mark_contents(Marker *marker, Value value) {
-    switch (type_of(value)) {
-    case CELL: mark_cell(marker, as_cell(value)); break;
-    case COMPOUND:
-        mark(marker, as_compound(value)->name);
-        mark_all(marker, as_compound(value)->args, arity_of(value));
-        break;
-    case CONSTRAINT: {
-        Constraint *c = as_constraint(value);
-        mark_all(marker, (Value[]){(Value)c->cause, (Value)c->history}, 2);
-        mark_all(marker, c->args, KINDS[c->kind].arity);
-        break;
-    }
-    case LABEL: case JOINT: case FIRING: case CHECK: case PROPAGATION: mark_record(marker, as_record(value)); break;
-    case BINDING: case UNION: mark_edge(marker, (Edge *)value); break;
-    case READING: case REMOVAL: mark(marker, ((Note *)value)->subject); break;
-    default: break;
-    }
-}
-
-static void mark_index(Marker *marker, const Index *index) {
-    for (uint64_t at = 0; index->slots && at <= index->mask; at++) {
-        Bucket *bucket = bucket_in(&index->slots[at]);
-        if (!bucket) continue; /* a constraint that is filed is among its table's members */
-        bucket->object.marked = true;
-        if (bucket->count > bucket->object.number) mark_all(marker, bucket->items, bucket->count);
-    }
-}
-
-static void mark_roots(Marker *marker, Machine *s) {
-    Deletion *d = &s->deletion;
-    const List *lists[] = {&s->agenda, &s->trail,   &s->constants, &s->waiting, &s->frames, &d->records,
-                           &d->edges,  &d->created, &d->restored,  &d->cells,   &d->agenda, &d->waiting,
-                           &s->tracked};
-    for (size_t at = 0; at < sizeof lists / sizeof *lists; at++) mark_list(marker, lists[at]);
-    for (int64_t at = s->fleshed; HAS_SHORTCUTS && at < s->trail.count; at++)
-        if (is_sketch(s->trail.items[at])) mark(marker, s->trail.items[at] - 1);
-    mark_all(marker, (Value[]){(Value)s->conflict, (Value)d->conflict}, 2);
-    for (int kind = 0; kind < KIND_COUNT; kind++) mark_list(marker, &s->tables[kind].members);
-    for (int number = 0; number < INDEX_COUNT; number++) mark_index(marker, &s->indexes[number]);
-    for (uint64_t slot = 0; s->labels && slot <= s->label_mask; slot++)
-        for (Label *label = s->labels[slot]; label; label = label->next) mark(marker, (Value)label);
-    for (uint32_t at = 0; at < s->heap.holders.count; at++) {
-        Value holder = s->heap.holders.items[at];
-        if (is_cell(holder) && is_held_by_user(as_cell(holder))) mark(marker, holder);
-    }
-}
-
-static void sweep_holders(List *holders) {
-    uint32_t kept = 0, count = holders->count;
-    if (holders->items) ((Object *)holders->items - 1)->marked = true;
-    for (uint32_t at = 0; at < count; at++) {
-        Value holder = holders->items[at];
-        if (!((Object *)holder)->marked) continue;
-        holders->items[at] = holders->items[kept];
-        holders->items[kept++] = holder;
-    }
-    /* The list stays true throughout, since releasing an object can start Python's own collector. */
-    while (holders->count > kept) release_held(pop(holders));
-}
-
-/* Returns the bytes in use. */
-static size_t sweep_heap(Heap *heap) {
-    size_t in_use = 0, spare = 0;
-    memset(heap->free, 0, sizeof heap->free);
-    for (Chunk **link = &heap->chunks, *chunk; (chunk = *link);) {
-        size_t words = chunk->words, live = 0;
-        bool is_small = words <= SMALL_WORDS;
-        Object *free_before = is_small ? heap->free[words] : NULL;
-        for (size_t at = chunk->count; at--;) {
-            Object *object = (Object *)(chunk->data + at * words);
-            live += object->marked;
-            if (object->marked) object->marked = false;
-            else if (is_small) add_to_free_list(heap, object, words);
-        }
-        in_use += live * words * sizeof(Value);
-        if (live || (is_small && (spare += CHUNK_WORDS * sizeof(Value)) <= 2 * in_use + 2 * LEAST_ALLOWANCE)) {
-            link = &chunk->next;
-            continue;
-        }
-        if (is_small) heap->free[words] = free_before;
-        *link = chunk->next;
-        free(chunk);
-    }
-    return in_use;
-}
-
-void collect(Machine *s) {
-    Marker marker = {0};
-    mark_roots(&marker, s);
-    while (marker.count) mark_contents(&marker, marker.items[--marker.count]);
-    free(marker.items);
-    sweep_holders(&s->heap.holders);
-    s->heap.allowance = 2 * (int64_t)sweep_heap(&s->heap) + LEAST_ALLOWANCE;
-}
-
 void free_heap(Machine *s) {
     while (s->heap.holders.count) release_held(pop(&s->heap.holders));
     for (Chunk *chunk = s->heap.chunks, *next; chunk; chunk = next) {
         next = chunk->next;
-        free(chunk);
+        release_chunk(&s->heap, chunk);
+    }
+    for (Chunk *page = s->heap.pages, *next; page; page = next) {
+        next = page->next;
+        free(page);
     }
     for (int number = 0; s->indexes && number < INDEX_COUNT; number++) free(s->indexes[number].slots);
     free(s->indexes);

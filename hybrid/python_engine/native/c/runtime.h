@@ -43,12 +43,13 @@ static inline bool has_functor(Value v, Value name, uint32_t arity) {
     return is_compound(v) && as_compound(v)->name == name && arity_of(v) == arity;
 }
 
-/* heap.c */
+/* heap.c and collector.c */
 
 Object *allocate_slowly(Machine *s, size_t words);
 void *allocate_outside(Machine *s, size_t count, size_t size);
 void grow(Machine *s, List *list, size_t least);
 void collect(Machine *s);
+void release_chunk(Heap *heap, Chunk *chunk);
 void free_heap(Machine *s);
 void sort_by(List *list, size_t offset_of_key);
 
@@ -60,6 +61,12 @@ static inline void *allocate(Machine *s, Type type, size_t bytes) {
     s->heap.allowance -= (int64_t)bytes;
     *object = (Object){.type = type};
     return object;
+}
+
+static inline void add_to_free_list(Heap *heap, Object *object, size_t words) {
+    *object = (Object){.type = FREE};
+    *(Object **)(object + 1) = heap->free[words];
+    heap->free[words] = object;
 }
 
 /* For an object that nothing refers to any more. Its memory is the next to be used, and so still in the cache. */
@@ -257,26 +264,7 @@ INLINE void wake(Machine *s, const List *watchers, bool swift) {
     s->agenda.count = (uint32_t)(top - s->agenda.items);
 }
 
-/* sketches.c */
-
-void flesh_out(Machine *s);
-
-static inline bool is_sketch(Value entry) { return entry & 1; }
-
-/* Fires a shortcut whose sides have these values, unless it would do more than bind one or find them the same. */
-INLINE bool sketch(Machine *s, Constraint *c, uint32_t rule, Value left, Value right) {
-    bool binds_right = is_object(right);
-    Value root = binds_right ? right : left, value = binds_right ? left : right;
-    if (is_object(value) || !(is_cell(root) || root == value)) return false;
-    s->firings++;
-    c->object.number = 0;
-    c->shortcut = 2 * rule + binds_right;
-    push_pair(s, &s->trail, root == value ? 0 : root, (Value)c + 1);
-    if (root == value) return true;
-    set_class(as_cell(root), value);
-    wake(s, watchers_of(as_cell(root)), true);
-    return true;
-}
+#include "sketches.h"
 
 /* trail.c */
 

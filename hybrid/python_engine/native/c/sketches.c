@@ -5,6 +5,8 @@
  */
 #include "runtime.h"
 
+Record SKETCHED = {{.marked = true}};
+
 static void flesh_out_one(Machine *s, uint32_t at) {
     Constraint *c = as_constraint(s->trail.items[at + 1] - 1);
     Value root = s->trail.items[at], sides[2];
@@ -32,4 +34,5 @@ static void flesh_out_one(Machine *s, uint32_t at) {
 void flesh_out(Machine *s) {
     for (; HAS_SHORTCUTS && s->fleshed < s->trail.count; s->fleshed++)
         if (is_sketch(s->trail.items[s->fleshed])) flesh_out_one(s, (uint32_t)s->fleshed - 1);
+    if (s->conflict == &SKETCHED) s->conflict = as_record(last(&s->trail));
 }

@@ -208,11 +208,20 @@ enum { SMALL_WORDS = 0, LEAST_ALLOWANCE = 1 << 12 };
 enum { SMALL_WORDS = 32, LEAST_ALLOWANCE = 1 << 18 };
 #endif
 
-typedef struct Chunk Chunk;
+enum { CHUNK_WORDS = 1020 };
+
+/* Objects of one size, or a single large one. */
+typedef struct Chunk {
+    struct Chunk *next;
+    size_t words, count;
+    bool is_in_page;
+    Value data[];
+} Chunk;
 
 typedef struct {
     Object *free[SMALL_WORDS + 1];
-    Chunk *chunks;
+    Chunk *chunks, *pages, *spare;
+    size_t loose;      /* small chunks outside pages */
     int64_t allowance; /* bytes until the next collection */
     List holders;      /* the objects that hold a Python reference */
 } Heap;
