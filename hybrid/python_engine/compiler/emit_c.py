@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from hybrid.python_engine.compiler import plan
+from hybrid.python_engine.compiler.c_bodies import CBodies
 from hybrid.python_engine.compiler.c_expressions import CExpressions, array, key
 from hybrid.python_engine.compiler.c_wakes import CWakes
 from hybrid.python_engine.compiler.sieves import divisors_in
@@ -35,7 +36,7 @@ class CEmitter:
         self._wakes = CWakes(handler, self._out, self.expressions)
         # The runtime wants the indexes of a kind next to each other.
         self._indexes = sorted(handler.indexes)
-        self._active: plan.Kind | None = None
+        self._bodies = CBodies(handler, self._out, self.expressions)
 
     def emit(self) -> str:
         out = self._out
@@ -102,17 +103,17 @@ class CEmitter:
 
     def _segment(self, number: int, segment: plan.Segment) -> None:
         out, count = self._out, len(segment.parameters)
-        self._active = None
+        self._bodies.active = None
         out.add("", f"// {rule_comment(self._plan.rules[segment.rule])}")
         with out.block(f"static void run_{segment_name(self._plan, number)}(Machine *s, int entry) {{", "}"):
             out.add(f"Value *task = pop_task(s, {count + 2});", f"Record *f = as_record(task[{count}]);")
             out.add(*(f"Value {name} = task[{at}];" for at, name in enumerate(segment.parameters)))
             out.add(f"s->rule = {segment.rule};")
-            self._block(segment.body)
+            self._bodies.block(segment.body)
 
     def _activation(self, kind: plan.Kind) -> None:
         out = self._out
-        self._active = kind
+        self._bodies.active = kind
         out.add("")
         with out.block(f"static void run_{kind_name(kind)}(Machine *s, int entry) {{", "}"):
             self._enter(kind)
@@ -172,7 +173,7 @@ class CEmitter:
     def _steps(self, occurrence: plan.Occurrence, steps: Iterable[plan.Step]) -> None:
         for step in steps:
             if isinstance(step, plan.Let | plan.Fresh):
-                self._statement(step)
+                self._bodies.statement(step)
             elif isinstance(step, plan.Partner):
                 self._partner(occurrence, step)
                 self._steps(occurrence, step.key_tests)
@@ -257,7 +258,7 @@ class CEmitter:
         if occurrence.resumes:
             self._suspend(kind, at)
         if not occurrence.stays_in_loop:
-            self._block(rule.body)
+            self._bodies.block(rule.body)
 
     def _suspend(self, kind: plan.Kind, at: int) -> None:
         partners, removed = kind.occurrences[at].partners, kind.occurrences[at].rule.removed
@@ -265,52 +266,4 @@ class CEmitter:
         ids = [f"p{each.head}->id" for each in partners]
         position = [str(at if ids else at + 1), *ids, *["NEWEST"] * (kind.depth - len(ids))]
         position.append(f"at{partners[-1].head}" if partners else "0")
-        self._push(f"&resume_{kind_name(kind)}", "c", [f"INTEGER({each})" for each in position])
-
-    def _push(self, task: str, owner: str, data: list[str]) -> None:
-        with self._out.block("{", "}"):
-            self._out.add(f"Value *task = push_task(s, {task}, {len(data) + 2}, {owner});")
-            self._out.add(*(f"task[{at}] = {word};" for at, word in enumerate(data)))
-
-    def _block(self, block: plan.Block) -> None:
-        for statement in block:
-            self._statement(statement)
-
-    def _statement(self, statement: plan.Statement) -> None:
-        out, operand = self._out, self.expressions.operand
-        match statement:
-            case plan.Let(name, value):
-                out.add(f"Value {name} = {operand(value)};")
-            case plan.Fresh(name):
-                out.add(f"Value {name} = fresh(s);")
-            case plan.Rely(terms):
-                out.add(f"if (f) rely(s, f, {self.expressions.arguments(terms)});")
-            case plan.Push(segment, args):
-                self._push(f"&{segment_name(self._plan, segment)}", "f", list(args))
-            case plan.Post(kind, args):
-                self._post(self._plan.kinds[kind], [operand(arg) for arg in args])
-            case plan.Unify(left, right):
-                out.add(f"unify(s, {operand(left)}, {operand(right)}, f);", "return;")
-            case plan.Branch(test, then, otherwise):
-                for opening, block in (
-                    (f"if ({self.expressions.test(test)}) {{", then),
-                    ("else {", otherwise),
-                ):
-                    with out.block(opening, "}"):
-                        self._block(block)
-            case plan.Fail():
-                out.add("fail(s, f, 0, 0);", "return;")
-            case plan.Proceed():
-                out.add("return;")
-
-    def _post(self, kind: plan.Kind, args: list[str]) -> None:
-        out = self._out
-        if kind is self._active:  # a call of itself is a loop, but for a break now and then
-            out.add(*(f"Value next{at} = {arg};" for at, arg in enumerate(args)))
-            args = [f"next{at}" for at in range(kind.arity)]
-            with out.block("if (LIKELY((--s->fuel | s->heap.allowance) >= 0)) {", "}"):
-                out.add(*(f"a{at} = next{at};" for at in range(kind.arity)))
-                out.add("c = NULL;", "cause = f;", "start = -1;", *(["id0 = NEWEST;"] if kind.depth else []))
-                out.add("goto activate;")
-        self._push(f"&KINDS[{kind.number}].post", "f", args)
-        out.add("return;")
+        self._bodies.push(f"&resume_{kind_name(kind)}", "c", [f"INTEGER({each})" for each in position])

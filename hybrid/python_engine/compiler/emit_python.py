@@ -7,11 +7,11 @@ agenda, `c` the active constraint, `p0, p1...` its partners and `f` the firing.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 from hybrid.errors import LimitError
 from hybrid.python_engine.compiler import plan
+from hybrid.python_engine.compiler.python_bodies import PythonBodies
 from hybrid.python_engine.compiler.python_expressions import PythonExpressions, as_tuple, deref
+from hybrid.python_engine.compiler.python_joins import PythonJoins, are_plain, next_sieve
 from hybrid.python_engine.compiler.python_tables import PythonTables
 from hybrid.python_engine.compiler.python_wakes import PythonWakes
 from hybrid.python_engine.compiler.source import Lines, kind_name, rule_comment, segment_name
@@ -37,15 +37,6 @@ _NESTED_TESTS = 12
 _DEEPEST = 95
 
 
-def _next_sieve(steps: list[plan.Step]) -> plan.Sieve | None:
-    step = next((step for step in steps if isinstance(step, plan.Sieve | plan.Partner)), None)
-    return step if isinstance(step, plan.Sieve) else None
-
-
-def _are_plain(occurrence: plan.Occurrence) -> str:
-    return " and ".join(["c.plain", *(f"p{each.head}.plain" for each in occurrence.partners)])
-
-
 def _posts(block: plan.Block, kind: plan.Kind) -> bool:
     last = block[-1]
     if isinstance(last, plan.Branch):
@@ -61,11 +52,11 @@ class PythonEmitter:
         self._expressions = PythonExpressions()
         self._wakes = PythonWakes(handler, self._out, self._expressions)
         self._tables = PythonTables(handler, self._out, self._expressions)
+        self._joins = PythonJoins(handler, self._out, self._expressions)
+        self._bodies = PythonBodies(handler, self._out, self._expressions)
         self.constants = self._expressions.constants
         self.rule_at_line: dict[int, int] = {}
         self._entry = "post"
-        self._stored = False  # whether `c` exists at the line being printed
-        self._looping: plan.Kind | None = None  # there, posting this kind is a jump to the function's start
 
     def emit(self) -> str:
         self._out.add(*_IMPORTS.splitlines())
@@ -99,7 +90,7 @@ class PythonEmitter:
         with out.block(f"def {segment_name(self._plan, number)}(s, task):"):
             out.add(f"# {rule_comment(self._plan.rules[segment.rule])}")
             out.add(f"{', '.join(['_', 'k', 'f', *segment.parameters])} = task")
-            self._block(segment.body)
+            self._bodies.block(segment.body)
         self._attribute(start, self._plan.rules[segment.rule])
 
     def _attribute(self, start: int, rule: plan.RulePlan) -> None:
@@ -113,11 +104,11 @@ class PythonEmitter:
         cursors = [f"id{level}" for level in range(kind.depth)]
         data = {"post": ["cause", *args], "wake": ["c"], "resume": ["c", "start", *cursors]}[entry]
         self._entry = entry
-        self._stored = entry != "post"
+        self._joins.stored = entry != "post"
         out.add("")
         with out.block(f"def {entry}_{kind_name(kind)}(s, task):"):
             out.add(f"_, k, {', '.join(data)} = task")
-            if self._stored:
+            if self._joins.stored:
                 out.add("if not c.live:", "    return k", *([f"{as_tuple(args)} = c.args"] if args else []))
             loops = entry == "post" and any(
                 _posts(each.rule.body, kind) and not each.partners for each in kind.occurrences
@@ -125,13 +116,13 @@ class PythonEmitter:
             if loops:
                 out.add("while True:")
                 out.depth += 1
-            self._looping = kind if loops else None
+            self._bodies.looping = kind if loops else None
             out.add(*(f"v{position} = {deref(f'a{position}')}" for position in kind.inspected))
             first = next((at for at, each in enumerate(kind.occurrences) if each.resumes), 0)
             for at, occurrence in enumerate(kind.occurrences):
                 if entry != "resume":
                     if kind.probe and at == kind.probe.occurrences[0]:
-                        self._wakes.probe(kind, stored=self._stored)
+                        self._wakes.probe(kind, stored=self._joins.stored)
                         if kind.is_probed_from(at):
                             with out.block("if not hits:"):
                                 self._leave(kind)
@@ -141,11 +132,11 @@ class PythonEmitter:
                         self._occurrence(kind, at, cursors=occurrence.resumes)
                         out.add(*(["id0 = NEWEST"] if occurrence.resumes and occurrence.partners else []))
             self._leave(kind)
-            self._looping = None
+            self._bodies.looping = None
             out.depth -= loops
 
     def _leave(self, kind: plan.Kind) -> None:
-        self._out.add(*([] if self._stored else [self._create("store", kind)]), "return k")
+        self._out.add(*([] if self._joins.stored else [self._create("store", kind)]), "return k")
 
     def _create(self, how: str, kind: plan.Kind) -> str:
         args = [f"a{position}" for position in range(kind.arity)]
@@ -157,9 +148,9 @@ class PythonEmitter:
         out, occurrence = self._out, kind.occurrences[at]
         start, depth = len(out.lines), out.depth
         out.add(f"# {rule_comment(occurrence.rule)}")
-        if occurrence.stores_first and not self._stored:
+        if occurrence.stores_first and not self._joins.stored:
             out.add(f"c = {self._create('store', kind)}")
-            self._stored = True
+            self._joins.stored = True
         if kind.probe and at in kind.probe.occurrences and self._entry != "resume":
             out.add(f"if hits & {1 << at}:")
             out.depth += 1
@@ -172,7 +163,7 @@ class PythonEmitter:
         depth = out.depth
         while steps:
             if isinstance(steps[0], plan.Partner) and loops == _LOOPS_IN_A_FUNCTION:
-                with out.block(f"def deeper(k=k, c={'c' if self._stored else None}):"):
+                with out.block(f"def deeper(k=k, c={'c' if self._joins.stored else None}):"):
                     self._steps(kind, at, steps, cursors, loops=0)
                     out.add("return False")
                 out.add("if (fired := deeper()) is not False:", "    return fired")
@@ -180,13 +171,13 @@ class PythonEmitter:
                 return
             step = steps.pop(0)
             if isinstance(step, plan.Let | plan.Fresh):
-                self._statement(step)
+                self._bodies.statement(step)
             elif isinstance(step, plan.Partner):
-                self._partner(occurrence, step, cursors, _next_sieve(steps))
+                self._joins.partner(occurrence, step, cursors, next_sieve(steps))
                 loops += 1
             elif isinstance(step, plan.Sieve) and step.careful:
-                self._last_sieve(occurrence, step)
-            elif condition := self._condition(occurrence, step):
+                self._joins.last_sieve(occurrence, step)
+            elif condition := self._joins.condition(occurrence, step):
                 if not loops and out.depth - depth == _NESTED_TESTS:
                     out.add("for _ in (None,):")
                     out.depth += 1
@@ -195,87 +186,11 @@ class PythonEmitter:
                 out.depth += not loops
                 if isinstance(step, plan.PrologGuard):
                     out.add(f"{as_tuple(['claims', *step.outputs])} = found")
-        looping = self._looping
-        self._looping = None if loops or occurrence.partners else looping
+        looping = self._bodies.looping
+        self._bodies.looping = None if loops or occurrence.partners else looping
         self._fire(kind, at)
-        self._looping = looping
+        self._bodies.looping = looping
         out.depth = depth
-
-    def _condition(self, occurrence: plan.Occurrence, step: plan.Step) -> str | None:
-        match step:
-            case plan.Require(test):
-                return self._expressions.test(test)
-            case plan.ReadNumber(name, term):
-                return (
-                    f"type({name} := {term.name}) is int or ({name} := guard_number(s, {name})) is not None"
-                )
-            case plan.Sieve():
-                applies, passes = self._expressions.sieve(step)
-                return f"not ({applies}) or ({passes})"
-            case plan.NotInHistory() if self._stored:
-                is_new = f"not has_fired({self._rule(occurrence)}, {self._heads(occurrence, 'c')})"
-                if not occurrence.rule.skips_history:
-                    return is_new
-                is_youngest = "".join(f" and p{each.head}.id < c.id" for each in occurrence.partners)
-                return f"(not s.labelled{is_youngest}) if {_are_plain(occurrence)} else {is_new}"
-            case plan.PrologGuard(use, inputs):
-                return f"found := s.session.goals[{use}](s, {as_tuple(inputs)})"
-        return None
-
-    def _partner(
-        self, occurrence: plan.Occurrence, partner: plan.Partner, cursors: bool, sieve: plan.Sieve | None
-    ) -> None:
-        out, name = self._out, f"p{partner.head}"
-        if partner is not occurrence.partners[0]:  # a join can run long without firing
-            out.add("if s.limited:", "    s.check_limits()")
-        doubt = self._tables.lookup(partner)
-        if sieve and sieve.outer:
-            types = " is ".join(f"type({each.name})" for each in sieve.outer)
-            out.add(f"{sieve.name} = int if {types} is int else None")
-        candidates = self._candidates(occurrence, partner) if cursors else "reversed(candidates)"
-        out.add(f"for {name} in {candidates}:")
-        out.depth += 1
-        for head in partner.differs_from:
-            if head != occurrence.head or self._stored:
-                out.add(f"if {name} is {'c' if head == occurrence.head else f'p{head}'}:", "    continue")
-        if doubt == "False":
-            return
-        with out.block(f"if {doubt}:"):
-            out.add(
-                f"if {name}.live is not wake_{kind_name(self._plan.kinds[partner.kind])}:", "    continue"
-            )
-            self._filter(occurrence, partner.key_tests)
-
-    def _filter(self, occurrence: plan.Occurrence, steps: Iterable[plan.Step]) -> None:
-        """For steps inside a loop over candidates."""
-        for step in steps:
-            if isinstance(step, plan.Let):
-                self._statement(step)
-            else:
-                self._out.add(f"if not ({self._condition(occurrence, step)}):", "    continue")
-
-    def _last_sieve(self, occurrence: plan.Occurrence, sieve: plan.Sieve) -> None:
-        applies, passes = self._expressions.sieve(sieve)
-        with self._out.block(f"if {applies}:"):
-            self._out.add(f"if not ({passes}):", "    continue")
-            self._filter(occurrence, sieve.locals)
-        with self._out.block("else:"):
-            self._filter(occurrence, sieve.careful)
-
-    def _candidates(self, occurrence: plan.Occurrence, partner: plan.Partner) -> str:
-        """Goes on from the partners of the last firing: at the same outer ones, after the innermost."""
-        partners = occurrence.partners
-        level = partners.index(partner)
-        bounded = f"older(candidates, id{level}{'' if partner is partners[-1] else ' + 1'})"
-        same = " and ".join(f"p{outer.head}.id == id{at}" for at, outer in enumerate(partners[:level]))
-        return f"({bounded} if {same} else reversed(candidates))" if same else bounded
-
-    def _rule(self, occurrence: plan.Occurrence) -> str:
-        return self._expressions.constant(occurrence.rule, "rule")
-
-    def _heads(self, occurrence: plan.Occurrence, active: str) -> str:
-        count = len(occurrence.rule.source.heads)
-        return as_tuple([active if head == occurrence.head else f"p{head}" for head in range(count)])
 
     def _fire(self, kind: plan.Kind, at: int) -> None:
         out, occurrence = self._out, kind.occurrences[at]
@@ -284,14 +199,14 @@ class PythonEmitter:
         if self._traced:
             args = [f"p{head}.args" for head in range(len(rule.source.heads))]
             args[occurrence.head] = as_tuple([f"a{position}" for position in range(kind.arity)])
-            out.add(f"s.trace({self._rule(occurrence)}, {as_tuple(args)})")
-        if not self._stored and not occurrence.removes_active:
+            out.add(f"s.trace({self._joins.rule(occurrence)}, {as_tuple(args)})")
+        if not self._joins.stored and not occurrence.removes_active:
             out.add(f"c = {self._create('store', kind)}")
-        exists = self._stored or not occurrence.removes_active
-        heads = self._heads(occurrence, "c" if exists else self._create("unstored", kind))
+        exists = self._joins.stored or not occurrence.removes_active
+        heads = self._joins.heads(occurrence, "c" if exists else self._create("unstored", kind))
         reads = f", {as_tuple([each.name for each in rule.reads])}" if rule.reads else ""
         with out.block("if s.recording:"):
-            out.add(f"f = fire(s, {self._rule(occurrence)}, {heads}{reads})")
+            out.add(f"f = fire(s, {self._joins.rule(occurrence)}, {heads}{reads})")
             if any(isinstance(step, plan.PrologGuard) for step in occurrence.steps):
                 out.add("rest_on(s, f, claims)")
         with out.block("else:"):
@@ -302,12 +217,12 @@ class PythonEmitter:
             if occurrence.removes_active and exists:
                 out.add(f"discard_{kind_name(kind)}(s, c)")
             if not rule.removed:
-                needed = f"if not ({_are_plain(occurrence)}): " if rule.skips_history else ""
-                out.add(f"{needed}propagate(s, {self._rule(occurrence)}, {heads})")
+                needed = f"if not ({are_plain(occurrence)}): " if rule.skips_history else ""
+                out.add(f"{needed}propagate(s, {self._joins.rule(occurrence)}, {heads})")
         if occurrence.resumes:
             self._suspend(kind, at)
         if not occurrence.stays_in_loop:
-            self._block(rule.body)
+            self._bodies.block(rule.body)
 
     def _suspend(self, kind: plan.Kind, at: int) -> None:
         occurrence = kind.occurrences[at]
@@ -317,38 +232,3 @@ class PythonEmitter:
         ids = [f"p{partner.head}.id" for partner in occurrence.partners]
         position = [str(at if ids else at + 1), *ids, *["NEWEST"] * (kind.depth - len(ids))]
         self._out.add(f"k = (resume_{kind_name(kind)}, k, c, {', '.join(position)})")
-
-    def _block(self, block: plan.Block) -> None:
-        for statement in block:
-            self._statement(statement)
-
-    def _statement(self, statement: plan.Statement) -> None:
-        out, operand = self._out, self._expressions.operand
-        match statement:
-            case plan.Let(name, value):
-                out.add(f"{name} = {operand(value)}")
-            case plan.Fresh(name):
-                out.add(f"{name} = fresh(s)")
-            case plan.Rely(terms):
-                out.add("if f is not None:", f"    rely(s, f, {', '.join(each.name for each in terms)})")
-            case plan.Push(segment, args):
-                out.add(f"k = {as_tuple([segment_name(self._plan, segment), 'k', 'f', *args])}")
-            case plan.Post(kind, args):
-                if self._looping and self._looping.number == kind:
-                    with out.block("if not s.limited:"):
-                        targets = ["cause", *(f"a{position}" for position in range(len(args)))]
-                        out.add(f"{', '.join(targets)} = {', '.join(['f', *map(operand, args)])}", "continue")
-                post = f"post_{kind_name(self._plan.kinds[kind])}"
-                out.add(f"return {as_tuple([post, 'k', 'f', *map(operand, args)])}")
-            case plan.Unify(left, right):
-                out.add(f"return unify(s, {operand(left)}, {operand(right)}, f, k)")
-            case plan.PrologGoal(use, inputs):
-                out.add(f"return s.session.goals[{use}](s, k, f, {as_tuple(inputs)})")
-            case plan.Branch(test, then, otherwise):
-                with out.block(f"if {self._expressions.test(test)}:"):
-                    self._block(then)
-                self._block(otherwise)
-            case plan.Fail():
-                out.add("return fail(s, f, k)")
-            case plan.Proceed():
-                out.add("return k")

@@ -7,12 +7,10 @@ its label, and deleting the newest frames is popping the trail. Any other call f
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Callable, Hashable, Sequence
 from time import monotonic
 from typing import NoReturn, TypeAlias
 
-from hybrid.errors import HybridError
 from hybrid.language.terms import Term, Value, Var
 from hybrid.python_engine.boundary import export_term, import_term, label_list
 from hybrid.python_engine.nodes import Node, Question
@@ -23,16 +21,22 @@ from hybrid.python_engine.runtime.derivation import derive
 from hybrid.python_engine.runtime.grounds import Tracker
 from hybrid.python_engine.runtime.inspection import deref
 from hybrid.python_engine.runtime.module import HandlerModule
-from hybrid.python_engine.runtime.premises import labels_behind, premises_of
-from hybrid.python_engine.runtime.records import Cause, Joint, Label, Record
+from hybrid.python_engine.runtime.premises import labels_behind
+from hybrid.python_engine.runtime.records import Label, Record
 from hybrid.python_engine.runtime.sketches import flesh_out, go_on_from
 from hybrid.python_engine.runtime.state import Cell, Machine, Task, TaskFunction, fresh
-from hybrid.python_engine.runtime.tables import all_live, drop_indexes, remove
+from hybrid.python_engine.runtime.tables import all_live, drop_indexes
 from hybrid.python_engine.runtime.trail import LEAST_SLACK, commit, index, undo
+from hybrid.python_engine.runtime.transactions import (
+    NO_PREMISES,
+    finish_regardless,
+    frames_rest_on,
+    open_input,
+    roll_back_to,
+)
 from hybrid.python_engine.runtime.unification import equate
 from hybrid.python_engine.store import Labels, Store
 
-_NO_PREMISES: list[Record] = []
 _BY_IDENTITY: object = object.__hash__
 # How things stood when a call began: trail length, floor, frames, conflict, its agenda, and waiting inputs.
 Start: TypeAlias = tuple[int, int, int, Record | None, Task, int]
@@ -83,7 +87,7 @@ class RuleStore(Store):
         label.value = by
         label.frame = s.first_frame + frames
         label.alone = True
-        label.premises = _NO_PREMISES
+        label.premises = NO_PREMISES
         label.left = left
         label.right = right
         label.root = root
@@ -142,7 +146,7 @@ class RuleStore(Store):
         if not doomed:
             return
         frame = min(label.frame for label in doomed) - s.first_frame
-        if frame >= 0 and _rest_on(s, frame, set(doomed)):
+        if frame >= 0 and frames_rest_on(s, frame, set(doomed)):
             self._pop(frame)
         else:
             self._delete_by_dependency(doomed)
@@ -265,11 +269,11 @@ class RuleStore(Store):
             self._meet_open_call()
         if labels and s.conflict is None:
             if len(s.trail) - s.indexed > s.slack + LEAST_SLACK:
-                _finish_regardless(index, s)
+                finish_regardless(index, s)
             s.lazy = True
             s.swift = s.has_shortcuts and not s.has_indexes and s.session is None
         else:
-            _finish_regardless(commit, s)
+            finish_regardless(commit, s)
             s.lazy = s.swift = False
         s.floor = s.serial
         return len(s.trail), s.floor, len(s.frames), s.conflict, s.suspended, len(s.waiting)
@@ -283,7 +287,7 @@ class RuleStore(Store):
         s = self._machine
         if s.busy:
             mark, floor, frames, s.conflict, s.suspended, waiting = start
-            _roll_back(s, mark, floor)
+            roll_back_to(s, mark, floor)
             del s.frames[frames:], s.waiting[waiting:]
             s.busy = False
 
@@ -311,7 +315,7 @@ class RuleStore(Store):
 
     def _delete_by_dependency(self, labels: list[Label], look: Callable[[], NoReturn] | None = None) -> None:
         s = self._machine
-        _finish_regardless(commit, s)
+        finish_regardless(commit, s)
         deletion = Deletion(s, labels)
         before = s.conflict, s.suspended, s.waiting
         s.floor = floor = s.serial
@@ -319,7 +323,7 @@ class RuleStore(Store):
         s.slack = 0
 
         def roll_back() -> None:
-            _roll_back(s, 0, floor)
+            roll_back_to(s, 0, floor)
             deletion.revert()
             s.conflict, s.suspended, s.waiting = before
             s.busy = s.deleting = False
@@ -342,65 +346,3 @@ class RuleStore(Store):
             finally:
                 if s.busy:
                     roll_back()
-
-
-def _finish_regardless(chore: Callable[[Machine], None], s: Machine) -> None:
-    """For work that may be repeated, but not left half done by Ctrl-C."""
-    try:
-        chore(s)
-    except BaseException:
-        drop_indexes(s)
-        chore(s)
-        raise
-
-
-def _roll_back(s: Machine, mark: int, floor: int) -> None:
-    if not isinstance(sys.exception(), HybridError | None):  # an interrupt can land anywhere
-        drop_indexes(s)
-    s.choices, s.guarding = [], None
-    undo(s, mark)
-    if not s.lazy:  # the trail does not list what was made for good
-        for table in s.tables:
-            for c in table.members:
-                if c.id > floor:
-                    remove(c)
-
-
-def open_input(s: Machine, values: Sequence[Hashable]) -> Cause:
-    """Returns the cause of an input with these labels."""
-    s.busy = True
-    mark = len(s.trail)
-    frame = s.first_frame + len(s.frames) if s.lazy else -1
-    cause: Cause = None
-    if len(values) == 1:
-        cause = s.labels.get(values[0]) or _new_label(s, values[0], frame)
-    elif values:
-        cause = Joint()
-        cause.premises = [s.labels.get(value) or _new_label(s, value, frame) for value in values]
-        s.trail.append(cause)
-    s.recording = len(s.labels) > 0
-    s.labelled |= s.recording
-    if s.lazy:
-        s.frames.append((cause, mark))  # type: ignore[arg-type]
-    return cause
-
-
-def _new_label(s: Machine, value: Hashable, frame: int) -> Label:
-    label = Label()
-    label.value = value
-    label.frame = frame
-    label.alone = False
-    label.premises = _NO_PREMISES
-    label.root = None
-    s.trail.append(label)
-    s.labels[value] = label
-    return label
-
-
-def _rest_on(s: Machine, frame: int, labels: set[Label]) -> bool:
-    """Whether every frame from this one on has one of the labels."""
-    for at in range(len(s.frames) - 1, frame - 1, -1):
-        cause = s.frames[at][0]
-        if cause not in labels and labels.isdisjoint(premises_of(cause)):
-            return False
-    return True
