@@ -124,11 +124,11 @@ MISTAKES = [
     ("rules.rule(remove=c(X), when=0 < X < 9)", "0 < X < 9", "write [a < b, b < c]"),
     ("rules.rule(remove=c(X), when=X > 0 and X < 9)", "X > 0 and", "`and`, `or`"),
     ("rules.rule(remove=c(X), when=X in (1, 2))", "X in", "no values while the rule is being written"),
-    ("if X: pass", "if X", "if_(...)"),
+    ("if X: pass", ("if X", "X:"), "if_(...)"),  # Python versions differ in the place that they record
     ("rules.rule(remove=c(X), then=c(max(X, 1)))", "max(", "@function"),
     ("rules.rule(remove=c(X), then=c(math.sqrt(X)))", "math.sqrt", "@function"),
     ("rules.rule(remove=c(X), then=c(len(X)))", "len(", "@function"),
-    ("rules.rule(remove=c(X), then=c(f'{X}'))", "f'", "@function"),
+    ("rules.rule(remove=c(X), then=c(f'{X}'))", ("f'", "{X}"), "@function"),
     ("rules.rule(remove=c(X), when=(X > 0) | (X < 9))", "(X > 0) |", "either(a, b)"),
     ("rules.rule(remove=c(X), when=X is Y)", "rules.rule", "is there an `is`"),
     ("rules.rule(remove=c(X), when='X > 0')", "rules.rule", "expected a goal, found 'X > 0'"),

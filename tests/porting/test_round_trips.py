@@ -22,9 +22,13 @@ OURS = sorted(
     for folder in ("examples", "experiments", "hybrid", "tests/porting")
     for path in (ROOT / folder).rglob("*.chr")
 )
-# For the handlers whose comments show no goal.
+# For the handlers whose comments show no goal that succeeds.
 OUR_GOALS = {
     "hybrid/prolog/bool.chr": ["or(X, Y, Z), neg(X, Z)", "or(X, Y, 1), neg(X, Y), X = 0", "neg(X, X)"],
+    "examples/configurator/product.chr": [
+        "requires(Use, touring, Rack, yes), costs(Rack, yes, 60), budget(90), Use = touring",
+        "requires(Use, touring, Rack, yes), costs(Rack, yes, 60), budget(50), Use = touring",
+    ],
     "experiments/handlers/fib.chr": ["upto(30)"],
     "experiments/handlers/gcd.chr": ["gcd(91), gcd(35)"],
     "experiments/handlers/leq.chr": ["leq(A, B), leq(B, C), leq(C, A)", "leq(A, B), leq(B, C)"],
