@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import io
 import re
+import sys
 import textwrap
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -18,6 +19,7 @@ from hybrid.cli.answers import Answer, GoalRaised
 from hybrid.cli.goals import Limits, Query, locating_errors, native_answers, prolog_answers, python_answers
 from hybrid.cli.handlers import load_handler
 from hybrid.cli.renaming import are_alike, lines_of, shape_of
+from hybrid.cli.screen import Screen
 from hybrid.errors import EngineUnavailableError, HybridError, LimitError
 from hybrid.language.source import UnsupportedError
 from hybrid.python_engine.prolog_errors import GoalError
@@ -47,17 +49,18 @@ def run(arguments: argparse.Namespace) -> int:
     outcomes, excuses = _try_engines(arguments.file, query)
     if not outcomes:
         raise HybridError("no engine can run this\n" + "\n".join(map(_labelled, excuses, excuses.values())))
+    screen = Screen(sys.stdout)
     for engine, excuse in excuses.items():
-        print(_labelled(f"{engine} cannot run it", excuse))
+        screen.show(_labelled(f"{engine} cannot run it", excuse))
     *others, baseline = outcomes  # SWI-Prolog, if it ran
     different = [engine for engine in others if not agree(outcomes[engine], outcomes[baseline])]
     for engine in different:
-        print(f"{engine} (-) and {baseline} (+) differ:")
-        print(textwrap.indent("\n".join(_differences(outcomes[engine], outcomes[baseline])), "  "))
+        screen.show(f"{engine} (-) and {baseline} (+) differ:")
+        screen.show(textwrap.indent("\n".join(_differences(outcomes[engine], outcomes[baseline])), "  "))
     if different:
         return EXIT_DIFFERENT
     verdict = f"{', '.join(others)} and {baseline} agree" if others else f"only {baseline} ran it"
-    print(_labelled(verdict, str(outcomes["python" if "python" in outcomes else baseline])))
+    screen.show(_labelled(verdict, str(outcomes["python" if "python" in outcomes else baseline])))
     return 0
 
 

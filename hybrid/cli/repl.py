@@ -47,6 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if sys.stdin is None:
+        raise HybridError("standard input is closed, so there are no goals to read")
     handler = load_handler(arguments.file)
     program, terminal = handler._program, sys.stdout
     limits, screen = Limits(arguments.timeout, arguments.max_firings), Screen(terminal)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import io
 from typing import TextIO
 
+from hybrid.python_engine.interpreter.output import write_escaping
+
 
 class Screen(io.StringIO):
     """Passes text on at once, and knows whether a line is open."""
@@ -17,7 +19,8 @@ class Screen(io.StringIO):
     def write(self, text: str) -> int:
         if text:
             self._is_mid_line = not text.endswith("\n")
-        return self._stream.write(text)
+        write_escaping(self._stream, text)
+        return len(text)
 
     def flush(self) -> None:
         self._stream.flush()

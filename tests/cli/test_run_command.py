@@ -1,3 +1,4 @@
+import io
 import json
 import signal
 import subprocess
@@ -180,6 +181,12 @@ def test_rules_written_in_python_reach_swi_prolog_unless_they_call_python(run, p
 def test_bad_usage(run, options):
     with pytest.raises(SystemExit, match="2"):
         run(LEQ, "true", *options)
+
+
+def test_text_that_the_terminal_lacks_is_escaped(run, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(terminal := io.BytesIO(), "ascii"))
+    assert run(LEQ, "write(λ), X = λ")[0] == 0
+    assert terminal.getvalue() == b"\\u03bb\nX = \\u03bb.\n"
 
 
 def test_ctrl_c(tmp_path):

@@ -18,6 +18,14 @@ def column_after(column: int, text: str) -> int:
     return column - within_tab + len((" " * within_tab + text).expandtabs(_TAB_WIDTH))
 
 
+def write_escaping(file: TextIO, text: str) -> None:
+    """Characters that the file's encoding lacks become escapes."""
+    try:
+        file.write(text)
+    except UnicodeEncodeError as error:
+        file.write(text.encode(error.encoding, "backslashreplace").decode(error.encoding))
+
+
 class Stream:
     """It knows its column, which format/2 needs. Any alias but the two standard ones makes a buffer."""
 
@@ -36,10 +44,7 @@ class Stream:
         if (file := self._file()) is None:
             self.pieces.append(text)
             return
-        try:
-            file.write(text)
-        except UnicodeEncodeError as error:
-            file.write(text.encode(error.encoding, "backslashreplace").decode(error.encoding))
+        write_escaping(file, text)
 
     def flush(self) -> None:
         if (file := self._file()) is not None:
