@@ -12,7 +12,9 @@ from store_helpers import handler
 from hybrid import Term
 
 STATUS = Path("/proc/self/status")
-WARM_UP, REPETITIONS = 3_000, 12_000
+WARM_UP = 3_000
+# The peak moves by up to 100 KB whatever the count, and the native engine can afford to drown that out.
+REPETITIONS = {"python": 12_000, "native": 120_000}
 
 
 def one_long_call(store, count):
@@ -65,8 +67,8 @@ def growth(engine, workload):
     store = handler("adaptive").store(engine=engine)
     WORKLOADS[workload](store, WARM_UP)
     before = peak_bytes()
-    WORKLOADS[workload](store, REPETITIONS)
-    return (peak_bytes() - before) / REPETITIONS
+    WORKLOADS[workload](store, REPETITIONS[engine])
+    return (peak_bytes() - before) / REPETITIONS[engine]
 
 
 if __name__ == "__main__":
