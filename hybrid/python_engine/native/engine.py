@@ -16,8 +16,6 @@ from hybrid.python_engine.compiler.plan import Plan
 from hybrid.python_engine.goals import first_prolog_goal, inputs_of
 from hybrid.python_engine.native.build import load_extension
 from hybrid.python_engine.prolog_errors import GoalError, cyclic_term_error
-from hybrid.python_engine.runtime.evaluation import evaluate
-from hybrid.python_engine.runtime.inspection import compare
 from hybrid.python_engine.store import Labels, Store
 
 _ASK_FOR_PYTHON = 'make the store with `handler.store(engine="python")`'
@@ -32,7 +30,6 @@ class NativeStore(Store):
     _owns: Callable[[Value], bool]
     _set_limits: Callable[[float, int], None]
 
-    _evaluate = staticmethod(evaluate)
     _label_list = staticmethod(label_list)
 
     def constraints(self) -> list[Term]:
@@ -60,7 +57,14 @@ class NativeStore(Store):
         return export_term(term, _as_it_is, _as_it_is)
 
     def _compare(self, pair: tuple[Value, Value]) -> int:
+        from hybrid.python_engine.runtime.inspection import compare
+
         return compare(*pair)
+
+    def _evaluate(self, term: Value) -> Value:
+        from hybrid.python_engine.runtime.evaluation import evaluate
+
+        return evaluate(term)
 
     def _locate(self, error: BaseException, rule: int) -> None:
         if isinstance(error, GoalError) and error.where is None and rule >= 0:

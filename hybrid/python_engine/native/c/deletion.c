@@ -67,8 +67,8 @@ static void undo_firings(Machine *s, Deletion *d, List *active) {
     for (uint32_t at = 0; at < d->restored.count; at++) {
         Constraint *c = as_constraint(d->restored.items[at]);
         if (c->object.state == NEVER_STORED && c->cause) push(s, &c->cause->dependents, (Value)c);
+        if (c->object.state == LISTED) rejoin_classes(s, c);
         restore(s, c);
-        rewatch(s, c);
         push(s, active, (Value)c);
     }
 }

@@ -32,14 +32,14 @@ static inline bool is_hashed_by_identity(PyObject *value) {
     return value != Py_None && Py_TYPE(value)->tp_hash == PyBaseObject_Type.tp_hash;
 }
 
-static inline uint64_t hash_of(Machine *s, PyObject *value) {
+INLINE uint64_t hash_of(Machine *s, PyObject *value) {
     if (is_hashed_by_identity(value)) return mix(0, (uint64_t)value);
     Py_hash_t hash = PyObject_Hash(value);
     if (hash == -1) raise_error(s);
     return mix(0, (uint64_t)hash);
 }
 
-static inline Label *find_label(Machine *s, PyObject *value, uint64_t hash) {
+INLINE Label *find_label(Machine *s, PyObject *value, uint64_t hash) {
     for (Label *label = s->labels ? s->labels[hash & s->label_mask] : NULL; label; label = label->next) {
         int same = label->hash == hash ? PyObject_RichCompareBool(label->value, value, Py_EQ) : 0;
         if (same < 0) raise_error(s);
@@ -48,7 +48,7 @@ static inline Label *find_label(Machine *s, PyObject *value, uint64_t hash) {
     return NULL;
 }
 
-static inline Record *label_for(Machine *s, PyObject *value, int64_t frame) {
+INLINE Record *label_for(Machine *s, PyObject *value, int64_t frame) {
     uint64_t hash = hash_of(s, value);
     Label *label = find_label(s, value, hash);
     if (label) return &label->record;
@@ -233,7 +233,7 @@ static void delete_by_dependency(Machine *s, const List *labels, PyObject *look)
     close_call(s);
 }
 
-static __attribute__((noinline)) void delete_any(Machine *s, PyObject *const *values, Py_ssize_t count) {
+void delete_labels(Machine *s, PyObject *const *values, Py_ssize_t count) {
     SCRATCH(labels);
     bool plain = true;
     for (Py_ssize_t at = 0; plain && at < count; at++) plain = is_plain_label(values[at]);
@@ -260,19 +260,18 @@ PyObject *delete_on_trial(Machine *s, PyObject *const *args, Py_ssize_t count, P
     Py_RETURN_NONE;
 }
 
-void delete_labels(Machine *s, PyObject *const *values, Py_ssize_t count) {
+/* What a search deletes most. It runs no rule and no Python, so only a lack of memory could stop it. */
+bool pop_newest(Machine *s, PyObject *value) {
     int64_t frame = (int64_t)s->frames.count / 2 - 1;
-    if (count == 1 && frame >= 0 && s->depth == 1) {
-        Label *newest = (Label *)s->frames.items[2 * frame];
-        if (type_of((Value)newest) == LABEL && newest->value == values[0] && newest->frame == s->first_frame + frame) {
-            bool is_unknown = s->indexed <= small(last(&s->frames)) && last(&s->heap.holders) == (Value)newest;
-            pop_frames(s, frame);
-            if (is_unknown) {
-                release_held(pop(&s->heap.holders)); /* the caller holds the value too, so no finaliser runs */
-                recycle(s, newest, sizeof(Label));
-            }
-            return;
-        }
+    if (frame < 0 || s->depth) return false;
+    Label *newest = (Label *)s->frames.items[2 * frame];
+    if (type_of((Value)newest) != LABEL || newest->value != value || newest->frame != s->first_frame + frame) return false;
+    bool is_unknown = s->indexed <= small(last(&s->frames)) && last(&s->heap.holders) == (Value)newest;
+    pop_frames(s, frame);
+    if (is_unknown) {
+        pop(&s->heap.holders);
+        Py_DECREF(value); /* the caller holds it too, so no finaliser runs */
+        recycle(s, newest, sizeof(Label));
     }
-    delete_any(s, values, count);
+    return true;
 }

@@ -59,7 +59,7 @@ void causes_between(Machine *s, Value left, Value right, List *causes) {
 }
 
 /* Adds why two identical terms are so. */
-void add_equalities(Machine *s, Value left, Value right, List *equalities) {
+__attribute__((noinline)) void add_equalities(Machine *s, Value left, Value right, List *equalities) {
     SCRATCH(todo);
     Seen seen = {0};
     for (push_pair(s, &todo, left, right); todo.count;) {

@@ -53,7 +53,7 @@ void release_chunk(Heap *heap, Chunk *chunk) {
     }
 }
 
-Object *allocate_slowly(Machine *s, size_t words) {
+__attribute__((noinline)) Object *allocate_slowly(Machine *s, size_t words) {
     Chunk *chunk = new_chunk(s, words);
     for (size_t at = chunk->count; --at;) add_to_free_list(&s->heap, (Object *)(chunk->data + at * words), words);
     return (Object *)chunk->data;
@@ -66,7 +66,11 @@ void *allocate_outside(Machine *s, size_t count, size_t size) {
     return memory;
 }
 
-void grow(Machine *s, List *list, size_t least) {
+__attribute__((noinline)) void grow(Machine *s, List *list, size_t least) {
+    if (least < 4 && !list->count) { /* most lists never get longer */
+        *list = (List){(Value *)allocate(s, BLOCK, 4 * sizeof(Value)) + 1, 0, 3};
+        return;
+    }
     size_t words = 4;
     while (words <= least) words *= 2;
     if (words > UINT32_MAX) raise_no_memory(s);
@@ -81,19 +85,20 @@ static int64_t key_at(Value object, size_t offset) { return *(int64_t *)((char *
 /* Shell sort: most lists are short or nearly sorted, and it needs no memory. Drops repeats. */
 void sort_by(List *list, size_t offset) {
     Value *items = list->items;
-    uint32_t gap = 1, kept = 0;
+    uint32_t gap = 1, kept = 1;
+    if (list->count < 2) return;
     while (gap < list->count / 9) gap = 3 * gap + 1;
     for (; gap; gap /= 3) {
         for (uint32_t next = gap; next < list->count; next++) {
             Value item = items[next];
             uint32_t at = next;
-            for (; at >= gap && key_at(items[at - gap], offset) > key_at(item, offset); at -= gap)
+            for (int64_t key = key_at(item, offset); at >= gap && key_at(items[at - gap], offset) > key; at -= gap)
                 items[at] = items[at - gap];
             items[at] = item;
         }
     }
-    for (uint32_t at = 0; at < list->count; at++)
-        if (!kept || items[kept - 1] != items[at]) items[kept++] = items[at];
+    for (uint32_t at = 1; at < list->count; at++)
+        if (items[kept - 1] != items[at]) items[kept++] = items[at];
     list->count = kept;
 }
 

@@ -12,8 +12,8 @@ typedef struct {
 static PyObject *guarded(PyObject *self, Method *method, PyObject *const *args, Py_ssize_t count, PyObject *by) {
     Machine *s = &((Core *)self)->machine;
     jmp_buf jump, *outer = s->jump;
-    unsigned long thread = PyThread_get_thread_ident();
-    if (outer && thread != s->thread) return PyObject_CallMethod(self, "_refuse_reentry", NULL);
+    pthread_t thread = pthread_self();
+    if (outer && !pthread_equal(thread, s->thread)) return PyObject_CallMethod(self, "_refuse_reentry", NULL);
     if (!outer && s->heap.allowance < 0) collect(s); /* calls that only read make garbage too */
     s->thread = thread;
     s->jump = &jump;
@@ -74,7 +74,8 @@ static PyObject *add_all(Machine *s, PyObject *const *args, Py_ssize_t count, Py
 }
 
 static PyObject *equal(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
-    Value left = import_term(s, args[0]), right = import_term(s, args[1]);
+    Cell *cell = own_cell(s, args[0]);
+    Value left = cell ? (Value)cell : import_term(s, args[0]), right = import_term(s, args[1]);
     if (!is_cell(left) || is_object(right) || !assume(s, as_cell(left), right, by))
         post_input(s, &EQUATE, (Value[]){left, right}, by);
     Py_RETURN_NONE;
@@ -156,6 +157,7 @@ static PyObject *Core_equal(PyObject *self, PyObject *const *args, Py_ssize_t co
 }
 
 static PyObject *Core_delete(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    if (count == 1 && pop_newest(machine_of(self), args[0])) Py_RETURN_NONE;
     return guarded(self, delete, args, count, NULL);
 }
 

@@ -2,7 +2,7 @@
 #include "runtime.h"
 
 /* Follows one path, and moves on to the next. */
-static Value subterm(Constraint *const *heads, const int **paths) {
+static inline Value subterm(Constraint *const *heads, const int **paths) {
     const int *path = *paths;
     Value term = heads[path[1]]->args[path[2]];
     for (int at = 3; at <= path[0]; at++) term = as_compound(deref(term))->args[path[at]];
@@ -44,8 +44,7 @@ void set_premises(Machine *s, Record *record, const List *premises) {
     record->object.state |= HAS_PREMISES;
 }
 
-List *premises_of(Machine *s, Record *record) {
-    if (record->object.state & HAS_PREMISES) return &record->premises;
+__attribute__((flatten)) List *work_out_premises(Machine *s, Record *record) {
     SCRATCH(equalities);
     record->premises.count = 0;
     claims_of(s, record, &record->premises, &equalities);

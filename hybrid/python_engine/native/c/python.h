@@ -59,4 +59,5 @@ void post_input(Machine *s, const Task *task, const Value *args, PyObject *by);
 bool assume(Machine *s, Cell *cell, Value immediate, PyObject *by);
 void abort_call(Machine *s);
 Method delete_on_trial;
+bool pop_newest(Machine *s, PyObject *label);
 void delete_labels(Machine *s, PyObject *const *labels, Py_ssize_t count);

@@ -1,7 +1,10 @@
 /* What a running handler leaves to Python: errors, limits, users' functions, and rare arithmetic. */
 #include "python.h"
 
-void raise_error(Machine *s) { _longjmp(*s->jump, 1); }
+void raise_error(Machine *s) {
+    if (!s->jump) Py_FatalError("out of memory"); /* half a pop cannot be taken back */
+    _longjmp(*s->jump, 1);
+}
 
 void raise_no_memory(Machine *s) {
     PyErr_NoMemory();

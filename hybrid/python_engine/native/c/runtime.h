@@ -196,8 +196,12 @@ void claims_of_match(Machine *s, int rule, Constraint *const *heads, List *cause
 void claims_of(Machine *s, Record *record, List *causes, List *equalities);
 void causes_of(Machine *s, const List *equalities, uint32_t start, List *causes);
 void set_premises(Machine *s, Record *record, const List *premises);
-List *premises_of(Machine *s, Record *record);
+List *work_out_premises(Machine *s, Record *record);
 void records_behind(Machine *s, Record *record, List *found);
+
+static inline List *premises_of(Machine *s, Record *record) {
+    return record->object.state & HAS_PREMISES ? &record->premises : work_out_premises(s, record);
+}
 
 #include "tables.h"
 

@@ -32,7 +32,9 @@ static void flesh_out_one(Machine *s, uint32_t at) {
 }
 
 void flesh_out(Machine *s) {
-    for (; HAS_SHORTCUTS && s->fleshed < s->trail.count; s->fleshed++)
-        if (is_sketch(s->trail.items[s->fleshed])) flesh_out_one(s, (uint32_t)s->fleshed - 1);
+    if (!HAS_SHORTCUTS) return;
+    for (uint32_t at = (uint32_t)s->fleshed, count = s->trail.count; at < count; at++)
+        if (is_sketch(s->trail.items[at])) flesh_out_one(s, at - 1);
+    s->fleshed = s->trail.count;
     if (s->conflict == &SKETCHED) s->conflict = as_record(last(&s->trail));
 }

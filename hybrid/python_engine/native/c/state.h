@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include <pthread.h>
 #include <setjmp.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -205,7 +206,7 @@ extern const Task HURRY; /* wakes a constraint of any kind, by shortcuts if it c
 #ifdef HYBRID_CHECKED /* each object gets its own malloc, so that a sanitizer sees it */
 enum { SMALL_WORDS = 0, LEAST_ALLOWANCE = 1 << 12 };
 #else
-enum { SMALL_WORDS = 32, LEAST_ALLOWANCE = 1 << 18 };
+enum { SMALL_WORDS = 32, LEAST_ALLOWANCE = 1 << 19 };
 #endif
 
 enum { CHUNK_WORDS = 1020 };
@@ -262,6 +263,6 @@ struct Machine {
     Call call;
     jmp_buf *jump;
     int depth; /* of nested calls from Python */
-    unsigned long thread;
+    pthread_t thread;
     PyObject *store, *symbols, *symbol_numbers, *functions, *kinds;
 };

@@ -70,6 +70,16 @@ void rewatch(Machine *s, Constraint *c) {
         if (is_object(c->args[kind->watched[at]])) watch(s, c, c->args[kind->watched[at]]);
 }
 
+/* For a constraint that no list has let go of, after its variables may have met others. */
+void rejoin_classes(Machine *s, Constraint *c) {
+    const Kind *kind = &KINDS[c->kind];
+    for (int at = 0; at < kind->watched_count; at++) {
+        Value term = c->args[kind->watched[at]], value = deref(term);
+        if (is_open(value)) watch(s, c, term);
+        else if (is_cell(value) && watchers_of(as_cell(value)) != &as_cell(term)->own) enlist(s, watchers_of(as_cell(value)), c);
+    }
+}
+
 Constraint *unstored(Machine *s, int kind, const Value *args, Record *cause) {
     Constraint *c = new_constraint(s, kind, args, cause);
     c->object.state = NEVER_STORED;

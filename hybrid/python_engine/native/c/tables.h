@@ -8,6 +8,7 @@ enum { FIRST_SWEEP = 16, SHORT_WATCH = 32 };
 Constraint *unstored(Machine *s, int kind, const Value *args, Record *cause);
 void restore(Machine *s, Constraint *c);
 void rewatch(Machine *s, Constraint *c);
+void rejoin_classes(Machine *s, Constraint *c);
 void watch_cell(Machine *s, Constraint *c, Cell *cell);
 void sweep(List *constraints, bool are_members);
 void live_members(Machine *s, int kind, List *found);

@@ -125,7 +125,7 @@ void pop_trail(Machine *s, uint32_t mark) {
 static bool is_undone(Value dependent) { return is_record(dependent) && !stands(as_record(dependent)); }
 static bool is_cut(Value edge) { return !stands(((Edge *)edge)->cause); }
 
-static void push_and_sweep(Machine *s, List *list, Value item, uint32_t first_sweep, bool (*is_gone)(Value)) {
+INLINE void push_and_sweep(Machine *s, List *list, Value item, uint32_t first_sweep, bool (*is_gone)(Value)) {
     push(s, list, item);
     if (list->count < first_sweep || !is_power_of_two(list->count)) return;
     uint32_t standing = 0;
@@ -137,7 +137,7 @@ static void push_and_sweep(Machine *s, List *list, Value item, uint32_t first_sw
     list->count = standing;
 }
 
-static void depend(Machine *s, Value dependent, Record *premise) {
+INLINE void depend(Machine *s, Value dependent, Record *premise) {
     if (premise) push_and_sweep(s, &premise->dependents, dependent, FIRST_SWEEP, is_undone);
 }
 
