@@ -23,6 +23,8 @@ def _shape(term: Value) -> Value:
     def numbered(part: Value) -> Value:
         if isinstance(part, Var):
             return Term("variable", numbers.setdefault(part, len(numbers)))
+        if type(part) is float:  # 0.0 does not match -0.0
+            return Term("float", part.hex())
         return Term("compound", part.name, *map(numbered, part.args)) if type(part) is Term else part
 
     return numbered(term)

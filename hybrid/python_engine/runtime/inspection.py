@@ -146,5 +146,5 @@ def term_key(term: Value) -> Hashable:
         if type(node) is Term:
             todo += node.args[_HASHED_SYMBOLS::-1]
             node = node.name
-        symbols.append(node)
+        symbols.append(node.hex() if type(node) is float else node)  # NaN does not equal itself
     return tuple(symbols)
