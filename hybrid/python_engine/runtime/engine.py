@@ -34,7 +34,7 @@ from hybrid.python_engine.runtime.transactions import (
     open_input,
     roll_back_to,
 )
-from hybrid.python_engine.runtime.unification import equate
+from hybrid.python_engine.runtime.unification import equate, tasks_of
 from hybrid.python_engine.store import Labels, Store
 
 _BY_IDENTITY: object = object.__hash__
@@ -247,7 +247,8 @@ class RuleStore(Store):
             cause = open_input(s, labels)
             k: Task = (function, None, cause) + args  # noqa: RUF005 (unpacking is slower)
             if s.conflict is not None:
-                s.waiting.append(k)
+                is_conjunction = bool(args) and type(args[0]) is list  # its parts wait as separate inputs
+                s.waiting += tasks_of(function(s, k)) if is_conjunction else [k]
             elif self._watchful:
                 self._work(k)
                 cut(s, 0)
