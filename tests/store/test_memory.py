@@ -22,7 +22,9 @@ def growth(engine, new_store):
     return measure
 
 
-@pytest.mark.parametrize("workload", ["one_long_call", "many_calls", "add_then_delete", "search"])
+@pytest.mark.parametrize(
+    "workload", ["one_long_call", "gcd_by_subtraction", "many_calls", "add_then_delete", "search"]
+)
 def test_memory_stays_flat(growth, workload):
     assert growth(workload) < SMALLEST_RECORD
 

@@ -1,11 +1,13 @@
 """Arithmetic in guards and bodies, above all at the edges of a machine word."""
 
 import math
+from itertools import product
 
 import pytest
 
-from hybrid import Term
+from hybrid import Handler, Term
 from hybrid.errors import HybridError
+from hybrid.python_engine.arithmetic import FUNCTIONS
 
 EDGES = [sign * 2**bits + step for bits in (31, 60, 61, 62, 63, 64) for sign in (1, -1) for step in (-1, 0)]
 
@@ -91,3 +93,37 @@ def test_undefined_arithmetic_is_an_error(ask, goal):
     with pytest.raises(HybridError):
         ask("calculate", *goal)
     assert ask("calculate", "plus", 1, 1) == 2
+
+
+INLINE = {
+    1: "- + abs sign float integer truncate floor ceiling sqrt log exp asin",
+    2: "+ - * / // div mod rem min max /\\ \\/ xor >> << ** gcd",
+}
+INTEGERS = [0, 1, -1, 2, -7, 62, 64, 2**32, 2**53 + 1, 2**62 - 1, 2**62, -(2**62), -(2**62) - 1, 10**400]
+FLOATS = [0.0, -0.0, 1.0, -0.5, 2.5, 0.49999999999999994, 2.0**53, 2.0**62, 1e308, -math.inf, math.nan]
+
+
+def outcome(compute, *args):
+    try:
+        result = compute(*args)
+    except HybridError:
+        return "error"
+    return result.hex() if type(result) is float else result
+
+
+@pytest.mark.parametrize("arity", INLINE)
+def test_inline_arithmetic_is_that_of_the_library(engine, arity):
+    names = INLINE[arity].split()
+    formulas = [f"{name}({', '.join('XY'[:arity])})" for name in names]
+    rules = [
+        f"calculate({at}, [{', '.join('XY'[:arity])}], Z) <=> Z is {text}."
+        for at, text in enumerate(formulas)
+    ]
+    store = Handler.parse("\n".join([":- chr_constraint calculate/3.", *rules])).store(engine)
+
+    def calculate(at, args):
+        store.add("calculate", at, list(args), result := store.var())
+        return store.value(result)
+
+    for (at, name), args in product(enumerate(names), product(INTEGERS + FLOATS, repeat=arity)):
+        assert outcome(calculate, at, args) == outcome(FUNCTIONS[name, arity], *args), (name, args)

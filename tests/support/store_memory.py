@@ -25,6 +25,11 @@ def one_long_labelled_call(store, count):
     store.add("countdown", count, by="label")
 
 
+def gcd_by_subtraction(store, count):
+    store.add("gcd", count)
+    store.add("gcd", 1)
+
+
 def many_calls(store, count):
     store.add("out", 0, by="unrelated")
     store.add("state", 0)
@@ -55,7 +60,14 @@ def search(store, count):
 
 WORKLOADS = {
     each.__name__: each
-    for each in (one_long_call, one_long_labelled_call, many_calls, add_then_delete, search)
+    for each in (
+        one_long_call,
+        one_long_labelled_call,
+        gcd_by_subtraction,
+        many_calls,
+        add_then_delete,
+        search,
+    )
 }
 
 

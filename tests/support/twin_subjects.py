@@ -1,0 +1,109 @@
+"""The stores that twin_stores.py compares: how one is made without optimisations, called and looked at."""
+
+import re
+from contextlib import ExitStack, nullcontext, suppress
+from unittest.mock import patch
+
+from naive_chr import Variable
+from pure_handlers import NIL
+
+from hybrid import Handler, Term, solve
+from hybrid.errors import HybridError
+from hybrid.python_engine.compiler import emit_python, joins, planner
+from hybrid.python_engine.compiler.python_expressions import PythonExpressions
+from hybrid.python_engine.compiler.python_tables import PythonTables
+
+VARIABLES = tuple(Variable(name) for name in "ABCDEFGH")
+MOST_FIRINGS = 150  # in a call
+
+
+def _scan_table(tables, partner):
+    members = f"s.tables[{partner.kind}].members"
+    tables._out.add(f"candidates = sorted({{c for c in {members} if c.live}}, key=by_id)")
+    return "True"
+
+
+def unoptimised(text):
+    """Without shortcuts, probes, symmetry, sieves, indexes, loops and inline arithmetic."""
+    with ExitStack() as patches:
+        for owner, name, plain in [
+            (planner, "plan_openings", lambda occurrences: ()),
+            (planner, "plan_probe", lambda occurrences: None),
+            (planner, "second_try_is_futile", lambda rule: False),
+            (joins, "leading_comparisons", lambda guard: []),
+            (PythonTables, "lookup", _scan_table),
+            (emit_python, "_posts", lambda block, kind: False),
+            (PythonExpressions, "_operation", PythonExpressions._careful),
+        ]:
+            patches.enter_context(patch.object(owner, name, plain))
+        handler = Handler.parse(text)
+        handler.store("python")
+    return handler
+
+
+def renumbered(shown):
+    """As text. An error's message may use up names of variables, on one engine only."""
+    numbers = {}
+    return re.sub(r"_G\d+", lambda name: f"_{numbers.setdefault(name[0], len(numbers))}", str(shown))
+
+
+class Subject:
+    def __init__(self, store):
+        self.store = store
+        self.cells = {each: store.var(each.name) for each in VARIABLES}
+        self.found = None  # by the last search
+
+    def term(self, term):
+        if type(term) is tuple:
+            return [] if term == NIL else Term(term[0], *map(self.term, term[1:]))
+        # Times one, since no two NaNs that a program computes are the same object.
+        return self.cells[term] if type(term) is Variable else term * 1 if type(term) is float else term
+
+    def tell(self, goal, by):
+        name, *args = goal
+        if name == ",":
+            self.store.run(self.term(goal), by=by)
+        elif name == "=":
+            self.store.equal(*map(self.term, args), by=by)
+        else:
+            self.store.add(name, *map(self.term, args), by=by)
+
+    def delete(self, *labels):
+        self.store.delete(*labels)
+
+    def search(self, strategy):
+        result = solve(self.store, self.cells.values(), strategy=strategy)
+        self.found = result.status, result.steps
+
+    def try_out(self, goal):
+        """Backtracks over the goal, which must leave no trace."""
+        with suppress(HybridError), self.store.limits(firings=MOST_FIRINGS):
+            list(self.store.answers(self.term(goal)))
+
+    def attempt(self, method, args, firings):
+        """The number of firings, or the error."""
+        before = self.store._firings()
+        try:
+            with nullcontext() if firings is None else self.store.limits(firings=firings):
+                getattr(self, method)(*args)
+        except HybridError as error:
+            return error
+        return self.store._firings() - before
+
+    def values(self):
+        return [self.store.value(cell) for cell in self.cells.values()]
+
+    def view(self):
+        store = self.store
+        return (
+            renumbered([self.values(), store.constraints()]),
+            store.is_consistent(),
+            store.labels(),
+            self.found,
+        )
+
+    def reasons(self):
+        store = self.store
+        if not store.is_consistent():
+            return store.explanation(), renumbered(store.why())
+        return [renumbered(store.why(cell)) for cell in self.cells.values() if store.is_bound(cell)]
