@@ -11,6 +11,7 @@ from hybrid.language.terms import NIL, Term, Value, Var, is_compound
 from hybrid.python_engine.interpreter import control
 from hybrid.python_engine.interpreter.control import Goal
 from hybrid.python_engine.interpreter.first_uses import FirstUse
+from hybrid.python_engine.interpreter.formulas import COMPARISONS, Computation, comparison, value_of
 from hybrid.python_engine.interpreter.procedures import Indicator, Procedure
 from hybrid.python_engine.interpreter.templates import Literal, Template
 from hybrid.python_engine.prolog_errors import GoalError, type_error
@@ -66,6 +67,8 @@ class GoalCompiler:
         if operator == ",":
             return control.conjunction(self.compile(left), right)
         if is_compound(left, "->", 2) or is_compound(left, "*->", 2):
+            if holds := self._comparison(left.args[0]):
+                return control.branch(holds, self.compile(left.args[1]), right)
             condition, then = map(self.compile, left.args)
             return control.if_then_else(condition, then, right, soft=left.name == "*->")
         return control.disjunction(self.compile(left), right)
@@ -77,16 +80,28 @@ class GoalCompiler:
             return self._call("call", (goal,))
         if type(goal) not in (str, Term):
             raise type_error("callable", resolve(goal))
+        if holds := self._comparison(goal):
+            return control.test(holds)
+        if is_compound(goal, "is", 2) and isinstance(self.terms, Template):
+            value = value_of(goal.args[1], self.terms, self.position)
+            return control.evaluation(self.terms.builder(goal.args[0]), value)
         name, args = (goal, ()) if type(goal) is str else (goal.name, goal.args)
         return self._call(name, args)
 
     def _first_use(self, use: FirstUse) -> Goal:
         assert isinstance(self.terms, Template)
-        source = self.terms.builder(use.source)
-        match, depth = self.terms.filler(use.pattern, use.variables)
         if use.evaluates:
-            return control.evaluation(source, match, self.position)
-        return control.matching(source, match, depth)
+            value = value_of(use.source, self.terms, self.position)
+            return control.assignment(self.terms.slot(use.pattern), value)
+        source = self.terms.builder(use.source)
+        return control.matching(source, *self.terms.filler(use.pattern, use.variables))
+
+    def _comparison(self, goal: Value) -> Computation | None:
+        """A goal that was made at run time runs once, so its arithmetic is not worth compiling."""
+        compares = type(goal) is Term and len(goal.args) == 2 and goal.name in COMPARISONS
+        if compares and isinstance(self.terms, Template):
+            return comparison(goal, self.terms, self.position)
+        return None
 
     def _call(self, name: str, args: tuple[Value, ...]) -> Goal:
         if (procedure := self.lookup((name, len(args)))) is None:

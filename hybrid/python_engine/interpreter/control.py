@@ -9,12 +9,11 @@ from typing import TypeAlias
 
 from hybrid.language.program import Position
 from hybrid.language.terms import Value, make_list
+from hybrid.python_engine.interpreter.formulas import Computation
 from hybrid.python_engine.interpreter.procedures import Procedure, bindings_near_top, read, solve
 from hybrid.python_engine.interpreter.registry import Equations
 from hybrid.python_engine.interpreter.templates import Builder, Matcher
-from hybrid.python_engine.prolog_errors import GoalError
 from hybrid.python_engine.runtime.choices import BACKTRACK, backtrack_to, cut, offer
-from hybrid.python_engine.runtime.evaluation import evaluate
 from hybrid.python_engine.runtime.firing import rest_on
 from hybrid.python_engine.runtime.inspection import unifiable
 from hybrid.python_engine.runtime.state import Machine, Task, TaskFunction
@@ -59,17 +58,39 @@ def matching(source: Builder, match: Matcher, depth: int) -> Goal:
     return goal
 
 
-def evaluation(source: Builder, fill: Matcher, position: Position | None) -> Goal:
+def assignment(slot: int, compute: Computation) -> Goal:
+    """`is`, for a variable that nothing has used yet."""
+
     def goal(s: Machine, task: Task) -> Task:
         _, k, f, env, _ = task
-        s.position = position or s.position
-        read(s, f, expression := source(env))
-        try:
-            fill(s, (evaluate(expression),), env, [])
-        except GoalError as error:
-            error.blame("is", 2)
-            raise
+        env[slot] = compute(s, f, env)
         return k
+
+    return goal
+
+
+def evaluation(result: Builder, compute: Computation) -> Goal:
+    def goal(s: Machine, task: Task) -> Task:
+        _, k, f, env, _ = task
+        return solve(s, k, f, [(result(env), compute(s, f, env))])
+
+    return goal
+
+
+def branch(holds: Computation, then: Goal, otherwise: Goal) -> Goal:
+    """A comparison binds nothing, so deciding by it takes no choice point."""
+
+    def goal(s: Machine, task: Task) -> Task:
+        _, k, f, env, height = task
+        return then if holds(s, f, env) else otherwise, k, f, env, height
+
+    return goal
+
+
+def test(holds: Computation) -> Goal:
+    def goal(s: Machine, task: Task) -> Task:
+        _, k, f, env, _ = task
+        return k if holds(s, f, env) else fail(s, f, k)
 
     return goal
 

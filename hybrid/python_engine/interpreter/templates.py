@@ -37,9 +37,9 @@ class Template(Literal):
         self._slots: dict[Var, int] = {}
         self._unfilled: set[Var] = set()
         for variable in variables:
-            self._slot(variable)
+            self.slot(variable)
 
-    def _slot(self, term: Value) -> int:
+    def slot(self, term: Value) -> int:
         if not isinstance(term, Var):
             self.initial.append(term)
             return len(self.initial) - 1
@@ -51,7 +51,7 @@ class Template(Literal):
 
     def introduce(self, term: Value, but: Container[Var]) -> list[int]:
         """Gives slots to the variables that first appear in the term, and returns those of all `but` some."""
-        slots = {each: self._slot(each) for each in variables_of(term) if self._is_new(each)}
+        slots = {each: self.slot(each) for each in variables_of(term) if self._is_new(each)}
         return [slot for each, slot in slots.items() if each not in but]
 
     def _is_new(self, variable: Var) -> bool:
@@ -64,7 +64,7 @@ class Template(Literal):
 
     def builder(self, term: Value, depth: int = 0) -> Builder:
         if not _is_open(term):
-            return itemgetter(self._slot(term))
+            return itemgetter(self.slot(term))
         if depth > DEEPEST:
             return self._deep_builder(term)
         name, arguments = term.name, self.arguments(term.args, depth + 1)
@@ -72,7 +72,7 @@ class Template(Literal):
 
     def arguments(self, args: tuple[Value, ...], depth: int = 0) -> Builder:
         if len(args) > 1 and not any(map(_is_open, args)):
-            return itemgetter(*map(self._slot, args))
+            return itemgetter(*map(self.slot, args))
         builders = [self.builder(arg, depth) for arg in args]
         if len(builders) == 1:
             only = builders[0]
@@ -97,7 +97,7 @@ class Template(Literal):
         firsts, later = [], []
         for at, pattern in enumerate(patterns):
             if isinstance(pattern, Var) and self._is_new(pattern):
-                firsts.append((at, self._slot(pattern)))
+                firsts.append((at, self.slot(pattern)))
             else:
                 later.append(at)
         others = [(at, self._term_matcher(patterns[at], depth)) for at in later]
@@ -121,7 +121,7 @@ class Template(Literal):
         if _is_open(pattern) and depth <= DEEPEST:
             self.depth = max(self.depth, depth)
             inner = self.matcher(pattern.args, depth + 1)
-        equate = _equating_matcher([self._slot(each) for each in new], self.builder(pattern))
+        equate = _equating_matcher([self.slot(each) for each in new], self.builder(pattern))
         return equate if inner is None else _compound_matcher(pattern, inner, equate)
 
 

@@ -21,7 +21,15 @@ from hybrid.python_engine.interpreter.builtins.terms import new_variables
 from hybrid.python_engine.interpreter.registry import Builtin, Call, Equations, Outcome, builtin
 from hybrid.python_engine.interpreter.session import Session
 from hybrid.python_engine.runtime.evaluation import evaluate
-from hybrid.python_engine.runtime.inspection import cells_in, deref, same_atomic, unifiable
+from hybrid.python_engine.runtime.inspection import (
+    EXACT,
+    cells_in,
+    deref,
+    is_ground,
+    resolve,
+    same_atomic,
+    unifiable,
+)
 from hybrid.python_engine.runtime.state import Cell
 
 _SHORT_LIST = 64  # up to this length, copying the front for each answer beats running clauses
@@ -107,6 +115,11 @@ builtin("nth0", 3)(_nth(0))
 builtin("nth1", 3)(_nth(1))
 
 
+def _settled(whole: Value, items: list[Value]) -> Value:
+    """A long list with its bindings put in. Otherwise the occurs check would walk each of its tails."""
+    return resolve(whole) if len(items) > _SHORT_LIST and is_ground(whole) else whole
+
+
 @builtin("append", 3)
 def _append(_: Session, front: Value, back: Value, whole: Value) -> Outcome:
     items, tail = list_parts(front)
@@ -114,7 +127,7 @@ def _append(_: Session, front: Value, back: Value, whole: Value) -> Outcome:
         return tail is NIL and [(whole, make_list(items, back))]
     (ending, back_tail), (everything, whole_tail) = list_parts(back), list_parts(whole)
     if back_tail is not NIL or whole_tail is not NIL:
-        return Call(Term("$append", front, back, whole))
+        return Call(Term("$append", front, back, _settled(whole, everything)))
     cut = len(everything) - len(ending)
     return cut >= 0 and [(front, make_list(everything[:cut])), (back, make_list(everything[cut:]))]
 
@@ -123,7 +136,9 @@ def _append(_: Session, front: Value, back: Value, whole: Value) -> Outcome:
 def _select(_: Session, element: Value, whole: Value, others: Value) -> Outcome:
     items, tail = list_parts(whole)
     if type(tail) is Cell or (len(items) > _SHORT_LIST and type(element) is Cell):
-        return Call(Term("$select", whole, element, others))
+        return Call(Term("$select", _settled(whole, items), element, others))
+    if type(element) in EXACT and element not in items and Cell not in map(type, items):
+        return False
 
     def answers(rest: Value) -> Iterator[Equations]:
         for place, item in enumerate(items):

@@ -2,27 +2,20 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable
 from itertools import count
 
-from hybrid.language.terms import Value
+from hybrid.language.terms import Term, Value
 from hybrid.python_engine.arithmetic import FUNCTIONS, Number, at_least
 from hybrid.python_engine.interpreter.builtins.arguments import integer, natural, natural_if_bound
+from hybrid.python_engine.interpreter.formulas import COMPARISONS
 from hybrid.python_engine.interpreter.registry import Builtin, Outcome, builtin
 from hybrid.python_engine.interpreter.session import Session
 from hybrid.python_engine.prolog_errors import evaluation_error
 from hybrid.python_engine.runtime.evaluation import evaluate
 from hybrid.python_engine.runtime.state import Cell
 
-_COMPARISONS = {
-    "<": operator.lt,
-    ">": operator.gt,
-    "=<": operator.le,
-    ">=": operator.ge,
-    "=:=": operator.eq,
-    "=\\=": operator.ne,
-}
+_TRIGONOMETRIC = ("sin", "cos", "tan", "asin", "acos", "atan")
 
 
 @builtin("is", 2)
@@ -36,7 +29,7 @@ def _comparison(holds: Callable[[Number, Number], bool]) -> Builtin:
     )
 
 
-for _name, _holds in _COMPARISONS.items():
+for _name, _holds in COMPARISONS.items():
     builtin(_name, 2)(_comparison(_holds))
 
 
@@ -68,9 +61,15 @@ def _between(_: Session, low: Value, high: Value, number: Value) -> Outcome:
     return ([(number, each)] for each in (count(low) if last is None else range(low, last + 1)))
 
 
-@builtin("abs", 2)
-def _abs(_: Session, number: Value, result: Value) -> Outcome:
-    return [(result, abs(evaluate(number)))]
+def _relation(function: str) -> Builtin:
+    """An arithmetic function as a predicate, whose last argument is the result."""
+    return lambda _, *args: [(args[-1], evaluate(Term(function, *args[:-1])))]
+
+
+for _name in ("abs", "sign", "sqrt", "floor", "ceiling", "round", "log", "log10", *_TRIGONOMETRIC):
+    builtin(_name, 2)(_relation(_name))
+builtin("pow", 3)(_relation("**"))
+builtin("atan2", 3)(_relation("atan2"))
 
 
 @builtin("divmod", 4)

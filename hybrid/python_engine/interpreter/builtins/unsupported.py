@@ -10,7 +10,7 @@ _NAMES = {
     "destructive assignment": "setarg nb_setarg nb_linkarg nb_linkval",
     "library(clpfd)": r"""
         #= #\= #< #> #=< #>= #<==> #==> #<== #\/ #/\ #\ in ins label labeling indomain all_different
-        all_distinct global_cardinality tuples_in fd_dom fd_inf fd_sup fd_size fd_var transpose
+        all_distinct global_cardinality tuples_in fd_dom fd_inf fd_sup fd_size fd_var
     """,
     "library(clpr) and library(clpq)": "{} entailed minimize maximize bb_inf",
     "library(clpb)": "sat taut sat_count",
@@ -31,7 +31,7 @@ _NAMES = {
     "tabling": "abolish_all_tables tnot",
     "a goal to set limits": "call_with_time_limit call_with_depth_limit call_with_inference_limit",
     "reflection on modules and clauses": "predicate_property current_module expand_term prolog_load_context",
-    "a calendar": "format_time stamp_date_time date_time_stamp",
+    "dates as text": "format_time parse_time",
 }
 
 for _feature, _names in _NAMES.items():

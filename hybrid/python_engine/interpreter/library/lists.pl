@@ -77,6 +77,21 @@ min_member(AtMost, Least, [First|Items]) :- '$best'(Items, min, AtMost, First, L
     ;   '$best'(Items, Which, AtMost, Item, Best)
     ).
 
+transpose(Rows, Columns) :-
+    must_be(list, Rows),
+    (   Rows = [First|_]
+    ->  maplist(same_length(First), Rows), '$columns'(First, Rows, Columns)
+    ;   Columns = []
+    ).
+
+'$columns'([], _, []).
+'$columns'([_|More], Rows, [Column|Columns]) :-
+    '$first_column'(Rows, Column, Rests),
+    '$columns'(More, Rests, Columns).
+
+'$first_column'([], [], []).
+'$first_column'([[Item|Rest]|Rows], [Item|Column], [Rest|Rests]) :- '$first_column'(Rows, Column, Rests).
+
 % Sets as unordered lists. Membership is by unification.
 
 subtract(Items, Unwanted, Kept) :- must_be(list, Items), '$divide'(Items, Unwanted, _, Kept, []).
