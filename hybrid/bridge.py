@@ -23,7 +23,7 @@ CBT_FILE = Path(__file__).with_name("prolog") / "cbt.pl"
 LOAD_ALLOWANCE_SECONDS = 30.0  # for compiling a handler, on top of a goal's time limit
 CBT_GRACE_SECONDS = 2.0  # for cbt.pl to stop by itself and report its steps
 # Handlers share a worker, each in a module of its own. One that can tell gets `user`, and a worker to itself.
-_NEEDS_USER = re.compile(r"\buser\s*:|\b(portray|term_expansion|goal_expansion)\(")
+_NEEDS_USER = re.compile(r"\buser\s*:|\b(portray|term_expansion|goal_expansion|current_chr_constraint)\(")
 
 SearchStatus = Literal["sat", "unsat", "timeout"]
 

@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable
 from typing import Final
 
-from hybrid.language.clauses import LoadedClause, build_clause, check_clauses
+from hybrid.language.clauses import LoadedClause, build_clause, check_clauses, completed
 from hybrid.language.conditions import active_sentences
 from hybrid.language.declarations import (
     listed,
@@ -17,7 +17,7 @@ from hybrid.language.declarations import (
     unqualified,
 )
 from hybrid.language.files import find_file, read_source
-from hybrid.language.operators import CHR_OPERATORS, Operator, library_operators
+from hybrid.language.operators import CHR_OPERATORS, SYSTEM_OPERATORS, Operator, library_operators
 from hybrid.language.program import Declaration, Directive, Position, Program, Rule
 from hybrid.language.reader import QUOTE_READINGS, Reader, Sentence
 from hybrid.language.rules import build_rule, check_goals, check_rule, indicator_of, is_rule
@@ -89,7 +89,7 @@ class _Loader:
             file=reader.source.file,
             constraints=tuple(self._constraints.values()),
             rules=tuple(rule for rule, _, _ in self._rules),
-            clauses=tuple(loaded.clause for loaded in self._clauses),
+            clauses=tuple(completed(self._clauses)),
             module=self._module,
             exports=tuple(self._exports),
             operators=reader.operators,
@@ -117,8 +117,7 @@ class _Loader:
             elif indicator_of(term) in _OLD_DECLARATIONS:
                 self._directive(sentence, term)
             else:
-                clause = build_clause(sentence, self._comments)
-                self._clauses.append(LoadedClause(clause, reader.source, owner))
+                self._clauses.append(build_clause(sentence, self._comments, owner))
         self._owners.pop()
 
     def _directive(self, sentence: Sentence, term: Value) -> None:
@@ -167,9 +166,12 @@ class _Loader:
 
     def _declare_operators(self, sentence: Sentence, goal: Term) -> None:
         operators = read_operators(sentence, goal)
-        self._add_operators(operators)
         if is_compound(goal.args[2], ":", 2) and goal.args[2].args[0] == "user":
+            shared, own = SYSTEM_OPERATORS.extended(self._shared_operators), self._readers[-1].operators
             self._shared_operators += operators
+            if self._module is not None:  # its own operators, and those it imports, hide these
+                operators = [each for each in operators if own.rival_of(each) == shared.rival_of(each)]
+        self._add_operators(operators)
 
     def _add_operators(self, operators: list[Operator]) -> None:
         self._readers[-1].operators = self._readers[-1].operators.extended(operators)

@@ -44,14 +44,21 @@ class Operators:
     def all(self) -> list[Operator]:
         return [*self.prefix.values(), *self.infix.values(), *self.postfix.values()]
 
+    def rival_of(self, op: Operator) -> Operator | None:
+        """The operator that this one would replace."""
+        return self._table_for(op).get(op.name)
+
+    def _table_for(self, op: Operator) -> dict[str, Operator]:
+        return (
+            self.infix if len(op.specifier) == 3 else self.prefix if op.specifier[0] == "f" else self.postfix
+        )
+
     def extended(self, operators: Iterable[Operator]) -> Operators:
         """This table after op/3 for each of the operators. Priority 0 removes one."""
         new = Operators()
         new.prefix, new.infix, new.postfix = dict(self.prefix), dict(self.infix), dict(self.postfix)
         for op in operators:
-            table = (
-                new.infix if len(op.specifier) == 3 else new.prefix if op.specifier[0] == "f" else new.postfix
-            )
+            table = new._table_for(op)
             if op.priority:
                 table[op.name] = op
             else:

@@ -10,20 +10,18 @@ from hybrid.errors import HybridWarning
 from hybrid.language.program import Head, Rule
 from hybrid.language.reader import Sentence
 from hybrid.language.source import UnsupportedError
-from hybrid.language.terms import Term, Value, Var, conjuncts, is_compound
+from hybrid.language.terms import NIL, Term, Value, Var, conjuncts, is_compound, split_list
 from hybrid.language.writer import write_indicator, write_term
 
 _RULE_FUNCTORS: Final = ("@", "pragma", "<=>", "==>")
 _CONTROL: Final = {(",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2), ("\\+", 1)}
-PRAGMAS: Final = {
-    ("mpassive", 1),
-    ("already_in_heads", 0),
-    ("already_in_head", 1),
-    ("no_history", 0),
-    ("history", 2),
-    ("line_number", 1),
-    ("source_location", 1),
+# The pragmas that would change when a rule fires, and what happens here instead.
+_IGNORED_PRAGMAS: Final[dict[tuple[str, int] | None, str]] = {
+    **dict.fromkeys([("no_history", 0), ("history", 2)], "the rule fires once for each set of heads"),
+    **dict.fromkeys([("already_in_heads", 0), ("already_in_head", 1)], "removed heads are always removed"),
 }
+# All but `passive` and `mpassive`, which the heads carry.
+PRAGMAS: Final = {*filter(None, _IGNORED_PRAGMAS), ("line_number", 1), ("source_location", 1)}
 
 
 def indicator_of(goal: Value) -> tuple[str, int] | None:
@@ -62,8 +60,9 @@ def build_rule(sentence: Sentence, comments: tuple[str, ...]) -> tuple[Rule, lis
         )
         for head, identifier, removed in written
     )
-    others = tuple(pragma for pragma in pragmas if not is_compound(pragma, "passive", 1))
+    others = tuple(pragma for pragma in pragmas if indicator_of(pragma) in PRAGMAS)
     rule = Rule(name, heads, guard, body, sentence.position, sentence.one_line(), comments, others)
+    warn_of_ignored_pragmas(rule)
     return rule, [head for head, _, _ in written]
 
 
@@ -94,10 +93,24 @@ def _passive_identifiers(sentence: Sentence, pragmas: list[Value], identifiers: 
             if pragma.args[0] not in identifiers:
                 raise sentence.error(pragma, "expected `passive(Id)` to name a head marked `# Id`")
             passive.append(pragma.args[0])
+        elif is_compound(pragma, "mpassive", 1):
+            named, tail = split_list(pragma.args[0])
+            if tail is not NIL or any(each not in identifiers for each in named):
+                raise sentence.error(pragma, "expected `mpassive([Id, ...])` to name heads marked `# Id`")
+            passive += named
         elif indicator_of(pragma) not in PRAGMAS:
-            known = ", ".join(sorted(["passive", *(name for name, _ in PRAGMAS)]))
+            known = ", ".join(sorted(["passive", "mpassive", *(name for name, _ in PRAGMAS)]))
             raise sentence.error(pragma, f"unknown pragma: expected one of {known}")
     return passive
+
+
+def warn_of_ignored_pragmas(rule: Rule) -> None:
+    for pragma in rule.pragmas:
+        if instead := _IGNORED_PRAGMAS.get(indicator_of(pragma)):
+            message = (
+                f"{rule.position}: only SWI-Prolog reads the pragma {write_term(pragma)}; here {instead}"
+            )
+            warnings.warn(message, HybridWarning, stacklevel=1)
 
 
 def goals_in(body: Value) -> Iterator[Value]:

@@ -112,6 +112,7 @@ load(Request, Reply) :-
     ),
     message_texts(Messages, warning, Own, Warnings),
     message_texts(Messages, error, Own, Errors),
+    ( Errors == [] -> true ; assertz(exclusive(Request)) ),    % half a handler can answer for others' stores
     atom_string(Module, Name),
     Reply = json{module: Name, output: Output, warnings: Warnings, errors: Errors},
     assertz(loaded(Request, Module, Reply)).

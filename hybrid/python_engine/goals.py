@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Collection, Mapping
+from itertools import islice
 
-from hybrid.errors import UsageError
+from hybrid.errors import HybridWarning, UsageError
+from hybrid.language.argument_types import type_complaints
 from hybrid.language.program import Program
 from hybrid.language.reader import read_term
 from hybrid.language.rules import indicator_of
@@ -21,6 +24,8 @@ def read_goal(
     if not isinstance(goal, str):
         raise UsageError(f"a goal is Prolog text or a Term, not a {type(goal).__name__}")
     term, variables = read_term(goal, program.operators, double_quotes=program.double_quotes)
+    for complaint in islice(type_complaints(term, program), 1):
+        warnings.warn(complaint, HybridWarning, stacklevel=3)
     named = {name: given[name] if name in given else new_variable(name) for name in variables}
     meanings = {variable: named[name] for name, variable in variables.items()}
 

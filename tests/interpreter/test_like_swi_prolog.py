@@ -27,7 +27,40 @@ MODULE = """
 :- chr_constraint show/1.
 show(X) ==> print(X).
 """
+SINGLE_SIDED = """
+:- chr_constraint seen/1.
+size([], N) => N = 0.
+size([_|Items], N) => size(Items, M), N is M + 1.
+twins(pair(X, X), Answer) => Answer = yes.
+twins(_, Answer) => Answer = no.
+sort_of(X, Sort), X = box(Inner) => Sort = Inner.
+sort_of(X, Sort), integer(X), X > 0 => member(Sort, [positive, whole]).
+sort_of(X, Sort) => seen(X), Sort = other.
+"""
 CASES = {
+    "single-sided": (
+        CHR + SINGLE_SIDED,
+        [
+            "size([a, B], N)",
+            "catch(size([a|T], _), error(existence_error(What, _), _), true)",
+            "twins(pair(A, B), X), twins(pair(f(A), f(A)), Y), twins(P, Z)",
+            "sort_of(X, A), sort_of(box(1), B), sort_of(-1, C), findall(S, sort_of(3, S), Sorts)",
+        ],
+    ),
+    "mpassive": (
+        CHR
+        + ":- chr_constraint a/0, b/0, c/0.\na # A, b # B, c <=> writeln(fired) pragma mpassive([A, B]).\n",
+        ["c, a, b", "c, b, a", "a, b, c"],
+    ),
+    "operators of user": (
+        ":- module(hiding, []).\n" + CHR + ":- op(200, xfy, user:(#)), op(200, xfy, user:by).\n",
+        ["X = a # b * c, X =.. Parts, Y = a by b * c, Y =.. Others"],
+    ),
+    "a module's store": (
+        ":- module(shown, []).\n" + CHR + ":- chr_constraint a/1.\n",
+        ["a(1), chr_show_store(shown)", "a(1), chr_show_store(user)"],
+    ),
+    "the name of user": (CHR + ":- chr_constraint a/1.\n", ["a(1), current_chr_constraint(M:C)"]),
     "locked": (
         CHR + GUARDS,
         [
@@ -75,6 +108,7 @@ CASES = {
 
 
 @pytest.mark.usefixtures("prolog")
+@pytest.mark.filterwarnings("ignore:CHR compiler WARNING")
 @pytest.mark.parametrize("case", CASES)
 def test_the_answer_is_swi_prologs(case, tmp_path):
     text, goals = CASES[case]
@@ -114,6 +148,12 @@ def test_clauses_for_a_standard_predicate_are_ignored():
     with pytest.warns(HybridWarning, match="<text>:1: length/2 is built in"):
         store = Handler.parse("length(_, many).").store("python")
     assert next(store.answers("length([a], N)")) == {"N": 1}
+
+
+@pytest.mark.parametrize("pragma", ["no_history", "history(h, [])", "already_in_heads"])
+def test_a_pragma_that_is_not_obeyed_warns(pragma):
+    with pytest.warns(HybridWarning, match="<text>:2: only SWI-Prolog reads the pragma"):
+        Handler.parse(f":- chr_constraint a/0.\na ==> true pragma {pragma}.")
 
 
 def test_halt_in_a_directive_ends_only_the_directive():

@@ -12,6 +12,8 @@ from hybrid.language.writer import write_canonical, write_term
 from hybrid.text import decode_text
 
 SWI_EXAMPLES = Path("/usr/share/swi-prolog/doc/packages/examples/chr")
+pytestmark = pytest.mark.filterwarnings("ignore:.*the pragma no_history")
+
 ORDER = """\
 % Ordre partiel, déclaré ici.
 :- module(order, [(~>)/2, op(700, xfx, ~>), digits//1]).

@@ -13,6 +13,7 @@ from hybrid.language.source import SourceError
 
 DECLARATIONS = ":- chr_constraint leq/2, done/0.\n"
 MISTAKES = [
+    ("done # A <=> true pragma ¦mpassive([A, B]).", "to name heads marked `# Id`"),
     ("leq(X,X) <=> true¦", "expected a full stop, found the end of the text"),
     ("leq(X,X) <=> true\n¦leq(X,Y) <=> X=Y.", "full stop missing at the end of line 2"),
     ("leq(X,X <=> true¦.", "expected an operator, `,` or `)`, found a full stop; a bracket opened on line 2"),
@@ -68,7 +69,7 @@ UNSUPPORTED = [
     ("leq(D,K) <=> X = D¦.K.", "dicts are not supported"),
     ("done <=> X is ¦1r3.", "rational numbers"),
     ("done¦() <=> true.", "without arguments"),
-    ("done ¦=> true.", "a CHR rule takes `==>` or `<=>`"),
+    ("¦done => true.", "a CHR rule takes `==>` or `<=>`"),
     (":- ¦table p/1.", "tabling"),
     ("user:¦term_expansion(a, b).", "expansion"),
     (":- if(¦lucky).\n:- endif.", "this condition"),

@@ -137,6 +137,7 @@ def test_comments_of_a_module_written_by_hand_go_to_their_rules(module):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:.*reads the pragma")
 def test_pragmas_keep_the_heads_they_name(round_trip):
     rule = "a(X) # I, a(X) # J ==> true pragma passive(J), history(h, [I, J]), no_history."
     assert rule in round_trip(parse_program(f":- chr_constraint a/1.\n{rule}"))[1]

@@ -17,7 +17,7 @@ from hybrid.language._embedded.sites import here
 from hybrid.language._embedded.vocabulary import checked_name, quote, term
 from hybrid.language.declarations import MAX_ARITY, MODES
 from hybrid.language.program import Clause, Declaration, Directive, Head, Program, Rule
-from hybrid.language.rules import PRAGMAS, indicator_of
+from hybrid.language.rules import PRAGMAS, indicator_of, warn_of_ignored_pragmas
 from hybrid.language.terms import Term, Value, Var
 from hybrid.language.writer import write_indicator
 
@@ -72,6 +72,7 @@ class RuleSet:
             guard, body = lowering.guard(node_of(when)), lowering.goal(node_of(then), Role.TELL)
             pragmas = tuple(_pragma(node, lowering) for node in _items(node_of(pragma)))
             rule = Rule(name, tuple(head for head, _ in heads), guard, body, here().position, "", (), pragmas)
+            warn_of_ignored_pragmas(rule)
             self._rules.append(replace(rule, text=rule_on_one_line(rule)))
         self._heads += [node for _, node in heads]
         self._guard_calls += lowering.guard_calls

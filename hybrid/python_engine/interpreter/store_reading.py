@@ -42,6 +42,11 @@ def _shown(s: Machine, f: Cause, pattern: Value) -> Iterator[Value]:
 
 
 def _show_store(s: Machine, k: Task, f: Cause, args: tuple[Value, ...]) -> Task:
+    """The files of a handler share one store, so with several it is shown under any module's name."""
+    read(s, f, *args)
+    program, module = s.plan.program, deref(args[0])
+    if type(module) is str and module != (program.module or "user") and len(program.sources) == 1:
+        return k
     constraint = s.session.fresh()
     show = Term("forall", Term("find_chr_constraint", constraint), Term(",", Term("print", constraint), "nl"))
     return s.session.namespace.call_in_library(s, k, f, show)
