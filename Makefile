@@ -31,7 +31,8 @@ $(BIN)/pip:
 	@touch $@
 
 .venv/installed-%: .venv/installed
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	@$(BIN)/python scripts/list-extra.py $* >.venv/$*.txt
+	$(BIN)/python -m pip install --quiet --requirement .venv/$*.txt
 	@touch $@
 
 # Two installs into one environment must not overlap.
