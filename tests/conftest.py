@@ -2,6 +2,7 @@
 
 import functools
 import os
+import signal
 import tempfile
 from pathlib import Path
 
@@ -10,6 +11,8 @@ import pytest
 
 def pytest_configure(config):
     """Give the whole run one cache that is not the user's. Parallel workers and subprocesses inherit it."""
+    # A background job inherits an ignored Ctrl-C and hands it down, so a test that sends one would hang.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     if hasattr(config, "workerinput"):
         return
     cache = tempfile.TemporaryDirectory(prefix="hybrid-test-cache-")
