@@ -112,10 +112,15 @@ load(Request, Reply) :-
     ),
     message_texts(Messages, warning, Own, Warnings),
     message_texts(Messages, error, Own, Errors),
-    ( Errors == [] -> true ; assertz(exclusive(Request)) ),    % half a handler can answer for others' stores
+    ( has_own_member(Module) -> assertz(exclusive(Request)) ; true ),
     atom_string(Module, Name),
     Reply = json{module: Name, output: Output, warnings: Warnings, errors: Errors},
     assertz(loaded(Request, Module, Reply)).
+
+% CHR lists a module's store with that module's member/2, so an odd one would add to every later answer.
+has_own_member(Module) :-
+    current_predicate(Module:member/2),
+    predicate_property(Module:member(_, _), implementation_module(Module)).
 
 consult_text(Module:Source, Text) :-
     setup_call_cleanup(
