@@ -4,7 +4,7 @@ import io
 
 import pytest
 
-from hybrid import Handler
+from hybrid import Handler, bridge
 from hybrid.cli.check import agree, outcome_of
 from hybrid.cli.goals import Limits, Query, prolog_answers, python_answers
 from hybrid.errors import HybridWarning
@@ -27,6 +27,11 @@ MODULE = """
 :- chr_constraint show/1.
 show(X) ==> print(X).
 """
+SEARCHES = """
+:- chr_constraint strike/2, among/2.
+strike(X, Items) <=> select(X, Items, Others), is_list(Others) | print(Others).
+among(X, Items) <=> member(X, Items) | print(X).
+"""
 SINGLE_SIDED = """
 :- chr_constraint seen/1.
 size([], N) => N = 0.
@@ -47,6 +52,15 @@ CASES = {
             "sort_of(X, A), sort_of(box(1), B), sort_of(-1, C), findall(S, sort_of(3, S), Sorts)",
         ],
     ),
+    "searches in guards": (
+        CHR + SEARCHES,
+        [
+            "strike(2, [1, 2, 3]), strike(4, [1, 2, 3]), strike(1, [1.0, f(1), a]), strike(f(1), [a, f(1)])",
+            "T = [3|U], U = [], strike(2, [1, X]), strike(3, [1|T]), X = 2",
+            "among(X, [a, b]), among(c, [a, b]), X = b",
+        ],
+    ),
+    "a search of its own": (CHR + SEARCHES + "select(_, _, []).\n", ["strike(c, [a, b])"]),
     "mpassive": (
         CHR
         + ":- chr_constraint a/0, b/0, c/0.\na # A, b # B, c <=> writeln(fired) pragma mpassive([A, B]).\n",
@@ -154,6 +168,11 @@ def test_clauses_for_a_standard_predicate_are_ignored():
 def test_a_pragma_that_is_not_obeyed_warns(pragma):
     with pytest.warns(HybridWarning, match="<text>:2: only SWI-Prolog reads the pragma"):
         Handler.parse(f":- chr_constraint a/0.\na ==> true pragma {pragma}.")
+
+
+def test_a_handlers_own_member_does_not_reach_the_next_handler(prolog):
+    bridge.run_goal("true", text=CHR + SEARCHES + "member(_, _).\n")
+    assert list(bridge.run_goal("a", text=CHR + ":- chr_constraint a/0.\n").store) == ["a"]
 
 
 def test_halt_in_a_directive_ends_only_the_directive():

@@ -7,21 +7,45 @@ turns `check_guard_bindings` off, it succeeds, and only an answer that keeps suc
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Final, TypeAlias
 
-from hybrid.language.terms import Term, Value
+from hybrid.language.terms import CONS, NIL, Term, Value
 from hybrid.python_engine.boundary import compound_parts, transform
 from hybrid.python_engine.interpreter.control import Goal, success
-from hybrid.python_engine.interpreter.procedures import binds_older, claims_on
+from hybrid.python_engine.interpreter.procedures import Indicator, binds_older, claims_on
 from hybrid.python_engine.interpreter.templates import Environment
 from hybrid.python_engine.prolog_errors import GoalError, InstantiationError
 from hybrid.python_engine.runtime.agenda import work
 from hybrid.python_engine.runtime.choices import BACKTRACK, backtrack_to, offer
+from hybrid.python_engine.runtime.inspection import EXACT, deref
 from hybrid.python_engine.runtime.state import Cell, Machine, Task, fresh
 
+Guard: TypeAlias = Callable[[Machine, tuple[Value, ...]], Value]
 
-def guard(
-    goal: Goal, constants: Environment, outputs: int, *, locks: bool
-) -> Callable[[Machine, tuple[Value, ...]], Value]:
+SEARCHES: Final = (("member", 2), ("memberchk", 2), ("select", 3))  # each takes an item, then a list
+
+
+def unless_absent(holds: Guard, search: Indicator, item_at: int, list_at: int) -> Guard:
+    """For a guard that begins with a search among its inputs. Most fail there, which needs no interpreter."""
+
+    def sifted(s: Machine, inputs: tuple[Value, ...]) -> Value:
+        wanted, rest = deref(inputs[item_at]), deref(inputs[list_at])
+        if type(wanted) not in EXACT or search in s.session.dynamic:
+            return holds(s, inputs)
+        while type(rest) is Term and rest.name == CONS and len(rest.args) == 2:
+            item, rest = rest.args
+            if type(item) not in EXACT or item == wanted:
+                item = deref(item)
+                if type(item) is Cell or item == wanted:
+                    return holds(s, inputs)
+            if type(rest) is Cell:
+                rest = rest.val
+        return [] if rest is NIL else holds(s, inputs)
+
+    return sifted
+
+
+def guard(goal: Goal, constants: Environment, outputs: int, *, locks: bool) -> Guard:
     """The function gives nothing if the guard fails, and else its claims followed by its outputs."""
 
     def holds(s: Machine, inputs: tuple[Value, ...]) -> list[Value]:

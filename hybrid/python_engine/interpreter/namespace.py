@@ -7,12 +7,22 @@ from functools import cache, partial
 
 from hybrid.errors import EngineUnavailableError
 from hybrid.language import program
-from hybrid.language.terms import PYTHON_TEST, PYTHON_VALUE, Function, Term, Value, is_compound
+from hybrid.language.rules import indicator_of
+from hybrid.language.terms import (
+    PYTHON_TEST,
+    PYTHON_VALUE,
+    Function,
+    Term,
+    Value,
+    Var,
+    conjuncts,
+    is_compound,
+)
 from hybrid.language.writer import write_indicator
 from hybrid.python_engine.compiler.plan import PrologUse
 from hybrid.python_engine.interpreter import vocabulary
 from hybrid.python_engine.interpreter.compiler import CONSTRUCTS, GoalCompiler, Lookup
-from hybrid.python_engine.interpreter.guards import guard
+from hybrid.python_engine.interpreter.guards import SEARCHES, Guard, guard, unless_absent
 from hybrid.python_engine.interpreter.predicates import Clause, Predicate
 from hybrid.python_engine.interpreter.procedures import (
     Indicator,
@@ -74,8 +84,19 @@ class Namespace:
         goal = GoalCompiler(self.for_user, template, use.position).compile(use.goal)
         constants = template.initial[len(variables) :]
         if use.outputs is not None:
-            return guard(goal, constants, len(use.outputs), locks=self._program.locks_guards)
+            holds = guard(goal, constants, len(use.outputs), locks=self._program.locks_guards)
+            return self._sifted(holds, conjuncts(use.goal)[0], list(use.inputs))
         return lambda s, k, f, inputs: (goal, k, f, [*inputs, *constants], len(s.choices))
+
+    def _sifted(self, holds: Guard, first: Value, inputs: list[Var]) -> Guard:
+        search = indicator_of(first)
+        if (
+            search not in SEARCHES
+            or self.is_static(search)
+            or not all(map(inputs.__contains__, first.args[:2]))
+        ):
+            return holds
+        return unless_absent(holds, search, *map(inputs.index, first.args[:2]))
 
     def _for_user(self, indicator: Indicator) -> Procedure | None:
         if indicator in self.constraints:
