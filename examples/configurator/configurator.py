@@ -69,7 +69,9 @@ class Configurator:
             return sum(PRICES[name][option] for name, option in zip(PRICES, options, strict=True))
 
         result = self.search.minimize(price, lambda best, by: self.store.add("budget", best - 1, by=by))
-        return result.cost, dict(zip(PRICES, result.values, strict=True))
+        if result.values is None:
+            raise ValueError("no product meets the wishes")
+        return price(result.values), dict(zip(PRICES, result.values, strict=True))
 
 
 def main() -> None:

@@ -38,7 +38,10 @@ class Colouring:
             self.store.add("within", colour, 1, count - 1, by=by)
 
     def best(self) -> dict[str, int]:
-        return dict(zip(self.colours, self.search.minimize(max, self.fewer_than).values, strict=True))
+        values = self.search.minimize(max, self.fewer_than).values
+        if values is None:
+            raise ValueError("no colouring exists")
+        return dict(zip(self.colours, values, strict=True))
 
     def obstacle(self, count: int) -> list[Border]:
         """Borders that need this many colours, and would not without any one of them."""

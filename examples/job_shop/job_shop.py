@@ -5,7 +5,7 @@ the order of each two tasks that share a machine, and the rules work out the tim
 """
 
 from collections.abc import Callable, Hashable
-from itertools import combinations, pairwise
+from itertools import combinations
 from pathlib import Path
 
 from hybrid import Handler, Search, Statistics, Term
@@ -35,7 +35,7 @@ def schedule(
         for task, needs in zip(names, job, strict=True):
             machine[task], length[task] = needs
             store.add("earliest", task, 0)
-        for task, following in pairwise([*names, "end"]):
+        for task, following in zip(names, [*names[1:], "end"], strict=True):
             store.add("before", task, length[task], following)
     store.add("latest", "end", sum(length.values()))
 

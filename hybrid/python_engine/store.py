@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Mapping, Set
 from contextlib import contextmanager
 from itertools import count
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from hybrid.errors import LimitError, TimeLimitError, UsageError
 from hybrid.language.terms import Term, Value, Var
@@ -90,7 +90,7 @@ class Store(ABC):
         """False from a failure until a deletion removes its cause."""
 
     @abstractmethod
-    def explanation(self) -> frozenset[Hashable]:
+    def explanation(self) -> frozenset[Any]:
         """Labels whose inputs fail together with the permanent ones. Empty if the store is consistent."""
 
     @abstractmethod
@@ -106,7 +106,7 @@ class Store(ABC):
         """The constraints in the store, oldest first, with all bindings applied."""
 
     @abstractmethod
-    def labels(self) -> frozenset[Hashable]:
+    def labels(self) -> frozenset[Any]:
         """The labels in use."""
 
     def why(self, *subject: Value, minimal: bool = False) -> Derivation:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from hybrid.language.operators import Operators
@@ -21,7 +20,7 @@ class Derivation:
 
     def __init__(self, steps: tuple[Step, ...], operators: Operators) -> None:
         self.steps = steps
-        self.labels: frozenset[Hashable] = frozenset().union(*(step.labels for step in steps))
+        self.labels: frozenset[Any] = frozenset().union(*(step.labels for step in steps))
         self._operators = operators
 
     @property

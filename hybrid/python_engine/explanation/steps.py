@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.boundary import export_term
@@ -31,7 +31,7 @@ class Step:
     kind: Literal["input", "permanent", "rule", "goal", "unification", "conclusion"]
     _terms: tuple[Value, ...]
     premises: tuple[int, ...] = ()
-    labels: frozenset[Hashable] = frozenset()
+    labels: frozenset[Any] = frozenset()
     rule: str | None = None
     file: str | None = None
     line: int | None = None

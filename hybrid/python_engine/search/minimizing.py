@@ -5,6 +5,7 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Callable, Generator, Hashable
 from contextlib import closing
+from typing import Any
 
 from hybrid.errors import UsageError
 from hybrid.language.terms import Value, Var
@@ -15,7 +16,7 @@ def improvements(
     setup: Setup,
     effort: Effort,
     cost: Var | Callable[[list[Value]], float],
-    below: Callable[[float, Hashable], object] | None,
+    below: Callable[[Any, Hashable], object] | None,
 ) -> Generator[list[Value], None, None]:
     """Ever cheaper solutions, until the last is known to be the cheapest.
 

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from hybrid.errors import LimitError
 from hybrid.language.terms import Value
@@ -51,7 +50,7 @@ class SearchResult:
     status: Literal["sat", "unsat", "timeout"]
     steps: int
     values: list[Value] | None = None
-    explanation: frozenset[Hashable] = frozenset()
+    explanation: frozenset[Any] = frozenset()
     cost: float | None = None
     statistics: Statistics = field(default=Statistics(), compare=False)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from typing import TYPE_CHECKING, Final, Literal
+from typing import TYPE_CHECKING, Any, Final, Literal
 
 from hybrid.errors import TimeLimitError, UsageError
 from hybrid.language.terms import Value, Var
@@ -132,7 +132,7 @@ class Search:
     def minimize(
         self,
         cost: Var | Callable[[list[Value]], float],
-        below: Callable[[float, Hashable], object] | None = None,
+        below: Callable[[Any, Hashable], object] | None = None,
         *,
         timeout: float | None = None,
         max_steps: int | None = None,
