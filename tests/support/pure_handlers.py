@@ -1,7 +1,8 @@
 """Random handlers that need no Prolog, so that both engines run them.
 
 A handler is several independent groups of rules, as each C compile takes seconds. A group has a style, which
-says what its rules and its inputs look like. A body adds only later kinds than its heads, or counts down.
+says what its rules and its inputs look like. Most bodies add only later kinds than their heads, or count
+down, so that few calls meet the limit on firings.
 """
 
 import math
@@ -82,7 +83,8 @@ def random_group(rng, number, style):
         cases += [(kind, 1, rng.choice(["X", *style.patterns])) for kind in kinds]
         rules = [writer.shortcut(*case) for case in rng.sample(cases, k=len(cases))]
     for _ in range(rng.randint(0, 4) if style.shortcuts else rng.randint(3, 6)):
-        write = rng.choice([writer.rule] * 6 + [writer.symmetric, writer.countdown] * (not style.confluent))
+        others = [writer.symmetric, writer.countdown] * (not style.confluent)
+        write = rng.choice([*[writer.rule] * 5, writer.echo, *others])
         rules.append(write(kinds))
     return Group(number, style, "\n".join([f":- chr_constraint {declared}.", *rules, ""]))
 
@@ -132,6 +134,13 @@ class RuleWriter:
         between = self.pick([", ", " \\ "])
         return f"{first}{between}{second} <=> {self.body([kind], variables_in([first, second]))}."
 
+    def echo(self, kinds):
+        """Two rules: the first adds the partner that the second needs."""
+        first, second = sorted(self.rng.sample(kinds, k=2))
+        head = self.head(first)
+        added = self.constraint(second, variables_in([head]))
+        return f"{head} ==> {added}.\n{self.rule(kinds, [first, second])}"
+
     def countdown(self, kinds):
         """A rule that adds its own kind again."""
         kind = self.pick(kinds)
@@ -142,24 +151,27 @@ class RuleWriter:
         self.rng.shuffle(goals)
         return f"{left} integer(X), X > 0, X < 4 | M is X - 1, {', '.join(goals)}."
 
-    def rule(self, kinds):
-        chosen = [min(self.rng.choices(kinds, k=2)) for _ in range(self.pick([1, 1, 2, 2, 2, 2, 3, 3, 4]))]
+    def rule(self, kinds, chosen=None):
+        size = self.pick([1, 1, 2, 2, 2, 2, 3, 3, 4])
+        chosen = chosen or [min(self.rng.choices(kinds, k=2)) for _ in range(size)]
         heads = [self.head(kind) for kind in chosen]
         variables = variables_in(heads)
         tests = [self.fill(self.style.guards, variables) for _ in range(self.pick([0, 0, 1, 1, 2]))]
         guard = f"{', '.join(tests)} | " if tests else ""
-        kept = len(heads) if self.style.confluent else self.rng.randint(0, len(heads))
+        kept = len(heads) if self.style.confluent else self.rng.randint(0, len(heads) + 1)
         pragma = ""
         if not self.style.confluent and self.rng.random() < 0.1:
             heads[self.rng.randrange(len(heads))] += " # Id"
             pragma = " pragma passive(Id)"
         left = " \\ ".join(", ".join(side) for side in (heads[:kept], heads[kept:]) if side)
         return (
-            f"{left} {'==>' if kept == len(heads) else '<=>'} {guard}{self.body(chosen, variables)}{pragma}."
+            f"{left} {'==>' if kept >= len(heads) else '<=>'} {guard}{self.body(chosen, variables)}{pragma}."
         )
 
     def body(self, kinds, variables):
         later = KINDS[max(map(KINDS.index, kinds)) + 1 :]
+        if not self.style.confluent and self.rng.random() < 0.15:
+            later = KINDS
         goals = []
         if self.style.computes and self.rng.random() < 0.5:
             goals.append(f"N is {self.fill(FORMULAS, variables)}")

@@ -70,10 +70,12 @@ class Twins:
         self.group, self.style = group, group.style
         self.reference = Subject(family.reference_store())
         self.subjects = [Subject(family.handler.store(engine)) for engine in engines]
+        self.openness = self.style.openness
         self.variables = VARIABLES[: self.pick([3, 5, 8])]
         self.values = rng.sample(self.style.values, k=min(len(self.style.values), self.pick([2, 4, 12])))
         self.curiosity = self.pick([0, 0.05, 0.5])  # reading a reason turns sketches into records
-        self.backtracks = rng.random() < 0.15
+        # After `X = f(Y)` is undone, Y still wakes X's constraints. Only these rules could show that.
+        self.backtracks = rng.random() < 0.2 and not any(each in group.text for each in ("passive", "@<"))
         self.rules = rules_of(group.text)
         self.planned = []  # goals that make a rule's heads match
         self.view = self.reference.view()
@@ -83,10 +85,14 @@ class Twins:
 
     def run(self):
         searches = self.rng.random() < (0.8 if self.style.shortcuts else 0.2)
-        for _ in range(self.pick([0, 4, 8, 12]) + 4 * searches):
-            self.tell(self.constraint() if searches else self.goal(equations=0.05), None)
+        self.openness *= searches or self.pick([0, 1])  # ground constraints before any label are plain
+        for _ in range(self.pick([0, 6, 12, 18]) + 4 * searches):
+            self.tell(self.constraint() if searches else self.goal(equations=self.openness / 10), None)
+        self.openness = self.style.openness
         for _ in range(self.pick([10, 20, 40])):
             consistent = self.view[1]
+            if not consistent and self.rng.random() < self.curiosity:
+                self.call("blame", [], self.inputs)
             if self.labels() and self.rng.random() < (0.25 if consistent else 0.8):
                 self.delete(newest=0.85 if searches else 0.3)
             else:
@@ -105,7 +111,7 @@ class Twins:
         return self.pick([fresh] * 12 + ["shared", {fresh, "shared"}, None])
 
     def term(self):
-        if self.rng.random() >= self.style.openness:
+        if self.rng.random() >= self.openness:
             return self.pick(self.values)
         variable = self.pick(self.variables)
         return ("f", variable) if "f(X)" in self.style.patterns and self.rng.random() < 0.15 else variable
@@ -121,7 +127,8 @@ class Twins:
             each for each in self.variables if not self.reference.store.is_bound(self.reference.cells[each])
         ]
         variable = self.pick([*free * 5, *self.variables])
-        return "=", variable, self.pick([self.term(), *self.rng.choices(self.values, k=3)])
+        wrapped = [("f", self.pick(self.variables))] * ("f(X)" in self.style.patterns)
+        return "=", variable, self.pick([self.term(), *wrapped, *self.rng.choices(self.values, k=3)])
 
     def plan_match(self):
         """Instances of a rule's heads. Some arguments are variables, which get their values apart."""
@@ -133,7 +140,7 @@ class Twins:
             return found[pattern] if type(pattern) is Variable else pattern
 
         for name, *args in map(instance, self.pick(self.rules).heads):
-            if self.rng.random() < self.style.openness:
+            if self.rng.random() < self.openness:
                 at, variable = self.rng.randrange(len(args)), self.pick(self.variables)
                 self.planned.append(("=", variable, args[at]))
                 args[at] = variable

@@ -51,7 +51,7 @@ class Subject:
     def __init__(self, store):
         self.store = store
         self.cells = {each: store.var(each.name) for each in VARIABLES}
-        self.found = None  # by the last search
+        self.found = None  # by the last `search` or `blame`
 
     def term(self, term):
         if type(term) is tuple:
@@ -74,6 +74,10 @@ class Subject:
     def search(self, strategy):
         result = solve(self.store, self.cells.values(), strategy=strategy)
         self.found = result.status, result.steps
+
+    def blame(self):
+        """This deletes labels on trial."""
+        self.found = renumbered(self.store.why(minimal=True))
 
     def try_out(self, goal):
         """Backtracks over the goal, which must leave no trace."""
