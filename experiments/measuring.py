@@ -5,7 +5,7 @@ from typing import cast
 
 from experiments.runs import Outcome, Run
 from hybrid import bridge
-from hybrid.prolog._worker import peak_bytes
+from hybrid.prolog.worker import peak_bytes
 from hybrid.sat.encoding import boolean_handler
 from hybrid.sat.formula import Formula
 from hybrid.sat.solving import solve_formula

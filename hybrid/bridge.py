@@ -16,8 +16,8 @@ from typing import Literal, Protocol, cast
 
 from hybrid.errors import EngineUnavailableError, HybridError, LimitError, TimeLimitError, UsageError
 from hybrid.language.files import read_source
-from hybrid.prolog._process import WorkerEnded
-from hybrid.prolog._session import SESSION
+from hybrid.prolog.process import WorkerEnded
+from hybrid.prolog.session import SESSION
 
 CBT_FILE = Path(__file__).with_name("prolog") / "cbt.pl"
 LOAD_ALLOWANCE_SECONDS = 30.0  # for compiling a handler, on top of a goal's time limit
@@ -70,7 +70,7 @@ class GoalResult:
     warnings: tuple[str, ...]
     seconds: float  # CPU time of the goal alone; 0 if it raised
     peak_bytes: int  # the worker's peak resident memory
-    _priorities: dict[str, int] = field(default_factory=dict, repr=False)  # of each binding's operator
+    priorities: dict[str, int] = field(default_factory=dict, repr=False)  # of each binding's operator
 
 
 @dataclass(frozen=True)
@@ -105,14 +105,15 @@ def run_goal(
     Given both, `path` only names the text. `optimise` means optimise, debug off and optimize full, unless
     the handler sets its own options. A goal still running after `timeout` seconds raises TimeLimitError.
     """
-    return _run_answers(goal, path, text, optimise, timeout, most=1)[0]
+    return run_answers(goal, path=path, text=text, optimise=optimise, timeout=timeout, most=1)[0]
 
 
-def _run_answers(
+def run_answers(
     goal: str,
+    *,
     path: str | os.PathLike[str] | None,
     text: str | None,
-    optimise: bool,
+    optimise: bool = False,
     timeout: float | None,
     most: int | None,
     firings: int | None = None,
@@ -155,7 +156,7 @@ def _run_answers(
             warnings=(*handler["warnings"], *reply["warnings"]),
             seconds=answer.get("seconds", 0.0),
             peak_bytes=reply["peak_bytes"],
-            _priorities={name: priority for name, _, priority in answer.get("bindings", ())},
+            priorities={name: priority for name, _, priority in answer.get("bindings", ())},
         )
         for start, answer in zip(starts, reply["answers"], strict=False)
     ]

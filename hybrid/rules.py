@@ -8,10 +8,10 @@ rules.rule("divide", keep=gcd(N), remove=gcd(M), when=[0 < N, N <= M], then=gcd(
 handler = rules.handler()
 """
 
-from hybrid.language._embedded.expressions import Expr
-from hybrid.language._embedded.ruleset import RuleSet as _RuleSet
-from hybrid.language._embedded.vocabulary import Builtins as _Builtins
-from hybrid.language._embedded.vocabulary import either, function, if_, not_, quote, term, variables
+from hybrid.language.embedded.expressions import Expr
+from hybrid.language.embedded.ruleset import RuleSet as _RuleSet
+from hybrid.language.embedded.vocabulary import Builtins as _Builtins
+from hybrid.language.embedded.vocabulary import either, function, if_, not_, quote, term, variables
 from hybrid.python_engine.arithmetic import FUNCTIONS as _FUNCTIONS
 from hybrid.python_engine.handler import Handler as _Handler
 

@@ -13,7 +13,7 @@ from experiments.instances import Selection, aim_verdict, find_instances
 from experiments.process import ProcessFailure, call_in_process
 from experiments.runs import Instance
 from experiments.terminal import printable
-from hybrid.prolog._worker import peak_bytes
+from hybrid.prolog.worker import peak_bytes
 
 _Result = TypeVar("_Result")
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from experiments.bench.display import Table, mebibytes, milliseconds, quotient, times
 from experiments.bench.harness import Harness, Measurement, Sample, expect, scaled, timed
-from hybrid.prolog._worker import peak_bytes
+from hybrid.prolog.worker import peak_bytes
 from hybrid.sat.dimacs import format_dimacs, read_dimacs
 from hybrid.sat.encoding import boolean_handler, post
 from hybrid.sat.formula import Clause, Formula

@@ -122,7 +122,7 @@ def prolog_answers(path: str, query: Query) -> Iterator[Answer]:
 
     text = None
     if is_python_module(path):
-        from hybrid.language._porting.to_prolog import write_prolog
+        from hybrid.language.porting.to_prolog import write_prolog
 
         program = read_program(path)
         try:
@@ -130,7 +130,9 @@ def prolog_answers(path: str, query: Query) -> Iterator[Answer]:
         except HybridError as error:
             raise EngineUnavailableError(str(error)) from None
     limits = query.limits
-    results = bridge._run_answers(query.goal, path, text, False, limits.timeout, query.most, limits.firings)
+    results = bridge.run_answers(
+        query.goal, path=path, text=text, timeout=limits.timeout, most=query.most, firings=limits.firings
+    )
     loaded = results[0]
     if fatal := [error for error in loaded.load_errors if any(words in error for words in _FATAL_AT_LOAD)]:
         raise EngineUnavailableError("\n".join(fatal))
@@ -141,5 +143,5 @@ def prolog_answers(path: str, query: Query) -> Iterator[Answer]:
         sys.stdout.write(result.output)
         if result.error is not None:
             raise GoalRaised(result.error)
-        bracketed = (name for name, priority in result._priorities.items() if priority > RIGHT_OF_EQUALS)
+        bracketed = (name for name, priority in result.priorities.items() if priority > RIGHT_OF_EQUALS)
         yield Answer(result.success, result.bindings, result.store, frozenset(bracketed))

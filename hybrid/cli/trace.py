@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable
 
-from hybrid.language._embedded.python_calls import with_calls_named
+from hybrid.language.embedded.python_calls import with_calls_named
 from hybrid.language.operators import Operators
 from hybrid.language.program import Rule
 from hybrid.language.terms import Term, Value, Var, conjuncts, make_list, variables_of

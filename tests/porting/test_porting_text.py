@@ -10,9 +10,9 @@ from program_meaning import meaning
 
 from hybrid import HybridError, String, Term, Var, bridge
 from hybrid.cli.handlers import read_program
-from hybrid.language._porting.to_prolog import write_prolog
-from hybrid.language._porting.to_python import write_python
 from hybrid.language.loader import load_program, parse_program
+from hybrid.language.porting.to_prolog import write_prolog
+from hybrid.language.porting.to_python import write_python
 from hybrid.language.terms import NIL, make_list
 from hybrid.language.writer import write_term
 

@@ -10,8 +10,8 @@ from sat_oracle import random_formula
 
 from hybrid import bridge
 from hybrid.cli.handlers import load_handler, read_program
-from hybrid.language._porting.to_python import write_python
 from hybrid.language.loader import load_program
+from hybrid.language.porting.to_python import write_python
 from hybrid.python_engine.search import STRATEGIES
 from hybrid.sat.encoding import boolean_handler
 from hybrid.sat.solving import solve_formula

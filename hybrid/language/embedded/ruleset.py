@@ -7,15 +7,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from hybrid.language._embedded.directives import program_of_directives
-from hybrid.language._embedded.expressions import Argument, Expr, Functor, Goals, build, node_of
-from hybrid.language._embedded.lowering import Lowering
-from hybrid.language._embedded.nodes import Kind, Node
-from hybrid.language._embedded.notation import Role
-from hybrid.language._embedded.prolog_layout import rule_on_one_line
-from hybrid.language._embedded.sites import here
-from hybrid.language._embedded.vocabulary import checked_name, quote, term
 from hybrid.language.declarations import MAX_ARITY, MODES
+from hybrid.language.embedded.directives import program_of_directives
+from hybrid.language.embedded.expressions import Argument, Expr, Functor, Goals, build, node_of
+from hybrid.language.embedded.lowering import Lowering
+from hybrid.language.embedded.nodes import Kind, Node
+from hybrid.language.embedded.notation import Role
+from hybrid.language.embedded.prolog_layout import rule_on_one_line
+from hybrid.language.embedded.sites import here
+from hybrid.language.embedded.vocabulary import checked_name, quote, term
 from hybrid.language.program import Clause, Declaration, Directive, Head, Program, Rule
 from hybrid.language.rules import PRAGMAS, indicator_of, warn_of_ignored_pragmas
 from hybrid.language.terms import Term, Value, Var

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from hybrid.language._embedded.sites import Site, here
+from hybrid.language.embedded.sites import Site, here
 from hybrid.language.terms import Value
 
 

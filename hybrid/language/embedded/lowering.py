@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterator
 from functools import wraps
 from typing import Final
 
-from hybrid.language._embedded.nodes import Kind, Node
-from hybrid.language._embedded.notation import CONTROL, OPERATOR_NAMES, Role, argument_roles
-from hybrid.language._embedded.sites import here
-from hybrid.language._embedded.variable_names import VariableNames
+from hybrid.language.embedded.nodes import Kind, Node
+from hybrid.language.embedded.notation import CONTROL, OPERATOR_NAMES, Role, argument_roles
+from hybrid.language.embedded.sites import here
+from hybrid.language.embedded.variable_names import VariableNames
 from hybrid.language.terms import (
     NIL,
     PYTHON_TEST,

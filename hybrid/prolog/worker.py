@@ -1,4 +1,4 @@
-"""The program that hosts SWI-Prolog. Usage: _worker.py janus|pyswip DESCRIPTOR.
+"""The program that hosts SWI-Prolog. Usage: worker.py janus|pyswip DESCRIPTOR.
 
 It imports nothing from the package, and hands JSON text between the connection and server.pl.
 """

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 from typing import Final, TypeAlias
 
 from hybrid.errors import HybridError
-from hybrid.language._embedded.notation import Role, argument_roles
-from hybrid.language._embedded.prolog_layout import head_term
-from hybrid.language._embedded.python_calls import python_functions
 from hybrid.language.declarations import listed, unqualified
+from hybrid.language.embedded.notation import Role, argument_roles
+from hybrid.language.embedded.prolog_layout import head_term
+from hybrid.language.embedded.python_calls import python_functions
 from hybrid.language.files import find_file
 from hybrid.language.program import Clause, Declaration, Directive, Program, Rule
 from hybrid.language.rules import indicator_of

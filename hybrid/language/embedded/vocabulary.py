@@ -5,10 +5,10 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Collection
 
-from hybrid.language._embedded.expressions import Argument, Expr, Functor, Goals, build
-from hybrid.language._embedded.nodes import Kind
-from hybrid.language._embedded.notation import builtin_name
-from hybrid.language._embedded.sites import here
+from hybrid.language.embedded.expressions import Argument, Expr, Functor, Goals, build
+from hybrid.language.embedded.nodes import Kind
+from hybrid.language.embedded.notation import builtin_name
+from hybrid.language.embedded.sites import here
 
 
 def checked_name(name: object) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from hybrid.language._embedded.python_calls import with_calls_named
+from hybrid.language.embedded.python_calls import with_calls_named
 from hybrid.language.operators import ARGUMENT_PRIORITY, CHR_OPERATORS, MAX_PRIORITY, Operators
 from hybrid.language.program import Clause, Head, Rule
 from hybrid.language.rules import indicator_of

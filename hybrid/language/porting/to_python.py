@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from typing import Final
 
-from hybrid.language._embedded.notation import Role
-from hybrid.language._embedded.prolog_layout import marks
-from hybrid.language._porting.comments import as_python, as_python_header
-from hybrid.language._porting.outline import Entry, Item, outline_of, terms_of, write_entries
-from hybrid.language._porting.python_layout import WIDTH, Code, Group, call, lines_of, literal, prefixed
-from hybrid.language._porting.python_names import PythonNames
-from hybrid.language._porting.python_terms import Names, PythonTerms
 from hybrid.language.declarations import listed
+from hybrid.language.embedded.notation import Role
+from hybrid.language.embedded.prolog_layout import marks
+from hybrid.language.porting.comments import as_python, as_python_header
+from hybrid.language.porting.outline import Entry, Item, outline_of, terms_of, write_entries
+from hybrid.language.porting.python_layout import WIDTH, Code, Group, call, lines_of, literal, prefixed
+from hybrid.language.porting.python_names import PythonNames
+from hybrid.language.porting.python_terms import Names, PythonTerms
 from hybrid.language.program import Clause, Declaration, Directive, Program, Rule
 from hybrid.language.rules import indicator_of
 from hybrid.language.terms import Term, Value, Var, is_compound, variables_of

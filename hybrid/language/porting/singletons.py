@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import count, takewhile
 from typing import Final, NamedTuple
 
-from hybrid.language._embedded.variable_names import VariableNames
+from hybrid.language.embedded.variable_names import VariableNames
 from hybrid.language.rules import indicator_of
 from hybrid.language.terms import Term, Value, Var
 

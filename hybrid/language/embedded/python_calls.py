@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hybrid.language._embedded.vocabulary import function_name
+from hybrid.language.embedded.vocabulary import function_name
 from hybrid.language.terms import CONS, PYTHON_TEST, PYTHON_VALUE, Function, Term, Value
 
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 
 from hybrid.errors import EngineUnavailableError, TimeLimitError, UsageError
-from hybrid.prolog._process import Worker, WorkerEnded
+from hybrid.prolog.process import Worker, WorkerEnded
 
 PACKAGE_OF_BRIDGE = {"janus": "janus_swi", "pyswip": "pyswip"}  # in order of preference
 START_SECONDS = 120.0

@@ -11,7 +11,7 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from typing import Final
 
-from hybrid.language._porting.outline import Outline
+from hybrid.language.porting.outline import Outline
 
 # With one `#`, Python's tools would take these for orders.
 _TOOL_ORDER: Final = re.compile(r"#\s*(type|mypy|pyright|ruff|flake8|fmt|isort|pylint)\s*:|#\s*noqa|#!", re.I)

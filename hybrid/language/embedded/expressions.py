@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import Final, NoReturn, TypeAlias
 
-from hybrid.language._embedded.nodes import Kind, Node
-from hybrid.language._embedded.notation import BINARY, ORDERINGS, UNARY
-from hybrid.language._embedded.sites import here
+from hybrid.language.embedded.nodes import Kind, Node
+from hybrid.language.embedded.notation import BINARY, ORDERINGS, UNARY
+from hybrid.language.embedded.sites import here
 from hybrid.language.terms import String, Term, Var
 from hybrid.language.writer import write_indicator
 

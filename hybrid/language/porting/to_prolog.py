@@ -5,13 +5,9 @@ from __future__ import annotations
 from itertools import groupby
 from typing import Final
 
-from hybrid.language._embedded.prolog_layout import INDENT, WIDTH, PrologLayout, head_term, marks
-from hybrid.language._porting.comments import add_python_comments, as_prolog
-from hybrid.language._porting.libraries import without_clashing_imports
-from hybrid.language._porting.outline import Entry, Item, loaded_by, outline_of, terms_of, write_entries
-from hybrid.language._porting.singletons import QuietNames
 from hybrid.language.characters import is_symbol
 from hybrid.language.declarations import listed, unqualified
+from hybrid.language.embedded.prolog_layout import INDENT, WIDTH, PrologLayout, head_term, marks
 from hybrid.language.operators import (
     ARGUMENT_PRIORITY,
     CHR_OPERATORS,
@@ -20,6 +16,10 @@ from hybrid.language.operators import (
     checked_operator,
     library_operators,
 )
+from hybrid.language.porting.comments import add_python_comments, as_prolog
+from hybrid.language.porting.libraries import without_clashing_imports
+from hybrid.language.porting.outline import Entry, Item, loaded_by, outline_of, terms_of, write_entries
+from hybrid.language.porting.singletons import QuietNames
 from hybrid.language.program import Clause, Declaration, Directive, Program, Rule
 from hybrid.language.rules import indicator_of
 from hybrid.language.terms import Term, Value, conjuncts, is_compound

@@ -26,7 +26,7 @@ class Worker:
         self.bridge = bridge
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (lives as long as the process)
         self._connection, theirs = Pipe()
-        script = Path(__file__).with_name("_worker.py")
+        script = Path(__file__).with_name("worker.py")
         with theirs:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", str(script), bridge, str(theirs.fileno())],

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from keyword import iskeyword
 from typing import Final, NamedTuple
 
-from hybrid.language._embedded.notation import (
+from hybrid.language.embedded.notation import (
     ALIASES,
     BINARY,
     CONTROL,
@@ -17,8 +17,8 @@ from hybrid.language._embedded.notation import (
     argument_roles,
     builtin_name,
 )
-from hybrid.language._porting.outline import Unportable
-from hybrid.language._porting.python_layout import Code, Group, call, flat, literal, prefixed
+from hybrid.language.porting.outline import Unportable
+from hybrid.language.porting.python_layout import Code, Group, call, flat, literal, prefixed
 from hybrid.language.rules import indicator_of
 from hybrid.language.terms import (
     CONS,

@@ -6,7 +6,7 @@ import linecache
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hybrid.language._embedded.python_calls import python_functions
+from hybrid.language.embedded.python_calls import python_functions
 from hybrid.language.loader import parse_program
 from hybrid.language.program import Directive, Position, Program
 from hybrid.language.source import SourceError
