@@ -15,15 +15,15 @@ from experiments.findings import Findings
 from experiments.instances import Selection, find_instances
 from experiments.journal import Journal, open_journal
 from experiments.machine import usable_cores
-from experiments.options import check_writable, count, how_to_install, names_from
+from experiments.options import check_writable, how_to_install, names_from
 from experiments.paper import PAPER_STRATEGIES
 from experiments.record import to_json
 from experiments.report.folder import prepare_folder, write_report
 from experiments.runs import Instance, Results, Run
-from experiments.sweep import ENGINES, Site, Sweep, longest_first
+from experiments.sweep import Site, Sweep, longest_first
 from experiments.terminal import paragraph, render
 from hybrid.cli.guard import run_guarded
-from hybrid.cli.options import seconds
+from hybrid.cli.options import ENGINES, count, seconds
 from hybrid.errors import HybridError, UsageError
 from hybrid.python_engine.search import STRATEGIES
 

@@ -18,12 +18,6 @@ def names_from(known: Collection[str]) -> Callable[[str], list[str]]:
     return names
 
 
-def count(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least 1")
-    return int(text)
-
-
 def check_writable(path: Path) -> None:
     """Find out now, and not after the runs, that their record has nowhere to go."""
     if path.is_dir():

@@ -13,7 +13,6 @@ from hybrid.errors import EngineUnavailableError, UsageError
 from hybrid.sat.encoding import boolean_handler
 from hybrid.sat.formula import Formula
 
-ENGINES = ("auto", "native", "python", "prolog")
 # About how much longer a step takes off the native engine. It only orders the runs.
 _INTERPRETED_SLOWDOWN = 20
 

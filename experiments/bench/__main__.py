@@ -20,10 +20,11 @@ from experiments.bench.loading import loading
 from experiments.bench.startup import startup
 from experiments.instances import find_instances
 from experiments.machine import Machine, this_machine
-from experiments.options import check_writable, count, names_from
+from experiments.options import check_writable, names_from
 from experiments.terminal import paragraph
 from hybrid import bridge
 from hybrid.cli.guard import run_guarded
+from hybrid.cli.options import count
 from hybrid.errors import EngineUnavailableError, HybridWarning
 from hybrid.sat.encoding import boolean_handler
 

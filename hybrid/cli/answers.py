@@ -7,12 +7,10 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from hybrid.errors import HybridError
-from hybrid.language.operators import Operators
+from hybrid.language.operators import SIDE_PRIORITY, Operators
 from hybrid.language.terms import Term, Value, Var
 from hybrid.language.writer import write_term
 from hybrid.python_engine.store import Store
-
-RIGHT_OF_EQUALS = 699  # the highest priority of an operator that needs no brackets there
 
 
 class GoalRaised(HybridError):
@@ -72,9 +70,7 @@ def answer_in(store: Store, variables: Mapping[str, Value], *, keep_names: bool 
         success=True,
         bindings=bindings,
         store=tuple(write_term(each, operators, name_of=name_of) for each in constraints),
-        bracketed=frozenset(
-            name for name in bindings if _priority(values[name], operators) > RIGHT_OF_EQUALS
-        ),
+        bracketed=frozenset(name for name in bindings if _priority(values[name], operators) > SIDE_PRIORITY),
     )
 
 

@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TYPE_CHECKING, TextIO
 
-from hybrid.cli.answers import RIGHT_OF_EQUALS, Answer, GoalRaised, answer_in
+from hybrid.cli.answers import Answer, GoalRaised, answer_in
 from hybrid.cli.handlers import is_python_module, located, read_program
 from hybrid.errors import EngineUnavailableError, HybridError, HybridWarning
+from hybrid.language.operators import SIDE_PRIORITY
 from hybrid.language.reader import read_term
 from hybrid.language.terms import Value
 from hybrid.language.writer import write_term
@@ -143,5 +144,5 @@ def prolog_answers(path: str, query: Query) -> Iterator[Answer]:
         sys.stdout.write(result.output)
         if result.error is not None:
             raise GoalRaised(result.error)
-        bracketed = (name for name, priority in result.priorities.items() if priority > RIGHT_OF_EQUALS)
+        bracketed = (name for name, priority in result.priorities.items() if priority > SIDE_PRIORITY)
         yield Answer(result.success, result.bindings, result.store, frozenset(bracketed))

@@ -1,7 +1,11 @@
-"""Types of option values that several commands share."""
+"""The options that several commands share, and the types of their values."""
 
 import argparse
 import math
+
+from hybrid.python_engine.handler import ENGINES as STORE_ENGINES
+
+ENGINES = (*STORE_ENGINES, "prolog")
 
 
 def seconds(text: str) -> float:

@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_goal(parser)
     parser.add_argument(
         "--engine",
-        choices=["auto", "native", "python", "prolog"],
+        choices=options.ENGINES,
         default="auto",
         help="what runs the goal (default: auto, which is native where that can, else python)",
     )

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hybrid.cli.options import seconds
+from hybrid.cli.options import ENGINES, seconds
 from hybrid.errors import HybridError
 from hybrid.python_engine.search import STRATEGIES, SearchResult
 from hybrid.sat.dimacs import format_dimacs, read_dimacs
@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--engine",
-        choices=["auto", "native", "python", "prolog"],
+        choices=ENGINES,
         default="auto",
         help="what runs the rules (default: auto, which is native where there is a C compiler)",
     )

@@ -7,13 +7,11 @@ import sys
 from collections.abc import Callable
 
 from hybrid.language.embedded.python_calls import with_calls_named
-from hybrid.language.operators import Operators
+from hybrid.language.operators import ARGUMENT_PRIORITY, Operators
 from hybrid.language.program import Rule
 from hybrid.language.terms import Term, Value, Var, conjuncts, make_list, variables_of
 from hybrid.language.writer import write_term
 from hybrid.python_engine.boundary import compound_parts, transform
-
-_GOAL_PRIORITY = 999
 
 
 class Trace:
@@ -41,7 +39,7 @@ class Trace:
         return f"{heads} {'<=>' if sides[True] else '==>'} {right}"
 
     def _joined(self, goals: list[Value]) -> str:
-        return ", ".join(write_term(goal, self._operators, priority=_GOAL_PRIORITY) for goal in goals)
+        return ", ".join(write_term(goal, self._operators, priority=ARGUMENT_PRIORITY) for goal in goals)
 
 
 def _values_in(rule: Rule, constraints: list[Term]) -> dict[Var, Value]:

@@ -9,6 +9,7 @@ from hybrid.errors import UsageError
 
 MAX_PRIORITY: Final = 1200
 ARGUMENT_PRIORITY: Final = 999
+SIDE_PRIORITY: Final = 699  # the highest that needs no brackets on a side of `=`
 SPECIFIERS: Final = ("xfx", "xfy", "yfx", "fy", "fx", "xf", "yf")
 
 

@@ -151,15 +151,18 @@ def conjunction(goals: Iterable[Value]) -> Value:
 
 
 def variables_of(*terms: Value) -> list[Var]:
-    """The variables written in the terms, each once, from left to right. Bindings are not followed."""
-    found: dict[Var, None] = {}
+    """The variables written in the terms, each once, from left to right."""
+    return list(dict.fromkeys(occurrences_in(*terms)))
+
+
+def occurrences_in(*terms: Value) -> Iterator[Var]:
+    """Each variable, as often as it is written, from left to right. Bindings are not followed."""
     todo = list(reversed(terms))
     while todo:
         term = todo.pop()
         if isinstance(term, Var):
-            found[term] = None
+            yield term
         elif type(term) is list:
             todo.extend(reversed(term))
         elif type(term) is Term and not term._ground:
             todo.extend(reversed(term.args))
-    return list(found)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -16,7 +17,7 @@ from hybrid.language.operators import (
     Operator,
     Operators,
 )
-from hybrid.language.terms import CONS, NIL, String, Term, Value, Var, split_list
+from hybrid.language.terms import CONS, NIL, String, Term, Value, Var, occurrences_in, split_list
 
 _ESCAPES: Final = {char: "\\" + letter for letter, char in NAMED_ESCAPES.items()} | {"\\": "\\\\"}
 _NO_OPERATORS: Final = Operators()
@@ -53,17 +54,8 @@ def write_term(
 
 def write_canonical(term: Value) -> str:
     """The term as write_canonical/1 writes it: no operators, variables as A, B, ... or `_` if single."""
-    repeated: dict[Var, bool] = {}
-    todo = [term]
-    while todo:
-        part = todo.pop()
-        if isinstance(part, Var):
-            repeated[part] = part in repeated
-        elif type(part) is list:
-            todo.extend(reversed(part))
-        elif type(part) is Term:
-            todo.extend(reversed(part.args))
-    names = {var: variable_name(n) for n, var in enumerate(var for var in repeated if repeated[var])}
+    repeated = (var for var, count in Counter(occurrences_in(term)).items() if count > 1)
+    names = {var: variable_name(n) for n, var in enumerate(repeated)}
     return write_term(term, numbervars=False, ignore_ops=True, name_of=lambda var: names.get(var, "_"))
 
 

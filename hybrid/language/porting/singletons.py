@@ -8,7 +8,7 @@ from typing import Final, NamedTuple
 
 from hybrid.language.embedded.variable_names import VariableNames
 from hybrid.language.rules import indicator_of
-from hybrid.language.terms import Term, Value, Var
+from hybrid.language.terms import Term, Value, Var, occurrences_in
 
 _NEGATION: Final = -1
 _TYPES: Final = ("atom", "number", "atomic", "compound", "callable", "integer", "float", "rational", "string")
@@ -30,7 +30,7 @@ class QuietNames:
         self._goals = list(_goals(bodies))
         uses: dict[Var, list[_Use]] = {}
         for use in self._goals:
-            for variable in _occurrences(use.goal):
+            for variable in occurrences_in(use.goal):
                 uses.setdefault(variable, []).append(use)
         names = VariableNames()
         for variable, found in uses.items():
@@ -83,16 +83,6 @@ def _goals(bodies: tuple[Value, ...]) -> Iterator[_Use]:
                 todo += _Use(goal.args[1], inside), _Use(goal.args[0], inside)
             case _:
                 yield use
-
-
-def _occurrences(term: Value) -> Iterator[Var]:
-    todo = [term]
-    while todo:
-        term = todo.pop()
-        if isinstance(term, Var):
-            yield term
-        elif type(term) is Term:
-            todo.extend(reversed(term.args))
 
 
 def _reaches(earlier: _Use, later: _Use) -> bool:

@@ -6,7 +6,7 @@ import os
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from hybrid.language.operators import ARGUMENT_PRIORITY, CHR_OPERATORS, Operators
+from hybrid.language.operators import ARGUMENT_PRIORITY, CHR_OPERATORS, SIDE_PRIORITY, Operators
 from hybrid.language.terms import Term, Value, is_compound, make_list
 from hybrid.language.writer import write_term
 
@@ -16,13 +16,12 @@ if TYPE_CHECKING:
 _ITEMS_SHOWN = 20
 _SYMBOLS_SHOWN = 30  # of each argument
 _CHARACTERS_SHOWN = 300
-_SIDE_PRIORITY = 699
 _GAP = "..."
 
 
 def term_text(term: Value, operators: Operators = CHR_OPERATORS) -> str:
     if is_compound(term, "=", 2):
-        sides = (write_term(_abridged(side), operators, priority=_SIDE_PRIORITY) for side in term.args)
+        sides = (write_term(_abridged(side), operators, priority=SIDE_PRIORITY) for side in term.args)
         return " = ".join(map(one_line, sides))
     if type(term) is Term:
         term = Term(term.name, *map(_abridged, term.args))

@@ -9,7 +9,16 @@ from collections import Counter
 from collections.abc import Collection
 from typing import NamedTuple
 
-from hybrid.language.terms import Term, Value, Var, conjunction, conjuncts, is_compound, variables_of
+from hybrid.language.terms import (
+    Term,
+    Value,
+    Var,
+    conjunction,
+    conjuncts,
+    is_compound,
+    occurrences_in,
+    variables_of,
+)
 
 _DEEPEST = 30  # of nested branches; further in, all variables are made beforehand
 
@@ -26,7 +35,7 @@ class FirstUse(NamedTuple):
 class FirstUses:
     def __init__(self, body: Value, known: Collection[Var]) -> None:
         self.variables: set[Var] = set()  # of all the FirstUses
-        self._uses = _uses_in(body)
+        self._uses = Counter(occurrences_in(body))
         self._seen = set(known)
         self.body = self._branch(body, 0)
 
@@ -34,7 +43,8 @@ class FirstUses:
         """A variable that is also used outside the branch must exist even if the branch is not taken."""
         if is_compound(branch, ";", 2) and depth < _DEEPEST:
             return Term(";", *(self._branch(side, depth + 1) for side in branch.args))
-        own = {variable for variable, uses in _uses_in(branch).items() if uses == self._uses[variable]}
+        uses = Counter(occurrences_in(branch))
+        own = {variable for variable, count in uses.items() if count == self._uses[variable]}
         if is_compound(branch, "->", 2):
             return Term("->", *(self._sequence(side, own, depth) for side in branch.args))
         return self._sequence(branch, own, depth)
@@ -59,15 +69,3 @@ def _readings(goal: Value) -> list[tuple[Value, ...]]:
     if is_compound(goal, "=", 2):
         return [goal.args, goal.args[::-1]]
     return [goal.args] if is_compound(goal, "is", 2) and isinstance(goal.args[0], Var) else []
-
-
-def _uses_in(term: Value) -> Counter[Var]:
-    uses: Counter[Var] = Counter()
-    todo = [term]
-    while todo:
-        term = todo.pop()
-        if isinstance(term, Var):
-            uses[term] += 1
-        elif type(term) is Term and not term._ground:
-            todo += term.args
-    return uses
