@@ -45,13 +45,6 @@ class GoalError(HybridError):
     def __str__(self) -> str:
         return f"{self.where}: {self.message}" if self.where else self.message
 
-    def blame(self, name: str, arity: int) -> None:
-        """Names the built-in that raised the error, in its context and its message, unless one is named."""
-        if is_compound(self.term, "error", 2) and type(self.term.args[1]) is Var and name[0] != "$":
-            context = Term("context", Term(":", "system", Term("/", name, arity)), Var())
-            self.term = Term("error", self.term.args[0], context)
-            self.message = f"{name}/{arity}: {self.message}"
-
 
 class InstantiationError(GoalError):
     pass
@@ -59,6 +52,14 @@ class InstantiationError(GoalError):
 
 class HaltError(HybridError):
     """The handler called halt. It ends the goal, not Python, and catch/3 does not see it."""
+
+
+def blame(error: GoalError, name: str, arity: int) -> None:
+    """Names the built-in that raised the error, in its context and its message, unless one is named."""
+    if is_compound(error.term, "error", 2) and type(error.term.args[1]) is Var and name[0] != "$":
+        context = Term("context", Term(":", "system", Term("/", name, arity)), Var())
+        error.term = Term("error", error.term.args[0], context)
+        error.message = f"{name}/{arity}: {error.message}"
 
 
 def _shown(term: Value) -> str:

@@ -11,7 +11,7 @@ from hybrid.language.terms import Term, Value, variables_of
 from hybrid.python_engine.arithmetic import FUNCTIONS, Number
 from hybrid.python_engine.interpreter.procedures import read
 from hybrid.python_engine.interpreter.templates import DEEPEST, Environment, Template
-from hybrid.python_engine.prolog_errors import GoalError
+from hybrid.python_engine.prolog_errors import GoalError, blame
 from hybrid.python_engine.runtime.evaluation import evaluate
 from hybrid.python_engine.runtime.records import Cause
 from hybrid.python_engine.runtime.state import Machine
@@ -54,7 +54,7 @@ def _computation(
         try:
             return formula(env)
         except GoalError as error:
-            error.blame(name, 2)
+            blame(error, name, 2)
             raise
 
     return compute

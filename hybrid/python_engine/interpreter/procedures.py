@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.interpreter.registry import BUILTINS, Call, Equations
-from hybrid.python_engine.prolog_errors import GoalError
+from hybrid.python_engine.prolog_errors import GoalError, blame
 from hybrid.python_engine.runtime.choices import BACKTRACK, backtrack_to, first_serials, offer
 from hybrid.python_engine.runtime.firing import rest_on
 from hybrid.python_engine.runtime.inspection import cells_in, deref, unifiable
@@ -104,7 +104,7 @@ def as_procedure(
         try:
             outcome = function(s.session, *[arg.val if type(arg) is Cell else arg for arg in args])
         except GoalError as error:
-            error.blame(*indicator)
+            blame(error, *indicator)
             raise
         if isinstance(outcome, bool):
             return k if outcome else fail(s, f, k)

@@ -23,9 +23,9 @@ def _out_of_range() -> GoalError:
 
 
 def _seconds(term: Value) -> float:
-    if type(term) not in (int, float):
-        raise mismatch("float", term)
-    return term  # type: ignore[no-any-return]
+    if type(term) is int or type(term) is float:
+        return term
+    raise mismatch("float", term)
 
 
 def _days_since_epoch(year: int, month: int, day: int) -> int:
