@@ -3,6 +3,7 @@
 import functools
 import os
 import signal
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -64,6 +65,16 @@ def prolog():
     if not status.available:
         missing(str(status))
     return status
+
+
+@pytest.fixture(scope="session")
+def swi_examples(prolog):
+    """The folder of the example handlers that come with SWI-Prolog's manual."""
+    shown = subprocess.run(["swipl", "--home"], capture_output=True, text=True, check=True)
+    for home in (shown.stdout.strip(), "/usr/share/swi-prolog"):
+        if (folder := Path(home, "doc/packages/examples/chr")).is_dir():
+            return folder
+    missing("SWI-Prolog's examples are missing: install its documentation (Debian: swi-prolog-doc)")
 
 
 @pytest.fixture(scope="session")

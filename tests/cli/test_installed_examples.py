@@ -1,9 +1,5 @@
 """The example handlers that come with SWI-Prolog's manual, read from where it is installed."""
 
-import os
-import subprocess
-from pathlib import Path
-
 import pytest
 
 from hybrid.cli.main import main
@@ -31,7 +27,7 @@ GOALS = {
     "gcd": ["gcd(9), gcd(6)", "X is 37*11*11*7*3, Y is 11*7*5*3, gcd(X), gcd(Y)", "gcd(0)"],
     "leq": ["leq(A, B), leq(B, C)", "leq(A, B), leq(B, C), leq(C, A)", "length(L, 6), genleq(L, Last)"],
     "listdom": [
-        "X::[1,2,3,4,5,6,7], Y::[2,4,6,7,8,0], Y lt X, X::4..9, X ne Y, add(X,Y,Z), mult(X,Y,Z)",
+        "A::2..6, B::[1,3,5,9], A ne B, B lt A, mult(A,B,Product), add(A,B,Sum), Sum::5..8",
         "X::[1,2,3], Y::[0,1], X le Y",
         "X::[1,2], X::[3]",
     ],
@@ -39,22 +35,10 @@ GOALS = {
 }
 
 
-@pytest.fixture(scope="module")
-def folder(prolog):
-    ask = ["swipl", "-g", "current_prolog_flag(home, Home), write(Home)", "-t", "halt"]
-    home = subprocess.run(ask, capture_output=True, text=True, check=True).stdout
-    places = [Path(root, "doc/packages/examples/chr") for root in (home, "/usr/share/swi-prolog")]
-    found = [place for place in places if place.is_dir()]
-    if not found:
-        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        give_up("SWI-Prolog's examples are missing: install swi-prolog-doc")
-    return found[0]
-
-
 @pytest.mark.parametrize("name", GOALS)
-def test_check_agrees_with_swi_prolog(folder, name, capsys):
+def test_check_agrees_with_swi_prolog(swi_examples, name, capsys):
     for goal in GOALS[name]:
-        code = main(["check", str(folder / f"{name}.chr"), "-q", goal, "--timeout", "60"])
+        code = main(["check", str(swi_examples / f"{name}.chr"), "-q", goal, "--timeout", "60"])
         report = capsys.readouterr().out
         assert code == 0, report
         assert "python and prolog agree" in report

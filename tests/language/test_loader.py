@@ -11,7 +11,6 @@ from hybrid.language.terms import String, Term, conjuncts, make_list
 from hybrid.language.writer import write_canonical, write_term
 from hybrid.text import decode_text
 
-SWI_EXAMPLES = Path("/usr/share/swi-prolog/doc/packages/examples/chr")
 pytestmark = pytest.mark.filterwarnings("ignore:.*the pragma no_history")
 
 ORDER = """\
@@ -177,8 +176,6 @@ def test_text_after_an_end_of_file_byte_is_not_dropped():
     assert decode_text(b"a.\x1ab.") == "a.\x1ab."
 
 
-def test_the_examples_of_swi_prolog_load():
-    paths = list(SWI_EXAMPLES.glob("*.chr"))
-    if not paths:
-        pytest.skip("SWI-Prolog's example handlers are not installed")
-    assert all(load_program(path).rules for path in paths)
+def test_the_examples_of_swi_prolog_load(swi_examples):
+    paths = list(swi_examples.glob("*.chr"))
+    assert paths and all(load_program(path).rules for path in paths)

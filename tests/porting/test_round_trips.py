@@ -1,7 +1,6 @@
 """Prolog to Python to Prolog, on real handlers."""
 
 import re
-import subprocess
 from pathlib import Path
 
 import pytest
@@ -59,15 +58,6 @@ SWI_GOALS = {
     "listdom": ["X::[1,2,3], Y::[1,2], X lt Y", "X::[1,2], Y::[3,4], add(X, Y, Z)", "X::[1,2], X ne 1"],
     "primes": ["candidate(30)", "candidate(1)", "prime(4), prime(2)"],
 }
-
-
-@pytest.fixture(scope="module")
-def swi_examples(prolog):
-    shown = subprocess.run(["swipl", "--home"], capture_output=True, text=True, check=True)
-    for home in (Path(shown.stdout.strip()), Path("/usr/share/swi-prolog")):
-        if (folder := home / "doc/packages/examples/chr").is_dir():
-            return folder
-    pytest.skip("SWI-Prolog's examples are missing: install its documentation (Debian: swi-prolog-doc)")
 
 
 def answers(goals, **handler):
