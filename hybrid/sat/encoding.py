@@ -1,6 +1,6 @@
 """A formula as constraints of the Boolean handler.
 
-A negative literal is a variable tied to its atom by neg/2. A clause is a chain from left to right,
+As in Wolf's paper, neg(V,N) gives the negation of V a variable of its own, and the clause L1 L2 L3 becomes
 or(L1,L2,R), or(R,L3,1). Step counts depend on the order of posting, which cbt.pl shares.
 """
 
