@@ -69,9 +69,15 @@ static void mark_contents(Marker *marker, Value value) {
         mark_all(marker, c->args, KINDS[c->kind].arity);
         break;
     }
-    case LABEL: case JOINT: case FIRING: case CHECK: case PROPAGATION: mark_record(marker, as_record(value)); break;
-    case BINDING: case UNION: mark_edge(marker, (Edge *)value); break;
-    case READING: case REMOVAL: mark(marker, ((Note *)value)->subject); break;
+    case LABEL:
+    case JOINT:
+    case FIRING:
+    case CHECK:
+    case PROPAGATION: mark_record(marker, as_record(value)); break;
+    case BINDING:
+    case UNION: mark_edge(marker, (Edge *)value); break;
+    case READING:
+    case REMOVAL: mark(marker, ((Note *)value)->subject); break;
     default: break;
     }
 }
@@ -87,9 +93,9 @@ static void mark_index(Marker *marker, const Index *index) {
 
 static void mark_roots(Marker *marker, Machine *s) {
     Deletion *d = &s->deletion;
-    const List *lists[] = {&s->agenda, &s->trail,   &s->constants, &s->waiting, &s->frames, &d->records,
-                           &d->edges,  &d->created, &d->restored,  &d->cells,   &d->agenda, &d->waiting,
-                           &s->tracked};
+    const List *lists[] = {&s->agenda,  &s->trail,   &s->constants, &s->waiting,  &s->frames,
+                           &d->records, &d->edges,   &d->created,   &d->restored, &d->cells,
+                           &d->agenda,  &d->waiting, &s->tracked};
     for (size_t at = 0; at < sizeof lists / sizeof *lists; at++) mark_list(marker, lists[at]);
     for (int64_t at = s->fleshed; HAS_SHORTCUTS && at < s->trail.count; at++)
         if (is_sketch(s->trail.items[at])) mark(marker, s->trail.items[at] - 1);
@@ -132,7 +138,8 @@ static size_t sweep_heap(Heap *heap) {
             else if (is_small) add_to_free_list(heap, object, words);
         }
         in_use += live * words * sizeof(Value);
-        if (live || (is_small && (spare += CHUNK_WORDS * sizeof(Value)) <= 2 * in_use + 2 * LEAST_ALLOWANCE)) {
+        if (live ||
+            (is_small && (spare += CHUNK_WORDS * sizeof(Value)) <= 2 * in_use + 2 * LEAST_ALLOWANCE)) {
             link = &chunk->next;
             continue;
         }

@@ -1,4 +1,5 @@
-/* Terms between Python and C. "Internal" Python terms have CONS cells for lists; boundary.py does the rest. */
+/* Terms between Python and C. "Internal" Python terms have CONS cells for lists; boundary.py does the rest.
+ */
 #include "python.h"
 
 /* Gives a variable the Python object by which users know it. The name may be NULL. */
@@ -38,7 +39,11 @@ static Value import_leaf(Machine *s, PyObject *term) {
     if (PyFloat_CheckExact(term)) return new_float(s, PyFloat_AS_DOUBLE(term));
     PyObject *symbol = PyDict_GetItem(s->symbol_numbers, term);
     if (symbol) return SYMBOL(PyLong_AsSize_t(symbol));
-    return new_box(s, PyUnicode_CheckExact(term) ? ATOM : Py_IS_TYPE(term, STRING_TYPE) ? STRING : FUNCTION, term);
+    return new_box(s,
+                   PyUnicode_CheckExact(term)      ? ATOM
+                   : Py_IS_TYPE(term, STRING_TYPE) ? STRING
+                                                   : FUNCTION,
+                   term);
 }
 
 /* The term keeps its fields alive, so the reference is borrowed. */
@@ -91,7 +96,8 @@ Value import_internal(Machine *s, PyObject *term) {
             push(s, &results, (Value)PyLong_AsVoidPtr(known));
         } else if (has_arguments) {
             results.count -= arity;
-            push(s, &results, build(s, import_leaf(s, field_of(s, term, "name")), arity, results.items + results.count));
+            push(s, &results,
+                 build(s, import_leaf(s, field_of(s, term, "name")), arity, results.items + results.count));
             record_done(s, done, term, PyLong_FromVoidPtr((void *)last(&results)));
         } else {
             push_pair(s, &todo, (Value)term, true);
@@ -110,7 +116,8 @@ Value import_and_release(Machine *s, PyObject *term) {
 
 Value import_term(Machine *s, PyObject *term) {
     if (own_cell(s, term)) return (Value)own_cell(s, term);
-    if (PyLong_CheckExact(term) || PyUnicode_CheckExact(term) || PyFloat_CheckExact(term)) return import_leaf(s, term);
+    if (PyLong_CheckExact(term) || PyUnicode_CheckExact(term) || PyFloat_CheckExact(term))
+        return import_leaf(s, term);
     return import_and_release(s, ask_store(s, "_import", Py_NewRef(term)));
 }
 
@@ -132,7 +139,8 @@ static PyObject *export_compound(Machine *s, Value term, PyObject *done, bool ap
     PyTuple_SET_ITEM(parts, 0, export_leaf(s, as_compound(term)->name));
     for (uint32_t at = 0; at < arity_of(term); at++) {
         Value arg = seen_as(as_compound(term)->args[at], applied);
-        PyTuple_SET_ITEM(parts, at + 1, is_compound(arg) ? Py_NewRef(recall(s, done, (void *)arg)) : export_leaf(s, arg));
+        PyTuple_SET_ITEM(parts, at + 1,
+                         is_compound(arg) ? Py_NewRef(recall(s, done, (void *)arg)) : export_leaf(s, arg));
     }
     PyObject *result = PyObject_Call((PyObject *)TERM_TYPE, parts, NULL);
     Py_DECREF(parts);
@@ -168,8 +176,12 @@ static PyObject *with_lists(Machine *s, Value term, PyObject *internal) {
     return is_compound(term) || term == NIL ? ask_store(s, "_export", internal) : internal;
 }
 
-PyObject *export_term(Machine *s, Value term) { return with_lists(s, deref(term), export(s, term, true, NULL)); }
-PyObject *export_as_posted(Machine *s, Value term, PyObject *shared) { return export(s, term, false, shared); }
+PyObject *export_term(Machine *s, Value term) {
+    return with_lists(s, deref(term), export(s, term, true, NULL));
+}
+PyObject *export_as_posted(Machine *s, Value term, PyObject *shared) {
+    return export(s, term, false, shared);
+}
 
 int64_t integer_argument(Machine *s, PyObject *argument) {
     int64_t number = PyLong_AsLongLong(argument);
@@ -181,6 +193,7 @@ int64_t integer_argument(Machine *s, PyObject *argument) {
 PyObject *export_constraint(Machine *s, Constraint *c) {
     PyObject *parts = checked(s, PyTuple_New(KINDS[c->kind].arity + 1));
     PyTuple_SET_ITEM(parts, 0, export_leaf(s, INTEGER(c->kind)));
-    for (int at = 0; at < KINDS[c->kind].arity; at++) PyTuple_SET_ITEM(parts, at + 1, export_term(s, c->args[at]));
+    for (int at = 0; at < KINDS[c->kind].arity; at++)
+        PyTuple_SET_ITEM(parts, at + 1, export_term(s, c->args[at]));
     return parts;
 }

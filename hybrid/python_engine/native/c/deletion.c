@@ -62,7 +62,8 @@ static void unfire(Machine *s, Firing *firing, List *restored, List *retried) {
 
 static void undo_firings(Machine *s, Deletion *d, List *active) {
     for (uint32_t at = 0; at < d->records.count; at++)
-        if (type_of(d->records.items[at]) == FIRING) unfire(s, (Firing *)d->records.items[at], &d->restored, active);
+        if (type_of(d->records.items[at]) == FIRING)
+            unfire(s, (Firing *)d->records.items[at], &d->restored, active);
     sort_by(&d->restored, offsetof(Constraint, id));
     for (uint32_t at = 0; at < d->restored.count; at++) {
         Constraint *c = as_constraint(d->restored.items[at]);
@@ -89,7 +90,8 @@ static void repost_checks(Machine *s, Deletion *d) {
     SCRATCH(checks);
     for (uint32_t at = 0; at < d->records.count; at++) {
         Check *check = (Check *)d->records.items[at];
-        if (type_of((Value)check) == CHECK && check->left && stands(check->cause)) push(s, &checks, (Value)check);
+        if (type_of((Value)check) == CHECK && check->left && stands(check->cause))
+            push(s, &checks, (Value)check);
     }
     sort_by(&checks, offsetof(Check, serial));
     while (checks.count) {
@@ -108,7 +110,8 @@ static void resume(Machine *s) {
     while (ends.count) {
         Value *end = s->agenda.items + pop(&ends);
         if (task_at(end[-1]) != &EQUATE) carry_over(s, end);
-        else for (int at = -4; at < -1; at++) push(s, &equations, end[at]);
+        else
+            for (int at = -4; at < -1; at++) push(s, &equations, end[at]);
     }
     unify_all(s, &equations);
 }
@@ -125,7 +128,8 @@ void apply_deletion(Machine *s, const List *labels) {
     s->recording = s->label_count;
     carry_over_pending(s, d);
     split(s, &d->edges, &d->cells);
-    for (uint32_t at = 0; s->has_indexes && at < d->cells.count; at += 2) refile(s, &as_cell(d->cells.items[at])->own);
+    for (uint32_t at = 0; s->has_indexes && at < d->cells.count; at += 2)
+        refile(s, &as_cell(d->cells.items[at])->own);
     undo_firings(s, d, &active);
     bool any_unstable = false;
     for (int kind = 0; kind < KIND_COUNT; kind++) any_unstable |= KINDS[kind].wakes_on_unbinding;
@@ -155,7 +159,8 @@ void revert_deletion(Machine *s) {
         if (rule && rule->kept_count == rule->head_count)
             remember(s, (int)record->object.number, ((Firing *)record)->heads);
     }
-    for (uint32_t at = 0; at < d->restored.count; at++) remove_constraint(s, as_constraint(d->restored.items[at]));
+    for (uint32_t at = 0; at < d->restored.count; at++)
+        remove_constraint(s, as_constraint(d->restored.items[at]));
     for (uint32_t at = 0; at < d->cells.count; at += 2)
         put_back(as_cell(d->cells.items[at]), as_cell(d->cells.items[at + 1]));
     sort_by(&d->created, offsetof(Constraint, id));
@@ -189,6 +194,7 @@ void release_deletion(Machine *s) {
         record->premises = record->dependents = (List){0};
         if (record->object.type == FIRING) ((Firing *)record)->reads = (List){0};
     }
-    for (uint32_t at = 0; at < d->cells.count; at += 2) recycle(s, as_cell(d->cells.items[at + 1]), sizeof(Cell));
+    for (uint32_t at = 0; at < d->cells.count; at += 2)
+        recycle(s, as_cell(d->cells.items[at + 1]), sizeof(Cell));
     finish(d);
 }

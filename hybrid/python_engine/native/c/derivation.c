@@ -57,7 +57,9 @@ static void add_record(Machine *s, Graph *graph, Record *record) {
     Check *check = (Check *)record;
     switch (record->object.type) {
     case LABEL: add_node(s, graph, LABEL_NODE, PyTuple_Pack(1, ((Label *)record)->value), &premises); break;
-    case FIRING: add_node(s, graph, FIRING_NODE, Py_BuildValue("(I)", record->object.number), &premises); break;
+    case FIRING:
+        add_node(s, graph, FIRING_NODE, Py_BuildValue("(I)", record->object.number), &premises);
+        break;
     case JOINT: add_node(s, graph, JOINT_NODE, PyTuple_New(0), &premises); break;
     default:
         add_node(s, graph, CHECK_NODE,
@@ -107,7 +109,8 @@ PyObject *derivation(Machine *s, PyObject *const *args, Py_ssize_t count, PyObje
         return PyErr_Format(PyExc_TypeError, "no such question");
     }
     add_edges(s, &equalities, &roots);
-    Graph graph = {{0}, hold_for_now(s, PyDict_New()), hold_for_now(s, PyDict_New()), hold_for_now(s, PyList_New(0))};
+    Graph graph = {
+        {0}, hold_for_now(s, PyDict_New()), hold_for_now(s, PyDict_New()), hold_for_now(s, PyList_New(0))};
     add_node(s, &graph, QUESTION_NODE, PyTuple_New(0), &roots);
     for (uint32_t next = 0; next < graph.items.count; next++) {
         Value item = graph.items.items[next];

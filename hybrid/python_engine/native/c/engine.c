@@ -87,10 +87,12 @@ static Py_ssize_t list_labels(Machine *s, PyObject *const **labels, Py_ssize_t c
 
 static void roll_back(Machine *s, uint32_t mark) {
     undo(s, mark);
-    for (int kind = 0; !s->lazy && kind < KIND_COUNT; kind++) { /* the trail does not list what was made for good */
+    for (int kind = 0; !s->lazy && kind < KIND_COUNT;
+         kind++) { /* the trail does not list what was made for good */
         const List *members = &s->tables[kind].members;
         for (uint32_t at = 0; at < members->count; at++)
-            if (as_constraint(members->items[at])->id > s->floor) remove_constraint(s, as_constraint(members->items[at]));
+            if (as_constraint(members->items[at])->id > s->floor)
+                remove_constraint(s, as_constraint(members->items[at]));
     }
 }
 
@@ -167,7 +169,8 @@ void post_inputs(Machine *s, const List *inputs, const List *terms, PyObject *by
 /* `post_input`, cut short for what a search does: a label for a variable's value. False if it is not that. */
 bool assume(Machine *s, Cell *cell, Value immediate, PyObject *by) {
     Cell *root = as_cell(cell->val);
-    if (!s->swift || s->conflict || s->depth > 1 || !is_cell((Value)root) || !is_plain_label(by)) return false;
+    if (!s->swift || s->conflict || s->depth > 1 || !is_cell((Value)root) || !is_plain_label(by))
+        return false;
     if (s->trail.count - s->indexed > s->slack + LEAST_SLACK) index_trail(s);
     open_call(s);
     Record *label = label_for(s, by, s->first_frame + s->frames.count / 2);
@@ -265,7 +268,8 @@ bool pop_newest(Machine *s, PyObject *value) {
     int64_t frame = (int64_t)s->frames.count / 2 - 1;
     if (frame < 0 || s->depth) return false;
     Label *newest = (Label *)s->frames.items[2 * frame];
-    if (type_of((Value)newest) != LABEL || newest->value != value || newest->frame != s->first_frame + frame) return false;
+    if (type_of((Value)newest) != LABEL || newest->value != value || newest->frame != s->first_frame + frame)
+        return false;
     bool is_unknown = s->indexed <= small(last(&s->frames)) && last(&s->heap.holders) == (Value)newest;
     pop_frames(s, frame);
     if (is_unknown) {

@@ -12,7 +12,8 @@ static void fire_for_good(Machine *s, int number, Constraint *const *heads) {
     if (rule->kept_count == rule->head_count) propagate(s, number, heads);
 }
 
-Record *fire_eagerly(Machine *s, int rule, Constraint *const *heads, int read_count, const Value *terms_read) {
+Record *fire_eagerly(Machine *s, int rule, Constraint *const *heads, int read_count,
+                     const Value *terms_read) {
     SCRATCH(premises);
     SCRATCH(reads);
     Value all_read = 1;

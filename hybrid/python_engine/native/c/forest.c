@@ -19,7 +19,8 @@ uint32_t depth_of(Value term) {
 }
 
 static Value top_variable(Value cell) {
-    for (Edge *edge; (edge = edge_above(cell)) && is_cell(other_end(edge, cell));) cell = other_end(edge, cell);
+    for (Edge *edge; (edge = edge_above(cell)) && is_cell(other_end(edge, cell));)
+        cell = other_end(edge, cell);
     return cell;
 }
 
@@ -32,7 +33,8 @@ void edges_between(Machine *s, Value left, Value right, List *edges) {
     SCRATCH(theirs);
     uint32_t start = edges->count;
     for (Edge *edge; (edge = edge_above(left)); left = other_end(edge, left)) push(s, edges, (Value)edge);
-    for (Edge *edge; (edge = edge_above(right)); right = other_end(edge, right)) push(s, &theirs, (Value)edge);
+    for (Edge *edge; (edge = edge_above(right)); right = other_end(edge, right))
+        push(s, &theirs, (Value)edge);
     for (; edges->count > start && theirs.count && last(edges) == last(&theirs); pop(edges)) pop(&theirs);
     push_all(s, edges, &theirs);
 }

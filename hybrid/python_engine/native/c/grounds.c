@@ -46,7 +46,8 @@ PyObject *newly_bound(Machine *s, PyObject *const *args, Py_ssize_t count, PyObj
     int64_t first_rank = integer_argument(s, args[0]);
     for (int64_t at = s->frames.count ? small(last(&s->frames)) : s->trail.count; at < s->trail.count; at++) {
         Edge *edge = (Edge *)s->trail.items[at];
-        if (edge->object.type == BINDING && is_settled(edge->root)) add_tracked_members(s, edge->root, &bound);
+        if (edge->object.type == BINDING && is_settled(edge->root))
+            add_tracked_members(s, edge->root, &bound);
     }
     for (uint32_t at = 0; at < bound.count; at++) as_cell(bound.items[at])->rank = first_rank + at + 1;
     return places_of(s, &bound);

@@ -11,7 +11,8 @@ enum { CHUNK_BYTES = sizeof(Chunk) + CHUNK_WORDS * sizeof(Value), HUGE_PAGE = 1 
 static void ask_for_huge_pages(void *memory, size_t bytes) {
 #ifdef MADV_HUGEPAGE
     size_t skipped = -(uintptr_t)memory % HUGE_PAGE;
-    if (bytes >= skipped + HUGE_PAGE) madvise((char *)memory + skipped, (bytes - skipped) & -HUGE_PAGE, MADV_HUGEPAGE);
+    if (bytes >= skipped + HUGE_PAGE)
+        madvise((char *)memory + skipped, (bytes - skipped) & -HUGE_PAGE, MADV_HUGEPAGE);
 #endif
 }
 
@@ -31,7 +32,8 @@ static void add_page(Machine *s) {
 
 static Chunk *new_chunk(Machine *s, size_t words) {
     Heap *heap = &s->heap;
-    bool is_small = words <= SMALL_WORDS, is_in_page = is_small && (heap->spare || heap->loose >= HUGE_PAGE / CHUNK_BYTES);
+    bool is_small = words <= SMALL_WORDS,
+         is_in_page = is_small && (heap->spare || heap->loose >= HUGE_PAGE / CHUNK_BYTES);
     size_t bytes = is_small ? CHUNK_BYTES : sizeof(Chunk) + words * sizeof(Value);
     if (is_in_page && !heap->spare) add_page(s);
     Chunk *chunk = is_in_page ? heap->spare : malloc(bytes);
@@ -55,7 +57,8 @@ void release_chunk(Heap *heap, Chunk *chunk) {
 
 __attribute__((noinline)) Object *allocate_slowly(Machine *s, size_t words) {
     Chunk *chunk = new_chunk(s, words);
-    for (size_t at = chunk->count; --at;) add_to_free_list(&s->heap, (Object *)(chunk->data + at * words), words);
+    for (size_t at = chunk->count; --at;)
+        add_to_free_list(&s->heap, (Object *)(chunk->data + at * words), words);
     return (Object *)chunk->data;
 }
 
@@ -92,7 +95,8 @@ void sort_by(List *list, size_t offset) {
         for (uint32_t next = gap; next < list->count; next++) {
             Value item = items[next];
             uint32_t at = next;
-            for (int64_t key = key_at(item, offset); at >= gap && key_at(items[at - gap], offset) > key; at -= gap)
+            for (int64_t key = key_at(item, offset); at >= gap && key_at(items[at - gap], offset) > key;
+                 at -= gap)
                 items[at] = items[at - gap];
             items[at] = item;
         }

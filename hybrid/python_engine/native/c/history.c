@@ -52,7 +52,8 @@ static History *enlarged(Machine *s, History *old) {
     history->object.number = old ? old->object.number : 0;
     memset(history->entries, 0, bytes);
     for (uint64_t at = 0; old && at <= old->mask; at++)
-        if (entry_at(old, at)[0]) copy_entry(entry_at(history, place_of(history, entry_at(old, at))), entry_at(old, at));
+        if (entry_at(old, at)[0])
+            copy_entry(entry_at(history, place_of(history, entry_at(old, at))), entry_at(old, at));
     return history;
 }
 

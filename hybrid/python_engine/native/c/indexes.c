@@ -1,5 +1,6 @@
-/* Hash indexes. A slot holds all constraints with one 64-bit key, which matching then tells apart. Several are
- * kept in a bucket, sorted by id, where one that leaves stays behind until there are enough such to tidy. */
+/* Hash indexes. A slot holds all constraints with one 64-bit key, which matching then tells apart. Several
+ * are kept in a bucket, sorted by id, where one that leaves stays behind until there are enough such to tidy.
+ */
 #include <stdlib.h>
 #include <string.h>
 
@@ -75,7 +76,8 @@ void take_from_slot(Machine *s, Slot *slot, int number) {
     bucket = new_bucket(s, slot, (uint64_t)filed + 1); /* a loop over partners may be reading the old one */
     bucket->object.number = filed;
     for (uint32_t at = 0; at < untidy->count; at++)
-        if (as_constraint(untidy->items[at])->args[place] == slot->key) bucket->items[bucket->count++] = untidy->items[at];
+        if (as_constraint(untidy->items[at])->args[place] == slot->key)
+            bucket->items[bucket->count++] = untidy->items[at];
 }
 
 void file(Machine *s, Constraint *c) {

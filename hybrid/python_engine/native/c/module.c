@@ -1,4 +1,5 @@
-/* The extension module. Its type `Core` has the methods of a store that must be fast; NativeStore adds the rest. */
+/* The extension module. Its type `Core` has the methods of a store that must be fast; NativeStore adds the
+ * rest. */
 #include "python.h"
 
 PyTypeObject *HANDLE_TYPE, *TERM_TYPE, *STRING_TYPE;
@@ -8,8 +9,10 @@ typedef struct {
     Machine machine;
 } Core;
 
-/* Runs a method where errors can leave by longjmp. It may be nested in a user's function that a rule called. */
-static PyObject *guarded(PyObject *self, Method *method, PyObject *const *args, Py_ssize_t count, PyObject *by) {
+/* Runs a method where errors can leave by longjmp. It may be nested in a user's function that a rule called.
+ */
+static PyObject *guarded(PyObject *self, Method *method, PyObject *const *args, Py_ssize_t count,
+                         PyObject *by) {
     Machine *s = &((Core *)self)->machine;
     jmp_buf jump, *outer = s->jump;
     pthread_t thread = pthread_self();
@@ -89,7 +92,8 @@ static PyObject *delete(Machine *s, PyObject *const *args, Py_ssize_t count, PyO
 static PyObject *values_of_labels(Machine *s, const List *records) {
     PyObject *values = checked(s, PyFrozenSet_New(NULL));
     for (uint32_t at = 0; values && at < records->count; at++)
-        if (type_of(records->items[at]) == LABEL && PySet_Add(values, ((Label *)records->items[at])->value)) Py_CLEAR(values);
+        if (type_of(records->items[at]) == LABEL && PySet_Add(values, ((Label *)records->items[at])->value))
+            Py_CLEAR(values);
     return values;
 }
 
@@ -132,7 +136,8 @@ static PyObject *new_variable(Machine *s, PyObject *const *args, Py_ssize_t coun
 static Machine *machine_of(PyObject *self) { return &((Core *)self)->machine; }
 
 static bool is_only_by(PyObject *keywords) {
-    return PyTuple_GET_SIZE(keywords) == 1 && !PyUnicode_CompareWithASCIIString(PyTuple_GET_ITEM(keywords, 0), "by");
+    return PyTuple_GET_SIZE(keywords) == 1 &&
+           !PyUnicode_CompareWithASCIIString(PyTuple_GET_ITEM(keywords, 0), "by");
 }
 
 static PyObject *Core_start(PyObject *self, PyObject *const *args, Py_ssize_t count) {
@@ -173,8 +178,12 @@ static PyObject *Core_derivation(PyObject *self, PyObject *const *args, Py_ssize
     return with_records(self, derivation, args, count);
 }
 
-static PyObject *Core_newly_bound(PyObject *self, PyObject *rank) { return with_records(self, newly_bound, &rank, 1); }
-static PyObject *Core_grounds(PyObject *self, PyObject *place) { return with_records(self, grounds, &place, 1); }
+static PyObject *Core_newly_bound(PyObject *self, PyObject *rank) {
+    return with_records(self, newly_bound, &rank, 1);
+}
+static PyObject *Core_grounds(PyObject *self, PyObject *place) {
+    return with_records(self, grounds, &place, 1);
+}
 
 static PyObject *Core_is_consistent(PyObject *self, PyObject *unused) {
     return Py_NewRef(machine_of(self)->conflict ? Py_False : Py_True);
@@ -182,20 +191,34 @@ static PyObject *Core_is_consistent(PyObject *self, PyObject *unused) {
 
 static PyObject *Core_is_bound(PyObject *self, PyObject *variable) {
     Cell *cell = own_cell(machine_of(self), variable);
-    return cell ? Py_NewRef(is_cell(cell->val) ? Py_False : Py_True) : guarded(self, is_bound, &variable, 1, NULL);
+    return cell ? Py_NewRef(is_cell(cell->val) ? Py_False : Py_True)
+                : guarded(self, is_bound, &variable, 1, NULL);
 }
 
 static PyObject *Core_value(PyObject *self, PyObject *term) {
     Cell *cell = own_cell(machine_of(self), term);
-    return cell && is_small(cell->val) ? PyLong_FromLongLong(small(cell->val)) : guarded(self, value, &term, 1, NULL);
+    return cell && is_small(cell->val) ? PyLong_FromLongLong(small(cell->val))
+                                       : guarded(self, value, &term, 1, NULL);
 }
 
-static PyObject *Core_explanation(PyObject *self, PyObject *unused) { return with_records(self, explanation, NULL, 0); }
-static PyObject *Core_labels(PyObject *self, PyObject *unused) { return guarded(self, labels, NULL, 0, NULL); }
-static PyObject *Core_live(PyObject *self, PyObject *unused) { return guarded(self, live_constraints, NULL, 0, NULL); }
-static PyObject *Core_new_variable(PyObject *self, PyObject *name) { return guarded(self, new_variable, &name, 1, NULL); }
-static PyObject *Core_owns(PyObject *self, PyObject *term) { return PyBool_FromLong(own_cell(machine_of(self), term) != NULL); }
-static PyObject *Core_firings(PyObject *self, PyObject *unused) { return PyLong_FromLongLong(machine_of(self)->firings); }
+static PyObject *Core_explanation(PyObject *self, PyObject *unused) {
+    return with_records(self, explanation, NULL, 0);
+}
+static PyObject *Core_labels(PyObject *self, PyObject *unused) {
+    return guarded(self, labels, NULL, 0, NULL);
+}
+static PyObject *Core_live(PyObject *self, PyObject *unused) {
+    return guarded(self, live_constraints, NULL, 0, NULL);
+}
+static PyObject *Core_new_variable(PyObject *self, PyObject *name) {
+    return guarded(self, new_variable, &name, 1, NULL);
+}
+static PyObject *Core_owns(PyObject *self, PyObject *term) {
+    return PyBool_FromLong(own_cell(machine_of(self), term) != NULL);
+}
+static PyObject *Core_firings(PyObject *self, PyObject *unused) {
+    return PyLong_FromLongLong(machine_of(self)->firings);
+}
 
 static PyObject *Core_set_limits(PyObject *self, PyObject *args) {
     long long firings;
@@ -211,7 +234,8 @@ static int Core_traverse(PyObject *self, visitproc visit, void *arg) {
     Py_VISIT(s->functions);
     for (uint32_t at = 0; at < s->heap.holders.count; at++) {
         Value holder = s->heap.holders.items[at];
-        if (!is_cell(holder)) Py_VISIT(type_of(holder) == LABEL ? ((Label *)holder)->value : ((Box *)holder)->held);
+        if (!is_cell(holder))
+            Py_VISIT(type_of(holder) == LABEL ? ((Label *)holder)->value : ((Box *)holder)->held);
     }
     return 0;
 }
@@ -254,9 +278,13 @@ static PyMethodDef METHODS[] = {
 };
 
 static PyType_Slot CORE_SLOTS[] = {
-    {Py_tp_methods, METHODS}, {Py_tp_traverse, Core_traverse}, {Py_tp_dealloc, Core_dealloc}, {0},
+    {Py_tp_methods, METHODS},
+    {Py_tp_traverse, Core_traverse},
+    {Py_tp_dealloc, Core_dealloc},
+    {0},
 };
-static PyType_Spec CORE = {"hybrid.Core", sizeof(Core), 0, Py_TPFLAGS_BASETYPE | Py_TPFLAGS_HAVE_GC, CORE_SLOTS};
+static PyType_Spec CORE = {"hybrid.Core", sizeof(Core), 0, Py_TPFLAGS_BASETYPE | Py_TPFLAGS_HAVE_GC,
+                           CORE_SLOTS};
 static PyType_Slot NO_SLOTS[] = {{0}};
 static PyType_Spec HANDLE = {"hybrid.Var", sizeof(Handle), 0, Py_TPFLAGS_DEFAULT, NO_SLOTS};
 static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, "_hybrid_handler", .m_size = -1};

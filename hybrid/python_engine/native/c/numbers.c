@@ -10,7 +10,8 @@ Value new_float(Machine *s, double value) {
 static bool is_exactly_double(Value number, double *value) {
     const int64_t exact = INT64_C(1) << 53;
     if (has_type(number, FLOAT)) *value = ((Float *)number)->value;
-    else if (is_small(number) && -exact <= small(number) && small(number) <= exact) *value = (double)small(number);
+    else if (is_small(number) && -exact <= small(number) && small(number) <= exact)
+        *value = (double)small(number);
     else return false;
     return true;
 }
@@ -56,7 +57,8 @@ Value power(Machine *s, int function, Value base, Value exponent) {
 }
 
 Value common_divisor(Machine *s, int function, Value left, Value right) {
-    if (!both_small(left, right) || (int64_t)(left | right) < 0) return apply(s, function, 2, (Value[]){left, right});
+    if (!both_small(left, right) || (int64_t)(left | right) < 0)
+        return apply(s, function, 2, (Value[]){left, right});
     int64_t x = small(left), y = small(right);
     for (int64_t rest; y; x = y, y = rest) rest = x % y;
     return INTEGER(x);
@@ -64,7 +66,8 @@ Value common_divisor(Machine *s, int function, Value left, Value right) {
 
 int compare_numbers(Machine *s, Value left, Value right) {
     double x, y;
-    if (!is_exactly_double(left, &x) || !is_exactly_double(right, &y)) return compare_boxed_numbers(s, left, right);
+    if (!is_exactly_double(left, &x) || !is_exactly_double(right, &y))
+        return compare_boxed_numbers(s, left, right);
     return x < y ? -1 : x > y ? 1 : x == y ? 0 : UNORDERED;
 }
 

@@ -1,4 +1,5 @@
-/* Arithmetic on machine words. Whatever does not fit, or is an error, goes to `function`, which is Python's. */
+/* Arithmetic on machine words. Whatever does not fit, or is an error, goes to `function`, which is Python's.
+ */
 #pragma once
 
 #include <math.h>
@@ -45,13 +46,15 @@ static inline Value apply_on_two(Machine *s, int function, Value left, Value rig
 
 static inline Value plus(Machine *s, int function, Value left, Value right) {
     int64_t sum;
-    if (both_small(left, right) && !__builtin_add_overflow((int64_t)left, (int64_t)(right - 1), &sum)) return sum;
+    if (both_small(left, right) && !__builtin_add_overflow((int64_t)left, (int64_t)(right - 1), &sum))
+        return sum;
     return apply_on_floats(s, function, '+', left, right);
 }
 
 static inline Value minus(Machine *s, int function, Value left, Value right) {
     int64_t rest;
-    if (both_small(left, right) && !__builtin_sub_overflow((int64_t)left, (int64_t)(right - 1), &rest)) return rest;
+    if (both_small(left, right) && !__builtin_sub_overflow((int64_t)left, (int64_t)(right - 1), &rest))
+        return rest;
     return apply_on_floats(s, function, '-', left, right);
 }
 
@@ -62,19 +65,24 @@ static inline Value times(Machine *s, int function, Value left, Value right) {
     return apply_on_floats(s, function, '*', left, right);
 }
 
-static inline bool divides_simply(Value left, Value right) { return both_small(left, right) && small(right) > 0; }
+static inline bool divides_simply(Value left, Value right) {
+    return both_small(left, right) && small(right) > 0;
+}
 
 static inline Value divide(Machine *s, int function, Value left, Value right) {
-    if (divides_simply(left, right) && small(left) % small(right) == 0) return INTEGER(small(left) / small(right));
+    if (divides_simply(left, right) && small(left) % small(right) == 0)
+        return INTEGER(small(left) / small(right));
     return apply_on_floats(s, function, '/', left, right);
 }
 
 static inline Value quotient(Machine *s, int function, Value left, Value right) {
-    return divides_simply(left, right) ? INTEGER(small(left) / small(right)) : apply_on_two(s, function, left, right);
+    return divides_simply(left, right) ? INTEGER(small(left) / small(right))
+                                       : apply_on_two(s, function, left, right);
 }
 
 static inline Value rem(Machine *s, int function, Value left, Value right) {
-    return divides_simply(left, right) ? INTEGER(small(left) % small(right)) : apply_on_two(s, function, left, right);
+    return divides_simply(left, right) ? INTEGER(small(left) % small(right))
+                                       : apply_on_two(s, function, left, right);
 }
 
 static inline Value floor_quotient(Machine *s, int function, Value left, Value right) {
@@ -84,7 +92,8 @@ static inline Value floor_quotient(Machine *s, int function, Value left, Value r
 
 static inline Value mod(Machine *s, int function, Value left, Value right) {
     if (!divides_simply(left, right)) return apply_on_two(s, function, left, right);
-    if (!((left | right) >> 32)) return INTEGER((uint32_t)small(left) % (uint32_t)small(right)); /* a faster divide */
+    if (!((left | right) >> 32))
+        return INTEGER((uint32_t)small(left) % (uint32_t)small(right)); /* a faster divide */
     int64_t rest = small(left) % small(right);
     return INTEGER(rest < 0 ? rest + small(right) : rest);
 }
@@ -111,22 +120,27 @@ static inline Value bit_xor(Machine *s, int function, Value left, Value right) {
     return both_small(left, right) ? (left ^ right) | 1 : apply_on_two(s, function, left, right);
 }
 
-static inline bool shifts_simply(Value left, Value right) { return both_small(left, right) && right < INTEGER(62); }
+static inline bool shifts_simply(Value left, Value right) {
+    return both_small(left, right) && right < INTEGER(62);
+}
 
 static inline Value shift_right(Machine *s, int function, Value left, Value right) {
-    return shifts_simply(left, right) ? INTEGER(small(left) >> small(right)) : apply_on_two(s, function, left, right);
+    return shifts_simply(left, right) ? INTEGER(small(left) >> small(right))
+                                      : apply_on_two(s, function, left, right);
 }
 
 static inline Value shift_left(Machine *s, int function, Value left, Value right) {
     int64_t twice;
-    if (shifts_simply(left, right) && !__builtin_mul_overflow(small(left), INT64_C(2) << small(right), &twice))
+    if (shifts_simply(left, right) &&
+        !__builtin_mul_overflow(small(left), INT64_C(2) << small(right), &twice))
         return twice | 1;
     return apply_on_two(s, function, left, right);
 }
 
 static inline Value negate(Machine *s, int function, Value number) {
     if (is_small(number) && fits_small(-small(number))) return INTEGER(-small(number));
-    return has_type(number, FLOAT) ? new_float(s, -((Float *)number)->value) : apply(s, function, 1, (Value[]){number});
+    return has_type(number, FLOAT) ? new_float(s, -((Float *)number)->value)
+                                   : apply(s, function, 1, (Value[]){number});
 }
 
 static inline Value absolute(Machine *s, int function, Value number) {
@@ -136,5 +150,6 @@ static inline Value absolute(Machine *s, int function, Value number) {
 }
 
 static inline Value sign(Machine *s, int function, Value number) {
-    return is_small(number) ? INTEGER((small(number) > 0) - (small(number) < 0)) : apply(s, function, 1, (Value[]){number});
+    return is_small(number) ? INTEGER((small(number) > 0) - (small(number) < 0))
+                            : apply(s, function, 1, (Value[]){number});
 }

@@ -24,7 +24,8 @@ static inline PyObject *checked(Machine *s, PyObject *result) {
 }
 
 static inline Cell *own_cell(Machine *s, PyObject *object) {
-    return Py_IS_TYPE(object, HANDLE_TYPE) && ((Handle *)object)->owner == s ? ((Handle *)object)->cell : NULL;
+    return Py_IS_TYPE(object, HANDLE_TYPE) && ((Handle *)object)->owner == s ? ((Handle *)object)->cell
+                                                                             : NULL;
 }
 
 /* convert.c */

@@ -95,10 +95,12 @@ int compare_terms(Machine *s, Value left, Value right) {
         return eldest_of(as_cell(left))->serial < eldest_of(as_cell(right))->serial ? -1 : 1;
     if (is_cell(left) || is_cell(right)) return is_cell(left) ? -1 : 1;
     if (is_compound(left) != is_compound(right)) return is_compound(left) ? 1 : -1;
-    if (is_compound(left) && arity_of(left) != arity_of(right)) return arity_of(left) < arity_of(right) ? -1 : 1;
+    if (is_compound(left) && arity_of(left) != arity_of(right))
+        return arity_of(left) < arity_of(right) ? -1 : 1;
     if (is_compound(left)) return compare_terms(s, as_compound(left)->name, as_compound(right)->name);
     if (is_atom(left) && is_atom(right)) return PyUnicode_Compare(text_of(s, left), text_of(s, right));
-    return both_small(left, right) ? compare_terms(s, left, right) : compare_in_python(s, "_compare", left, right);
+    return both_small(left, right) ? compare_terms(s, left, right)
+                                   : compare_in_python(s, "_compare", left, right);
 }
 
 bool same_held(const Box *left, const Box *right) {

@@ -69,7 +69,8 @@ static inline void add_to_free_list(Heap *heap, Object *object, size_t words) {
     heap->free[words] = object;
 }
 
-/* For an object that nothing refers to any more. Its memory is the next to be used, and so still in the cache. */
+/* For an object that nothing refers to any more. Its memory is the next to be used, and so still in the
+ * cache. */
 static inline void recycle(Machine *s, void *object, size_t bytes) {
     size_t words = bytes / sizeof(Value);
     if (words > SMALL_WORDS) return;

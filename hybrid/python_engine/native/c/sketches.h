@@ -3,7 +3,8 @@
 
 enum { MOST_PENDING = 256 };
 
-/* The constraints that shortcuts have woken. They reach the agenda only if something else must be done first. */
+/* The constraints that shortcuts have woken. They reach the agenda only if something else must be done first.
+ */
 typedef struct {
     Constraint **top, **bottom;
 } Pending;

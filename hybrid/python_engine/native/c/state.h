@@ -18,12 +18,25 @@ typedef uint64_t Value;
 _Static_assert(sizeof(void *) == sizeof(Value), "the native engine needs a 64-bit machine");
 
 typedef enum {
-    FREE, BLOCK,
-    CELL, COMPOUND, FLOAT, BIG_INTEGER, ATOM, STRING, FUNCTION,
+    FREE,
+    BLOCK,
+    CELL,
+    COMPOUND,
+    FLOAT,
+    BIG_INTEGER,
+    ATOM,
+    STRING,
+    FUNCTION,
     CONSTRAINT,
-    LABEL, JOINT, FIRING, CHECK,
-    BINDING, UNION,
-    READING, REMOVAL, PROPAGATION,
+    LABEL,
+    JOINT,
+    FIRING,
+    CHECK,
+    BINDING,
+    UNION,
+    READING,
+    REMOVAL,
+    PROPAGATION,
 } Type;
 
 typedef struct {
@@ -107,7 +120,7 @@ typedef struct {
     uint16_t kind;
     bool plain;        /* see plan.NotInHistory */
     uint32_t shortcut; /* while a sketch has removed it: twice the rule, plus 1 if the right side was bound */
-    Value args[]; /* then its key in each index of its kind */
+    Value args[];      /* then its key in each index of its kind */
 } Constraint;
 
 /* Also a PROPAGATION, the trail's entry for a permanent one. */
@@ -168,7 +181,8 @@ typedef struct {
 
 typedef struct Machine Machine;
 
-/* A task is `size` words on the agenda: its data, its owner, and on top the address of one of these plus 1. */
+/* A task is `size` words on the agenda: its data, its owner, and on top the address of one of these plus 1.
+ */
 typedef struct {
     void (*run)(Machine *s, int entry);
     int entry, size;

@@ -15,7 +15,8 @@ uint32_t count_older(const Value *constraints, uint32_t count, int64_t limit) {
 
 void sweep(List *constraints, bool are_members) {
     uint32_t live = 0;
-    for (uint32_t at = 0; at < constraints->count; at++) live += is_live(as_constraint(constraints->items[at]));
+    for (uint32_t at = 0; at < constraints->count; at++)
+        live += is_live(as_constraint(constraints->items[at]));
     if (2 * live > constraints->count) return;
     live = 0;
     for (uint32_t at = 0; at < constraints->count; at++) {
@@ -76,7 +77,8 @@ void rejoin_classes(Machine *s, Constraint *c) {
     for (int at = 0; at < kind->watched_count; at++) {
         Value term = c->args[kind->watched[at]], value = deref(term);
         if (is_open(value)) watch(s, c, term);
-        else if (is_cell(value) && watchers_of(as_cell(value)) != &as_cell(term)->own) enlist(s, watchers_of(as_cell(value)), c);
+        else if (is_cell(value) && watchers_of(as_cell(value)) != &as_cell(term)->own)
+            enlist(s, watchers_of(as_cell(value)), c);
     }
 }
 

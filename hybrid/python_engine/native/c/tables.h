@@ -37,7 +37,9 @@ static inline Slot *slot_of(const Index *index, uint64_t key) {
     return &index->slots[at];
 }
 
-static inline Bucket *bucket_in(const Slot *slot) { return slot->content & 1 ? (Bucket *)(slot->content - 1) : NULL; }
+static inline Bucket *bucket_in(const Slot *slot) {
+    return slot->content & 1 ? (Bucket *)(slot->content - 1) : NULL;
+}
 
 INLINE uint64_t *key_in(Constraint *c, int number) {
     const Kind *kind = &KINDS[INDEXES[number].kind];
@@ -61,7 +63,8 @@ INLINE void unfile_from(Machine *s, Constraint *c, int number) {
 
 INLINE Constraint *new_constraint(Machine *s, int kind, const Value *args, Record *cause) {
     int arity = KINDS[kind].arity;
-    Constraint *c = allocate(s, CONSTRAINT, sizeof(Constraint) + (arity + KINDS[kind].index_count) * sizeof(Value));
+    Constraint *c =
+        allocate(s, CONSTRAINT, sizeof(Constraint) + (arity + KINDS[kind].index_count) * sizeof(Value));
     c->id = ++s->serial;
     c->cause = cause;
     c->history = NULL;
@@ -72,7 +75,9 @@ INLINE Constraint *new_constraint(Machine *s, int kind, const Value *args, Recor
     return c;
 }
 
-static inline bool is_due_a_sweep(const List *list) { return is_power_of_two(list->count) && list->count >= FIRST_SWEEP; }
+static inline bool is_due_a_sweep(const List *list) {
+    return is_power_of_two(list->count) && list->count >= FIRST_SWEEP;
+}
 
 INLINE void add_member(Machine *s, int kind, Constraint *c) {
     List *members = &s->tables[kind].members;
@@ -123,7 +128,9 @@ static inline Candidates lookup(Machine *s, int number, uint64_t key) {
     return (Candidates){bucket->items, bucket->count};
 }
 
-static inline bool has_short_watch(Value v) { return is_cell(v) && watchers_of(as_cell(v))->count <= SHORT_WATCH; }
+static inline bool has_short_watch(Value v) {
+    return is_cell(v) && watchers_of(as_cell(v))->count <= SHORT_WATCH;
+}
 
 static inline Candidates watching(Value root) {
     List *watchers = watchers_of(as_cell(root));

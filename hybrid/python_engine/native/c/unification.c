@@ -9,7 +9,9 @@ static Record *new_check(Machine *s, Value left, Value right, Record *cause) {
     return &check->record;
 }
 
-void fail(Machine *s, Record *cause, Value left, Value right) { s->conflict = new_check(s, left, right, cause); }
+void fail(Machine *s, Record *cause, Value left, Value right) {
+    s->conflict = new_check(s, left, right, cause);
+}
 
 static Record *keep(Machine *s, Value left, Value right, Record *cause) {
     if (!s->recording || left == right || !(is_cell(left) || is_cell(right))) return cause;
@@ -66,7 +68,8 @@ static __attribute__((noinline)) void pass_on_watchers(Machine *s, Cell *root, V
     const List *watchers = watchers_of(root);
     for (uint32_t next = 0; next < watchers->count; next++) {
         Constraint *c = as_constraint(watchers->items[next]);
-        for (uint32_t at = 0; is_live(c) && at < inner.count; at++) watch_cell(s, c, as_cell(inner.items[at]));
+        for (uint32_t at = 0; is_live(c) && at < inner.count; at++)
+            watch_cell(s, c, as_cell(inner.items[at]));
     }
 }
 
@@ -144,7 +147,8 @@ void unify(Machine *s, Value left, Value right, Record *cause) {
         else join(s, as_cell(left), as_cell(right), as_cell(x), as_cell(y), cause);
     } else if (is_cell(x) || is_cell(y)) {
         bool ordered = is_cell(x);
-        bind(s, as_cell(ordered ? left : right), ordered ? right : left, as_cell(ordered ? x : y), ordered ? y : x, cause);
+        bind(s, as_cell(ordered ? left : right), ordered ? right : left, as_cell(ordered ? x : y),
+             ordered ? y : x, cause);
     } else if (is_object(x | y)) {
         List todo = {0};
         push_triple(s, &todo, left, right, cause);
