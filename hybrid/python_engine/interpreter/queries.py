@@ -18,7 +18,7 @@ from hybrid.python_engine.runtime.module import HandlerModule
 from hybrid.python_engine.runtime.records import Cause
 from hybrid.python_engine.runtime.state import Constraint, Machine, Table, Task
 from hybrid.python_engine.runtime.tables import discard, remove, store, unstored
-from hybrid.python_engine.runtime.unification import chain, equate
+from hybrid.python_engine.runtime.unification import equate
 
 _GOAL = Var("Goal")
 _SOURCE = Rule(None, (Head("goal", (_GOAL,), removed=True),), "true", _GOAL, Position("<goal>", 1), "")
@@ -33,11 +33,6 @@ def plain_inputs(module: HandlerModule, goal: Value) -> list[Task] | None:
         return None
     inputs = [each if type(each) is Term else Term(each) for each in inputs_of(goal)]
     return [(posts.get((each.name, len(each.args)), equate), *each.args) for each in inputs]
-
-
-def post_inputs(s: Machine, task: Task) -> Task:
-    _, k, cause, inputs = task
-    return chain([(function, None, cause, *args) for function, *args in inputs], k)
 
 
 def post_goal(s: Machine, task: Task) -> Task:

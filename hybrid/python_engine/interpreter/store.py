@@ -15,14 +15,14 @@ from hybrid.language.terms import Term, Value
 from hybrid.language.writer import write_term
 from hybrid.python_engine.boundary import label_list
 from hybrid.python_engine.compiler.plan import RulePlan
-from hybrid.python_engine.interpreter.queries import plain_inputs, post_goal, post_inputs
+from hybrid.python_engine.interpreter.queries import plain_inputs, post_goal
 from hybrid.python_engine.prolog_errors import GoalError, HaltError
 from hybrid.python_engine.runtime.choices import BACKTRACK, cut, offer
 from hybrid.python_engine.runtime.engine import RuleStore
 from hybrid.python_engine.runtime.module import HandlerModule
 from hybrid.python_engine.runtime.records import Cause, Label
 from hybrid.python_engine.runtime.state import Machine, Task, TaskFunction
-from hybrid.python_engine.runtime.transactions import open_input
+from hybrid.python_engine.runtime.transactions import open_input, post_inputs
 from hybrid.python_engine.store import Labels
 
 if TYPE_CHECKING:

@@ -32,6 +32,7 @@ from hybrid.python_engine.runtime.transactions import (
     finish_regardless,
     frames_rest_on,
     open_input,
+    post_inputs,
     roll_back_to,
 )
 from hybrid.python_engine.runtime.unification import equate, tasks_of
@@ -247,8 +248,7 @@ class RuleStore(Store):
             cause = open_input(s, labels)
             k: Task = (function, None, cause) + args  # noqa: RUF005 (unpacking is slower)
             if s.conflict is not None:
-                is_conjunction = bool(args) and type(args[0]) is list  # its parts wait as separate inputs
-                s.waiting += tasks_of(function(s, k)) if is_conjunction else [k]
+                s.waiting += tasks_of(function(s, k)) if function is post_inputs else [k]
             elif self._watchful:
                 self._work(k)
                 cut(s, 0)

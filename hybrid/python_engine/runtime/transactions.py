@@ -8,9 +8,10 @@ from collections.abc import Callable, Hashable, Sequence
 from hybrid.errors import HybridError
 from hybrid.python_engine.runtime.premises import premises_of
 from hybrid.python_engine.runtime.records import Cause, Joint, Label, Record
-from hybrid.python_engine.runtime.state import Machine
+from hybrid.python_engine.runtime.state import Machine, Task
 from hybrid.python_engine.runtime.tables import drop_indexes, remove
 from hybrid.python_engine.runtime.trail import undo
+from hybrid.python_engine.runtime.unification import chain
 
 NO_PREMISES: list[Record] = []
 
@@ -54,6 +55,12 @@ def open_input(s: Machine, values: Sequence[Hashable]) -> Cause:
     if s.lazy:
         s.frames.append((cause, mark))  # type: ignore[arg-type]
     return cause
+
+
+def post_inputs(s: Machine, task: Task) -> Task:
+    """Several inputs with one cause. On an inconsistent store, each waits by itself."""
+    _, k, cause, inputs = task
+    return chain([(function, None, cause, *args) for function, *args in inputs], k)
 
 
 def _new_label(s: Machine, value: Hashable, frame: int) -> Label:
