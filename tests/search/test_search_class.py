@@ -212,6 +212,20 @@ def test_a_strategy_of_ones_own_gets_orders_enumeration_and_explanations(finite,
         assert sorted(search.solutions()) == sorted(problem.solutions(problem.constraints))
 
 
+def test_a_strategy_of_ones_own_may_use_any_undocumented_name(store):
+    names = {name for name in dir(Strategy(store, [])) if not name.startswith("_")}
+    assert names == {
+        "label",
+        "unlabel",
+        "store",
+        "variables",
+        "has_value",
+        "assign",
+        "retract",
+        "retract_all",
+    }
+
+
 def test_a_strategy_can_be_extended_in_plain_python(store, strategy):
     dead_ends = []
 

@@ -31,11 +31,11 @@ class Analysis:
         """Why the rules gave that variable its value, or failed."""
         places, labels = self._grounds(place)
         search = self._search
-        reason = Reason([search.places[each] for each in places], 0)
+        reason = Reason([search._places[each] for each in places], 0)
         for label in labels:
-            variable = search.variable_of(label)
+            variable = search._variable_of(label)
             if variable is None:
-                reason.labels |= search.memory.bit_of(label)
+                reason.labels |= search._memory.bit_of(label)
             else:
                 reason.variables.append(variable)
         if len(reason.variables) > len(places):  # the engines list labels in different orders
@@ -94,7 +94,7 @@ class Analysis:
                 self._labels |= self._labels_behind(variable)
             elif variable.mark != self._mark:
                 variable.mark = self._mark
-                self._search.ordering.bump(variable)
+                self._search._ordering.bump(variable)
                 self._trail.free.promote(variable)
                 if variable.level == level:
                     count += 1

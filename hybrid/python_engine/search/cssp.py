@@ -19,7 +19,7 @@ def cssp(strategy: Strategy, poll: Callable[[], None], after_solution: bool) -> 
     """
     n = len(strategy.variables)
     i = strategy.unlabel(n) if after_solution else 0
-    reorders = not strategy.ordering.is_static
+    reorders = not strategy._ordering.is_static
     advanced = not after_solution
     rounds_to_poll: i64 = 0
     while 0 <= i < n:
@@ -28,7 +28,7 @@ def cssp(strategy: Strategy, poll: Callable[[], None], after_solution: bool) -> 
             rounds_to_poll = ROUNDS_BETWEEN_POLLS
         rounds_to_poll -= 1
         if reorders and advanced:
-            strategy.select(i)
+            strategy._select(i)
         j = strategy.label(i)
         advanced = i != j
         i = j if advanced else strategy.unlabel(i)

@@ -36,9 +36,9 @@ class DynamicBacktracking(LookBack):
         # The paper drops this variable from the list. It has to stay, just behind the culprit.
         return self.leave_dead_end(self.unlabelled[-1]) if self.unlabelled else self.leave_solution()
 
-    def select(self, i: int) -> None:
+    def _select(self, i: int) -> None:
         if not self.has_value(self.unlabelled[-1]):
-            chosen = self.choose(self.unlabelled[::-1])
+            chosen = self._choose(self.unlabelled[::-1])
             self.unlabelled.remove(chosen)
             self.unlabelled.append(chosen)
 

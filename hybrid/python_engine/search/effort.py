@@ -66,10 +66,10 @@ class Effort:
         strategy = self._strategy
         seconds, firings = self._spent()
         return Statistics(
-            steps=strategy.steps if strategy else 0,
-            assignments=strategy.clock if strategy else 0,
-            conflicts=strategy.conflicts if strategy else 0,
-            restarts=strategy.restarts if strategy else 0,
+            steps=strategy._steps if strategy else 0,
+            assignments=strategy._clock if strategy else 0,
+            conflicts=strategy._conflicts if strategy else 0,
+            restarts=strategy._restarts if strategy else 0,
             firings=firings,
             nogoods=len(self._setup.memory.lessons),
             solutions=self._solutions,
@@ -101,16 +101,16 @@ class Effort:
             while self._search(strategy, after_solution):
                 after_solution = True
                 values = self._read_solution()
-                if not strategy.repeats_a_solution():
+                if not strategy._repeats_a_solution():
                     self._solutions += 1
                     yield values
-            self.explanation = frozenset(strategy.explanation)
+            self.explanation = frozenset(strategy._explanation)
             if self._remembers and not self._solutions:
                 memory.refutation = memory.bits_of(self.explanation)
         finally:
             try:
                 if self._remembers:
-                    strategy.remember()
+                    strategy._remember()
             finally:
                 # All of them, since an interrupt may have come between a call and its bookkeeping.
                 with store._limited_to():
@@ -121,15 +121,15 @@ class Effort:
         setup, last = self._setup, self._strategy
         strategy = setup.strategy(setup.store, setup.variables)
         if last is not None:
-            strategy.steps, strategy.clock = last.steps, last.clock
-            strategy.conflicts, strategy.restarts = last.conflicts, last.restarts
-        strategy.max_steps = self._max_steps
-        strategy.prepare(setup.memory, setup.ordering)
+            strategy._steps, strategy._clock = last._steps, last._clock
+            strategy._conflicts, strategy._restarts = last._conflicts, last._restarts
+        strategy._max_steps = self._max_steps
+        strategy._prepare(setup.memory, setup.ordering)
         self._strategy = strategy
         return strategy
 
     def _search(self, strategy: Strategy, after_solution: bool) -> bool:
-        strategy.cost, strategy.ceiling = self._cost, self.best
+        strategy._cost, strategy._ceiling = self._cost, self.best
         with self.time_limit():
             return cssp(strategy, self._poll, after_solution)
 

@@ -28,40 +28,40 @@ class Learning(Strategy):
     deleted, so each step costs the store what popping a trail costs.
     """
 
-    def recall(self) -> None:
-        self.trail = Trail(self.places, self.memory.lessons)
+    def _recall(self) -> None:
+        self.trail = Trail(self._places, self._memory.lessons)
         self.analysis = Analysis(self, self.trail)
         self.newly_bound: Callable[[int], list[int]] = self.store._newly_bound
         self.conflict: Reason | None = None
-        self.restart_at = self.conflicts + RESTART_UNIT
+        self.restart_at = self._conflicts + RESTART_UNIT
         self.forgetting_wait = FIRST_FORGETTING
         self.forget_at = FIRST_FORGETTING
         self.start()
 
     def start(self) -> None:
         """Enter the values that the problem itself gives."""
-        self.store._track(*[variable.var for variable in self.places])
+        self.store._track(*[variable.var for variable in self._places])
         self.trail.start()
-        for variable in self.places:
+        for variable in self._places:
             # A compound value may be put together from several bindings, which `_grounds` does not follow.
-            if self.has_value(variable) and type(value := self.value(variable.var)) in ATOMIC_TYPES:
+            if self.has_value(variable) and type(value := self._value(variable.var)) in ATOMIC_TYPES:
                 self.trail.enter(variable, variable.domain.choice_of(value), DERIVED)
 
     def label(self, i: int) -> int:
-        self.conflict = self.propagate() if self.is_consistent() else self.analysis.grounds(CONFLICT)
-        if self.conflict is None and len(self.trail.entries) < len(self.places):
+        self.conflict = self.propagate() if self._is_consistent() else self.analysis.grounds(CONFLICT)
+        if self.conflict is None and len(self.trail.entries) < len(self._places):
             variable = self.next_variable()
-            self.conflict = self.give(variable, self.ordering.arrange(variable), DECIDED) or self.propagate()
+            self.conflict = self.give(variable, self._ordering.arrange(variable), DECIDED) or self.propagate()
         return len(self.trail.entries) if self.conflict is None else i
 
     def unlabel(self, i: int) -> int:
         if self.conflict is None:
             return self.leave_solution()
-        self.conflicts += 1
+        self._conflicts += 1
         lesson = self.analysis.lesson_from(self.conflict)
-        self.ordering.decay()
+        self._ordering.decay()
         if not lesson.literals:
-            self.explanation = self.memory.labels_in(lesson.labels)
+            self._explanation = self._memory.labels_in(lesson.labels)
             return EXHAUSTED
         unit_at = lesson.literals[1].variable.level if len(lesson.literals) > 1 else 0
         self.keep(lesson)
@@ -73,7 +73,7 @@ class Learning(Strategy):
         self.retract_all(self.trail.undo_above(level))
         if level >= unit_at:
             self.trail.exclude(lesson)
-        if self.conflicts >= self.forget_at:
+        if self._conflicts >= self.forget_at:
             self.forget()
         return len(self.trail.entries)
 
@@ -87,12 +87,12 @@ class Learning(Strategy):
         self.start()
         return 0
 
-    def select(self, i: int) -> None:
+    def _select(self, i: int) -> None:
         """`label` chooses for itself, once the lessons have been applied."""
 
     def next_variable(self) -> Variable:
-        if not (self.ordering.ranks_variables or self.ordering.keeps_variables):
-            return self.ordering.pick([variable for variable in self.places if variable.level == NO_LEVEL])
+        if not (self._ordering.ranks_variables or self._ordering.keeps_variables):
+            return self._ordering.pick([variable for variable in self._places if variable.level == NO_LEVEL])
         variable = self.trail.free.pop()
         while variable.level != NO_LEVEL:
             variable = self.trail.free.pop()
@@ -113,46 +113,46 @@ class Learning(Strategy):
         for choice in choices:
             if variable.literals[choice].excluded_by is None:
                 first_rank = len(self.trail.entries)
-                self.clock += 1
+                self._clock += 1
                 self.trail.enter(variable, choice, origin)
-                self.equal(variable.var, variable.domain.values[choice], variable)
+                self._equal(variable.var, variable.domain.values[choice], variable)
                 return self.follow_store(first_rank, variable)
         return self.analysis.exclusions(variable)
 
     def follow_store(self, first_rank: int, assigned: Variable) -> Reason | None:
         """Enter the values that the rules derived from an assignment. Return any conflict."""
         for place in self.newly_bound(first_rank):
-            variable = self.places[place]
+            variable = self._places[place]
             if variable.level == NO_LEVEL:
-                choice = variable.domain.choice_of(self.value(variable.var))
+                choice = variable.domain.choice_of(self._value(variable.var))
                 if choice < 0:
                     return self.analysis.grounds(place)
                 self.trail.enter(variable, choice, DERIVED)
-        if self.cost is not None:
-            self.enforce_ceiling(self.cost, assigned)
-        return None if self.is_consistent() else self.analysis.grounds(CONFLICT)
+        if self._cost is not None:
+            self._enforce_ceiling(self._cost, assigned)
+        return None if self._is_consistent() else self.analysis.grounds(CONFLICT)
 
     def keep(self, lesson: Lesson) -> None:
-        self.memory.lessons.append(lesson)
+        self._memory.lessons.append(lesson)
         self.trail.watch(lesson)
 
     def is_time_to_restart(self) -> bool:
-        if self.conflicts < self.restart_at:
+        if self._conflicts < self.restart_at:
             return False
-        self.restarts += 1
-        self.restart_at = self.conflicts + RESTART_UNIT * luby(self.restarts + 1)
+        self._restarts += 1
+        self.restart_at = self._conflicts + RESTART_UNIT * luby(self._restarts + 1)
         return True
 
     def forget(self) -> None:
         """Drop the half of the lessons with most glue, the older first. Those that forbid a solution stay."""
         self.forgetting_wait += FORGETTING_GROWTH
-        self.forget_at = self.conflicts + self.forgetting_wait
-        lessons = self.memory.lessons
+        self.forget_at = self._conflicts + self.forgetting_wait
+        lessons = self._memory.lessons
         doubtful = [lesson for lesson in lessons if lesson.glue > LASTING_GLUE]
         doubtful.sort(key=_glue_of, reverse=True)
         dropped = set(doubtful[: len(doubtful) // 2])
-        self.memory.lessons = [lesson for lesson in lessons if lesson not in dropped]
-        self.trail.watch_only(self.memory.lessons)
+        self._memory.lessons = [lesson for lesson in lessons if lesson not in dropped]
+        self.trail.watch_only(self._memory.lessons)
 
 
 def luby(position: int) -> int:

@@ -25,7 +25,7 @@ class LookBack(Strategy):
     def __init__(self, store: Store, variables: list[Variable]) -> None:
         super().__init__(store, variables)
         self.explain: Callable[[], frozenset[Hashable]] = store.explanation
-        self.collects_labels = False  # the nogoods carry them
+        self._collects_labels = False  # the nogoods carry them
         self.lessons: dict[Literal, Lesson] = {}  # from earlier searches, by the value that each rules out
         for variable in variables:
             variable.in_union = False
@@ -52,14 +52,14 @@ class LookBack(Strategy):
         return False
 
     def leave_dead_end(self, variable: Variable) -> int:
-        nogood = Nogood(self.clock)
+        nogood = Nogood(self._clock)
         nogood.absorb(variable.eliminated)
         return self.leave(nogood)
 
     def leave_solution(self) -> int:
-        nogood = Nogood(self.clock)
+        nogood = Nogood(self._clock)
         nogood.assignments = [variable for variable in self.variables if variable.is_assigned()]
-        nogood.add_user_label(self.memory.temporary)
+        nogood.add_user_label(self._memory.temporary)
         return self.leave(nogood)
 
     def leave(self, nogood: Nogood) -> int:
@@ -68,24 +68,24 @@ class LookBack(Strategy):
             culprit = nogood.pop_newest()
             culprit.eliminated[culprit.choice] = nogood
             i = self.retreat(culprit)
-            if self.is_consistent():
+            if self._is_consistent():
                 return i
             nogood = self.conflict(None)  # the deletion uncovered another
-        self.explanation.update(nogood.user_labels or ())
+        self._explanation.update(nogood.user_labels or ())
         return EXHAUSTED
 
     def conflict(self, without: Variable | None) -> Nogood:
         """The store's explanation, less one assignment."""
-        nogood = Nogood(self.clock)
+        nogood = Nogood(self._clock)
         for label in self.explain():
-            variable = self.variable_of(label)
+            variable = self._variable_of(label)
             if variable is None:
                 nogood.add_user_label(label)
             elif variable is not without:
                 nogood.assignments.append(variable)
         return nogood
 
-    def repeats_a_solution(self) -> bool:
+    def _repeats_a_solution(self) -> bool:
         """Propagation can bring back a value that was ruled out because its solutions were all found."""
         for variable in self.variables:
             nogood = variable.eliminated[variable.choice]
@@ -93,23 +93,23 @@ class LookBack(Strategy):
                 return True
         return False
 
-    def recall(self) -> None:
-        self.lessons = {lesson.literals[0]: lesson for lesson in self.memory.lessons}
+    def _recall(self) -> None:
+        self.lessons = {lesson.literals[0]: lesson for lesson in self._memory.lessons}
 
     def recalled(self, literal: Literal) -> Nogood | None:
         """The value's nogood from an earlier search, if the same assignments have been made again."""
         lesson = self.lessons.get(literal)
         if lesson is None:
             return None
-        nogood = Nogood(self.clock)
+        nogood = Nogood(self._clock)
         for other in lesson.literals[1:]:
             if not other.variable.is_assigned() or other.variable.choice != other.choice:
                 return None
             nogood.assignments.append(other.variable)
-        nogood.user_labels = self.memory.labels_in(lesson.labels)
+        nogood.user_labels = self._memory.labels_in(lesson.labels)
         return nogood
 
-    def remember(self) -> None:
+    def _remember(self) -> None:
         """As in the paper, a value has one nogood at most: the latest."""
         for variable in self.variables:
             variable.make_literals()
@@ -117,6 +117,6 @@ class LookBack(Strategy):
             for literal, nogood in zip(variable.literals, variable.eliminated):  # noqa: B905 (compiled inline)
                 if nogood is not None and nogood.stands():
                     others = [other.literals[other.choice] for other in nogood.assignments]
-                    labels = self.memory.bits_of(nogood.user_labels or ())
+                    labels = self._memory.bits_of(nogood.user_labels or ())
                     self.lessons[literal] = Lesson([literal, *others], labels)
-        self.memory.lessons = list(self.lessons.values())
+        self._memory.lessons = list(self.lessons.values())

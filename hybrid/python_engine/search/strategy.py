@@ -26,34 +26,34 @@ class Strategy:
     """One search of one store, which is consistent at the start. A step is one deletion.
 
     A strategy of your own defines `label` and `unlabel`, with `variables`, `has_value`, `assign`, `retract`
-    and `retract_all`. The rest is internal.
+    and `retract_all`. The underscored members are for the modules of this package.
     """
 
-    memory: Memory
-    ordering: Ordering
+    _memory: Memory
+    _ordering: Ordering
 
     def __init__(self, store: Store, variables: list[Variable]) -> None:
         self.store = store
-        self.places = variables  # in the caller's order
+        self._places = variables  # in the caller's order
         self.variables = variables[:]  # in the order of labelling
         for variable in variables:
             variable.index, variable.assigned_at, variable.tried = variable.place, UNASSIGNED, 0
-        self.steps: i64 = 0
-        self.max_steps: i64 = NO_STEP_LIMIT
-        self.clock: i64 = 0  # the paper's `cntr`
-        self.conflicts: i64 = 0
-        self.restarts = 0
-        self.explanation: set[Hashable] = set()  # once exhausted: the user's labels that leave no solution
-        self.collects_labels = bool(store.labels())
-        self.studies_conflicts = False
-        self.cost: Var | None = None  # must stay below `ceiling`
-        self.ceiling: Value = 0
+        self._steps: i64 = 0
+        self._max_steps: i64 = NO_STEP_LIMIT
+        self._clock: i64 = 0  # the paper's `cntr`
+        self._conflicts: i64 = 0
+        self._restarts = 0
+        self._explanation: set[Hashable] = set()  # once exhausted: the user's labels that leave no solution
+        self._collects_labels = bool(store.labels())
+        self._studies_conflicts = False
+        self._cost: Var | None = None  # must stay below `_ceiling`
+        self._ceiling: Value = 0
         # Looking a method up would cost as much as calling it.
-        self.equal: Callable[[Var, Value, object], object] = store.equal
-        self.delete: Callable[..., object] = store.delete
-        self.is_consistent: Callable[[], bool] = store.is_consistent
-        self.is_bound: Callable[[Var], bool] = store.is_bound
-        self.value: Callable[[Var], Value] = store.value
+        self._equal: Callable[[Var, Value, object], object] = store.equal
+        self._delete: Callable[..., object] = store.delete
+        self._is_consistent: Callable[[], bool] = store.is_consistent
+        self._is_bound: Callable[[Var], bool] = store.is_bound
+        self._value: Callable[[Var], Value] = store.value
 
     def label(self, i: int) -> int:
         """Give the i-th variable a value that leaves the store consistent and return i + 1, or return i."""
@@ -72,91 +72,91 @@ class Strategy:
         A variable bound to anything else is labelled like a free one. The store then refuses the values
         that do not fit, and explains why.
         """
-        return self.is_bound(variable.var) and variable.domain.holds(self.value(variable.var))
+        return self._is_bound(variable.var) and variable.domain.holds(self._value(variable.var))
 
     def assign(self, variable: Variable, choice: int) -> bool:
         """Give it the value at this position of its domain. Return whether the store is consistent."""
-        self.clock += 1
-        variable.assigned_at = self.clock
+        self._clock += 1
+        variable.assigned_at = self._clock
         variable.choice = choice
-        self.equal(variable.var, variable.domain.values[choice], variable)
-        if self.cost is not None:
-            self.enforce_ceiling(self.cost, variable)
-        if self.is_consistent():
+        self._equal(variable.var, variable.domain.values[choice], variable)
+        if self._cost is not None:
+            self._enforce_ceiling(self._cost, variable)
+        if self._is_consistent():
             return True
-        self.conflicts += 1
-        if self.studies_conflicts:
-            self.study_conflict()
+        self._conflicts += 1
+        if self._studies_conflicts:
+            self._study_conflict()
         return False
 
     def retract(self, variable: Variable) -> None:
         _count_step(self)
         variable.assigned_at = UNASSIGNED
-        self.delete(variable)
+        self._delete(variable)
 
     def retract_all(self, variables: list[Variable]) -> None:
         """Delete several assignments in one step."""
         _count_step(self)
         for variable in variables:
             variable.assigned_at = UNASSIGNED
-        self.delete(*variables)
+        self._delete(*variables)
 
-    def variable_of(self, label: object) -> Variable | None:
+    def _variable_of(self, label: object) -> Variable | None:
         """Whose assignment has this label. That of an enclosing search counts as a label of the user."""
         if (
             isinstance(label, Variable)
-            and label.place < len(self.places)
-            and self.places[label.place] is label
+            and label.place < len(self._places)
+            and self._places[label.place] is label
         ):
             return label
         return None
 
-    def study_conflict(self) -> None:
+    def _study_conflict(self) -> None:
         """The labels of all the conflicts together explain why a complete search found nothing."""
         for label in self.store.explanation():
-            variable = self.variable_of(label)
+            variable = self._variable_of(label)
             if variable is not None:
-                self.ordering.bump(variable)
-            elif self.collects_labels:
-                self.explanation.add(label)
-        self.ordering.decay()
+                self._ordering.bump(variable)
+            elif self._collects_labels:
+                self._explanation.add(label)
+        self._ordering.decay()
 
-    def enforce_ceiling(self, cost: Var, assigned: Variable) -> None:
+    def _enforce_ceiling(self, cost: Var, assigned: Variable) -> None:
         """Turn a cost that is too high into a conflict, which the store then explains like any other."""
-        value = self.value(cost)
-        if isinstance(value, int | float) and value >= self.ceiling and self.is_consistent():
-            self.equal(cost, "too high", {assigned, self.memory.temporary})
+        value = self._value(cost)
+        if isinstance(value, int | float) and value >= self._ceiling and self._is_consistent():
+            self._equal(cost, "too high", {assigned, self._memory.temporary})
 
-    def select(self, i: int) -> None:
+    def _select(self, i: int) -> None:
         """Bring the variable that the ordering prefers to position i, which the search has just reached."""
         first = self.variables[i]
         if not self.has_value(first):
-            chosen = self.choose(self.variables[i:])
+            chosen = self._choose(self.variables[i:])
             self.variables[i], self.variables[chosen.index] = chosen, first
             first.index, chosen.index = chosen.index, i
 
-    def choose(self, waiting: list[Variable]) -> Variable:
+    def _choose(self, waiting: list[Variable]) -> Variable:
         """The variable to label next, with its choices arranged. The first of those waiting is free."""
         chosen = waiting[0]
-        if not self.ordering.keeps_variables:
+        if not self._ordering.keeps_variables:
             free = [variable for variable in waiting if not self.has_value(variable)]
-            chosen = self.ordering.pick(sorted(free, key=place_of))
-        chosen.choices = self.ordering.arrange(chosen)
+            chosen = self._ordering.pick(sorted(free, key=place_of))
+        chosen.choices = self._ordering.arrange(chosen)
         return chosen
 
-    def prepare(self, memory: Memory, ordering: Ordering) -> None:
-        self.memory = memory
-        self.ordering = ordering
-        self.studies_conflicts = self.collects_labels or ordering.ranks_variables or ordering.ranks_values
-        self.recall()
+    def _prepare(self, memory: Memory, ordering: Ordering) -> None:
+        self._memory = memory
+        self._ordering = ordering
+        self._studies_conflicts = self._collects_labels or ordering.ranks_variables or ordering.ranks_values
+        self._recall()
 
-    def recall(self) -> None:
+    def _recall(self) -> None:
         """Take up the memory's lessons."""
 
-    def remember(self) -> None:
+    def _remember(self) -> None:
         """Leave what is worth keeping in the memory. The search's assignments are still in the store."""
 
-    def repeats_a_solution(self) -> bool:
+    def _repeats_a_solution(self) -> bool:
         """Whether the solution in the store was found before. Each variable's `choice` is up to date."""
         return False
 
@@ -166,6 +166,6 @@ def place_of(variable: Variable) -> int:
 
 
 def _count_step(strategy: Strategy) -> None:
-    if strategy.steps == strategy.max_steps:
+    if strategy._steps == strategy._max_steps:
         raise StepLimitError("the search passed its limit on steps")
-    strategy.steps += 1
+    strategy._steps += 1
