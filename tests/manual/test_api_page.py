@@ -56,9 +56,9 @@ def test_the_members_of(name):
 
 
 def test_the_members_of_a_strategy():
-    """The built-in strategies share more members, which the page declares internal."""
+    """A compiled class has no source to read its attributes from, so this looks at an object."""
     strategy = hybrid.Strategy(hybrid.Handler.parse("").store("python"), [])
-    assert {"label", "unlabel"} < names("`Strategy`") <= set(dir(strategy))
+    assert names("`Strategy`") == {name for name in dir(strategy) if not name.startswith("_")}
 
 
 @pytest.mark.parametrize("name", ["hybrid", "hybrid.rules", *sorted(CLASSES.keys() - {"Strategy"})])
