@@ -6,6 +6,7 @@ A journal is JSON lines: the sweep's settings, then the runs. A line that a kill
 import fcntl
 import hashlib
 import json
+import math
 import os
 import sys
 import warnings
@@ -148,7 +149,7 @@ def _read_entries(file: Path, entries: dict[int, str], runs: list[Run]) -> dict[
             entry = json.loads(line)
             run = planned[tuple(entry[name] for name in _KEY_FIELDS)]
             outcome = _outcome(entry)
-        except (ValueError, LookupError, TypeError):
+        except (ValueError, LookupError, TypeError, OverflowError):
             warnings.warn(
                 f"{file}:{number}: damaged line; its run is done again", HybridWarning, stacklevel=2
             )
@@ -159,6 +160,9 @@ def _read_entries(file: Path, entries: dict[int, str], runs: list[Run]) -> dict[
 
 
 def _outcome(entry: dict[str, Any]) -> Outcome:
+    figures = [entry[name] for name in ("steps", "seconds", "peak_bytes") if entry[name] is not None]
+    if not all(0 <= float(figure) < math.inf for figure in figures):  # json reads NaN and Infinity
+        raise ValueError(figures)
     fields = {name: None if entry[name] is None else read(entry[name]) for name, read in _READERS.items()}
     outcome = Outcome(entry["status"], **fields)
     if outcome.status not in get_args(Status) or (

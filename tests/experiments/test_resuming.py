@@ -1,4 +1,5 @@
 import json
+import math
 import signal
 import subprocess
 import sys
@@ -52,7 +53,18 @@ def test_only_the_missing_runs_are_done(run_sweep, executed, saved):
     assert "4 of 4 runs are done" in run_sweep("--resume").err
 
 
-@pytest.mark.parametrize("damage", [{"status": "fine"}, {"steps": None}, {"seconds": "x"}, {"machine": 3}])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"status": "fine"},
+        {"steps": None},
+        {"steps": math.inf},
+        {"seconds": "x"},
+        {"seconds": math.nan},
+        {"seconds": -1},
+        {"machine": 3},
+    ],
+)
 def test_a_damaged_run_is_not_believed(run_sweep, executed, saved, damage):
     run_sweep()
     keep_runs(saved, 3, tail=json.dumps(json.loads(saved.read_text().splitlines()[4]) | damage))
