@@ -255,3 +255,15 @@ def test_a_goal_and_its_failed_branches():
     assert derivation.labels == store.explanation() == {"veto", "three", "choice"}
     assert {step.kind for step in derivation.steps} == {"input", "goal", "conclusion"}
     assert "(used by a failed branch)  given by 'veto'" in str(derivation)
+
+
+def test_equations_are_listed_from_left_to_right_wherever_a_deletion_leaves_the_top(new_store):
+    store = new_store("leq")
+    a, b, c, e, f = store.vars("A B C E F")
+    store.equal(b, f, by=1)
+    store.equal(b, a, by={"p", "q"})
+    store.equal(a, f, by="p")
+    store.equal(e, f, by="q")
+    store.equal(e, c, by="r")
+    assert [step.labels for step in store.why(e, a, minimal=True).steps[:2]] == [{"q"}, {"p"}]
+    assert [step.labels for step in store.why(a, e, minimal=True).steps[:2]] == [{"p"}, {"q"}]

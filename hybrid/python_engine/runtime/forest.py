@@ -43,14 +43,14 @@ def path_to_top(term: Value) -> list[Edge]:
 
 
 def path_between(left: Value, right: Value) -> list[Edge]:
-    """For terms in different trees, the paths from both to their values."""
+    """From left to right, wherever the top is. For terms in different trees, the paths from both to their values."""
     if left is right:
         return []
     mine, theirs = path_to_top(left), path_to_top(right)
     while mine and theirs and mine[-1] is theirs[-1]:
         mine.pop()
         theirs.pop()
-    return mine + theirs
+    return mine + theirs[::-1]
 
 
 def share_a_tree(left: Value, right: Value) -> bool:

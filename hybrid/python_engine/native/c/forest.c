@@ -28,7 +28,7 @@ bool share_a_tree(Value left, Value right) {
     return left && right && is_cell(left) && is_cell(right) && top_variable(left) == top_variable(right);
 }
 
-/* The path from the left term, then that from the right one. */
+/* From left to right, wherever the top is. */
 void edges_between(Machine *s, Value left, Value right, List *edges) {
     SCRATCH(theirs);
     uint32_t start = edges->count;
@@ -36,7 +36,7 @@ void edges_between(Machine *s, Value left, Value right, List *edges) {
     for (Edge *edge; (edge = edge_above(right)); right = other_end(edge, right))
         push(s, &theirs, (Value)edge);
     for (; edges->count > start && theirs.count && last(edges) == last(&theirs); pop(edges)) pop(&theirs);
-    push_all(s, edges, &theirs);
+    while (theirs.count) push(s, edges, pop(&theirs));
 }
 
 static Value step_up(Machine *s, Value cell, List *causes) {
