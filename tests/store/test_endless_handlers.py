@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from hybrid import Handler
+from hybrid import Handler, LimitError
 
 DECLARATION = ":- chr_constraint a/1, b/1.\n"
 RULES = {
@@ -35,3 +35,12 @@ def test_a_time_limit_stops(engine, work):
     Handler.parse(text).store(engine)  # compiled here, and cached
     done = subprocess.run([sys.executable, "-c", SCRIPT, text, engine], stdout=subprocess.PIPE, timeout=20)
     assert done.stdout == b"[]\n"
+
+
+@pytest.mark.parametrize("body", ["count(M)", "relay(M)"])
+def test_no_rule_fires_after_the_one_that_passes_the_limit(engine, body):
+    rules = f":- chr_constraint count/1, relay/1. count(N) <=> M is N + 1, {body}. relay(N) <=> count(N)."
+    store = Handler.parse(rules).store(engine)
+    with pytest.raises(LimitError), store.limits(firings=100):
+        store.add("count", 0)
+    assert store._firings() == 101

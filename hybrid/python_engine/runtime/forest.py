@@ -43,7 +43,7 @@ def path_to_top(term: Value) -> list[Edge]:
 
 
 def path_between(left: Value, right: Value) -> list[Edge]:
-    """From left to right, wherever the top is. For terms in different trees, the paths from both to their values."""
+    """From left to right, wherever the top is. In different trees, it joins their paths to their values."""
     if left is right:
         return []
     mine, theirs = path_to_top(left), path_to_top(right)

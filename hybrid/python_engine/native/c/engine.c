@@ -17,7 +17,9 @@ static bool is_past_a_limit(Machine *s) {
 
 static inline void run(Machine *s) {
     if (is_past_a_limit(s)) check_limits(s);
+    ration_fuel(s);
     while (s->agenda.count && !s->conflict) {
+        if (UNLIKELY(s->firings > s->firing_limit)) check_limits(s);
         if (UNLIKELY((--s->fuel | s->heap.allowance) < 0)) {
             if (s->fuel < 0) check_limits(s);
             if (s->heap.allowance < 0) collect(s);

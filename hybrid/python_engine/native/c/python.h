@@ -28,6 +28,11 @@ static inline Cell *own_cell(Machine *s, PyObject *object) {
                                                                              : NULL;
 }
 
+/* So that a loop within one task stops at the limit on firings, where the Python engine does. */
+static inline void ration_fuel(Machine *s) {
+    if (s->fuel > s->firing_limit - s->firings) s->fuel = s->firing_limit - s->firings;
+}
+
 /* convert.c */
 
 PyObject *publish(Machine *s, Cell *cell, PyObject *name);

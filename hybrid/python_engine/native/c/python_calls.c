@@ -25,6 +25,7 @@ void raise_cyclic_term(Machine *s) {
 /* Running Python code also lets signal handlers and other threads have their turn. */
 void check_limits(Machine *s) {
     s->fuel = 1 << 15;
+    ration_fuel(s);
     Py_DECREF(ask_store(s, "_check_limits", NULL));
 }
 
