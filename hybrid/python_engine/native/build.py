@@ -34,6 +34,17 @@ _FLAGS = [
     "-ffp-contract=off",
     "-pipe",
 ]
+# These passes take a good part of GCC's time, and gain next to nothing on our code.
+_SKIPPED_PASSES = [
+    "-fno-code-hoisting",
+    "-fno-cse-follow-jumps",
+    "-fno-expensive-optimizations",
+    "-fno-gcse",
+    "-fno-inline-functions",
+    "-fno-rerun-cse-after-loop",
+    "-fno-schedule-insns2",
+    "-fno-tree-pre",
+]
 _SEAL_BYTES = hashlib.sha256().digest_size
 
 _loaded: dict[str, ModuleType] = {}
@@ -95,7 +106,8 @@ def _build(command: list[str], source: str, runtime: Path, library: Path) -> Non
         (work / "handler.c").write_text(source, encoding="ascii")
         parts = [] if _is_intact(runtime) else _runtime_units(work)
         includes = [f"-I{path}" for path in (_RUNTIME, *map(sysconfig.get_path, ("include", "platinclude")))]
-        jobs = [[*command, *includes, "-c", str(part)] for part in [work / "handler.c", *parts]]
+        skipped = _SKIPPED_PASSES if _accepts(command, _SKIPPED_PASSES) else []
+        jobs = [[*command, *skipped, *includes, "-c", str(part)] for part in [work / "handler.c", *parts]]
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             list(pool.map(lambda job: _run(job, work), jobs))
         if parts:
@@ -108,6 +120,13 @@ def _build(command: list[str], source: str, runtime: Path, library: Path) -> Non
         undefined = ["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else []
         _run([*command, "-shared", *undefined, "handler.o", "runtime.o", "-lm", "-o", "handler.so"], work)
         _publish(work / "handler.so", library)
+
+
+def _accepts(command: list[str], flags: list[str]) -> bool:
+    import subprocess
+
+    trial = [*command, *flags, "-Werror", "-fsyntax-only", "-x", "c", os.devnull]
+    return subprocess.run(trial, capture_output=True, check=False).returncode == 0
 
 
 def _runtime_units(folder: Path) -> list[Path]:
