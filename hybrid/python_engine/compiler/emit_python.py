@@ -25,7 +25,6 @@ from hybrid.python_engine.runtime.evaluation import evaluate, guard_number
 from hybrid.python_engine.runtime.firing import fire, has_fired, propagate, rely, rest_on
 from hybrid.python_engine.runtime.inspection import EXACT, compare, identical, is_ground, is_list, term_key
 from hybrid.python_engine.runtime.inspection import unifiable
-from hybrid.python_engine.runtime.sketches import DEEPEST
 from hybrid.python_engine.runtime.state import LISTED, Cell, Constraint, fresh
 from hybrid.python_engine.runtime.tables import NEWEST, SHORT_WATCH, build_index, by_id, discard, older, store
 from hybrid.python_engine.runtime.tables import sweep_members, unstored

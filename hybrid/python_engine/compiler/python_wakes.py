@@ -49,7 +49,7 @@ class PythonWakes:
     def quick(self, kind: plan.Kind) -> None:
         out = self._out
         out.add("")
-        with out.block(f"def quick_{kind_name(kind)}(s, c, depth):"):
+        with out.block(f"def quick_{kind_name(kind)}(s, c, room):"):
             sides = {side for each in kind.openings for side in each.sides or () if isinstance(side, int)}
             out.add(f"{as_tuple([f'a{at}' for at in range(kind.arity)])} = c.args")
             out.add(*(f"v{at} = {deref(f'a{at}')}" for at in sorted({*kind.inspected, *sides})))
@@ -84,7 +84,7 @@ class PythonWakes:
         ]
         for mine, other in ((0, 1), (1, 0)):
             if isinstance(sides[mine], int):
-                tests = [f"type({values[mine]}) is Cell", are_plain[other], "depth < DEEPEST"]
+                tests = [f"type({values[mine]}) is Cell", are_plain[other], "room"]
                 with out.block(f"if {' and '.join(filter(None, tests))}:"):
                     self._sketch(values[mine], (rule, sides[mine], sides[other]))
                     self._spread(values[mine], values[other])
@@ -92,19 +92,19 @@ class PythonWakes:
             self._sketch("None", (rule, *sides))
             out.add(f"return None if {values[0]} == {values[1]} else [None]")
         if all(are_plain):
-            with out.block(f"if type({values[0]}) is type({values[1]}) is Cell and depth < DEEPEST:"):
+            with out.block(f"if type({values[0]}) is type({values[1]}) is Cell and room:"):
                 name = self._expressions.constant(rule, "rule")
-                out.add(f"return join_quickly(s, c, {name}, a{sides[0]}, a{sides[1]}, depth + 1)")
+                out.add(f"return join_quickly(s, c, {name}, a{sides[0]}, a{sides[1]}, room - 1)")
 
     def _sketch(self, root: str, shortcut: tuple[object, ...]) -> None:
         self._out.add(f"c.root = {root}", f"c.shortcut = {self._expressions.constant(shortcut, 'shortcut')}")
-        self._out.add("s.firings += 1", "s.trail.append(c)", "c.live = None")
+        self._out.add("s.trail.append(c)", "c.live = None")
 
     def _spread(self, root: str, value: str) -> None:
         out = self._out
         out.add(f"{root}.val = {value}", f"if {root}.others:")
         out.add(f"    for member in {root}.others:", f"        member.val = {value}")
         with out.block(f"for p in {root}.watch:"), out.block("if p.live:"):
-            out.add("quick = p.table.quick", "if stop := quick(s, p, depth + 1):")
+            out.add("quick = p.table.quick", "if stop := quick(s, p, room - 1):")
             out.add(f"    stop.append(({root}.watch, p))", "    return stop")
         out.add("return None")

@@ -23,7 +23,7 @@ from hybrid.python_engine.runtime.inspection import deref
 from hybrid.python_engine.runtime.module import HandlerModule
 from hybrid.python_engine.runtime.premises import labels_behind
 from hybrid.python_engine.runtime.records import Label, Record
-from hybrid.python_engine.runtime.sketches import flesh_out, go_on_from
+from hybrid.python_engine.runtime.sketches import DEEPEST, flesh_out, go_on_from
 from hybrid.python_engine.runtime.state import Cell, Machine, Task, TaskFunction, fresh
 from hybrid.python_engine.runtime.tables import all_live, drop_indexes
 from hybrid.python_engine.runtime.trail import LEAST_SLACK, commit, index, undo
@@ -105,10 +105,11 @@ class RuleStore(Store):
             for c in root.watch:
                 if c.live:
                     quick = c.table.quick
-                    if stop := quick(s, c, 0):
+                    if stop := quick(s, c, DEEPEST):
                         stop.append((root.watch, c))
                         k = go_on_from(s, stop, None)
                         break
+            s.firings += len(s.trail) - mark - 1
             if self._watchful:
                 self._work(k)
             else:

@@ -6,6 +6,7 @@ Its `root` is the class that this bound, if any. Whoever needs the records calls
 A kind's quick function wakes a constraint by shortcuts alone, and calls those of the constraints that this
 wakes in turn. Where shortcuts do not suffice, it returns a stop: a list of the constraint to wake in the
 ordinary way, or None for a conflict, to which each caller adds its watch list and its place in that.
+The first caller counts the firings, as one for each new entry of the trail.
 """
 
 from __future__ import annotations
@@ -35,7 +36,9 @@ def hurry(s: Machine, task: Task) -> Task:
     if not s.swift:
         return c.live, k, c
     quick = c.table.quick
-    stop = quick(s, c, 0)
+    mark = len(s.trail)
+    stop = quick(s, c, DEEPEST)
+    s.firings += len(s.trail) - mark
     return go_on_from(s, stop, k) if stop else k
 
 

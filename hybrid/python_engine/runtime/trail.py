@@ -81,8 +81,11 @@ def _unbind(s: Machine, root: Cell) -> None:
 def _undo_firing(s: Machine, firing: Firing) -> None:
     removed = firing.rule.removed
     for head in removed:
-        if firing.heads[head].listing != NEVER_STORED:
-            restore(s, firing.heads[head])
+        c = firing.heads[head]
+        if not (c.listing or s.has_indexes):
+            c.live = c.table.wake
+        elif c.listing != NEVER_STORED:
+            restore(s, c)
     if not removed:
         forget(firing.rule, firing.heads)
 

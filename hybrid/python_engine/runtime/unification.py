@@ -43,12 +43,12 @@ def unify(s: Machine, left: Value, right: Value, cause: Cause, k: Task) -> Task:
 
 
 def join_quickly(
-    s: Machine, c: Constraint, rule: RulePlan, left: Cell, right: Cell, depth: int
+    s: Machine, c: Constraint, rule: RulePlan, left: Cell, right: Cell, room: int
 ) -> Stop | None:
     """Fires a shortcut whose sides are both unbound. See sketches.py."""
     if left.val is right.val:
         return [c]
-    s.firings += 1
+    s.firings -= 1  # this firing makes two entries
     firing = firing_of(c, rule)
     s.trail.append(firing)
     c.live = None
@@ -56,7 +56,7 @@ def join_quickly(
     for p in woken:
         if p.live:
             quick = p.table.quick
-            if stop := quick(s, p, depth):
+            if stop := quick(s, p, room):
                 stop.append((woken, p))
                 return stop  # type: ignore[no-any-return]
     return None
