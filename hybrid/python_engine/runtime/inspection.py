@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterator
+from functools import partial
 
 from hybrid.language.terms import CONS, NIL, Nil, String, Term, Value, is_compound
 from hybrid.python_engine.boundary import compound_parts, transform
@@ -103,15 +104,17 @@ def rank(term: Value) -> tuple[Value, ...]:
     return order, str(term)
 
 
+def deref_under(trial: dict[Cell, Value], term: Value) -> Value:
+    """As `deref`, with some more bindings that are only being tried."""
+    term = deref(term)
+    while type(term) is Cell and term in trial:
+        term = trial[term]
+    return term
+
+
 def unifiable(left: Value, right: Value) -> bool:
     trial: dict[Cell, Value] = {}
-
-    def walk(term: Value) -> Value:
-        term = deref(term)
-        while type(term) is Cell and term in trial:
-            term = trial[term]
-        return term
-
+    walk = partial(deref_under, trial)
     todo, seen = [(left, right)], set()
     while todo:
         left, right = map(walk, todo.pop())

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from hybrid.language.terms import Value, make_list
 from hybrid.python_engine.interpreter.builtins.arguments import atom, equation
 from hybrid.python_engine.interpreter.builtins.keys import variant_key
@@ -11,7 +13,7 @@ from hybrid.python_engine.interpreter.session import Session
 from hybrid.python_engine.prolog_errors import domain_error
 from hybrid.python_engine.runtime.inspection import (
     compare,
-    deref,
+    deref_under,
     differences,
     identical,
     same_atomic,
@@ -64,13 +66,7 @@ def _subsumes(session: Session, general: Value, specific: Value) -> Outcome:
 def _unifier(left: Value, right: Value) -> dict[Cell, Value] | None:
     """The bindings that would make the terms equal, if that takes no cyclic term."""
     bindings: dict[Cell, Value] = {}
-
-    def walk(term: Value) -> Value:
-        term = deref(term)
-        while type(term) is Cell and term in bindings:
-            term = bindings[term]
-        return term
-
+    walk = partial(deref_under, bindings)
     todo = [(left, right)]
     while todo:
         left, right = map(walk, todo.pop())
