@@ -92,7 +92,7 @@ def _compare(options: argparse.Namespace) -> int:
         sweep = Sweep(instances, site.engines.names, options.strategies, timeout, options.repeat)
         with open_journal(sweep, options.out, options.resume) as journal:
             results = _execute(sweep.runs(), site, journal)
-    findings = Findings(sweep, selection.folder, site.engines, results)
+    findings = Findings(sweep, selection.folder, site.engines, results, journal.begun_by)
     try:
         _print(findings)
     finally:  # A closed pipe must not cost the files, nor a full disk the tables.

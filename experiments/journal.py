@@ -1,6 +1,7 @@
 """Saves each run as it ends, so that a sweep can be resumed.
 
 A journal is JSON lines: the sweep's settings, then the runs. A line that a kill cut short costs only its run.
+Each run names the code that made it, so any later code can carry on.
 """
 
 import fcntl
@@ -10,14 +11,15 @@ import math
 import os
 import sys
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from itertools import count
 from pathlib import Path
 from typing import Any, get_args
 
-from experiments.machine import Machine
+from experiments.machine import Machine, source_digest
 from experiments.runs import Outcome, Run, Status
 from experiments.sweep import Sweep
 from experiments.terminal import paragraph
@@ -45,6 +47,7 @@ class Journal:
 
     file: Path | None
     outcomes: dict[Run, Outcome] = field(default_factory=dict)
+    begun_by: str = field(default_factory=source_digest)  # the digest of the code that began the sweep
 
     def save(self, run: Run, outcome: Outcome) -> None:
         self.outcomes[run] = outcome
@@ -60,8 +63,7 @@ class Journal:
 def open_journal(sweep: Sweep, folder: Path | None, resume: bool) -> Iterator[Journal]:
     """The journal in `folder`, or else this sweep's own in the cache, where a sweep can do without one."""
     header = {"version": FORMAT_VERSION, **sweep.settings()}
-    key = hashlib.sha256(json.dumps(header, sort_keys=True).encode()).hexdigest()[:16]
-    file = (folder or cache_dir() / "sweeps" / key) / FILE_NAME
+    file = (folder or _folder_in_cache(header)) / FILE_NAME
     with ExitStack() as stack:
         try:
             stack.enter_context(_locked(file.parent))
@@ -72,6 +74,18 @@ def open_journal(sweep: Sweep, folder: Path | None, resume: bool) -> Iterator[Jo
             _warn_unsaved(error)
             journal = Journal(None)
         yield journal
+
+
+def _folder_in_cache(header: dict[str, object]) -> Path:
+    """Where this sweep was last saved. That is found by content: older code named its folders differently."""
+    sweeps, saved_at = cache_dir() / "sweeps", {}
+    with suppress(OSError):
+        for folder in sweeps.iterdir():
+            with suppress(OSError, UsageError), (folder / FILE_NAME).open("rb") as stream:
+                _check_header(folder, decode_text(stream.readline()), header)
+                saved_at[folder] = bool(stream.readline()), os.fstat(stream.fileno()).st_mtime
+    key = hashlib.sha256(json.dumps(header, sort_keys=True).encode()).hexdigest()[:16]
+    return max(saved_at, key=saved_at.__getitem__, default=sweeps / key)
 
 
 @contextmanager
@@ -93,11 +107,11 @@ def _locked(folder: Path) -> Iterator[None]:
 def _begin(file: Path, header: dict[str, object], runs: list[Run], resume: bool) -> Journal:
     lines = decode_text(file.read_bytes()).split("\n") if file.exists() else []
     entries = {number: line for number, line in enumerate(lines[1:], 2) if line.strip()}
-    outcomes = {}
+    journal = Journal(file)
     if resume and entries:
-        _check_header(file, lines[0], header)
-        outcomes = _read_entries(file, entries, runs)
-        _tell(f"Resuming: {len(outcomes)} of {len(runs)} runs are done.")
+        begun_by = _check_header(file, lines[0], header)
+        journal = Journal(file, _read_entries(file, entries, runs), begun_by)
+        _tell(f"Resuming: {len(journal.outcomes)} of {len(runs)} runs are done.{_other_code(journal)}")
     elif resume:
         _tell("No runs are saved for these instances and settings, so the sweep starts from the beginning.")
     elif entries:
@@ -108,17 +122,25 @@ def _begin(file: Path, header: dict[str, object], runs: list[Run], resume: bool)
                 f"Starting afresh, as there is no --resume. The runs of an earlier sweep are kept in {kept}"
             )
     staged = file.with_suffix(".new")
-    _write(staged, "w", json.dumps(header) + "\n" + "".join(_line(*each) for each in outcomes.items()))
+    first_line = json.dumps(header | {"source_digest": journal.begun_by}) + "\n"
+    _write(staged, "w", first_line + "".join(_line(*each) for each in journal.outcomes.items()))
     staged.replace(file)
-    return Journal(file, outcomes)
+    return journal
 
 
-def _check_header(file: Path, line: str, header: dict[str, Any]) -> None:
+def _other_code(journal: Journal) -> str:
+    machines = (outcome.machine for outcome in journal.outcomes.values())
+    others = Counter(each.code for each in machines if each and each.source_digest != source_digest())
+    return "".join(f" Other code made {runs} of them: {code}." for code, runs in others.items())
+
+
+def _check_header(file: Path, line: str, header: dict[str, Any]) -> str:
+    """Refuses the settings of another sweep. Returns the digest of the code that began this one."""
     try:
         saved = json.loads(line)
         differing = [name for name in header if saved[name] != header[name]]
         if not differing:
-            return
+            return str(saved["source_digest"])
         cause = _difference(differing[0], saved[differing[0]], header[differing[0]])
     except (ValueError, LookupError, TypeError, AttributeError):
         raise UsageError(f"{file}:1: these are not the settings of a sweep. {_START_AFRESH}") from None
@@ -132,8 +154,8 @@ def _difference(setting: str, saved: Any, wanted: Any) -> str:
             "is new" if name not in saved else "has changed" if name in wanted else "is no longer selected"
         )
         return f"the instance {name!r} {change}"
-    if setting in ("version", "source_digest"):
-        return "another version of hybrid-chr made its runs"
+    if setting == "version":
+        return f"its format has version {saved}, which needs a later hybrid-chr"
     before, now = (
         ",".join(value) if isinstance(value, list) else value or "none" for value in (saved, wanted)
     )

@@ -30,12 +30,16 @@ class Machine:
     swi_prolog: str | None
     bridge: str | None
 
+    @property
+    def code(self) -> str:
+        return f"hybrid-chr {self.hybrid_chr} (code {self.source_digest!s:.8})"
+
     def __str__(self) -> str:
         parts = [
             f"{self.processor}, {self.cores} cores, {self.memory_bytes / 2**30:.0f} GiB",
             self.system,
             self.python,
-            f"hybrid-chr {self.hybrid_chr}",
+            self.code,
             self.c_compiler,
             self.swi_prolog and f"SWI-Prolog {self.swi_prolog} through {self.bridge}",
         ]

@@ -15,8 +15,8 @@ def to_json(findings: Findings) -> str:
     record = {
         "version": FORMAT_VERSION,
         "generated": findings.folder is None,
-        "bridge": findings.engines.bridge,
-        "settings": findings.sweep.settings(),
+        "bridge": findings.bridge,
+        "settings": findings.sweep.settings() | {"source_digest": findings.begun_by},
         "machines": [asdict(machine) for machine in place],
         "disagreements": findings.disagreements,
         "runs": [

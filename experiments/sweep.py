@@ -6,7 +6,6 @@ from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from experiments.machine import source_digest
 from experiments.runs import Instance, Outcome, Run
 from hybrid import bridge
 from hybrid.errors import EngineUnavailableError, UsageError
@@ -54,7 +53,7 @@ def prepare_engines(wanted: Sequence[str], strategies: Sequence[str]) -> Engines
 
 @dataclass(frozen=True)
 class Sweep:
-    """All that decides the results. Where the runs execute, and how many at once, does not."""
+    """What is to be run. Where the runs execute, how many at once, and on which code, may change."""
 
     instances: Sequence[Instance]
     engines: Sequence[str]
@@ -81,7 +80,6 @@ class Sweep:
             "strategies": sorted(self.strategies),
             "timeout": self.timeout,
             "repeat": self.repeat,
-            "source_digest": source_digest(),
         }
 
 

@@ -7,10 +7,12 @@ from itertools import groupby
 from typing import Literal
 
 from experiments.paper import CITATION, PAPER_STRATEGIES
+from experiments.provenance import comparable_steps
 from experiments.runs import Instance, Outcome, Results, Run, finished_runs
 
 Unit = Literal["steps", "seconds", "ratio"]
 NOT_INSTALLED = "not installed"
+CHANGED = "changed"
 
 
 @dataclass(frozen=True)
@@ -149,8 +151,16 @@ class _Builder:
         outcomes = [self._outcome(strategy, engine, instance) for engine in self.engines]
         counts = {outcome.steps for outcome in outcomes if outcome.finished}
         if len(counts) > 1:
-            return Cell(mark="DIFFER")
+            return Cell(mark="DIFFER" if self._engines_differ(strategy, instance) else CHANGED)
         return Cell(counts.pop()) if counts else Cell(mark=outcomes[0].status)
+
+    def _engines_differ(self, strategy: str, instance: Instance) -> bool:
+        expected: dict[object, int | None] = {}
+        return any(
+            expected.setdefault(comparable_steps(run, outcome), outcome.steps) != outcome.steps
+            for run in (Run(instance, engine, strategy) for engine in self.engines)
+            if (outcome := self.results[run]).finished
+        )
 
     def _paper_steps(self, strategy: str, row: Sequence[Instance]) -> Cell:
         # A sum of the paper's covers no instance that the sum beside it leaves out.
@@ -176,6 +186,8 @@ class _Builder:
             yield "prolog/engine: how many times as fast as SWI-Prolog that engine is."
         if self.prolog_advice:
             yield f"prolog: {self.prolog_advice}"
+        if any(cell.mark == CHANGED for column in columns for cell in column.cells):
+            yield f"{CHANGED}: these runs come from versions of the strategy that take different steps."
         if unfinished := sum(not outcome.finished for outcome in self.results.values()):
             yield f"Runs that did not finish ({unfinished}) are marked, and kept out of sums and ratios."
         if any(cell.partial for column in columns for cell in column.cells):

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from experiments.provenance import comparable_steps
 from experiments.runs import Instance, Results, finished_runs
 
 
@@ -35,15 +36,15 @@ def _check_models(instance: Instance, finished: Results) -> Iterator[str]:
 
 
 def _check_steps(instance: Instance, finished: Results) -> Iterator[str]:
-    counts: dict[str, dict[str, int | None]] = defaultdict(dict)
+    counts: dict[tuple[str, str | None], dict[str, int | None]] = defaultdict(dict)
     for run, outcome in finished.items():
-        by_source = counts[run.strategy]
+        by_source = counts[comparable_steps(run, outcome)]
         if by_source.setdefault(run.engine, outcome.steps) != outcome.steps:
             by_source[f"{run.engine} (repetition {run.repetition + 1})"] = outcome.steps
     # Only CBT's count follows from the instance alone. The others depend on which conflict is met first.
-    if instance.paper and "cbt" in counts:
-        counts["cbt"]["the paper"] = instance.paper.steps["cbt"]
-    for strategy, by_source in counts.items():
+    if instance.paper and ("cbt", None) in counts:
+        counts["cbt", None]["the paper"] = instance.paper.steps["cbt"]
+    for (strategy, _), by_source in counts.items():
         if len(set(by_source.values())) > 1:
             listing = ", ".join(f"{source} {steps}" for source, steps in by_source.items())
             yield f"{strategy} steps differ: {listing}"

@@ -1,13 +1,16 @@
 import json
 import math
+import os
+import re
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 from sweep_helpers import heed_ctrl_c, pigeonhole, wait_until
 
-from experiments import journal, sweep
+from experiments import journal, machine, sweep
 from experiments.runs import Outcome
 from hybrid.sat.dimacs import format_dimacs
 
@@ -103,10 +106,77 @@ def test_other_inputs_or_settings_are_refused(run_sweep, executed, folder, saved
     assert cause in done.err
 
 
-def test_runs_of_other_code_are_refused(run_sweep, executed, monkeypatch):
+@pytest.fixture
+def upgrade(monkeypatch):
+    def change_the_code():
+        for module in journal, machine:
+            monkeypatch.setattr(module, "source_digest", lambda: "upgraded")
+
+    return change_the_code
+
+
+def notes_in(output):
+    return re.findall(r"\(code (\w+)\) made (.*?)\.(?: |$)", " ".join(output.split()))
+
+
+@pytest.mark.parametrize("out", [True, False])
+def test_a_finished_sweep_keeps_its_figures_under_other_code(run_sweep, executed, upgrade, out):
+    first = run_sweep(out=out)
+    upgrade()
+    for _ in range(2):
+        again = run_sweep("--resume", out=out)
+        assert (again.code, again.out, again.json, len(executed)) == (0, first.out, first.json, 4)
+        assert "Other code made 4 of them" in again.err
+
+
+def test_the_output_says_which_code_made_which_runs(run_sweep, executed, saved, upgrade):
+    first = run_sweep("--repeat=2")
+    old = first.json["settings"]["source_digest"]
+    saved.write_text(
+        re.sub(r'{"instance": ("no".*"cbt"|.*"cbt", "repetition": 1).*\n', "", saved.read_text())
+    )
+    upgrade()
+    done = run_sweep("--repeat=2", "--resume")
+    assert (done.code, len(executed), done.json["settings"]) == (0, 11, first.json["settings"])
+    assert notes_in(first.out) == []
+    assert notes_in(done.out) == [
+        (old[:8], "all of these runs"),
+        ("upgraded", "3 of these 4 runs: no; yes (repetition 2 of cbt on python)"),
+        (old[:8], "1 of these 4 runs: yes (repetition 1 of cbt on python)"),
+    ]
+    digests = [each["source_digest"] for each in done.json["machines"]]
+    [mixed] = [run for run in done.json["runs"] if (run["instance"], run["strategy"]) == ("yes", "cbt")]
+    assert [digests[sample["machine"]] for sample in mixed["samples"]] == [old, "upgraded"]
+
+
+@pytest.mark.parametrize(("strategy", "mark", "code"), [("learn", "changed", 0), ("cbj", "DIFFER", 1)])
+def test_only_the_papers_strategies_must_keep_their_steps(
+    run_sweep, in_process, saved, upgrade, native, strategy, mark, code
+):
+    flags = "--only=yes", "--engines=native,python", f"--strategies={strategy}"
+    run_sweep(*flags)
+    keep_runs(saved, 1)
+    upgrade()
+    in_process(lambda _run, outcome: replace(outcome, steps=outcome.steps + 1))
+    done = run_sweep(*flags, "--resume")
+    assert done.code == code and re.search(f"^yes +{mark}", done.out, re.MULTILINE)
+
+
+def test_the_latest_of_several_sweeps_in_the_cache_is_resumed(run_sweep, executed, folder):
+    run_sweep(out=False)
+    [latest] = (folder / "cache" / "sweeps").glob("*/runs.jsonl")
+    header, run, *_ = latest.read_text().splitlines(keepends=True)
+    for name, text, when in ("older", header + run, 1), ("empty", header, 2**31), ("foreign", "\0\n1", 2**31):
+        (other := latest.parent.with_name(name) / "runs.jsonl").parent.mkdir()
+        other.write_text(text)
+        os.utime(other, (when, when))
+    assert "4 of 4 runs are done" in run_sweep("--resume", out=False).err
+
+
+def test_a_later_format_is_refused(run_sweep, executed, saved):
     run_sweep()
-    monkeypatch.setattr(sweep, "source_digest", lambda: "edited")
-    assert "another version of hybrid-chr" in run_sweep("--resume").err
+    saved.write_text(saved.read_text().replace('"version": 1', '"version": 2'))
+    assert "version 2, which needs a later hybrid-chr" in run_sweep("--resume").err
 
 
 def test_forgetting_resume_loses_nothing(run_sweep, executed, saved):
@@ -135,7 +205,6 @@ def test_a_cache_that_cannot_be_written_only_warns(run_sweep, executed, folder):
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_a_run_is_saved_before_the_sweep_is_stopped(run_sweep, folder, saved, monkeypatch, how):
     (folder / "no.cnf").write_text(format_dimacs(pigeonhole(12)))
-    sweep.source_digest.cache_clear()  # in case the checkout was edited since the tests began
     flags = ["--strategies=cbt", "--timeout=100"]
     command = [sys.executable, "-m", "experiments.compare", "--offline", "--instances", folder, "--jobs=2"]
     command += ["--engines=python", "--out", saved.parent, *flags]
