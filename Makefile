@@ -25,7 +25,7 @@ prolog:
 $(BIN)/pip:
 	@sh scripts/create-venv.sh "$(PYTHON)" .venv
 
-.venv/installed: pyproject.toml $(wildcard setup.py hybrid/python_engine/search/*.py) | $(BIN)/pip
+.venv/installed: pyproject.toml $(wildcard setup.py hybrid/search/*.py) | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable .
 	@$(BIN)/python -m compileall -q hybrid experiments
 	@touch $@

@@ -8,7 +8,7 @@ from pathlib import Path
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-PACKAGE = "hybrid.python_engine.search"
+PACKAGE = "hybrid.search"
 SOURCE = Path(*PACKAGE.split("."))
 SPEEDUP = runpy.run_path(str(SOURCE / "speedup.py"))
 BUILD_NAME = SPEEDUP["build_name"]()

@@ -25,7 +25,7 @@ from experiments.terminal import paragraph, render
 from hybrid.cli.guard import run_guarded
 from hybrid.cli.options import ENGINES, count, seconds
 from hybrid.errors import HybridError, UsageError
-from hybrid.python_engine.search import STRATEGIES
+from hybrid.search import STRATEGIES
 
 # What --quick does with instances whose difficulty is unknown.
 QUICK_COUNT = 4

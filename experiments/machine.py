@@ -11,7 +11,7 @@ from pathlib import Path
 
 import hybrid
 from hybrid.errors import EngineUnavailableError
-from hybrid.python_engine.native.build import find_compiler
+from hybrid.native_engine.build import find_compiler
 from hybrid.version import installed_version
 
 _SOURCE_SUFFIXES = (".py", ".c", ".h", ".chr", ".pl")

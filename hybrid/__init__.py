@@ -8,13 +8,13 @@ from hybrid.errors import (
     TimeLimitError,
     UsageError,
 )
+from hybrid.handler import Handler
+from hybrid.language.prolog_errors import GoalError
 from hybrid.language.source import SourceError
 from hybrid.language.terms import String, Term, Var
-from hybrid.python_engine.explanation import Assumptions, Derivation, Step
-from hybrid.python_engine.handler import Handler
-from hybrid.python_engine.prolog_errors import GoalError
-from hybrid.python_engine.search import Search, SearchResult, Statistics, Strategy, solve
-from hybrid.python_engine.store import Store
+from hybrid.search import Search, SearchResult, Statistics, Strategy, solve
+from hybrid.store.explanation import Assumptions, Derivation, Step
+from hybrid.store.store import Store
 
 __all__ = [
     "Assumptions",

@@ -8,12 +8,12 @@ rules.rule("divide", keep=gcd(N), remove=gcd(M), when=[0 < N, N <= M], then=gcd(
 handler = rules.handler()
 """
 
-from hybrid.language.embedded.expressions import Expr
-from hybrid.language.embedded.ruleset import RuleSet as _RuleSet
-from hybrid.language.embedded.vocabulary import Builtins as _Builtins
-from hybrid.language.embedded.vocabulary import either, function, if_, not_, quote, term, variables
-from hybrid.python_engine.arithmetic import FUNCTIONS as _FUNCTIONS
-from hybrid.python_engine.handler import Handler as _Handler
+from hybrid.embedded.expressions import Expr
+from hybrid.embedded.ruleset import RuleSet as _RuleSet
+from hybrid.embedded.vocabulary import Builtins as _Builtins
+from hybrid.embedded.vocabulary import either, function, if_, not_, quote, term, variables
+from hybrid.handler import Handler as _Handler
+from hybrid.language.arithmetic import FUNCTIONS as _FUNCTIONS
 
 __all__ = ["Expr", "Rules", "either", "function", "if_", "not_", "prolog", "quote", "term", "variables"]
 

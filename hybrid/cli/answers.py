@@ -10,7 +10,7 @@ from hybrid.errors import HybridError
 from hybrid.language.operators import SIDE_PRIORITY, Operators
 from hybrid.language.terms import Term, Value, Var
 from hybrid.language.writer import write_term
-from hybrid.python_engine.store import Store
+from hybrid.store.store import Store
 
 
 class GoalRaised(HybridError):

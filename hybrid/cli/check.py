@@ -21,8 +21,8 @@ from hybrid.cli.handlers import load_handler
 from hybrid.cli.renaming import are_alike, lines_of, shape_of
 from hybrid.cli.screen import Screen
 from hybrid.errors import EngineUnavailableError, HybridError, LimitError
+from hybrid.language.prolog_errors import GoalError
 from hybrid.language.source import UnsupportedError
-from hybrid.python_engine.prolog_errors import GoalError
 
 EXIT_DIFFERENT = 1
 _WRITTEN_VARIABLE = re.compile(r"\b_[A-Z]?\d+")  # its number says where it lay in memory

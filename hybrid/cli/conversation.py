@@ -9,12 +9,12 @@ from hybrid.cli.answers import answer_in
 from hybrid.cli.goals import Limits
 from hybrid.errors import UsageError
 from hybrid.language.terms import Term, Value, Var, is_compound
-from hybrid.python_engine.explanation.wording import in_order
-from hybrid.python_engine.goals import read_goal
+from hybrid.store.explanation.wording import in_order
+from hybrid.store.goals import read_goal
 
 if TYPE_CHECKING:
-    from hybrid.python_engine.explanation import Derivation
     from hybrid.python_engine.interpreter.store import Answers, PythonStore
+    from hybrid.store.explanation import Derivation
 
 
 class Conversation:

@@ -12,9 +12,9 @@ from functools import partial
 
 from hybrid.cache import cache_dir
 from hybrid.errors import EngineUnavailableError, HybridError
-from hybrid.python_engine.handler import Handler
-from hybrid.python_engine.native.build import find_compiler
-from hybrid.python_engine.search.speedup import current_build
+from hybrid.handler import Handler
+from hybrid.native_engine.build import find_compiler
+from hybrid.search.speedup import current_build
 from hybrid.version import installed_version
 
 _HANDLER = """

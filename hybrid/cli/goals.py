@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, TextIO
 from hybrid.cli.answers import Answer, GoalRaised, answer_in
 from hybrid.cli.handlers import is_python_module, located, read_program
 from hybrid.errors import EngineUnavailableError, HybridError, HybridWarning
+from hybrid.handler import Handler
 from hybrid.language.operators import SIDE_PRIORITY
 from hybrid.language.reader import read_term
 from hybrid.language.terms import Value
 from hybrid.language.writer import write_term
-from hybrid.python_engine.goals import first_prolog_goal, read_goal
-from hybrid.python_engine.handler import Handler
-from hybrid.python_engine.store import Store
+from hybrid.store.goals import first_prolog_goal, read_goal
+from hybrid.store.store import Store
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.store import PythonStore, Tracer
@@ -123,7 +123,7 @@ def prolog_answers(path: str, query: Query) -> Iterator[Answer]:
 
     text = None
     if is_python_module(path):
-        from hybrid.language.porting.to_prolog import write_prolog
+        from hybrid.porting.to_prolog import write_prolog
 
         program = read_program(path)
         try:

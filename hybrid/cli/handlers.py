@@ -13,11 +13,11 @@ from collections.abc import Iterator
 from types import ModuleType
 
 from hybrid.errors import HybridError, HybridWarning, UsageError
+from hybrid.handler import Handler
 from hybrid.language.files import read_source
 from hybrid.language.loader import load_program
 from hybrid.language.program import Position, Program
 from hybrid.language.source import SourceError
-from hybrid.python_engine.handler import Handler
 
 _MODULE_NAME = "__handler__"  # not `__main__`, so that a module's own script stays out of it
 

@@ -3,7 +3,7 @@
 import argparse
 import math
 
-from hybrid.python_engine.handler import ENGINES as STORE_ENGINES
+from hybrid.handler import ENGINES as STORE_ENGINES
 
 ENGINES = (*STORE_ENGINES, "prolog")
 

@@ -7,8 +7,8 @@ import io
 import sys
 
 from hybrid.cli.handlers import is_python_module, read_program
-from hybrid.language.porting.to_prolog import write_prolog
-from hybrid.language.porting.to_python import write_python
+from hybrid.porting.to_prolog import write_prolog
+from hybrid.porting.to_python import write_python
 
 _WRITERS = {"python": write_python, "prolog": write_prolog}
 

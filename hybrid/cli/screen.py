@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 from typing import TextIO
 
-from hybrid.python_engine.interpreter.output import write_escaping
+from hybrid.builtins.output import write_escaping
 
 
 class Screen(io.StringIO):

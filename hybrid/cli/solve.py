@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 
 from hybrid.cli.options import ENGINES, seconds
 from hybrid.errors import HybridError
-from hybrid.python_engine.search import STRATEGIES, SearchResult
 from hybrid.sat.dimacs import format_dimacs, read_dimacs
 from hybrid.sat.encoding import boolean_handler
 from hybrid.sat.formula import Formula, literals_of
 from hybrid.sat.solving import solve_formula
+from hybrid.search import STRATEGIES, SearchResult
 
 if TYPE_CHECKING:
     from hybrid.bridge import CbtResult

@@ -6,12 +6,12 @@ import os
 import sys
 from collections.abc import Callable
 
-from hybrid.language.embedded.python_calls import with_calls_named
+from hybrid.embedded.python_calls import with_calls_named
 from hybrid.language.operators import ARGUMENT_PRIORITY, Operators
 from hybrid.language.program import Rule
 from hybrid.language.terms import Term, Value, Var, conjuncts, make_list, variables_of
+from hybrid.language.transform import compound_parts, transform
 from hybrid.language.writer import write_term
-from hybrid.python_engine.boundary import compound_parts, transform
 
 
 class Trace:

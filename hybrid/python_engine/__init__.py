@@ -1,1 +1,1 @@
-"""The adaptive engines: compiler, runtimes and search."""
+"""The reference engine: it defines the behaviour, and is written to be read."""

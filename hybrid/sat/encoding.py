@@ -14,14 +14,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hybrid.errors import UsageError
-from hybrid.python_engine.handler import Handler
+from hybrid.handler import Handler
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Hashable, Iterator
 
     from hybrid.language.terms import Value, Var
-    from hybrid.python_engine.store import Store
     from hybrid.sat.formula import Formula
+    from hybrid.store.store import Store
 
 
 @cache

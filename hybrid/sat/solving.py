@@ -6,12 +6,12 @@ import time
 from typing import TYPE_CHECKING
 
 from hybrid.errors import TimeLimitError
-from hybrid.python_engine.search import SearchResult, solve
 from hybrid.sat.encoding import post
+from hybrid.search import SearchResult, solve
 
 if TYPE_CHECKING:
-    from hybrid.python_engine.store import Store
     from hybrid.sat.formula import Formula
+    from hybrid.store.store import Store
 
 
 def solve_formula(

@@ -5,9 +5,9 @@ import random
 import pytest
 
 from hybrid import Handler, Term
+from hybrid.builtins import arguments, keys
 from hybrid.errors import EngineUnavailableError, HybridError, LimitError
-from hybrid.python_engine.interpreter.builtins import arguments, keys
-from hybrid.python_engine.prolog_errors import GoalError
+from hybrid.language.prolog_errors import GoalError
 
 HANDLER = Handler.parse("""
     :- chr_constraint differs/2.

@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from hybrid.python_engine.arithmetic import FUNCTIONS
-from hybrid.python_engine.interpreter.registry import BUILTINS, UNSUPPORTED
+from hybrid.builtins.registry import BUILTINS, UNSUPPORTED
+from hybrid.language.arithmetic import FUNCTIONS
 from hybrid.python_engine.interpreter.vocabulary import PRIMITIVES, library
 
 PAGE = (Path(__file__).parents[2] / "docs" / "builtins.md").read_text("utf-8")

@@ -11,9 +11,9 @@ from sat_oracle import count_models, random_formula
 
 from hybrid.cli import solve as solve_command
 from hybrid.cli.main import main
-from hybrid.python_engine.search import STRATEGIES, SearchResult
 from hybrid.sat.dimacs import format_dimacs, read_dimacs
 from hybrid.sat.formula import Formula
+from hybrid.search import STRATEGIES, SearchResult
 
 PROGRAM = [sys.executable, "-m", "hybrid"]
 SATISFIABLE = "p cnf 3 4\n1 2 0\n1 -2 0\n-1 -3 0\n-2 3 0\n"

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from hybrid import Handler, bridge
-from hybrid.python_engine.search import STRATEGIES
+from hybrid.search import STRATEGIES
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

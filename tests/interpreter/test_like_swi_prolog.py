@@ -8,7 +8,7 @@ from hybrid import Handler, bridge
 from hybrid.cli.check import agree, outcome_of
 from hybrid.cli.goals import Limits, Query, prolog_answers, python_answers
 from hybrid.errors import HybridWarning
-from hybrid.python_engine.prolog_errors import GoalError
+from hybrid.language.prolog_errors import GoalError
 
 CHR = ":- use_module(library(chr)).\n"
 GUARDS = r"""

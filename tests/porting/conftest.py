@@ -3,8 +3,8 @@ import itertools
 import pytest
 
 from hybrid.cli.handlers import read_program
-from hybrid.language.porting.to_prolog import write_prolog
-from hybrid.language.porting.to_python import write_python
+from hybrid.porting.to_prolog import write_prolog
+from hybrid.porting.to_python import write_python
 
 
 @pytest.fixture

@@ -11,10 +11,10 @@ from program_meaning import meaning
 from hybrid import HybridError, String, Term, Var, bridge
 from hybrid.cli.handlers import read_program
 from hybrid.language.loader import load_program, parse_program
-from hybrid.language.porting.to_prolog import write_prolog
-from hybrid.language.porting.to_python import write_python
 from hybrid.language.terms import NIL, make_list
 from hybrid.language.writer import write_term
+from hybrid.porting.to_prolog import write_prolog
+from hybrid.porting.to_python import write_python
 
 ATOMS = ["a", "[]", "{}", "", "it's", 'say "x"', "\\", "a\nb", "\0", "é", "ﬁ", "class", "-", "dynamic", "|"]
 NUMBERS = [0, 1, -1, 2.5, -0.0, 1e300, float("inf"), 10**30, -(10**700)]

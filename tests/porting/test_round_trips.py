@@ -10,10 +10,10 @@ from sat_oracle import random_formula
 from hybrid import bridge
 from hybrid.cli.handlers import load_handler, read_program
 from hybrid.language.loader import load_program
-from hybrid.language.porting.to_python import write_python
-from hybrid.python_engine.search import STRATEGIES
+from hybrid.porting.to_python import write_python
 from hybrid.sat.encoding import boolean_handler
 from hybrid.sat.solving import solve_formula
+from hybrid.search import STRATEGIES
 
 ROOT = Path(__file__).parents[2]
 OURS = sorted(

@@ -2,10 +2,10 @@ import pytest
 from sat_oracle import count_models, random_formula
 
 from hybrid import bridge
-from hybrid.python_engine.search import STRATEGIES
 from hybrid.sat.encoding import boolean_handler
 from hybrid.sat.formula import Formula
 from hybrid.sat.solving import solve_formula
+from hybrid.search import STRATEGIES
 
 FORMULAS = [Formula(0, ()), Formula(2, ()), Formula(1, ((1,), ())), *map(random_formula, range(120))]
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from hybrid import Handler
-from hybrid.python_engine.search import STRATEGIES
+from hybrid.search import STRATEGIES
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from hybrid.errors import HybridWarning
-from hybrid.python_engine.search import speedup
+from hybrid.search import speedup
 
 
 @pytest.fixture
@@ -40,5 +40,5 @@ def test_an_edit_retires_the_build(source, module):
 def test_the_installed_search_is_compiled():
     """A failed build does not fail the install, so nothing else would notice."""
     for module in speedup.COMPILED_MODULES:
-        loaded = sys.modules[f"hybrid.python_engine.search.{module}"]
+        loaded = sys.modules[f"hybrid.search.{module}"]
         assert isinstance(loaded.__spec__.loader, importlib.machinery.ExtensionFileLoader)

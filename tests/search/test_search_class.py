@@ -6,7 +6,7 @@ import pytest
 from finite_problems import Problem, pigeonholes
 
 from hybrid import LimitError, Search, Statistics, Strategy, TimeLimitError, UsageError, solve
-from hybrid.python_engine.search import STRATEGIES, effort
+from hybrid.search import STRATEGIES, effort
 
 
 def test_a_solution_is_in_the_store_until_the_loop_is_left(store, strategy):

@@ -6,11 +6,11 @@ import pytest
 from pysat.solvers import Minisat22
 
 from hybrid import Handler, Search, Term, solve
-from hybrid.python_engine.search.learn import luby
 from hybrid.sat.dimacs import read_dimacs
 from hybrid.sat.encoding import boolean_handler, post
 from hybrid.sat.formula import Formula
 from hybrid.sat.solving import solve_formula
+from hybrid.search.learn import luby
 
 DERIVING = """
     :- chr_constraint link/2, trap/1.

@@ -4,7 +4,7 @@ import pytest
 from finite_problems import Problem, state
 
 from hybrid import Search, solve
-from hybrid.python_engine.search import STRATEGIES
+from hybrid.search import STRATEGIES
 
 SEEDS = 50
 

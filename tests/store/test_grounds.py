@@ -4,8 +4,8 @@ import random
 
 from sat_oracle import random_formula
 
-from hybrid.python_engine.nodes import Question
 from hybrid.sat.encoding import boolean_handler, post
+from hybrid.store.nodes import Question
 
 
 def descend(engine, seed):

@@ -7,7 +7,7 @@ import pytest
 
 from hybrid import Handler, Term
 from hybrid.errors import HybridError
-from hybrid.python_engine.arithmetic import FUNCTIONS
+from hybrid.language.arithmetic import FUNCTIONS
 
 EDGES = [sign * 2**bits + step for bits in (31, 60, 61, 62, 63, 64) for sign in (1, -1) for step in (-1, 0)]
 

@@ -17,7 +17,7 @@ from twin_subjects import MOST_FIRINGS, VARIABLES, Subject, unoptimised
 from hybrid import Handler
 from hybrid.errors import HybridError, LimitError
 from hybrid.language.loader import parse_program
-from hybrid.python_engine.search import STRATEGIES
+from hybrid.search import STRATEGIES
 
 MOST_CONSTRAINTS = 60  # or joins of four heads take too long
 

@@ -8,10 +8,11 @@ from naive_chr import Variable
 from pure_handlers import NIL
 
 from hybrid import Handler, Term, solve
+from hybrid.compiler import joins, planner
+from hybrid.compiler.to_python import emitter
+from hybrid.compiler.to_python.expressions import PythonExpressions
+from hybrid.compiler.to_python.tables import PythonTables
 from hybrid.errors import HybridError
-from hybrid.python_engine.compiler import emit_python, joins, planner
-from hybrid.python_engine.compiler.python_expressions import PythonExpressions
-from hybrid.python_engine.compiler.python_tables import PythonTables
 
 VARIABLES = tuple(Variable(name) for name in "ABCDEFGH")
 MOST_FIRINGS = 150  # in a call
@@ -32,7 +33,7 @@ def unoptimised(text):
             (planner, "second_try_is_futile", lambda rule: False),
             (joins, "leading_comparisons", lambda guard: []),
             (PythonTables, "lookup", _scan_table),
-            (emit_python, "_posts", lambda block, kind: False),
+            (emitter, "_posts", lambda block, kind: False),
             (PythonExpressions, "_operation", PythonExpressions._careful),
         ]:
             patches.enter_context(patch.object(owner, name, plain))

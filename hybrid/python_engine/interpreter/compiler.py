@@ -6,18 +6,19 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
+from hybrid.language.arithmetic import COMPARISONS
 from hybrid.language.program import Position
+from hybrid.language.prolog_errors import GoalError, type_error
 from hybrid.language.terms import NIL, Term, Value, Var, is_compound
+from hybrid.python_engine.inspection import resolve
 from hybrid.python_engine.interpreter import control
 from hybrid.python_engine.interpreter.control import Goal
 from hybrid.python_engine.interpreter.first_uses import FirstUse
-from hybrid.python_engine.interpreter.formulas import COMPARISONS, Computation, comparison, value_of
+from hybrid.python_engine.interpreter.formulas import Computation, comparison, value_of
 from hybrid.python_engine.interpreter.procedures import Indicator, Procedure
 from hybrid.python_engine.interpreter.templates import Literal, Template
-from hybrid.python_engine.prolog_errors import GoalError, type_error
-from hybrid.python_engine.runtime.inspection import resolve
-from hybrid.python_engine.runtime.records import Claim
-from hybrid.python_engine.runtime.state import Cell
+from hybrid.python_engine.records import Claim
+from hybrid.python_engine.state import Cell
 
 Lookup: TypeAlias = Callable[[Indicator], Procedure | None]  # None for a construct that keeps its meaning
 

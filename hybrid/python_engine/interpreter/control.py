@@ -7,17 +7,17 @@ from __future__ import annotations
 
 from typing import TypeAlias
 
+from hybrid.builtins.registry import Equations
 from hybrid.language.program import Position
 from hybrid.language.terms import Value, make_list
+from hybrid.python_engine.choices import BACKTRACK, backtrack_to, cut, offer
+from hybrid.python_engine.firing import rest_on
+from hybrid.python_engine.inspection import unifiable
 from hybrid.python_engine.interpreter.formulas import Computation
 from hybrid.python_engine.interpreter.procedures import Procedure, bindings_near_top, read, solve
-from hybrid.python_engine.interpreter.registry import Equations
 from hybrid.python_engine.interpreter.templates import Builder, Matcher
-from hybrid.python_engine.runtime.choices import BACKTRACK, backtrack_to, cut, offer
-from hybrid.python_engine.runtime.firing import rest_on
-from hybrid.python_engine.runtime.inspection import unifiable
-from hybrid.python_engine.runtime.state import Machine, Task, TaskFunction
-from hybrid.python_engine.runtime.unification import fail
+from hybrid.python_engine.state import Machine, Task, TaskFunction
+from hybrid.python_engine.unification import fail
 
 Goal: TypeAlias = TaskFunction
 

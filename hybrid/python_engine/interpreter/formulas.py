@@ -6,27 +6,19 @@ import operator
 from collections.abc import Callable
 from typing import TypeAlias
 
+from hybrid.language.arithmetic import COMPARISONS, FUNCTIONS, Number
 from hybrid.language.program import Position
+from hybrid.language.prolog_errors import GoalError, blame
 from hybrid.language.terms import Term, Value, variables_of
-from hybrid.python_engine.arithmetic import FUNCTIONS, Number
+from hybrid.python_engine.evaluation import evaluate
 from hybrid.python_engine.interpreter.procedures import read
 from hybrid.python_engine.interpreter.templates import DEEPEST, Environment, Template
-from hybrid.python_engine.prolog_errors import GoalError, blame
-from hybrid.python_engine.runtime.evaluation import evaluate
-from hybrid.python_engine.runtime.records import Cause
-from hybrid.python_engine.runtime.state import Machine
+from hybrid.python_engine.records import Cause
+from hybrid.python_engine.state import Machine
 
 Formula: TypeAlias = Callable[[Environment], Number]
 Computation: TypeAlias = Callable[[Machine, Cause, Environment], Number]
 
-COMPARISONS: dict[str, Callable[[Number, Number], bool]] = {
-    "<": operator.lt,
-    ">": operator.gt,
-    "=<": operator.le,
-    ">=": operator.ge,
-    "=:=": operator.eq,
-    "=\\=": operator.ne,
-}
 _ON_INTEGERS: dict[str, Callable[[int, int], int]] = {"+": operator.add, "-": operator.sub}
 
 

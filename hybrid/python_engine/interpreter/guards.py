@@ -9,16 +9,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final, TypeAlias
 
+from hybrid.language.prolog_errors import GoalError, InstantiationError
 from hybrid.language.terms import CONS, NIL, Term, Value
-from hybrid.python_engine.boundary import compound_parts, transform
+from hybrid.language.transform import compound_parts, transform
+from hybrid.python_engine.agenda import work
+from hybrid.python_engine.choices import BACKTRACK, backtrack_to, offer
+from hybrid.python_engine.inspection import EXACT, deref
 from hybrid.python_engine.interpreter.control import Goal, success
 from hybrid.python_engine.interpreter.procedures import Indicator, binds_older, claims_on
 from hybrid.python_engine.interpreter.templates import Environment
-from hybrid.python_engine.prolog_errors import GoalError, InstantiationError
-from hybrid.python_engine.runtime.agenda import work
-from hybrid.python_engine.runtime.choices import BACKTRACK, backtrack_to, offer
-from hybrid.python_engine.runtime.inspection import EXACT, deref
-from hybrid.python_engine.runtime.state import Cell, Machine, Task, fresh
+from hybrid.python_engine.state import Cell, Machine, Task, fresh
 
 Guard: TypeAlias = Callable[[Machine, tuple[Value, ...]], Value]
 

@@ -5,8 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cache, partial
 
+from hybrid.builtins.registry import BUILTINS
+from hybrid.compiler.plan import PrologUse
 from hybrid.errors import EngineUnavailableError
 from hybrid.language import program
+from hybrid.language.prolog_errors import (
+    instantiation_error,
+    resource_error,
+    thrown,
+    type_error,
+    unknown_procedure_error,
+)
 from hybrid.language.rules import indicator_of
 from hybrid.language.terms import (
     PYTHON_TEST,
@@ -19,7 +28,8 @@ from hybrid.language.terms import (
     is_compound,
 )
 from hybrid.language.writer import write_indicator
-from hybrid.python_engine.compiler.plan import PrologUse
+from hybrid.python_engine.firing import rest_on
+from hybrid.python_engine.inspection import deref, resolve
 from hybrid.python_engine.interpreter import vocabulary
 from hybrid.python_engine.interpreter.compiler import CONSTRUCTS, GoalCompiler, Lookup
 from hybrid.python_engine.interpreter.guards import SEARCHES, Guard, guard, unless_absent
@@ -33,22 +43,12 @@ from hybrid.python_engine.interpreter.procedures import (
     solve,
 )
 from hybrid.python_engine.interpreter.queries import suspend
-from hybrid.python_engine.interpreter.registry import BUILTINS
 from hybrid.python_engine.interpreter.store_reading import STORE_READERS
 from hybrid.python_engine.interpreter.templates import Literal, Template
-from hybrid.python_engine.prolog_errors import (
-    instantiation_error,
-    resource_error,
-    thrown,
-    type_error,
-    unknown_procedure_error,
-)
-from hybrid.python_engine.runtime.firing import rest_on
-from hybrid.python_engine.runtime.inspection import deref, resolve
-from hybrid.python_engine.runtime.module import HandlerModule
-from hybrid.python_engine.runtime.records import Cause, Claim
-from hybrid.python_engine.runtime.state import Cell, Machine, Task, TaskFunction
-from hybrid.python_engine.runtime.unification import fail
+from hybrid.python_engine.module import HandlerModule
+from hybrid.python_engine.records import Cause, Claim
+from hybrid.python_engine.state import Cell, Machine, Task, TaskFunction
+from hybrid.python_engine.unification import fail
 
 _LITERAL = Literal()
 

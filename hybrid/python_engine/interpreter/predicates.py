@@ -7,20 +7,20 @@ from collections.abc import Hashable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from hybrid.builtins.registry import Equations
 from hybrid.language.program import Position
 from hybrid.language.terms import Term, Value, Var, variables_of
+from hybrid.python_engine.choices import offer
+from hybrid.python_engine.firing import rest_on
+from hybrid.python_engine.inspection import deref
 from hybrid.python_engine.interpreter.compiler import GoalCompiler, Lookup
 from hybrid.python_engine.interpreter.control import Goal
 from hybrid.python_engine.interpreter.first_uses import FirstUses
 from hybrid.python_engine.interpreter.procedures import bindings_near_top, solve
-from hybrid.python_engine.interpreter.registry import Equations
 from hybrid.python_engine.interpreter.templates import Environment, Matcher, Template
-from hybrid.python_engine.runtime.choices import offer
-from hybrid.python_engine.runtime.firing import rest_on
-from hybrid.python_engine.runtime.inspection import deref
-from hybrid.python_engine.runtime.records import Cause
-from hybrid.python_engine.runtime.state import Machine, Task, fresh
-from hybrid.python_engine.runtime.unification import fail
+from hybrid.python_engine.records import Cause
+from hybrid.python_engine.state import Machine, Task, fresh
+from hybrid.python_engine.unification import fail
 
 _UNINDEXED = 8  # up to so many clauses are simply scanned
 

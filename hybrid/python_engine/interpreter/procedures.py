@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
+from hybrid.builtins.registry import BUILTINS, Call, Equations
+from hybrid.language.prolog_errors import GoalError, blame
 from hybrid.language.terms import Term, Value
-from hybrid.python_engine.interpreter.registry import BUILTINS, Call, Equations
-from hybrid.python_engine.prolog_errors import GoalError, blame
-from hybrid.python_engine.runtime.choices import BACKTRACK, backtrack_to, first_serials, offer
-from hybrid.python_engine.runtime.firing import rest_on
-from hybrid.python_engine.runtime.inspection import cells_in, deref, unifiable
-from hybrid.python_engine.runtime.records import Cause, Claim, Edge
-from hybrid.python_engine.runtime.state import Cell, Machine, Task
-from hybrid.python_engine.runtime.unification import fail, unify, unify_all
+from hybrid.python_engine.choices import BACKTRACK, backtrack_to, first_serials, offer
+from hybrid.python_engine.firing import rest_on
+from hybrid.python_engine.inspection import cells_in, deref, unifiable
+from hybrid.python_engine.records import Cause, Claim, Edge
+from hybrid.python_engine.state import Cell, Machine, Task
+from hybrid.python_engine.unification import fail, unify, unify_all
 
 Procedure: TypeAlias = Callable[[Machine, Task, Cause, tuple[Value, ...]], Task]
 Indicator: TypeAlias = tuple[str, int]

@@ -7,18 +7,18 @@ from __future__ import annotations
 
 from functools import partial
 
+from hybrid.compiler.plan import Kind, RulePlan
 from hybrid.language.program import Head, Position, Rule
 from hybrid.language.terms import Term, Value, Var
-from hybrid.python_engine.compiler.plan import Kind, RulePlan
-from hybrid.python_engine.goals import first_prolog_goal, inputs_of
-from hybrid.python_engine.nodes import GOAL_NUMBER
-from hybrid.python_engine.runtime.choices import BACKTRACK
-from hybrid.python_engine.runtime.firing import fire
-from hybrid.python_engine.runtime.module import HandlerModule
-from hybrid.python_engine.runtime.records import Cause
-from hybrid.python_engine.runtime.state import Constraint, Machine, Table, Task
-from hybrid.python_engine.runtime.tables import discard, remove, store, unstored
-from hybrid.python_engine.runtime.unification import equate
+from hybrid.python_engine.choices import BACKTRACK
+from hybrid.python_engine.firing import fire
+from hybrid.python_engine.module import HandlerModule
+from hybrid.python_engine.records import Cause
+from hybrid.python_engine.state import Constraint, Machine, Table, Task
+from hybrid.python_engine.tables import discard, remove, store, unstored
+from hybrid.python_engine.unification import equate
+from hybrid.store.goals import first_prolog_goal, inputs_of
+from hybrid.store.nodes import GOAL_NUMBER
 
 _GOAL = Var("Goal")
 _SOURCE = Rule(None, (Head("goal", (_GOAL,), removed=True),), "true", _GOAL, Position("<goal>", 1), "")

@@ -9,21 +9,21 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from hybrid.compiler.plan import RulePlan
 from hybrid.errors import EngineUnavailableError, HybridWarning
 from hybrid.language.program import Directive, Program, Rule
+from hybrid.language.prolog_errors import GoalError, HaltError
 from hybrid.language.terms import Term, Value
 from hybrid.language.writer import write_term
-from hybrid.python_engine.boundary import label_list
-from hybrid.python_engine.compiler.plan import RulePlan
+from hybrid.python_engine.choices import BACKTRACK, cut, offer
+from hybrid.python_engine.engine import RuleStore
 from hybrid.python_engine.interpreter.queries import plain_inputs, post_goal
-from hybrid.python_engine.prolog_errors import GoalError, HaltError
-from hybrid.python_engine.runtime.choices import BACKTRACK, cut, offer
-from hybrid.python_engine.runtime.engine import RuleStore
-from hybrid.python_engine.runtime.module import HandlerModule
-from hybrid.python_engine.runtime.records import Cause, Label
-from hybrid.python_engine.runtime.state import Machine, Task, TaskFunction
-from hybrid.python_engine.runtime.transactions import open_input, post_inputs
-from hybrid.python_engine.store import Labels
+from hybrid.python_engine.module import HandlerModule
+from hybrid.python_engine.records import Cause, Label
+from hybrid.python_engine.state import Machine, Task, TaskFunction
+from hybrid.python_engine.transactions import open_input, post_inputs
+from hybrid.store.boundary import label_list
+from hybrid.store.store import Labels
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.namespace import Namespace

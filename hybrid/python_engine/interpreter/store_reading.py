@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from hybrid.language.terms import Term, Value, is_compound
+from hybrid.python_engine.firing import rest_on
+from hybrid.python_engine.inspection import deref, unifiable
 from hybrid.python_engine.interpreter.procedures import Indicator, Procedure, claims_on, each_answer, read
-from hybrid.python_engine.runtime.firing import rest_on
-from hybrid.python_engine.runtime.inspection import deref, unifiable
-from hybrid.python_engine.runtime.records import Cause
-from hybrid.python_engine.runtime.state import Cell, Machine, Task
-from hybrid.python_engine.runtime.tables import live_members
+from hybrid.python_engine.records import Cause
+from hybrid.python_engine.state import Cell, Machine, Task
+from hybrid.python_engine.tables import live_members
 
 
 def _find_constraint(s: Machine, k: Task, f: Cause, args: tuple[Value, ...]) -> Task:

@@ -6,11 +6,11 @@ from collections.abc import Callable, Container, Iterable, Sequence
 from operator import itemgetter
 from typing import TypeAlias
 
+from hybrid.builtins.registry import Equations
 from hybrid.language.terms import ATOMIC_TYPES, Term, Value, Var, variables_of
-from hybrid.python_engine.boundary import compound_parts, transform
-from hybrid.python_engine.interpreter.registry import Equations
-from hybrid.python_engine.runtime.inspection import same_atomic
-from hybrid.python_engine.runtime.state import Cell, Machine, fresh
+from hybrid.language.transform import compound_parts, transform
+from hybrid.python_engine.inspection import same_atomic
+from hybrid.python_engine.state import Cell, Machine, fresh
 
 Environment: TypeAlias = list[Value]
 Builder: TypeAlias = Callable[[Environment], Value]

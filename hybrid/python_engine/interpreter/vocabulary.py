@@ -7,14 +7,15 @@ from difflib import get_close_matches
 from functools import cache
 from importlib.resources import files
 
+from hybrid import builtins
+from hybrid.builtins.registry import BUILTINS, UNSUPPORTED
 from hybrid.language.loader import parse_program
 from hybrid.language.program import Clause, Program
 from hybrid.language.rules import indicator_of
 from hybrid.language.writer import write_indicator
-from hybrid.python_engine.interpreter import builtins, database  # noqa: F401 (they register themselves)
+from hybrid.python_engine.interpreter import database  # noqa: F401 (it registers its built-ins)
 from hybrid.python_engine.interpreter.compiler import CONSTRUCTS
 from hybrid.python_engine.interpreter.procedures import Indicator
-from hybrid.python_engine.interpreter.registry import BUILTINS, UNSUPPORTED
 from hybrid.python_engine.interpreter.store_reading import STORE_READERS
 
 CALLS = frozenset(("call", arity) for arity in range(1, 12))
@@ -47,7 +48,7 @@ def by_predicate(clauses: Collection[Clause]) -> dict[Indicator, list[Clause]]:
 
 @cache
 def library() -> dict[Indicator, list[Clause]]:
-    sources = [each for each in (files(__package__) / "library").iterdir() if each.name.endswith(".pl")]
+    sources = [each for each in (files(builtins) / "library").iterdir() if each.name.endswith(".pl")]
     return by_predicate(
         [clause for each in sources for clause in parse_program(each.read_text("utf-8")).clauses]
     )

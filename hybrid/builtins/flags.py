@@ -1,0 +1,73 @@
+"""Operators and Prolog flags. A change lasts as long as the store, and backtracking does not undo it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from hybrid.builtins.arguments import atom, choices, integer, list_items
+from hybrid.builtins.memory import table
+from hybrid.builtins.registry import Outcome, builtin
+from hybrid.errors import UsageError
+from hybrid.language.operators import MAX_PRIORITY, SPECIFIERS, checked_operator
+from hybrid.language.prolog_errors import domain_error, permission_error
+from hybrid.language.terms import NIL, Value
+from hybrid.python_engine.state import Cell
+
+if TYPE_CHECKING:
+    from hybrid.python_engine.interpreter.session import Session
+
+_FLAGS = {
+    "bounded": "false",
+    "dialect": "swi",
+    "integer_rounding_function": "toward_zero",
+    "max_integer": 2**63 - 1,
+    "min_integer": -(2**63),
+    "occurs_check": "false",
+    "prefer_rationals": "false",
+    "unknown": "error",
+    "argv": NIL,
+}
+# Another value of these would change answers in SWI-Prolog, and cannot here.
+_FIXED = frozenset(_FLAGS) - {"argv"}
+
+
+@builtin("op", 3)
+def _op(session: Session, priority: Value, specifier: Value, names: Value) -> bool:
+    if not 0 <= integer(priority) <= MAX_PRIORITY:
+        raise domain_error("operator_priority", priority)
+    if atom(specifier) not in SPECIFIERS:
+        raise domain_error("operator_specifier", specifier)
+    for name in [names] if type(names) is str else list_items(names):
+        try:
+            session.operators = session.operators.extended(
+                [checked_operator(priority, specifier, atom(name))]
+            )
+        except UsageError:
+            raise permission_error("modify", "operator", name) from None
+    return True
+
+
+@builtin("current_op", 3)
+def _current_op(session: Session, priority: Value, specifier: Value, name: Value) -> Outcome:
+    return choices(
+        [(priority, each.priority), (specifier, each.specifier), (name, each.name)]
+        for each in session.operators.all()
+        if type(name) is Cell or name == each.name
+    )
+
+
+@builtin("current_prolog_flag", 2)
+def _current_prolog_flag(session: Session, name: Value, value: Value) -> Outcome:
+    flags = _FLAGS | {"double_quotes": session.machine.plan.program.double_quotes} | table(session, "flags")
+    return choices(
+        [(name, key), (value, session.copy(flags[key]))] for key in flags if type(name) is Cell or name == key
+    )
+
+
+@builtin("set_prolog_flag", 2)
+@builtin("create_prolog_flag", 3)
+def _set_prolog_flag(session: Session, name: Value, value: Value, _options: Value = NIL) -> bool:
+    if atom(name) in _FIXED and value != _FLAGS[name]:
+        raise permission_error("modify", "flag", name)
+    table(session, "flags")[name] = session.copy(value)
+    return True

@@ -1,0 +1,218 @@
+"""Writing terms and characters, to a stream or into a term."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from hybrid.builtins.arguments import (
+    integer,
+    is_set_in,
+    list_items,
+    mismatch,
+    options_in,
+    short_enough,
+)
+from hybrid.builtins.keys import subterms
+from hybrid.builtins.output import Stream
+from hybrid.builtins.registry import Equations, Outcome, builtin
+from hybrid.builtins.text import MAKERS, any_text, atomic_text, character
+from hybrid.language.operators import MAX_PRIORITY
+from hybrid.language.prolog_errors import (
+    domain_error,
+    formal_error,
+    instantiation_error,
+    permission_error,
+)
+from hybrid.language.terms import CONS, NIL, Function, String, Term, Value, Var, is_compound
+from hybrid.language.transform import compound_parts, transform
+from hybrid.language.writer import write_canonical, write_term
+from hybrid.python_engine.evaluation import evaluate
+from hybrid.python_engine.inspection import deref, resolve
+from hybrid.python_engine.state import Cell
+
+if TYPE_CHECKING:
+    from hybrid.python_engine.interpreter.session import Session
+
+_Render = Callable[..., str]  # from the session and the arguments after the stream
+
+
+def stream_named(session: Session, alias: Value) -> Stream:
+    output = session.output
+    if type(alias) is not str:
+        raise (
+            instantiation_error() if type(alias) is Cell else domain_error("stream_or_alias", resolve(alias))
+        )
+    if alias in ("user_output", "user"):
+        return output.standard
+    if alias == "user_error":
+        return output.errors
+    if alias == "current_output":
+        return output.current
+    if alias == "user_input":
+        raise permission_error("output", "stream", alias)
+    raise formal_error("existence_error", "stream", alias)
+
+
+def _check_sink(sink: Value) -> None:
+    is_difference_list = is_compound(sink, "codes", 2) or is_compound(sink, "chars", 2)
+    if not is_difference_list and not any(is_compound(sink, name, 1) for name in MAKERS):
+        raise mismatch("output", sink)
+
+
+def _filled(sink: Term, buffer: Stream) -> Equations:
+    return [(sink.args[0], MAKERS[sink.name]("".join(buffer.pieces), *sink.args[1:]))]
+
+
+def write_to(session: Session, target: Value, write: Callable[[Stream], object]) -> Outcome:
+    """The target is a stream or a sink, such as `atom(A)`."""
+    if type(target) is not Term:
+        write(stream_named(session, target))
+        return True
+    _check_sink(target)
+    write(buffer := Stream())
+    return _filled(target, buffer)
+
+
+def resolved_for_writing(term: Value) -> Value:
+    short_enough(sum(len(str(part)) if type(part) in (str, String) else 1 for part in subterms(term)))
+    return resolve(term)
+
+
+def _variable_name(variable: Var) -> str:
+    return f"_{variable.serial}" if type(variable) is Cell else variable.name
+
+
+def written(session: Session, term: Value, **style: Any) -> str:
+    """The text of writeq/1, or as the writer's arguments say."""
+    style.setdefault("name_of", _variable_name)
+    return write_term(resolved_for_writing(term), session.operators, **style)
+
+
+def plain(session: Session, term: Value) -> str:
+    if type(term) is str:
+        return term
+    return (
+        written(session, term, quoted=False) if type(term) in (Term, Cell) else write_term(term, quoted=False)
+    )
+
+
+def printed(session: Session, term: Value) -> str:
+    return written(session, term, unicode_escapes=True)
+
+
+def canonical(_: Session, term: Value) -> str:
+    return write_canonical(resolved_for_writing(term))
+
+
+def written_with(session: Session, term: Value, options: dict[str, Value]) -> str:
+    """The text of write_term/2."""
+    names = {}
+    for binding in list_items(options.get("variable_names", NIL)):
+        if not is_compound(binding, "=", 2):
+            raise mismatch("variable_assignment", binding)
+        if type(variable := resolve(binding.args[1])) is Cell:
+            names[variable] = atomic_text(deref(binding.args[0]))
+    depth = integer(options.get("max_depth", 0))
+    text = written(
+        session,
+        _abridged(resolved_for_writing(term), depth) if depth > 0 else term,
+        quoted=is_set_in(options, "quoted"),
+        numbervars=is_set_in(options, "numbervars"),
+        ignore_ops=is_set_in(options, "ignore_ops"),
+        spaced=options.get("spacing") == "next_argument",
+        priority=integer(options.get("priority", MAX_PRIORITY)),
+        name_of=lambda variable: names.get(variable) or _variable_name(variable),
+    )
+    ending = "\n" if is_set_in(options, "nl") else ""
+    return text + ("." + (ending or " ") if is_set_in(options, "fullstop") else ending)
+
+
+def _abridged(term: Value, depth: int) -> Value:
+    """The term with `...` for what is too deep. Each item of a list counts as a level."""
+    made = []  # `transform` tells nodes apart by identity, so they must stay alive
+
+    def parts(node: tuple[Value, int]) -> tuple[Callable[[list[Value]], Value] | None, Value]:
+        part, left = node
+        if not left:
+            return None, "..."
+        if type(part) is not Term:
+            return None, part
+        children = [(arg, left - 1) for arg in part.args]
+        if is_compound(part, CONS, 2):
+            children[1] = (part.args[1], 1 if part.args[1] is NIL else left - 1 if left > 2 else 0)
+        made.append(children)
+        return compound_parts(part.name, children)
+
+    return transform((term, depth), parts)
+
+
+def _spaces(_: Session, expression: Value) -> str:
+    if type(count := evaluate(expression)) is not int:
+        raise mismatch("integer_expression", count)
+    return " " * short_enough(max(count, 0))
+
+
+def register_writer(name: str, arity: int, render: _Render) -> None:
+    """Registers the predicate, and its form with a stream as an extra first argument."""
+
+    @builtin(name, arity)
+    def to_current(session: Session, *args: Value) -> bool:
+        session.output.current.write(render(session, *args))
+        return True
+
+    @builtin(name, arity + 1)
+    def to_stream(session: Session, alias: Value, *args: Value) -> bool:
+        stream_named(session, alias).write(render(session, *args))
+        return True
+
+
+register_writer("nl", 0, lambda _: "\n")
+register_writer("tab", 1, _spaces)
+register_writer("write", 1, plain)
+register_writer("writeq", 1, written)
+register_writer("write_canonical", 1, canonical)
+register_writer("display", 1, lambda session, term: written(session, term, quoted=False, ignore_ops=True))
+register_writer(
+    "write_term", 2, lambda session, term, options: written_with(session, term, options_in(options))
+)
+for _name in ("writeln", "write_ln"):
+    register_writer(_name, 1, lambda session, term: plain(session, term) + "\n")
+for _name in ("put_char", "put_code", "put"):
+    register_writer(_name, 1, lambda _, char: character(char))
+
+
+@builtin("flush_output", 0)
+@builtin("flush_output", 1)
+@builtin("flush", 0)
+@builtin("ttyflush", 0)
+def _flush_output(session: Session, alias: Value = "current_output") -> bool:
+    stream_named(session, alias).flush()
+    return True
+
+
+builtin("current_output", 1)(lambda session, alias: [(alias, session.output.current.alias)])
+builtin("line_position", 2)(lambda session, alias, column: [(column, stream_named(session, alias).column)])
+
+
+@builtin("normalize_space", 2)
+def _normalize_space(session: Session, target: Value, text: Value) -> Outcome:
+    return write_to(session, target, lambda stream: stream.write(" ".join(any_text(text).split())))
+
+
+@builtin("$begin_capture", 2)
+def _begin_capture(session: Session, sink: Value, end: Value) -> Outcome:
+    """A failure, an error or a time limit also ends the capture, since each undoes the trail."""
+    _check_sink(sink)
+    restore = partial(setattr, session.output, "current", session.output.current)
+    session.on_backtracking(restore)
+    session.output.current = Stream()
+    return [(end, Function(restore))]
+
+
+@builtin("$end_capture", 2)
+def _end_capture(session: Session, sink: Value, end: Value) -> Outcome:
+    buffer = session.output.current
+    end.call()
+    return _filled(sink, buffer)

@@ -1,0 +1,82 @@
+"""Turns a guard into steps. A guard may give values to its own variables, never to those of the heads."""
+
+from __future__ import annotations
+
+from hybrid.compiler import plan
+from hybrid.compiler.conditions import (
+    NUMERIC_COMPARISONS,
+    condition,
+    expression,
+    is_python_call,
+    python_call,
+    signature,
+)
+from hybrid.compiler.matching import Matcher
+from hybrid.compiler.scope import Interpreted, Scope
+from hybrid.language.terms import PYTHON_VALUE, Value, Var, conjunction, conjuncts, variables_of
+
+
+def plan_guard(guard: Value, scope: Scope, interpreted: Interpreted) -> list[plan.Step]:
+    steps: list[plan.Step] = []
+    goals = [goal for goal in conjuncts(guard) if goal != "true"]
+    for at, goal in enumerate(goals):
+        compiled = _goal_steps(goal, scope)
+        if compiled is None:
+            # Later goals may backtrack into this one, so the interpreter takes them all.
+            return [*steps, _left_to_prolog(conjunction(goals[at:]), scope, interpreted)]
+        steps += compiled
+    return steps
+
+
+def _left_to_prolog(goal: Value, scope: Scope, interpreted: Interpreted) -> plan.PrologGuard:
+    inputs = [each for each in variables_of(goal) if each in scope.defined]
+    outputs = tuple(each for each in variables_of(goal) if each not in scope.defined)
+    scope.defined.update(outputs)
+    use = interpreted.add(goal, inputs, outputs)
+    return plan.PrologGuard(use, tuple(map(scope.names.of, inputs)), tuple(map(scope.names.of, outputs)))
+
+
+def _goal_steps(goal: Value, scope: Scope) -> list[plan.Step] | None:
+    steps: list[plan.Step] = []
+    if is_python_call(goal, PYTHON_VALUE) and scope.knows(*goal.args[:-1]):
+        return _match(python_call(goal.args[:-1], scope), goal.args[-1], scope)
+    match signature(goal):
+        case ("is", 2) if scope.knows(goal.args[1]):
+            result, formula = goal.args
+            steps += _read_numbers(formula, scope)
+            if scope.is_new(result):
+                return [*steps, scope.assign(result, expression(formula, scope), is_number=True)]
+            return steps + _match(expression(formula, scope), result, scope)
+        case ("=", 2):
+            for term, pattern in (goal.args, reversed(goal.args)):
+                if scope.knows(term) and (
+                    isinstance(term, Var) or scope.is_new(pattern) or scope.knows(pattern)
+                ):
+                    return _match(scope.term(term), pattern, scope)
+            return None
+        case (name, 2) if name in NUMERIC_COMPARISONS and scope.knows(goal):
+            steps += _read_numbers(goal, scope)
+    test = condition(goal, scope)
+    return None if test is None else [*steps, plan.Require(test)]
+
+
+def _read_numbers(formula: Value, scope: Scope) -> list[plan.Step]:
+    steps: list[plan.Step] = []
+    for variable in variables_of(formula):
+        if variable not in scope.numbers:
+            scope.numbers[variable] = scope.names.new(f"{variable.name}_number")
+            steps.append(plan.ReadNumber(scope.numbers[variable], scope.local(variable)))
+    return steps
+
+
+def _match(term: plan.Operand, pattern: Value, scope: Scope) -> list[plan.Step]:
+    if isinstance(pattern, Var) and scope.is_new(pattern):
+        return [scope.assign(pattern, term)]
+    matcher = Matcher(scope.names)
+    variables = variables_of(pattern)
+    matcher.found = {each: scope.local(each) for each in variables if each in scope.defined}
+    matcher.match(term, pattern)
+    return [
+        *matcher.steps,
+        *(scope.assign(each, matcher.found[each]) for each in variables if scope.is_new(each)),
+    ]

@@ -1,0 +1,126 @@
+"""Plans one occurrence: the order of its partners, the index for each, and what is tested when."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from hybrid.compiler import plan
+from hybrid.compiler.matching import Matcher
+from hybrid.compiler.scope import Names
+from hybrid.compiler.sieves import leading_comparisons, plan_sieve
+from hybrid.language.program import Head
+from hybrid.language.terms import Term, Var, variables_of
+
+
+@dataclass
+class JoinPlanner:
+    rule: plan.RulePlan
+    guard: list[plan.Step]
+    names: Names
+    kinds: dict[tuple[str, int], int]
+    indexes: dict[plan.Index, int]
+
+    def steps(self, active: int) -> tuple[plan.Step, ...]:
+        source = self.rule.source
+        matcher = Matcher(self.names)
+        for position, pattern in enumerate(source.heads[active].args):
+            argument = plan.Local(f"a{position}")
+            matcher.know_value(argument, plan.Local(f"v{position}"))
+            matcher.match(argument, pattern)
+        matched = [active]
+        comparisons = leading = leading_comparisons(source.guard)
+        outer: set[Var] = set()
+        # Between equally selective heads, SWI-Prolog's order decides: removed ones first.
+        order = sorted(range(len(source.heads)), key=lambda number: not source.heads[number].removed)
+        while unmatched := [number for number in order if number not in matched]:
+            known = [each for each in comparisons if set(matcher.found).issuperset(variables_of(each))]
+            comparisons = [each for each in comparisons if not any(each is other for other in known)]
+            if variables_of(*known):
+                matcher.steps.append(self._sieve(known, matcher, outer))
+            outer = set(matcher.found)
+            _load(leading, matcher)
+            best = max(unmatched, key=lambda number: _selectivity(source.heads[number], outer))
+            self._join(best, matched, matcher)
+            matched.append(best)
+        guard = self.guard
+        sieved = variables_of(*leading) if len(matched) > 1 else []
+        if sieved and set(matcher.found).issuperset(sieved):
+            sieve, guard = self._last_sieve(leading, matcher, outer)
+            matcher.steps.append(sieve)
+        else:
+            sieved = []
+        guarded = variables_of(source.guard)
+        before = self._name([each for each in guarded if each not in sieved], matcher)
+        after = self._name([each for each in variables_of(source.body) if each not in guarded], matcher)
+        return (*matcher.steps, *before, *(guard if self.rule.removed else _with_history(guard)), *after)
+
+    def _sieve(self, comparisons: list[Term], matcher: Matcher, outer: set[Var]) -> plan.Sieve:
+        return plan_sieve(self.names.new("int"), comparisons, _load(comparisons, matcher), outer)
+
+    def _last_sieve(
+        self, comparisons: list[Term], matcher: Matcher, outer: set[Var]
+    ) -> tuple[plan.Sieve, list[plan.Step]]:
+        """The sieve that takes over the start of the guard, and the rest of the guard."""
+        sieve = self._sieve(comparisons, matcher, outer)
+        ends = [at + 1 for at, step in enumerate(self.guard) if isinstance(step, plan.Require)]
+        start, rest = self.guard[: ends[len(comparisons) - 1]], self.guard[ends[len(comparisons) - 1] :]
+        named = self._name(variables_of(*comparisons), matcher)
+        numbers = [plan.Let(step.name, step.term) for step in start if isinstance(step, plan.ReadNumber)]
+        return sieve._replace(careful=(*named, *start), locals=(*named, *numbers)), rest
+
+    def _name(self, variables: list[Var], matcher: Matcher) -> list[plan.Let]:
+        return [
+            plan.Let(self.names.of(each), matcher.found[each]) for each in variables if each in matcher.found
+        ]
+
+    def _join(self, number: int, matched: list[int], matcher: Matcher) -> None:
+        heads = self.rule.source.heads
+        head = heads[number]
+        positions = _key_positions(head, set(matcher.found))
+        key = tuple(matcher.value_of(head.args[position]) for position in positions)
+        shared = tuple(
+            matcher.value_of_variable(each) for each in variables_of(*head.args) if each in matcher.found
+        )
+        kind = self._kind(head)
+        index = self.indexes.setdefault(plan.Index(kind, positions), len(self.indexes))
+        same_kind = tuple(other for other in matched if self._kind(heads[other]) == kind)
+        start = len(matcher.steps)
+        for position in positions:
+            matcher.match(plan.PartnerArgument(number, position), head.args[position])
+        tests = tuple(step for step in matcher.steps[start:] if isinstance(step, plan.Let | plan.Require))
+        matcher.steps[start:] = [plan.Partner(number, kind, index, key, shared, same_kind, tests)]
+        # Constants first: the index has not filtered by them.
+        for position in sorted(range(len(head.args)), key=lambda at: bool(variables_of(head.args[at]))):
+            if position not in positions:
+                matcher.match(plan.PartnerArgument(number, position), head.args[position])
+
+    def _kind(self, head: Head) -> int:
+        return self.kinds[head.name, len(head.args)]
+
+
+def _load(comparisons: list[Term], matcher: Matcher) -> dict[Var, plan.Local]:
+    """Puts those of their variables that have been met into locals."""
+    terms = {
+        each: matcher.load(matcher.found[each])
+        for each in variables_of(*comparisons)
+        if each in matcher.found
+    }
+    matcher.found.update(terms)
+    return terms
+
+
+def _key_positions(head: Head, known: set[Var]) -> tuple[int, ...]:
+    """Constants join the key only if nothing else does, so rules that differ in one share an index."""
+    determined = [at for at, arg in enumerate(head.args) if known.issuperset(variables_of(arg))]
+    return tuple([at for at in determined if variables_of(head.args[at])] or determined)
+
+
+def _selectivity(head: Head, known: set[Var]) -> tuple[bool, int]:
+    variables = variables_of(*head.args)
+    return known.issuperset(variables), len(known.intersection(variables))
+
+
+def _with_history(guard: list[plan.Step]) -> list[plan.Step]:
+    """The history is asked after cheap tests, but before a guard that may have side effects."""
+    at = next((at for at, step in enumerate(guard) if isinstance(step, plan.PrologGuard)), len(guard))
+    return [*guard[:at], plan.NotInHistory(), *guard[at:]]

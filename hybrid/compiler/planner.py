@@ -1,0 +1,165 @@
+"""Program -> plan."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+
+from hybrid.compiler import plan
+from hybrid.compiler.bodies import BodyPlanner
+from hybrid.compiler.conditions import is_monotonic, signature
+from hybrid.compiler.guards import plan_guard
+from hybrid.compiler.joins import JoinPlanner
+from hybrid.compiler.openings import plan_openings
+from hybrid.compiler.probes import plan_probe
+from hybrid.compiler.scope import Interpreted, Names, Scope
+from hybrid.compiler.symmetry import second_try_is_futile
+from hybrid.errors import LimitError
+from hybrid.language.program import Program, Rule
+from hybrid.language.terms import Term, Value, Var, variables_of
+
+
+def make_plan(program: Program) -> plan.Plan:
+    planner = _Planner(program)
+    for rule in program.rules:
+        try:
+            planner.add(rule)
+        except RecursionError:
+            raise LimitError(f"{rule.position}: this rule is nested too deeply to compile") from None
+    return planner.finish()
+
+
+class _Planner:
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        signatures = dict.fromkeys((each.name, each.arity) for each in program.constraints)
+        self._kinds = {each: number for number, each in enumerate(signatures)}
+        self._redefined = frozenset(signature(clause.head) for clause in program.clauses)
+        self._rules: list[plan.RulePlan] = []
+        self._segments: list[plan.Segment] = []
+        self._indexes: dict[plan.Index, int] = {}
+        self._prolog_uses: list[plan.PrologUse] = []
+        self._occurrences: defaultdict[int, list[plan.Occurrence]] = defaultdict(list)
+        self._watched: defaultdict[int, set[int]] = defaultdict(set)
+        self._inspected: defaultdict[int, set[int]] = defaultdict(set)
+        self._unstable: set[int] = set()
+
+    def add(self, rule: Rule) -> None:
+        names = Names()
+        planned, guard = self._plan_rule(rule, names)
+        self._rules.append(planned)
+        joins = JoinPlanner(planned, guard, names, self._kinds, self._indexes)
+        guarded = set(variables_of(rule.guard))
+        # The refined semantics tries a rule's removed heads before its kept ones.
+        order = sorted(enumerate(rule.heads), key=lambda pair: not pair[1].removed)
+        for number, head in order:
+            kind = self._kinds[head.name, len(head.args)]
+            matched = set(_matched_positions(rule, number))
+            self._inspected[kind] |= matched
+            self._watched[kind] |= matched
+            self._watched[kind] |= {
+                at for at, arg in enumerate(head.args) if guarded.intersection(variables_of(arg))
+            }
+            if not is_monotonic(rule.guard, locked=self._program.locks_guards):
+                self._unstable.add(kind)
+            if not (head.passive or (number != order[0][0] and second_try_is_futile(rule))):
+                self._occurrences[kind].append(_occurrence(planned, number, joins.steps(number)))
+
+    def _plan_rule(self, rule: Rule, names: Names) -> tuple[plan.RulePlan, list[plan.Step]]:
+        inspected, first, equated = [], dict[Var, plan.Path](), []
+        for path, term in _head_subterms(rule):
+            if not isinstance(term, Var):
+                inspected.append(path)
+            elif first.setdefault(term, path) != path:
+                equated.append((first[term], path))
+        interpreted = Interpreted(self._prolog_uses, rule.position)
+        scope = Scope(names, set(first), self._redefined)
+        scope.locked = self._program.locks_guards
+        guard = plan_guard(rule.guard, scope, interpreted)
+        scope.locked = False
+        bodies = BodyPlanner(len(self._rules), self._kinds, self._segments, interpreted, set(scope.defined))
+        body = bodies.block_of(rule.body, scope)
+        reads_late = bodies.reads_late or _asks_prolog(guard)
+        reads = dict.fromkeys(
+            [each for each in variables_of(rule.guard) if each in first] + bodies.early_reads
+        )
+        planned = plan.RulePlan(
+            number=len(self._rules),
+            source=rule,
+            removed=tuple(number for number, head in enumerate(rule.heads) if head.removed),
+            inspected=tuple(inspected),
+            equated=tuple(equated),
+            reads=tuple(scope.local(each) for each in reads),
+            reads_late=reads_late,
+            retries=bool(reads) or reads_late or any(head.passive for head in rule.heads),
+            body=body,
+            skips_history=not _asks_prolog(guard)
+            and not any(head.removed or head.passive for head in rule.heads),
+        )
+        return planned, guard
+
+    def finish(self) -> plan.Plan:
+        kinds = tuple(self._kind(number, name, arity) for (name, arity), number in self._kinds.items())
+        return plan.Plan(
+            self._program,
+            kinds,
+            tuple(self._rules),
+            tuple(self._segments),
+            tuple(self._indexes),
+            tuple(self._prolog_uses),
+        )
+
+    def _kind(self, number: int, name: str, arity: int) -> plan.Kind:
+        occurrences = self._occurrences[number]
+        if occurrences and not occurrences[-1].partners:
+            occurrences[-1] = occurrences[-1]._replace(resumes=False)
+        return plan.Kind(
+            number,
+            name,
+            arity,
+            tuple(occurrences),
+            inspected=tuple(sorted(self._inspected[number])),
+            watched=tuple(sorted(self._watched[number])),
+            wakes_on_unbinding=number in self._unstable,
+            probe=plan_probe(occurrences),
+            openings=tuple(plan_openings(occurrences)),
+        )
+
+
+def _occurrence(rule: plan.RulePlan, head: int, steps: tuple[plan.Step, ...]) -> plan.Occurrence:
+    removes_active = head in rule.removed
+    does_nothing = len(rule.body) == 1 and isinstance(rule.body[0], plan.Proceed)
+    stays = does_nothing and not removes_active and len(rule.source.heads) <= 2 and not _asks_prolog(steps)
+    return plan.Occurrence(
+        rule,
+        head,
+        steps,
+        # A Prolog guard can look at the store, and a loop that goes on must not see its candidates move.
+        stores_first=stays or _asks_prolog(steps),
+        removes_active=removes_active,
+        resumes=not (removes_active or stays),
+        stays_in_loop=stays,
+    )
+
+
+def _asks_prolog(steps: Iterable[plan.Step]) -> bool:
+    return any(isinstance(step, plan.PrologGuard) for step in steps)
+
+
+def _head_subterms(rule: Rule) -> Iterator[tuple[plan.Path, Value]]:
+    for number, head in enumerate(rule.heads):
+        todo: list[tuple[plan.Path, Value]] = [((number, at), arg) for at, arg in enumerate(head.args)]
+        todo.reverse()
+        while todo:
+            path, term = todo.pop()
+            yield path, term
+            if type(term) is Term:
+                todo += [((*path, at), arg) for at, arg in enumerate(term.args)][::-1]
+
+
+def _matched_positions(rule: Rule, head: int) -> Iterator[int]:
+    """The arguments of a head that do not match just anything."""
+    uses = Counter(term for _, term in _head_subterms(rule) if isinstance(term, Var))
+    for at, arg in enumerate(rule.heads[head].args):
+        if not isinstance(arg, Var) or uses[arg] > 1:
+            yield at

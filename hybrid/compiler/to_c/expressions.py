@@ -1,0 +1,162 @@
+"""Prints the plan's operands and tests as C expressions. They hold no text of the user's, only numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from hybrid.compiler import plan
+from hybrid.compiler.openings import is_immediate
+from hybrid.language.arithmetic import FUNCTIONS
+from hybrid.language.terms import CONS, NIL, Value
+
+_TYPE_TESTS = {
+    "var": "is_cell({})",
+    "nonvar": "!is_cell({})",
+    "atom": "is_atom({})",
+    "number": "is_number({})",
+    "integer": "is_integer({})",
+    "float": "has_type({}, FLOAT)",
+    "atomic": "is_atomic({})",
+    "compound": "is_compound({})",
+    "callable": "is_callable({})",
+    "string": "has_type({}, STRING)",
+    "is_list": "is_list({})",
+    "ground": "is_ground(s, {})",
+}
+_COMPARISONS = {
+    "<": "less(s, {0}, {1})",
+    ">": "less(s, {1}, {0})",
+    "<=": "at_most(s, {0}, {1})",
+    ">=": "at_most(s, {1}, {0})",
+    "==": "equals(s, {0}, {1})",
+    "!=": "!equals(s, {0}, {1})",
+}
+_INLINE = {
+    ("+", 2): "plus",
+    ("-", 2): "minus",
+    ("*", 2): "times",
+    ("/", 2): "divide",
+    ("//", 2): "quotient",
+    ("div", 2): "floor_quotient",
+    ("mod", 2): "mod",
+    ("rem", 2): "rem",
+    ("min", 2): "minimum",
+    ("max", 2): "maximum",
+    ("/\\", 2): "bit_and",
+    ("\\/", 2): "bit_or",
+    ("xor", 2): "bit_xor",
+    (">>", 2): "shift_right",
+    ("<<", 2): "shift_left",
+    ("-", 1): "negate",
+    ("abs", 1): "absolute",
+    ("sign", 1): "sign",
+    ("**", 2): "power",
+    ("^", 2): "power",
+    ("gcd", 2): "common_divisor",
+}
+_LIKE_C = ("sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "exp", "log")
+# Functions of one argument: the runtime's function, and the one from the C library that it applies.
+_THROUGH_C = {
+    **{name: ("apply_to_float", name) for name in _LIKE_C},
+    "float": ("apply_to_float", "as_it_is"),
+    "integer": ("round_by", "round"),
+    "round": ("round_by", "round"),
+    "truncate": ("round_by", "trunc"),
+    "floor": ("round_by", "floor"),
+    "ceiling": ("round_by", "ceil"),
+}
+
+
+def array(items: Sequence[str], of: str = "Value") -> str:
+    return f"({of}[]){{{', '.join(items)}}}" if items else "NULL"
+
+
+def key(values: Sequence[str]) -> str:
+    text = "0"
+    for value in values:
+        text = f"add_to_key({text}, {value})"
+    return text
+
+
+class CExpressions:
+    """Also numbers the atoms, constants and functions, which the store hands over when it starts."""
+
+    def __init__(self) -> None:
+        self.symbols: dict[Value, int] = {NIL: 0, CONS: 1}
+        self.constants: list[Value] = []
+        self.functions: list[Callable[..., object]] = []
+
+    def constant(self, value: Value) -> str:
+        if not is_immediate(value):
+            return f"s->constants.items[{_place(self.constants, value)}]"
+        if type(value) is int:
+            return f"INTEGER({value})"
+        return f"SYMBOL({self.symbols.setdefault(value, len(self.symbols))})"
+
+    def operand(self, operand: plan.Operand) -> str:
+        match operand:
+            case plan.Local(name):
+                return name
+            case plan.Constant(value):
+                return self.constant(value)
+            case plan.Build(name, args):
+                return f"build(s, {self.constant(name)}, {self.arguments(args)})"
+            case plan.Deref(term):
+                return f"deref({term.name})"
+            case plan.PartnerArgument(head, position):
+                return f"p{head}->args[{position}]"
+            case plan.Subterm(compound, position):
+                return f"as_compound({compound.name})->args[{position}]"
+            case plan.Evaluate(term):
+                return f"evaluate(s, {self.operand(term)})"
+            case plan.Operation(name, args):
+                function = _place(self.functions, FUNCTIONS[name, len(args)])
+                if inline := _INLINE.get((name, len(args))):
+                    return f"{inline}(s, {function}, {', '.join(map(self.operand, args))})"
+                if len(args) == 1 and name in _THROUGH_C:
+                    wrapper, operation = _THROUGH_C[name]
+                    return f"{wrapper}(s, {function}, {operation}, {self.operand(args[0])})"
+                return f"apply(s, {function}, {self.arguments(args)})"
+            case plan.PythonCall():
+                return self._python_call(operand, for_value="true")
+
+    def arguments(self, operands: Sequence[plan.Operand]) -> str:
+        return f"{len(operands)}, {array([self.operand(each) for each in operands])}"
+
+    def _python_call(self, call: plan.PythonCall, *, for_value: str) -> str:
+        function = _place(self.functions, call.function.call)
+        return f"call_function(s, {function}, {self.arguments(call.args)}, {for_value})"
+
+    def test(self, test: plan.Test) -> str:
+        match test:
+            case plan.IsConstant(term, value) if is_immediate(value):
+                return f"({self.operand(term)} == {self.constant(value)})"
+            case plan.IsConstant(term, value):
+                return f"same_atomic({self.operand(term)}, {self.constant(value)})"
+            case plan.HasFunctor(term, name, arity):
+                return f"has_functor({self.operand(term)}, {self.constant(name)}, {arity})"
+            case plan.Identical(left, right):
+                return f"identical(s, {self.operand(left)}, {self.operand(right)})"
+            case plan.Unifiable(left, right):
+                return f"unifiable(s, {self.operand(left)}, {self.operand(right)})"
+            case plan.Compare(operator, left, right, True):
+                return _COMPARISONS[operator].format(self.operand(left), self.operand(right))
+            case plan.Compare(operator, left, right):
+                return f"(compare_terms(s, {self.operand(left)}, {self.operand(right)}) {operator} 0)"
+            case plan.TypeTest(name, term):
+                return _TYPE_TESTS[name].format(self.operand(term))
+            case plan.PythonTest(call):
+                return self._python_call(call, for_value="false")
+            case plan.Not(inner):
+                return f"!{self.test(inner)}"
+            case plan.AllOf(tests):
+                return f"({' && '.join(map(self.test, tests)) or 'true'})"
+            case plan.AnyOf(tests):
+                return f"({' || '.join(map(self.test, tests)) or 'false'})"
+
+
+def _place(objects: list[Value], wanted: object) -> int:
+    at = next((at for at, each in enumerate(objects) if each is wanted), len(objects))
+    if at == len(objects):
+        objects.append(wanted)
+    return at

@@ -1,0 +1,1 @@
+"""Prints a plan as Python, for the python engine. It decides nothing."""

@@ -1,0 +1,233 @@
+"""Prints a plan as Python.
+
+Each kind of constraint gets three task functions with the same occurrences: `post` for a new constraint,
+`wake` for a stored one, and `resume` to go on after a body. In them `s` is the machine, `k` the rest of the
+agenda, `c` the active constraint, `p0, p1...` its partners and `f` the firing.
+"""
+
+from __future__ import annotations
+
+from hybrid.compiler import plan
+from hybrid.compiler.source import Lines, kind_name, rule_comment, segment_name
+from hybrid.compiler.to_python.bodies import PythonBodies
+from hybrid.compiler.to_python.expressions import PythonExpressions, as_tuple, deref
+from hybrid.compiler.to_python.joins import PythonJoins, are_plain, next_sieve
+from hybrid.compiler.to_python.tables import PythonTables
+from hybrid.compiler.to_python.wakes import PythonWakes
+from hybrid.errors import LimitError
+
+_IMPORTS = """\
+from bisect import bisect_left
+from math import isfinite
+from hybrid.language.terms import String, Term
+from hybrid.language.arithmetic import is_of_fair_size
+from hybrid.python_engine.evaluation import evaluate, guard_number
+from hybrid.python_engine.firing import fire, has_fired, propagate, rely, rest_on
+from hybrid.python_engine.inspection import EXACT, compare, identical, is_ground, is_list, term_key
+from hybrid.python_engine.inspection import unifiable
+from hybrid.python_engine.state import LISTED, Cell, Constraint, fresh
+from hybrid.python_engine.tables import NEWEST, SHORT_WATCH, build_index, by_id, discard, older, store
+from hybrid.python_engine.tables import sweep_members, unstored
+from hybrid.python_engine.unification import fail, join_quickly, unify"""
+
+# Python allows 20 nested loops in a function, and 100 levels of indentation.
+_LOOPS_IN_A_FUNCTION = 15
+_NESTED_TESTS = 12
+_DEEPEST = 95
+
+
+def _posts(block: plan.Block, kind: plan.Kind) -> bool:
+    last = block[-1]
+    if isinstance(last, plan.Branch):
+        return _posts(last.then, kind) or _posts(last.otherwise, kind)
+    return isinstance(last, plan.Post) and last.kind == kind.number
+
+
+class PythonEmitter:
+    def __init__(self, handler: plan.Plan, *, traced: bool = False) -> None:
+        self._traced = traced
+        self._plan = handler
+        self._out = Lines()
+        self._expressions = PythonExpressions()
+        self._wakes = PythonWakes(handler, self._out, self._expressions)
+        self._tables = PythonTables(handler, self._out, self._expressions)
+        self._joins = PythonJoins(handler, self._out, self._expressions)
+        self._bodies = PythonBodies(handler, self._out, self._expressions)
+        self.constants = self._expressions.constants
+        self.rule_at_line: dict[int, int] = {}
+        self._entry = "post"
+
+    def emit(self) -> str:
+        self._out.add(*_IMPORTS.splitlines())
+        quickens = self._plan.has_shortcuts and not self._traced
+        for kind in self._plan.kinds:
+            for entry in ("post", "wake", "resume"):
+                if entry != "resume" or any(each.resumes for each in kind.occurrences):
+                    self._activation(kind, entry)
+            self._tables.store(kind)
+            self._tables.discard(kind)
+            if quickens:
+                self._wakes.quick(kind)
+        for number, segment in enumerate(self._plan.segments):
+            self._segment(number, segment)
+        for number, index in enumerate(self._plan.indexes):
+            self._tables.key_function(number, index)
+        names = [kind_name(kind) for kind in self._plan.kinds]
+        self._out.add(
+            "",
+            f"POSTS = [{', '.join(f'post_{name}' for name in names)}]",
+            f"WAKES = [{', '.join(f'wake_{name}' for name in names)}]",
+            f"QUICK = [{', '.join(f'quick_{name}' for name in names if quickens)}]",
+            f"KEYS = [{', '.join(f'key_{number}' for number in range(len(self._plan.indexes)))}]",
+        )
+        return self._out.text()
+
+    def _segment(self, number: int, segment: plan.Segment) -> None:
+        out = self._out
+        out.add("")
+        start = len(out.lines)
+        with out.block(f"def {segment_name(self._plan, number)}(s, task):"):
+            out.add(f"# {rule_comment(self._plan.rules[segment.rule])}")
+            out.add(f"{', '.join(['_', 'k', 'f', *segment.parameters])} = task")
+            self._bodies.block(segment.body)
+        self._attribute(start, self._plan.rules[segment.rule])
+
+    def _attribute(self, start: int, rule: plan.RulePlan) -> None:
+        self.rule_at_line.update(dict.fromkeys(range(start + 1, len(self._out.lines) + 1), rule.number))
+        if any(line.startswith("    " * _DEEPEST) for line in self._out.lines[start:]):
+            raise LimitError(f"{rule.source.position}: this rule has too many heads or nested conditions")
+
+    def _activation(self, kind: plan.Kind, entry: str) -> None:
+        out = self._out
+        args = [f"a{position}" for position in range(kind.arity)]
+        cursors = [f"id{level}" for level in range(kind.depth)]
+        data = {"post": ["cause", *args], "wake": ["c"], "resume": ["c", "start", *cursors]}[entry]
+        self._entry = entry
+        self._joins.stored = entry != "post"
+        out.add("")
+        with out.block(f"def {entry}_{kind_name(kind)}(s, task):"):
+            out.add(f"_, k, {', '.join(data)} = task")
+            if self._joins.stored:
+                out.add("if not c.live:", "    return k", *([f"{as_tuple(args)} = c.args"] if args else []))
+            loops = entry == "post" and any(
+                _posts(each.rule.body, kind) and not each.partners for each in kind.occurrences
+            )
+            if loops:
+                out.add("while True:")
+                out.depth += 1
+            self._bodies.looping = kind if loops else None
+            out.add(*(f"v{position} = {deref(f'a{position}')}" for position in kind.inspected))
+            first = next((at for at, each in enumerate(kind.occurrences) if each.resumes), 0)
+            for at, occurrence in enumerate(kind.occurrences):
+                if entry != "resume":
+                    if kind.probe and at == kind.probe.occurrences[0]:
+                        self._wakes.probe(kind, stored=self._joins.stored)
+                        if kind.is_probed_from(at):
+                            with out.block("if not hits:"):
+                                self._leave(kind)
+                    self._occurrence(kind, at, cursors=False)
+                elif at >= first:
+                    with out.block(f"if start <= {at}:"):
+                        self._occurrence(kind, at, cursors=occurrence.resumes)
+                        out.add(*(["id0 = NEWEST"] if occurrence.resumes and occurrence.partners else []))
+            self._leave(kind)
+            self._bodies.looping = None
+            out.depth -= loops
+
+    def _leave(self, kind: plan.Kind) -> None:
+        self._out.add(*([] if self._joins.stored else [self._create("store", kind)]), "return k")
+
+    def _create(self, how: str, kind: plan.Kind) -> str:
+        args = [f"a{position}" for position in range(kind.arity)]
+        if how == "store":
+            return f"store_{kind_name(kind)}({', '.join(['s', 'cause', *args])})"
+        return f"unstored(s, s.tables[{kind.number}], {as_tuple(args)}, cause)"
+
+    def _occurrence(self, kind: plan.Kind, at: int, *, cursors: bool) -> None:
+        out, occurrence = self._out, kind.occurrences[at]
+        start, depth = len(out.lines), out.depth
+        out.add(f"# {rule_comment(occurrence.rule)}")
+        if occurrence.stores_first and not self._joins.stored:
+            out.add(f"c = {self._create('store', kind)}")
+            self._joins.stored = True
+        if kind.probe and at in kind.probe.occurrences and self._entry != "resume":
+            out.add(f"if hits & {1 << at}:")
+            out.depth += 1
+        self._steps(kind, at, list(occurrence.steps), cursors, loops=0)
+        out.depth = depth
+        self._attribute(start, occurrence.rule)
+
+    def _steps(self, kind: plan.Kind, at: int, steps: list[plan.Step], cursors: bool, loops: int) -> None:
+        out, occurrence = self._out, kind.occurrences[at]
+        depth = out.depth
+        while steps:
+            if isinstance(steps[0], plan.Partner) and loops == _LOOPS_IN_A_FUNCTION:
+                with out.block(f"def deeper(k=k, c={'c' if self._joins.stored else None}):"):
+                    self._steps(kind, at, steps, cursors, loops=0)
+                    out.add("return False")
+                out.add("if (fired := deeper()) is not False:", "    return fired")
+                out.depth = depth
+                return
+            step = steps.pop(0)
+            if isinstance(step, plan.Let | plan.Fresh):
+                self._bodies.statement(step)
+            elif isinstance(step, plan.Partner):
+                self._joins.partner(occurrence, step, cursors, next_sieve(steps))
+                loops += 1
+            elif isinstance(step, plan.Sieve) and step.careful:
+                self._joins.last_sieve(occurrence, step)
+            elif condition := self._joins.condition(occurrence, step):
+                if not loops and out.depth - depth == _NESTED_TESTS:
+                    out.add("for _ in (None,):")
+                    out.depth += 1
+                    loops += 1
+                out.add(*([f"if not ({condition}):", "    continue"] if loops else [f"if {condition}:"]))
+                out.depth += not loops
+                if isinstance(step, plan.PrologGuard):
+                    out.add(f"{as_tuple(['claims', *step.outputs])} = found")
+        looping = self._bodies.looping
+        self._bodies.looping = None if loops or occurrence.partners else looping
+        self._fire(kind, at)
+        self._bodies.looping = looping
+        out.depth = depth
+
+    def _fire(self, kind: plan.Kind, at: int) -> None:
+        out, occurrence = self._out, kind.occurrences[at]
+        rule = occurrence.rule
+        out.add("s.firings += 1")
+        if self._traced:
+            args = [f"p{head}.args" for head in range(len(rule.source.heads))]
+            args[occurrence.head] = as_tuple([f"a{position}" for position in range(kind.arity)])
+            out.add(f"s.trace({self._joins.rule(occurrence)}, {as_tuple(args)})")
+        if not self._joins.stored and not occurrence.removes_active:
+            out.add(f"c = {self._create('store', kind)}")
+        exists = self._joins.stored or not occurrence.removes_active
+        heads = self._joins.heads(occurrence, "c" if exists else self._create("unstored", kind))
+        reads = f", {as_tuple([each.name for each in rule.reads])}" if rule.reads else ""
+        with out.block("if s.recording:"):
+            out.add(f"f = fire(s, {self._joins.rule(occurrence)}, {heads}{reads})")
+            if any(isinstance(step, plan.PrologGuard) for step in occurrence.steps):
+                out.add("rest_on(s, f, claims)")
+        with out.block("else:"):
+            out.add("f = None")
+            for partner in occurrence.partners:
+                if partner.head in rule.removed:
+                    out.add(f"discard_{kind_name(self._plan.kinds[partner.kind])}(s, p{partner.head})")
+            if occurrence.removes_active and exists:
+                out.add(f"discard_{kind_name(kind)}(s, c)")
+            if not rule.removed:
+                needed = f"if not ({are_plain(occurrence)}): " if rule.skips_history else ""
+                out.add(f"{needed}propagate(s, {self._joins.rule(occurrence)}, {heads})")
+        if occurrence.resumes:
+            self._suspend(kind, at)
+        if not occurrence.stays_in_loop:
+            self._bodies.block(rule.body)
+
+    def _suspend(self, kind: plan.Kind, at: int) -> None:
+        occurrence = kind.occurrences[at]
+        for partner in occurrence.partners:
+            if partner.head in occurrence.rule.removed:  # its task is void, and would pile up in a loop
+                self._out.add(f"if k and k[2] is p{partner.head}:", "    k = k[1]")
+        ids = [f"p{partner.head}.id" for partner in occurrence.partners]
+        position = [str(at if ids else at + 1), *ids, *["NEWEST"] * (kind.depth - len(ids))]
+        self._out.add(f"k = (resume_{kind_name(kind)}, k, c, {', '.join(position)})")

@@ -1,0 +1,104 @@
+"""Prints, as Python, the steps that find an occurrence's partners and test them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from hybrid.compiler import plan
+from hybrid.compiler.source import Lines, kind_name
+from hybrid.compiler.to_python.expressions import PythonExpressions, as_tuple
+from hybrid.compiler.to_python.tables import PythonTables
+
+
+def next_sieve(steps: list[plan.Step]) -> plan.Sieve | None:
+    step = next((step for step in steps if isinstance(step, plan.Sieve | plan.Partner)), None)
+    return step if isinstance(step, plan.Sieve) else None
+
+
+def are_plain(occurrence: plan.Occurrence) -> str:
+    return " and ".join(["c.plain", *(f"p{each.head}.plain" for each in occurrence.partners)])
+
+
+class PythonJoins:
+    def __init__(self, handler: plan.Plan, out: Lines, expressions: PythonExpressions) -> None:
+        self._plan = handler
+        self._out = out
+        self._expressions = expressions
+        self._tables = PythonTables(handler, out, expressions)
+        self.stored = False  # whether `c` exists at the line being printed
+
+    def condition(self, occurrence: plan.Occurrence, step: plan.Step) -> str | None:
+        match step:
+            case plan.Require(test):
+                return self._expressions.test(test)
+            case plan.ReadNumber(name, term):
+                return (
+                    f"type({name} := {term.name}) is int or ({name} := guard_number(s, {name})) is not None"
+                )
+            case plan.Sieve():
+                applies, passes = self._expressions.sieve(step)
+                return f"not ({applies}) or ({passes})"
+            case plan.NotInHistory() if self.stored:
+                is_new = f"not has_fired({self.rule(occurrence)}, {self.heads(occurrence, 'c')})"
+                if not occurrence.rule.skips_history:
+                    return is_new
+                is_youngest = "".join(f" and p{each.head}.id < c.id" for each in occurrence.partners)
+                return f"(not s.labelled{is_youngest}) if {are_plain(occurrence)} else {is_new}"
+            case plan.PrologGuard(use, inputs):
+                return f"found := s.session.goals[{use}](s, {as_tuple(inputs)})"
+        return None
+
+    def partner(
+        self, occurrence: plan.Occurrence, partner: plan.Partner, cursors: bool, sieve: plan.Sieve | None
+    ) -> None:
+        out, name = self._out, f"p{partner.head}"
+        if partner is not occurrence.partners[0]:  # a join can run long without firing
+            out.add("if s.limited:", "    s.check_limits()")
+        doubt = self._tables.lookup(partner)
+        if sieve and sieve.outer:
+            types = " is ".join(f"type({each.name})" for each in sieve.outer)
+            out.add(f"{sieve.name} = int if {types} is int else None")
+        candidates = self._candidates(occurrence, partner) if cursors else "reversed(candidates)"
+        out.add(f"for {name} in {candidates}:")
+        out.depth += 1
+        for head in partner.differs_from:
+            if head != occurrence.head or self.stored:
+                out.add(f"if {name} is {'c' if head == occurrence.head else f'p{head}'}:", "    continue")
+        if doubt == "False":
+            return
+        with out.block(f"if {doubt}:"):
+            out.add(
+                f"if {name}.live is not wake_{kind_name(self._plan.kinds[partner.kind])}:", "    continue"
+            )
+            self._filter(occurrence, partner.key_tests)
+
+    def _filter(self, occurrence: plan.Occurrence, steps: Iterable[plan.Step]) -> None:
+        """For steps inside a loop over candidates."""
+        for step in steps:
+            if isinstance(step, plan.Let):
+                self._out.add(f"{step.name} = {self._expressions.operand(step.value)}")
+            else:
+                self._out.add(f"if not ({self.condition(occurrence, step)}):", "    continue")
+
+    def last_sieve(self, occurrence: plan.Occurrence, sieve: plan.Sieve) -> None:
+        applies, passes = self._expressions.sieve(sieve)
+        with self._out.block(f"if {applies}:"):
+            self._out.add(f"if not ({passes}):", "    continue")
+            self._filter(occurrence, sieve.locals)
+        with self._out.block("else:"):
+            self._filter(occurrence, sieve.careful)
+
+    def _candidates(self, occurrence: plan.Occurrence, partner: plan.Partner) -> str:
+        """Goes on from the partners of the last firing: at the same outer ones, after the innermost."""
+        partners = occurrence.partners
+        level = partners.index(partner)
+        bounded = f"older(candidates, id{level}{'' if partner is partners[-1] else ' + 1'})"
+        same = " and ".join(f"p{outer.head}.id == id{at}" for at, outer in enumerate(partners[:level]))
+        return f"({bounded} if {same} else reversed(candidates))" if same else bounded
+
+    def rule(self, occurrence: plan.Occurrence) -> str:
+        return self._expressions.constant(occurrence.rule, "rule")
+
+    def heads(self, occurrence: plan.Occurrence, active: str) -> str:
+        count = len(occurrence.rule.source.heads)
+        return as_tuple([active if head == occurrence.head else f"p{head}" for head in range(count)])

@@ -1,0 +1,95 @@
+"""Choice points. They last no longer than the call that made them.
+
+A choice is a task to try instead, and its owner is the firing whose body offered it. When a branch is given
+up, the owner comes to rest on all that the branch relied on. So the failure of the last branch names the
+causes of every branch, and deleting one of those causes makes the firing start again from its first.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from hybrid.python_engine.firing import rest_on
+from hybrid.python_engine.premises import causes_of, premises_of
+from hybrid.python_engine.records import (
+    Cause,
+    Creation,
+    Edge,
+    Propagation,
+    Reading,
+    Record,
+    Removal,
+    Union,
+)
+from hybrid.python_engine.state import Machine, Task
+from hybrid.python_engine.trail import undo
+
+
+def offer(s: Machine, task: Task) -> int:
+    """Makes a choice, and returns the number of those before it."""
+    s.choices.append((len(s.trail), s.floor, task))
+    s.floor = s.serial
+    return len(s.choices) - 1
+
+
+def backtrack(s: Machine, _task: Task = None) -> Task:
+    mark, s.floor, task = s.choices.pop()
+    if len(s.trail) > mark:
+        reasons = _relied_on(s.trail[mark:]) if s.recording else ()
+        undo(s, mark)
+        if reasons:
+            rest_on(s, task[2], reasons)
+    return task
+
+
+BACKTRACK: Task = (backtrack, None, None)
+
+
+def backtrack_to(s: Machine, height: int) -> Task:
+    """Takes the choice that has `height` others before it."""
+    del s.choices[height + 1 :]
+    return backtrack(s)
+
+
+def cut(s: Machine, height: int) -> None:
+    """Drops all but the first `height` choices."""
+    if len(s.choices) > height:
+        mark, s.floor, _ = s.choices[height]
+        del s.choices[height:]
+        if not (height or s.recording):  # or a long loop would fill the trail
+            s.trail[mark:] = [entry for entry in s.trail[mark:] if _changes_older(entry, s.floor)]
+
+
+def _relied_on(entries: list[Any]) -> list[Record]:
+    """The earlier records that the entries rest on."""
+    causes: list[Cause] = []
+    for entry in entries:
+        if isinstance(entry, Record):
+            causes += premises_of(entry)
+        elif isinstance(entry, Reading):
+            causes += [entry.firing, *causes_of(entry.firing.reads[entry.start :])]
+        elif isinstance(entry, Edge):
+            causes.append(entry.cause)
+        elif isinstance(entry, Creation):
+            causes.append(entry.constraint.cause)
+    given_up = set(entries)
+    return [cause for cause in dict.fromkeys(causes) if cause is not None and cause not in given_up]
+
+
+def first_serials(edge: Edge) -> list[int]:
+    """For each class that the edge changed, when its eldest variable was made."""
+    eldest = [edge.root.eldest or edge.root, *([edge.eldest or edge.winner] if type(edge) is Union else [])]
+    return [cell.serial for cell in eldest]
+
+
+def _changes_older(entry: Any, floor: int) -> bool:
+    match entry:
+        case Creation():
+            return False
+        case Edge():
+            return min(first_serials(entry)) <= floor
+        case Removal():
+            return entry.constraint.id <= floor
+        case Propagation():
+            return all(c.id <= floor for c in entry.heads)
+    return True

@@ -1,0 +1,89 @@
+"""Copies a part of the derivation graph out of the store, as plain data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
+
+from hybrid.language.terms import Term, Value
+from hybrid.python_engine.forest import add_equalities, path_between
+from hybrid.python_engine.premises import claims_of
+from hybrid.python_engine.records import Check, Claim, Edge, Firing, Label, Record
+from hybrid.python_engine.state import Cell, Constraint, Machine
+from hybrid.python_engine.tables import all_live
+from hybrid.store.nodes import Node, NodeType, Question
+
+_Item: TypeAlias = Record | Constraint | Edge
+
+
+def derive(
+    s: Machine, question: Question, subjects: list[Value], publish: Callable[[Cell], object]
+) -> list[Node]:
+    items: list[_Item] = []
+    numbers: dict[_Item, int] = {}
+
+    def numbered(premises: Iterable[_Item]) -> list[int]:
+        unique = dict.fromkeys(premises)
+        for item in unique:
+            if item not in numbers:
+                items.append(item)
+                numbers[item] = len(items)
+        return [numbers[item] for item in unique]
+
+    nodes: list[Node] = [(NodeType.QUESTION, (), numbered(_items(_claims(s, question, subjects))))]
+    for item in items:
+        if isinstance(item, Record):
+            premises = _items(claims_of(item))
+        else:
+            premises = [] if item.cause is None else [item.cause]
+        nodes.append((*_describe(item), numbered(premises)))
+    _publish_variables(nodes, publish)
+    return nodes
+
+
+def _claims(s: Machine, question: Question, subjects: list[Value]) -> list[Claim]:
+    if question == Question.CONFLICT:
+        return [] if s.conflict is None else [s.conflict]
+    claims: list[Claim] = []
+    if question == Question.EQUALITY:
+        add_equalities(subjects[0], subjects[1], claims)
+    else:
+        c = all_live(s)[subjects[0]]
+        claims.append(c)
+        for posted, asked in zip(c.args, subjects[1:], strict=True):
+            add_equalities(posted, asked, claims)
+    return claims
+
+
+def _publish_variables(nodes: list[Node], publish: Callable[[Cell], object]) -> None:
+    """Visits a term only once, however many nodes share it."""
+    seen = set()
+    todo = [term for kind, content, _ in nodes if kind != NodeType.LABEL for term in content][::-1]
+    while todo:
+        term = todo.pop()
+        if type(term) is Cell:
+            publish(term)
+        elif type(term) is Term and not term._ground and id(term) not in seen:
+            seen.add(id(term))
+            todo += reversed(term.args)
+
+
+def _items(claims: list[Claim]) -> list[_Item]:
+    return [
+        item for claim in claims for item in (path_between(*claim) if isinstance(claim, tuple) else [claim])
+    ]
+
+
+def _describe(item: _Item) -> tuple[int, tuple[Value, ...]]:
+    match item:
+        case Label():
+            return NodeType.LABEL, (item.value,)
+        case Firing():
+            return NodeType.FIRING, (item.rule.number,)
+        case Check():
+            return NodeType.CHECK, () if item.left is None else (item.left, item.right)
+        case Constraint():
+            return NodeType.CONSTRAINT, (item.table.kind.number, *item.args)
+        case Edge():
+            return NodeType.EQUATION, (item.left, item.right)
+    return NodeType.JOINT, ()

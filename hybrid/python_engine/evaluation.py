@@ -1,0 +1,74 @@
+"""Evaluates a term as an arithmetic expression."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from hybrid.language.arithmetic import FUNCTIONS, Number, multiply
+from hybrid.language.prolog_errors import formal_error, instantiation_error, type_error
+from hybrid.language.terms import CONS, NIL, String, Term, Value, Var, is_compound
+from hybrid.language.transform import transform
+from hybrid.language.writer import write_term
+from hybrid.python_engine.inspection import deref, is_ground, resolve
+from hybrid.python_engine.state import Cell, Machine
+
+_RECURSION_DEPTH = 8
+_ON_INTEGERS: dict[str, Callable[[int, int], int]] = {"+": int.__add__, "-": int.__sub__, "*": multiply}
+
+
+def evaluate(term: Value, depth: int = _RECURSION_DEPTH) -> Number:
+    """As in SWI-Prolog, arguments are evaluated from right to left. Only the top levels use recursion."""
+    if type(term) is Cell:
+        term = term.val
+    if type(term) is int or type(term) is float:
+        return term
+    if type(term) is not Term or len(term.args) != 2 or not depth or (term.name, 2) not in FUNCTIONS:
+        return transform(term, _parts)
+    right = evaluate(term.args[1], depth - 1)
+    left = evaluate(term.args[0], depth - 1)
+    if type(left) is int is type(right) and term.name in _ON_INTEGERS:
+        return _ON_INTEGERS[term.name](left, right)
+    return FUNCTIONS[term.name, 2](left, right)
+
+
+def guard_number(s: Machine, term: Value) -> Number | None:
+    """None if a deletion has left the term unbound: the guard then waits for a value."""
+    return None if s.deleting and not is_ground(term) else evaluate(term)
+
+
+def _parts(term: Value) -> tuple[Callable[[list[Number]], Number] | None, Value]:
+    term = deref(term)
+    if type(term) in (int, float):
+        return None, term
+    if isinstance(term, Var):
+        raise instantiation_error()
+    if type(term) is String or is_compound(term, CONS, 2):
+        return None, _character_code(term)
+    if type(term) not in (str, Term):
+        raise type_error("evaluable", resolve(term))
+    name, args = (term, ()) if type(term) is str else (term.name, term.args)
+    if not args:
+        return None, _apply(name, [])
+    return (lambda numbers: _apply(name, numbers[::-1])), args[::-1]
+
+
+def _apply(name: str, numbers: list[Number]) -> Number:
+    function = FUNCTIONS.get((name, len(numbers)))
+    if function is None:
+        raise type_error("evaluable", Term("/", name, len(numbers)))
+    return function(*numbers)
+
+
+def _character_code(term: Value) -> int:
+    """The value of `"a"`, `[a]` or `[97]`."""
+    if len(term.text) != 1 if type(term) is String else deref(term.args[1]) is not NIL:
+        message = f"type error: only a text of one character is a number, not {write_term(resolve(term))}"
+        raise formal_error("type_error", NIL, resolve(term), message=message)
+    item = term.text if type(term) is String else deref(term.args[0])
+    if type(item) is Cell:
+        raise instantiation_error()
+    if type(item) is int and item >= 0:
+        return item
+    if type(item) is not str or len(item) != 1:
+        raise type_error("character", resolve(item))
+    return ord(item)

@@ -1,0 +1,113 @@
+"""Records a firing, and keeps the propagation history."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from hybrid.compiler.plan import RulePlan
+from hybrid.language.terms import Term, Value
+from hybrid.python_engine.forest import readings
+from hybrid.python_engine.premises import causes_of, claims_of_match
+from hybrid.python_engine.records import Cause, Claim, Firing, Propagation, Reading
+from hybrid.python_engine.sketches import flesh_out
+from hybrid.python_engine.state import Cell, Constraint, Machine
+from hybrid.python_engine.tables import by_id, discard, remove
+
+Heads = tuple[Constraint, ...]
+_RECENT = 64  # a loop in a body reads the same again and again
+
+
+def fire(s: Machine, rule: RulePlan, heads: Heads, terms_read: tuple[Value, ...] = ()) -> Cause:
+    """Fires a rule while labels are in use. Returns the cause of all that its body does."""
+    premises = None
+    reads: Sequence[Claim] = ()
+    for term in terms_read:
+        if type(term) is Cell or type(term) is Term:
+            reads = readings(terms_read)
+            break
+    if not (s.lazy or rule.reads_late):
+        premises = causes_of([*claims_of_match(rule, heads), *reads])
+        if not premises:
+            _fire_for_good(s, rule, heads)
+            return None
+    firing = Firing()
+    firing.rule = rule
+    firing.heads = heads
+    firing.reads = reads
+    firing.premises = premises
+    s.trail.append(firing)
+    for head in rule.removed:
+        remove(heads[head])
+    if not rule.removed:
+        remember(rule, heads)
+    return firing
+
+
+def _fire_for_good(s: Machine, rule: RulePlan, heads: Heads) -> None:
+    for head in rule.removed:
+        if heads[head].live:
+            discard(s, heads[head])
+    if not rule.removed:
+        propagate(s, rule, heads)
+
+
+def rely(s: Machine, firing: Cause, *terms: Value) -> None:
+    """Makes a firing rest on the bindings that its body reads in the terms."""
+    if firing is not None and s.recording:
+        rest_on(s, firing, readings(terms))
+
+
+def rest_on(s: Machine, firing: Cause, claims: Iterable[Claim]) -> None:
+    if not (isinstance(firing, Firing) and s.recording):
+        return
+    flesh_out(s)
+    more = [
+        claim
+        for claim in dict.fromkeys(claims)
+        if any(cause is not firing for cause in causes_of([claim])) and claim not in firing.reads[-_RECENT:]
+    ]
+    if more:
+        s.trail.append(Reading(firing, len(firing.reads)))
+        if isinstance(firing.reads, list):
+            firing.reads += more
+        else:
+            firing.reads = more
+        firing.premises = None
+
+
+def _entry(rule: RulePlan, heads: Heads) -> tuple[Constraint, tuple[int, ...]]:
+    """The youngest head holds the entry, so a constraint's history is bounded and goes with it."""
+    if len(heads) == 2:
+        first, second = heads
+        return (first if first.id > second.id else second), (rule.number, first.id, second.id)
+    return max(heads, key=by_id), (rule.number, *map(by_id, heads))
+
+
+def has_fired(rule: RulePlan, heads: Heads) -> bool:
+    holder, entry = _entry(rule, heads)
+    return holder.history is not None and entry in holder.history
+
+
+def propagate(s: Machine, rule: RulePlan, heads: Heads) -> None:
+    """Enters a permanent firing in the history."""
+    holder, entry = _entry(rule, heads)
+    if holder.id <= s.floor:
+        s.trail.append(Propagation(rule, heads))
+    _enter(holder, entry)
+
+
+def remember(rule: RulePlan, heads: Heads) -> None:
+    _enter(*_entry(rule, heads))
+
+
+def _enter(holder: Constraint, entry: tuple[int, ...]) -> None:
+    if holder.history is None:
+        holder.history = {entry}
+    else:
+        holder.history.add(entry)
+
+
+def forget(rule: RulePlan, heads: Heads) -> None:
+    holder, entry = _entry(rule, heads)
+    if holder.history is not None:
+        holder.history.discard(entry)

@@ -1,0 +1,89 @@
+"""The proof forest (Nieuwenhuis and Oliveras): two terms are equal because of the edges between them.
+
+A tree with a value has it at the top and is never rerooted. New edges never change the path between two
+variables, so a path can be looked up long after it was relied on, as long as its own edges stand.
+"""
+
+from __future__ import annotations
+
+from hybrid.language.terms import Term, Value
+from hybrid.python_engine.inspection import cells_in, deref
+from hybrid.python_engine.records import Claim, Edge
+from hybrid.python_engine.state import Cell
+
+
+def other_end(edge: Edge, cell: Cell) -> Value:
+    return edge.right if edge.left is cell else edge.left
+
+
+def reroot(cell: Cell) -> None:
+    """Makes the variable the top of its tree."""
+    turned: list[tuple[Cell, Edge | None]] = [(cell, None)]
+    while (edge := cell.edge) is not None:
+        cell = edge.right if edge.left is cell else edge.left
+        turned.append((cell, edge))
+    try:
+        _turn(turned)
+    except BaseException:  # Ctrl-C must not leave a tree half turned
+        _turn(turned)
+        raise
+
+
+def _turn(turned: list[tuple[Cell, Edge | None]]) -> None:
+    for cell, edge in turned:
+        cell.edge = edge
+
+
+def path_to_top(term: Value) -> list[Edge]:
+    path = []
+    while type(term) is Cell and (edge := term.edge) is not None:
+        path.append(edge)
+        term = edge.right if edge.left is term else edge.left
+    return path
+
+
+def path_between(left: Value, right: Value) -> list[Edge]:
+    """From left to right, wherever the top is. In different trees, it joins their paths to their values."""
+    if left is right:
+        return []
+    mine, theirs = path_to_top(left), path_to_top(right)
+    while mine and theirs and mine[-1] is theirs[-1]:
+        mine.pop()
+        theirs.pop()
+    return mine + theirs[::-1]
+
+
+def share_a_tree(left: Value, right: Value) -> bool:
+    return type(left) is Cell is type(right) and _top_variable(left) is _top_variable(right)
+
+
+def _top_variable(cell: Cell) -> Cell:
+    while cell.edge is not None and type(above := other_end(cell.edge, cell)) is Cell:
+        cell = above
+    return cell
+
+
+def add_equalities(left: Value, right: Value, claims: list[Claim]) -> None:
+    """Adds why two identical terms are so."""
+    todo, seen = [(left, right)], set()
+    while todo:
+        left, right = todo.pop()
+        if left is not right and (type(left) is Cell or type(right) is Cell):
+            claims.append((left, right))
+        left, right = deref(left), deref(right)
+        if left is not right and type(left) is Term and (pair := (id(left), id(right))) not in seen:
+            seen.add(pair)
+            if not (left._ground and right._ground):
+                todo += zip(reversed(left.args), reversed(right.args), strict=True)
+
+
+def readings(terms: tuple[Value, ...]) -> list[Claim]:
+    """Why the terms look as they do: their bindings, and which of their variables are equal."""
+    claims: list[Claim] = []
+    first_of_class: dict[Cell, Cell] = {}
+    for cell in cells_in(*terms):
+        if type(cell.val) is not Cell:
+            claims.append((cell, None))
+        elif first_of_class.setdefault(cell.val, cell) is not cell:
+            claims.append((first_of_class[cell.val], cell))
+    return claims

@@ -1,1 +1,0 @@
-"""What generated Python runs on."""

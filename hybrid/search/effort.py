@@ -1,0 +1,163 @@
+"""One call of a search: runs the strategy within the budgets, counts its work, and clears up after it."""
+
+from __future__ import annotations
+
+import math
+import sys
+import time
+from collections.abc import Callable, Generator, Hashable
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING, Final, NamedTuple
+
+from hybrid.errors import TimeLimitError, UsageError
+from hybrid.language.terms import Value, Var
+from hybrid.search.cssp import cssp
+from hybrid.search.memory import Memory
+from hybrid.search.ordering import Ordering
+from hybrid.search.result import Statistics
+from hybrid.search.strategy import NO_STEP_LIMIT, Strategy
+from hybrid.search.variables import Variable
+
+if TYPE_CHECKING:
+    from hybrid.store.store import Store
+
+SECONDS_BETWEEN_REPORTS: Final = 0.1
+
+
+class Setup(NamedTuple):
+    """What the calls of one search share."""
+
+    store: Store
+    variables: list[Variable]
+    strategy: type[Strategy]
+    ordering: Ordering
+    memory: Memory
+    progress: Callable[[Statistics], object] | None
+
+
+class Effort:
+    def __init__(self, setup: Setup, timeout: float | None, max_steps: int | None, remembers: bool) -> None:
+        if timeout is not None and not (isinstance(timeout, int | float) and timeout >= 0):
+            raise UsageError(f"timeout must be None or a number of seconds, 0 or more, not {timeout!r}")
+        if max_steps is not None and not (isinstance(max_steps, int) and max_steps >= 0):
+            raise UsageError(f"max_steps must be None or a whole number, 0 or more, not {max_steps!r}")
+        self._setup = setup
+        self._timeout = math.inf if timeout is None else timeout
+        self._max_steps = NO_STEP_LIMIT if max_steps is None else min(max_steps, sys.maxsize)
+        self._remembers = remembers
+        self._strategy: Strategy | None = None
+        self._report_at = SECONDS_BETWEEN_REPORTS
+        self._solutions = 0
+        # The clock and the count of firings stand still while the caller has control.
+        self._seconds, self._firings = 0.0, 0
+        self._resumed: tuple[float, int] | None = None
+        self._cost: Var | None = None
+        self.best: float | None = None
+        self.explanation: frozenset[Hashable] = frozenset()
+
+    def resume(self) -> None:
+        self._resumed = time.monotonic(), self._setup.store._firings()
+
+    def pause(self) -> None:
+        self._seconds, self._firings = self._spent()
+        self._resumed = None
+
+    def statistics(self) -> Statistics:
+        strategy = self._strategy
+        seconds, firings = self._spent()
+        return Statistics(
+            steps=strategy._steps if strategy else 0,
+            assignments=strategy._clock if strategy else 0,
+            conflicts=strategy._conflicts if strategy else 0,
+            restarts=strategy._restarts if strategy else 0,
+            firings=firings,
+            nogoods=len(self._setup.memory.lessons),
+            solutions=self._solutions,
+            seconds=seconds,
+            cost=self.best,
+        )
+
+    def time_limit(self) -> AbstractContextManager[None]:
+        """The store's own limit, which stops a propagation that never ends."""
+        return self._setup.store.limits(timeout=max(0.0, self._timeout - self._spent()[0]))
+
+    def improve(self, best: float, cost: Var | None) -> None:
+        """From now on, a branch fails as soon as the variable is bound to `best` or more."""
+        self.best, self._cost = best, cost
+        self._report()
+
+    def solutions(self) -> Generator[list[Value], None, None]:
+        """Each is in the store while it is yielded. After the last, `explanation` is set."""
+        store, memory = self._setup.store, self._setup.memory
+        if not store.is_consistent():
+            self.explanation = store.explanation()
+            return
+        if memory.refutation is not None:
+            self.explanation = frozenset(memory.labels_in(memory.refutation))
+            return
+        strategy = self._next_strategy()
+        try:
+            after_solution = False
+            while self._search(strategy, after_solution):
+                after_solution = True
+                values = self._read_solution()
+                if not strategy._repeats_a_solution():
+                    self._solutions += 1
+                    yield values
+            self.explanation = frozenset(strategy._explanation)
+            if self._remembers and not self._solutions:
+                memory.refutation = memory.bits_of(self.explanation)
+        finally:
+            try:
+                if self._remembers:
+                    strategy._remember()
+            finally:
+                # All of them, since an interrupt may have come between a call and its bookkeeping.
+                with store._limited_to():
+                    store.delete(*self._setup.variables)
+
+    def _next_strategy(self) -> Strategy:
+        """A new one, which counts on from where the last stopped."""
+        setup, last = self._setup, self._strategy
+        strategy = setup.strategy(setup.store, setup.variables)
+        if last is not None:
+            strategy._steps, strategy._clock = last._steps, last._clock
+            strategy._conflicts, strategy._restarts = last._conflicts, last._restarts
+        strategy._max_steps = self._max_steps
+        strategy._prepare(setup.memory, setup.ordering)
+        self._strategy = strategy
+        return strategy
+
+    def _search(self, strategy: Strategy, after_solution: bool) -> bool:
+        strategy._cost, strategy._ceiling = self._cost, self.best
+        with self.time_limit():
+            return cssp(strategy, self._poll, after_solution)
+
+    def _read_solution(self) -> list[Value]:
+        store, variables = self._setup.store, self._setup.variables
+        if not store.is_consistent():
+            raise UsageError("the strategy claims a solution, but the store is inconsistent")
+        values = [store.value(variable.var) for variable in variables]
+        for variable, value in zip(variables, values, strict=True):
+            variable.choice = variable.domain.choice_of(value)
+            if variable.choice < 0:
+                raise UsageError(f"the strategy claims a solution, but {variable.var!r} has no value")
+        return values
+
+    def _spent(self) -> tuple[float, int]:
+        if self._resumed is None:
+            return self._seconds, self._firings
+        then, firings = self._resumed
+        return self._seconds + time.monotonic() - then, self._firings + self._setup.store._firings() - firings
+
+    def _poll(self) -> None:
+        seconds = self._spent()[0]
+        if seconds >= self._timeout:
+            raise TimeLimitError(f"the search passed its limit of {self._timeout} s")
+        if seconds >= self._report_at:
+            self._report_at = seconds + SECONDS_BETWEEN_REPORTS
+            self._report()
+
+    def _report(self) -> None:
+        if self._setup.progress is not None:
+            self._setup.progress(self.statistics())

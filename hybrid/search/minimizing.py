@@ -1,0 +1,49 @@
+"""Branch and bound, on top of any strategy's enumeration."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Callable, Generator, Hashable
+from contextlib import closing
+from typing import Any
+
+from hybrid.errors import UsageError
+from hybrid.language.terms import Value, Var
+from hybrid.search.effort import Effort, Setup
+
+
+def improvements(
+    setup: Setup,
+    effort: Effort,
+    cost: Var | Callable[[list[Value]], float],
+    below: Callable[[Any, Hashable], object] | None,
+) -> Generator[list[Value], None, None]:
+    """Ever cheaper solutions, until the last is known to be the cheapest.
+
+    The handler's bound goes in below all assignments, so the search starts again after each. It keeps its
+    nogoods, since bounds only tighten.
+    """
+    store, bound = setup.store, setup.memory.temporary
+    try:
+        while True:
+            with closing(effort.solutions()) as solutions:
+                for values in solutions:
+                    price = _checked(store.value(cost) if isinstance(cost, Var) else cost(values[:]))
+                    if effort.best is None or price < effort.best:
+                        yield values
+                        effort.improve(price, cost if isinstance(cost, Var) else None)
+                        if below is not None:
+                            break
+                else:
+                    return
+            with effort.time_limit():
+                below(price, bound)
+    finally:
+        with store._limited_to():
+            store.delete(bound)
+
+
+def _checked(price: Value) -> float:
+    if not isinstance(price, int | float) or price != price:
+        raise UsageError(f"the cost of a solution must be a number, not {reprlib.repr(price)}")
+    return price

@@ -1,0 +1,64 @@
+"""Checks the variables and domains that a caller gives, and pairs them up."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
+
+from hybrid.errors import UsageError
+from hybrid.language.terms import ATOMIC_TYPES, Term, Value, Var, variables_of
+from hybrid.search.variables import Domain, Variable
+
+Domains: TypeAlias = Iterable[Value] | Iterable[Iterable[Value]] | Mapping[Var, Iterable[Value]]
+
+
+def search_variables(variables: Iterable[Var], domain: Domains) -> list[Variable]:
+    if not _is_collection(variables):
+        raise UsageError(f"variables must be a list of variables, not {reprlib.repr(variables)}")
+    if isinstance(variables, set | frozenset):
+        raise UsageError("variables are labelled in the order given, and a set has none: pass a list")
+    listed = list(variables)
+    for var in listed:
+        if not isinstance(var, Var):
+            raise UsageError(f"only variables can be labelled, and {reprlib.repr(var)} is not one")
+    domains = _domains(listed, domain)
+    return [Variable(place, var, domains[place]) for place, var in enumerate(listed)]
+
+
+def _domains(variables: list[Var], domain: Domains) -> list[Domain]:
+    if isinstance(domain, Mapping):
+        for var in variables:
+            if var not in domain:
+                raise UsageError(f"no domain is given for the variable {var!r}")
+        return [_domain(domain[var]) for var in variables]
+    items = _in_order(domain)
+    if not items or not all(_is_collection(item) for item in items):
+        return [_domain(items)] * len(variables)
+    if len(items) != len(variables):
+        raise UsageError(
+            f"the number of domains, {len(items)}, is not the number of variables, {len(variables)}"
+            " (if these are values that are lists, give each variable its own list of them)"
+        )
+    return [_domain(item) for item in items]
+
+
+def _domain(values: Iterable[Value]) -> Domain:
+    listed = _in_order(values)
+    for value in listed:
+        if type(value) not in ATOMIC_TYPES and (type(value) not in (Term, list) or variables_of(value)):
+            raise UsageError(f"a domain holds ground terms, and {reprlib.repr(value)} is not one")
+    return Domain(listed)
+
+
+def _in_order(values: Iterable[Value]) -> list[Value]:
+    """A set is sorted, numbers first, so that the steps do not depend on hashes."""
+    if not _is_collection(values):
+        raise UsageError(f"a domain must be a collection of values, not {reprlib.repr(values)}")
+    if isinstance(values, set | frozenset):
+        return sorted(values, key=lambda v: (0, v) if isinstance(v, int | float) else (1, repr(v)))
+    return list(values)
+
+
+def _is_collection(candidate: object) -> bool:
+    return isinstance(candidate, Iterable) and not isinstance(candidate, str | bytes)

@@ -1,0 +1,235 @@
+"""`solve` and `Search`: what users call. They leave the store without the search's assignments."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from typing import TYPE_CHECKING, Any, Final, Literal
+
+from hybrid.errors import TimeLimitError, UsageError
+from hybrid.language.terms import Value, Var
+from hybrid.search.cbj import ConflictDirectedBackjumping
+from hybrid.search.cbt import ChronologicalBacktracking
+from hybrid.search.dbt import DynamicBacktracking
+from hybrid.search.effort import Effort, Setup
+from hybrid.search.fbt import FancyBacktracking
+from hybrid.search.learn import Learning
+from hybrid.search.memory import Memory
+from hybrid.search.minimizing import improvements
+from hybrid.search.ordering import (
+    VALUE_ORDERS,
+    VARIABLE_ORDERS,
+    Ordering,
+    ValueOrder,
+    VariableOrder,
+)
+from hybrid.search.problem import Domains, search_variables
+from hybrid.search.result import SearchResult, Statistics, StepLimitError
+from hybrid.search.strategy import Strategy
+from hybrid.store.boundary import label_list
+
+if TYPE_CHECKING:
+    from hybrid.store.store import Store
+
+STRATEGIES: Final[dict[str, type[Strategy]]] = {
+    "cbt": ChronologicalBacktracking,
+    "cbj": ConflictDirectedBackjumping,
+    "dbt": DynamicBacktracking,
+    "fbt": FancyBacktracking,
+    "learn": Learning,
+}
+
+
+def solve(
+    store: Store,
+    variables: Iterable[Var],
+    domain: Domains = (0, 1),
+    strategy: str | type[Strategy] = "cbj",
+    timeout: float | None = None,
+) -> SearchResult:
+    """Search for values of the variables that leave the store consistent.
+
+    `domain` holds the ground values to try, in order: one collection for all variables, a list with a
+    collection for each, or a dict from variable to collection. `strategy` is "cbt", "cbj", "dbt", "fbt",
+    "learn" or a subclass of Strategy. `timeout` is in seconds. However the search ends, its assignments are
+    gone from the store afterwards. `Search` has more options.
+    """
+    search = Search(store, variables, domain, strategy)
+    search._remembers = False
+    return search.solve(timeout=timeout)
+
+
+class Search:
+    """A problem to solve, enumerate or minimise, any number of times.
+
+    The store may change between calls. Each call starts with the nogoods of earlier ones whose labels still
+    stand. The first four arguments are those of `solve`. `variable_order` is "static", "activity", "random"
+    or a function from the free variables to one of them. `value_order` is one of those names, "last", or a
+    function from a variable and its values to the values to try first. `progress` is called with the
+    Statistics so far.
+    """
+
+    def __init__(
+        self,
+        store: Store,
+        variables: Iterable[Var],
+        domain: Domains = (0, 1),
+        strategy: str | type[Strategy] = "cbj",
+        *,
+        variable_order: VariableOrder | None = None,
+        value_order: ValueOrder | None = None,
+        seed: int = 0,
+        progress: Callable[[Statistics], object] | None = None,
+    ) -> None:
+        strategy = _strategy_class(strategy)
+        if not isinstance(seed, int):
+            raise UsageError(f"seed must be a whole number, not {reprlib.repr(seed)}")
+        if progress is not None and not callable(progress):
+            raise UsageError(f"progress must be None or a function, not {reprlib.repr(progress)}")
+        learns = issubclass(strategy, Learning)
+        if variable_order is None:
+            variable_order = "activity" if learns else "static"
+        if value_order is None:
+            value_order = "last" if learns else "static"
+        _check_order("variable_order", variable_order, VARIABLE_ORDERS)
+        _check_order("value_order", value_order, VALUE_ORDERS)
+        listed = search_variables(variables, domain)
+        ordering = Ordering(listed, variable_order, value_order, seed)
+        self._setup = Setup(store, listed, strategy, ordering, Memory(store), progress)
+        self._remembers = True
+        self._effort = Effort(self._setup, None, None, remembers=False)
+        self._busy = False
+        self._iteration = ExitStack()  # ends the latest call of `solutions`
+
+    @property
+    def statistics(self) -> Statistics:
+        """Of the latest call."""
+        return self._effort.statistics()
+
+    def solve(
+        self, *, timeout: float | None = None, max_steps: int | None = None, keep: Hashable = None
+    ) -> SearchResult:
+        """Find a solution. If `keep` is a label, the solution is left in the store under it."""
+        _check_keep(keep)
+        effort = Effort(self._setup, timeout, max_steps, self._remembers)
+        try:
+            with self._call(effort), closing(effort.solutions()) as solutions:
+                values = next(solutions, None)
+        except (TimeLimitError, StepLimitError):
+            return self._result("timeout", None, keep)
+        return self._result("unsat" if values is None else "sat", values, keep)
+
+    def solutions(
+        self, *, timeout: float | None = None, max_steps: int | None = None
+    ) -> Iterator[list[Value]]:
+        """Every solution, once. Each is in the store until the next is asked for, or the loop is left.
+
+        A budget that runs out raises a LimitError. The time between solutions that is yours does not count.
+        """
+        return self._iterate(Effort(self._setup, timeout, max_steps, self._remembers))
+
+    def minimize(
+        self,
+        cost: Var | Callable[[list[Value]], float],
+        below: Callable[[Any, Hashable], object] | None = None,
+        *,
+        timeout: float | None = None,
+        max_steps: int | None = None,
+        keep: Hashable = None,
+    ) -> SearchResult:
+        """Find a solution of least cost, by branch and bound.
+
+        `cost` is a variable that each solution binds to a number, or a function of the solution's values.
+        `below(best, by)` adds constraints, with the label `by`, that every cheaper solution satisfies.
+        """
+        if not isinstance(cost, Var) and not callable(cost):
+            raise UsageError(f"cost must be a variable or a function, not {reprlib.repr(cost)}")
+        if below is not None and not callable(below):
+            raise UsageError(f"below must be None or a function, not {reprlib.repr(below)}")
+        _check_keep(keep)
+        effort = Effort(self._setup, timeout, max_steps, self._remembers)
+        values = None
+        try:
+            with self._call(effort), closing(improvements(self._setup, effort, cost, below)) as better:
+                for values in better:  # noqa: B007 (the last is the best)
+                    pass
+        except (TimeLimitError, StepLimitError):
+            return self._result("timeout", values, keep)
+        return self._result("unsat" if values is None else "sat", values, keep)
+
+    def __repr__(self) -> str:
+        setup = self._setup
+        size = f"{len(setup.variables)} variables, {len(setup.memory.lessons)} nogoods"
+        return f"<Search by {setup.strategy.__name__}: {size}>"
+
+    def _iterate(self, effort: Effort) -> Iterator[list[Value]]:
+        store = self._setup.store
+        with ExitStack() as iteration:
+            iteration.enter_context(self._call(effort))
+            self._iteration = iteration
+            for values in iteration.enter_context(closing(effort.solutions())):
+                labels = store.labels()
+                effort.pause()
+                self._busy = False
+                yield values
+                if self._effort is not effort:
+                    raise UsageError("a later call of the same search has ended this loop over its solutions")
+                if store.labels() != labels or not store.is_consistent():
+                    raise UsageError("the store changed between two solutions; change it after the loop")
+                self._busy = True
+                effort.resume()
+
+    @contextmanager
+    def _call(self, effort: Effort) -> Iterator[None]:
+        if self._busy:
+            raise UsageError("the search is in the middle of a call: its own call-backs cannot start another")
+        self._iteration.close()
+        store, memory = self._setup.store, self._setup.memory
+        memory.drop_what_fell()
+        self._effort = effort
+        effort.resume()
+        try:
+            self._busy = True
+            yield
+        finally:
+            self._busy = False
+            effort.pause()
+            if self._remembers:
+                with store._limited_to():
+                    memory.watch_labels()
+
+    def _result(
+        self, status: Literal["sat", "unsat", "timeout"], values: list[Value] | None, keep: Hashable
+    ) -> SearchResult:
+        if keep is not None and values is not None:
+            for variable, value in zip(self._setup.variables, values, strict=True):
+                self._setup.store.equal(variable.var, value, keep)
+        statistics = self.statistics
+        return SearchResult(
+            status=status,
+            steps=statistics.steps,
+            values=values,
+            explanation=self._effort.explanation if status == "unsat" else frozenset(),
+            cost=statistics.cost,
+            statistics=statistics,
+        )
+
+
+def _strategy_class(strategy: object) -> type[Strategy]:
+    if isinstance(strategy, type) and issubclass(strategy, Strategy):
+        return strategy
+    if not isinstance(strategy, str) or strategy not in STRATEGIES:
+        raise UsageError(f"unknown strategy {strategy!r}: choose from {', '.join(STRATEGIES)}")
+    return STRATEGIES[strategy]
+
+
+def _check_order(option: str, order: object, names: tuple[str, ...]) -> None:
+    if not callable(order) and order not in names:
+        raise UsageError(f"unknown {option} {order!r}: choose from {', '.join(names)}, or give a function")
+
+
+def _check_keep(keep: Hashable) -> None:
+    if isinstance(keep, bool):
+        raise UsageError(f'keep is the label to keep the solution under, such as "solution", not {keep}')
+    label_list([keep])

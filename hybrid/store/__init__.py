@@ -1,0 +1,1 @@
+"""The public Store, the interface that an engine fills, and explanations."""

@@ -1,0 +1,118 @@
+"""Derivations and stores as text, Graphviz and HTML. Whatever came from a user is escaped on its way in."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from html import escape
+from typing import TYPE_CHECKING
+
+from hybrid.errors import UsageError
+from hybrid.store.explanation.wording import (
+    counted,
+    facts_text,
+    labels_text,
+    listed,
+    origin_text,
+    reason_text,
+    term_text,
+)
+
+if TYPE_CHECKING:
+    from hybrid.store.explanation.derivation import Derivation
+    from hybrid.store.explanation.steps import Step
+    from hybrid.store.store import Store
+
+_WIDEST_COLUMN = 40
+_CONSTRAINTS_SHOWN = 100
+_DOT_STYLES = {
+    "input": ', style="rounded,filled", fillcolor=lightyellow',
+    "permanent": ', style="rounded,filled", fillcolor=gray92',
+    "conclusion": ", peripheries=2",
+}
+_DOT_ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;", "\n": "\\n"})
+
+
+def derivation_text(derivation: Derivation, limit: int | None) -> str:
+    rows = _rows(derivation, limit)
+    digits = len(rows[-1][0])
+    width = max((len(facts) for _, facts, _ in rows if len(facts) <= _WIDEST_COLUMN), default=0)
+    lines = [f"{number:>{digits}} {facts:<{width}}  {reason}" for number, facts, reason in rows]
+    return "\n".join([_headline(derivation), *lines])
+
+
+def derivation_html(derivation: Derivation, limit: int | None) -> str:
+    rows = [
+        (escape(number), _code(facts), escape(reason)) for number, facts, reason in _rows(derivation, limit)
+    ]
+    return _html([_headline(derivation)], rows)
+
+
+def derivation_dot(derivation: Derivation) -> str:
+    lines = ["digraph why {", '  node [shape=box, fontname="Helvetica"];']
+    for step in derivation.steps:
+        label = f"{step.number}. {facts_text(step, derivation._operators)}\n{origin_text(step)}".rstrip()
+        style = _DOT_STYLES.get(step.kind, "")
+        lines.append(f'  {step.number} [label="{label.translate(_DOT_ESCAPES)}"{style}];')
+        lines += [f"  {premise} -> {step.number};" for premise in step.premises]
+    return "\n".join([*lines, "}\n"])
+
+
+def store_html(store: Store) -> str:
+    constraints, labels = store.constraints(), store.labels()
+    notes = [repr(store).strip("<>")]
+    if labels:
+        notes.append(f"Labels: {labels_text(labels)}")
+    if not store.is_consistent():
+        notes.append(_resting("The conflict", store.explanation()))
+    operators = store._plan.program.operators
+    rows = [[_code(term_text(constraint, operators))] for constraint in constraints[:_CONSTRAINTS_SHOWN]]
+    if len(constraints) > len(rows):
+        rows.append([f"and {len(constraints) - len(rows):,} more"])
+    return _html(notes, rows)
+
+
+def _headline(derivation: Derivation) -> str:
+    conclusion = derivation.steps[-1]
+    subject = (
+        "The conflict" if conclusion._terms == ("false",) else facts_text(conclusion, derivation._operators)
+    )
+    return _resting(subject, derivation.labels) + ":"
+
+
+def _resting(subject: str, labels: frozenset[Hashable]) -> str:
+    if not labels:
+        return f"{subject} rests on no label"
+    return f"{subject} rests on the label{'s' if len(labels) > 1 else ''} {labels_text(labels)}"
+
+
+def _rows(derivation: Derivation, limit: int | None) -> list[tuple[str, str, str]]:
+    def row(step: Step) -> tuple[str, str, str]:
+        return f"{step.number}.", facts_text(step, derivation._operators), reason_text(step)
+
+    steps = derivation.steps
+    if limit is not None and limit < 1:
+        raise UsageError(f"limit must be None or a number of steps, 1 or more, not {limit!r}")
+    if limit is None or len(steps) <= limit:
+        return [*map(row, steps)]
+    start = limit // 3
+    end = len(steps) - (limit - start)
+    return [*map(row, steps[:start]), ("", "...", _summary(steps[start:end])), *map(row, steps[end:])]
+
+
+def _summary(steps: Sequence[Step]) -> str:
+    origins = Counter("given" if step.kind == "input" else origin_text(step) for step in steps)
+    counts = [f"{count:,} {origin}" for origin, count in origins.most_common()]
+    return f"{counted(len(steps), 'step')} left out: {listed(counts)}"
+
+
+def _code(text: str) -> str:
+    return f"<code>{escape(text)}</code>"
+
+
+def _html(notes: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    """Notes are text and cells are markup. The classes keep MathJax off the dollar signs in them."""
+    paragraphs = "".join(f"<p>{escape(note)}</p>" for note in notes)
+    cells = ("".join(f'<td style="text-align:left">{cell}</td>' for cell in row) for row in rows)
+    table = "".join(f"<tr>{row}</tr>" for row in cells)
+    return f'<div class="tex2jax_ignore mathjax_ignore">{paragraphs}<table>{table}</table></div>'

@@ -1,0 +1,51 @@
+"""Makes a user's goal ready for a store."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Collection, Mapping
+from itertools import islice
+
+from hybrid.errors import HybridWarning, UsageError
+from hybrid.language.argument_types import type_complaints
+from hybrid.language.program import Program
+from hybrid.language.reader import read_term
+from hybrid.language.rules import indicator_of
+from hybrid.language.terms import Term, Value, Var, conjuncts
+from hybrid.language.transform import compound_parts, transform
+
+
+def read_goal(
+    goal: str | Term, program: Program, given: Mapping[str, Value], new_variable: Callable[[str | None], Var]
+) -> tuple[Value, dict[str, Value]]:
+    """The goal over a store's variables, and what each name in it stands for."""
+    if isinstance(goal, Term):
+        return (goal if goal.args else goal.name), {}
+    if not isinstance(goal, str):
+        raise UsageError(f"a goal is Prolog text or a Term, not a {type(goal).__name__}")
+    term, variables = read_term(goal, program.operators, double_quotes=program.double_quotes)
+    for complaint in islice(type_complaints(term, program), 1):
+        warnings.warn(complaint, HybridWarning, stacklevel=3)
+    named = {name: given[name] if name in given else new_variable(name) for name in variables}
+    meanings = {variable: named[name] for name, variable in variables.items()}
+
+    def parts(node: Value) -> tuple[Callable[[list[Value]], Value] | None, Value]:
+        if isinstance(node, Var):
+            return None, meanings[node] if node in meanings else new_variable(None)
+        if type(node) is Term and not node._ground:
+            return compound_parts(node.name, node.args)
+        return None, node
+
+    return transform(term, parts), named
+
+
+def inputs_of(goal: Value) -> list[Value]:
+    return [each for each in conjuncts(goal) if each != "true"]
+
+
+def first_prolog_goal(goal: Value, constraints: Collection[tuple[str, int]]) -> Value | None:
+    """The first part of the goal that is neither a constraint nor an equation."""
+    for each in inputs_of(goal):
+        if indicator_of(each) not in constraints and indicator_of(each) != ("=", 2):
+            return each
+    return None
