@@ -1,7 +1,7 @@
 """Turns a body into blocks.
 
 Posting a constraint or an equation can run any number of rules, and can end in a conflict that suspends the
-body. So a block ends there, and what follows becomes a segment that waits on the agenda.
+body. So a block ends there, and what follows becomes a continuation that waits on the agenda.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ _COPIED_GOALS = 4
 class BodyPlanner:
     rule: int
     kinds: dict[tuple[str, int], int]
-    segments: list[plan.Segment]
+    continuations: list[plan.Continuation]
     interpreted: Interpreted
     head_variables: set[Var]
     early_reads: list[Var] = field(default_factory=list)
@@ -41,7 +41,7 @@ class BodyPlanner:
         first = self._block(conjuncts(body), scope, early=True)
         while self._unplanned:
             number, goals, scope = self._unplanned.popleft()
-            self.segments[number] = self.segments[number]._replace(
+            self.continuations[number] = self.continuations[number]._replace(
                 body=self._block(goals, scope, early=False)
             )
         return first
@@ -131,9 +131,9 @@ class BodyPlanner:
             scope.numbers[each] for each in live if each in scope.numbers
         ]
         parameters = tuple(dict.fromkeys(names))
-        self._unplanned.append((len(self.segments), rest, scope.fork()))
-        self.segments.append(plan.Segment(self.rule, parameters, ()))
-        return [plan.Push(len(self.segments) - 1, parameters)]
+        self._unplanned.append((len(self.continuations), rest, scope.fork()))
+        self.continuations.append(plan.Continuation(self.rule, parameters, ()))
+        return [plan.Push(len(self.continuations) - 1, parameters)]
 
 
 def _computation(goal: Value, scope: Scope) -> tuple[Value, plan.Operand, Value] | None:

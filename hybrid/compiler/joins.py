@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from hybrid.compiler import plan
+from hybrid.compiler.early_guards import leading_comparisons, plan_early_guard
 from hybrid.compiler.matching import Matcher
 from hybrid.compiler.scope import Names
-from hybrid.compiler.sieves import leading_comparisons, plan_sieve
 from hybrid.language.program import Head
 from hybrid.language.terms import Term, Var, variables_of
 
@@ -36,37 +36,37 @@ class JoinPlanner:
             known = [each for each in comparisons if set(matcher.found).issuperset(variables_of(each))]
             comparisons = [each for each in comparisons if not any(each is other for other in known)]
             if variables_of(*known):
-                matcher.steps.append(self._sieve(known, matcher, outer))
+                matcher.steps.append(self._early_guard(known, matcher, outer))
             outer = set(matcher.found)
             _load(leading, matcher)
             best = max(unmatched, key=lambda number: _selectivity(source.heads[number], outer))
             self._join(best, matched, matcher)
             matched.append(best)
         guard = self.guard
-        sieved = variables_of(*leading) if len(matched) > 1 else []
-        if sieved and set(matcher.found).issuperset(sieved):
-            sieve, guard = self._last_sieve(leading, matcher, outer)
-            matcher.steps.append(sieve)
+        tested_early = variables_of(*leading) if len(matched) > 1 else []
+        if tested_early and set(matcher.found).issuperset(tested_early):
+            early_guard, guard = self._last_early_guard(leading, matcher, outer)
+            matcher.steps.append(early_guard)
         else:
-            sieved = []
+            tested_early = []
         guarded = variables_of(source.guard)
-        before = self._name([each for each in guarded if each not in sieved], matcher)
+        before = self._name([each for each in guarded if each not in tested_early], matcher)
         after = self._name([each for each in variables_of(source.body) if each not in guarded], matcher)
         return (*matcher.steps, *before, *(guard if self.rule.removed else _with_history(guard)), *after)
 
-    def _sieve(self, comparisons: list[Term], matcher: Matcher, outer: set[Var]) -> plan.Sieve:
-        return plan_sieve(self.names.new("int"), comparisons, _load(comparisons, matcher), outer)
+    def _early_guard(self, comparisons: list[Term], matcher: Matcher, outer: set[Var]) -> plan.EarlyGuard:
+        return plan_early_guard(self.names.new("int"), comparisons, _load(comparisons, matcher), outer)
 
-    def _last_sieve(
+    def _last_early_guard(
         self, comparisons: list[Term], matcher: Matcher, outer: set[Var]
-    ) -> tuple[plan.Sieve, list[plan.Step]]:
-        """The sieve that takes over the start of the guard, and the rest of the guard."""
-        sieve = self._sieve(comparisons, matcher, outer)
+    ) -> tuple[plan.EarlyGuard, list[plan.Step]]:
+        """The early guard that takes over the start of the guard, and the rest of the guard."""
+        early_guard = self._early_guard(comparisons, matcher, outer)
         ends = [at + 1 for at, step in enumerate(self.guard) if isinstance(step, plan.Require)]
         start, rest = self.guard[: ends[len(comparisons) - 1]], self.guard[ends[len(comparisons) - 1] :]
         named = self._name(variables_of(*comparisons), matcher)
         numbers = [plan.Let(step.name, step.term) for step in start if isinstance(step, plan.ReadNumber)]
-        return sieve._replace(careful=(*named, *start), locals=(*named, *numbers)), rest
+        return early_guard._replace(fallback=(*named, *start), locals=(*named, *numbers)), rest
 
     def _name(self, variables: list[Var], matcher: Matcher) -> list[plan.Let]:
         return [

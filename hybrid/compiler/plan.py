@@ -159,7 +159,7 @@ class Partner(NamedTuple):
     key_tests: tuple[Let | Require, ...]  # needless for the bucket of a key of integers and atoms
 
 
-class Sieve(NamedTuple):
+class EarlyGuard(NamedTuple):
     """Comparisons of the guard, tried at once if the terms are all integers. A failed one drops the match."""
 
     name: str
@@ -167,7 +167,7 @@ class Sieve(NamedTuple):
     inner: tuple[Local, ...]
     tests: tuple[Compare, ...]
     # After the last partner it stands for these steps, which are left for other terms, and sets their locals.
-    careful: tuple[Step, ...] = ()
+    fallback: tuple[Step, ...] = ()
     locals: tuple[Let, ...] = ()
 
 
@@ -184,7 +184,7 @@ class PrologGuard(NamedTuple):
     outputs: tuple[str, ...]
 
 
-Step: TypeAlias = Let | Fresh | Require | ReadNumber | Partner | Sieve | NotInHistory | PrologGuard
+Step: TypeAlias = Let | Fresh | Require | ReadNumber | Partner | EarlyGuard | NotInHistory | PrologGuard
 
 # Statements of a body. A block ends in one of the last six.
 
@@ -198,7 +198,7 @@ class Rely(NamedTuple):
 class Push(NamedTuple):
     """Schedules the rest of the body, to run once the block's last statement has done all its work."""
 
-    segment: int
+    continuation: int
     args: tuple[str, ...]
 
 
@@ -253,7 +253,7 @@ class RulePlan(NamedTuple):
     skips_history: bool = False
 
 
-class Segment(NamedTuple):
+class Continuation(NamedTuple):
     rule: int
     parameters: tuple[str, ...]
     body: Block
@@ -273,8 +273,8 @@ class Occurrence(NamedTuple):
         return [step for step in self.steps if isinstance(step, Partner)]
 
 
-class Sighting(NamedTuple):
-    """What a probe does on meeting a constraint of one kind."""
+class CandidateTest(NamedTuple):
+    """What a prefilter does on meeting a constraint of one kind."""
 
     kind: int
     positions: tuple[int, ...]  # the arguments that it looks at
@@ -284,10 +284,10 @@ class Sighting(NamedTuple):
 
 class Scan(NamedTuple):
     position: int  # of the active constraint's argument whose watch list is read
-    sightings: tuple[Sighting, ...]
+    tests: tuple[CandidateTest, ...]
 
 
-class Probe(NamedTuple):
+class Prefilter(NamedTuple):
     """Sets the bit `1 << n` in `hits` unless occurrence n can have no first partner."""
 
     occurrences: tuple[int, ...]
@@ -315,7 +315,7 @@ class Kind(NamedTuple):
     inspected: tuple[int, ...]  # arguments whose values the activation uses
     watched: tuple[int, ...]  # arguments in which a binding can make a rule apply
     wakes_on_unbinding: bool  # a guard such as var/1 can become true when a binding goes
-    probe: Probe | None
+    prefilter: Prefilter | None
     openings: tuple[Opening, ...] = ()
 
     @property
@@ -323,9 +323,11 @@ class Kind(NamedTuple):
         """How many partners a suspended activation may have to remember."""
         return max((len(each.partners) for each in self.occurrences if each.resumes), default=0)
 
-    def is_probed_from(self, start: int) -> bool:
-        """Whether the probe decides about just the occurrences from this one on."""
-        return self.probe is not None and self.probe.occurrences == tuple(range(start, len(self.occurrences)))
+    def is_prefiltered_from(self, start: int) -> bool:
+        """Whether the prefilter decides about just the occurrences from this one on."""
+        return self.prefilter is not None and self.prefilter.occurrences == tuple(
+            range(start, len(self.occurrences))
+        )
 
 
 class Index(NamedTuple):
@@ -346,7 +348,7 @@ class Plan(NamedTuple):
     program: Program
     kinds: tuple[Kind, ...]
     rules: tuple[RulePlan, ...]
-    segments: tuple[Segment, ...]
+    continuations: tuple[Continuation, ...]
     indexes: tuple[Index, ...]
     prolog_uses: tuple[PrologUse, ...]
 

@@ -11,7 +11,7 @@ from hybrid.compiler.conditions import is_monotonic, signature
 from hybrid.compiler.guards import plan_guard
 from hybrid.compiler.joins import JoinPlanner
 from hybrid.compiler.openings import plan_openings
-from hybrid.compiler.probes import plan_probe
+from hybrid.compiler.prefilters import plan_prefilter
 from hybrid.compiler.scope import Interpreted, Names, Scope
 from hybrid.compiler.symmetry import second_try_is_futile
 from hybrid.errors import LimitError
@@ -36,7 +36,7 @@ class _Planner:
         self._kinds = {each: number for number, each in enumerate(signatures)}
         self._redefined = frozenset(signature(clause.head) for clause in program.clauses)
         self._rules: list[plan.RulePlan] = []
-        self._segments: list[plan.Segment] = []
+        self._continuations: list[plan.Continuation] = []
         self._indexes: dict[plan.Index, int] = {}
         self._prolog_uses: list[plan.PrologUse] = []
         self._occurrences: defaultdict[int, list[plan.Occurrence]] = defaultdict(list)
@@ -77,7 +77,9 @@ class _Planner:
         scope.locked = self._program.locks_guards
         guard = plan_guard(rule.guard, scope, interpreted)
         scope.locked = False
-        bodies = BodyPlanner(len(self._rules), self._kinds, self._segments, interpreted, set(scope.defined))
+        bodies = BodyPlanner(
+            len(self._rules), self._kinds, self._continuations, interpreted, set(scope.defined)
+        )
         body = bodies.block_of(rule.body, scope)
         reads_late = bodies.reads_late or _asks_prolog(guard)
         reads = dict.fromkeys(
@@ -104,7 +106,7 @@ class _Planner:
             self._program,
             kinds,
             tuple(self._rules),
-            tuple(self._segments),
+            tuple(self._continuations),
             tuple(self._indexes),
             tuple(self._prolog_uses),
         )
@@ -121,7 +123,7 @@ class _Planner:
             inspected=tuple(sorted(self._inspected[number])),
             watched=tuple(sorted(self._watched[number])),
             wakes_on_unbinding=number in self._unstable,
-            probe=plan_probe(occurrences),
+            prefilter=plan_prefilter(occurrences),
             openings=tuple(plan_openings(occurrences)),
         )
 

@@ -35,8 +35,8 @@ def kind_name(kind: Kind) -> str:
     return f"{identifier(kind.name) or 'kind'}_{kind.number}"
 
 
-def segment_name(plan: Plan, number: int) -> str:
-    rule = plan.rules[plan.segments[number].rule].source
+def continuation_name(plan: Plan, number: int) -> str:
+    rule = plan.rules[plan.continuations[number].rule].source
     return f"rest_of_{identifier(rule.name or '') or 'rule'}_{number}"
 
 

@@ -15,5 +15,5 @@ def work(s: Machine, k: Task) -> None:
                 if limited and k:
                     s.check_limits()
         except (GoalError, OverflowError) as error:
-            if not s.choices or not (k := s.session.recovery(k, error)):
+            if not s.choice_points or not (k := s.session.recovery(k, error)):
                 raise

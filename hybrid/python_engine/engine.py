@@ -13,13 +13,13 @@ from typing import NoReturn, TypeAlias
 
 from hybrid.language.terms import Term, Value, Var
 from hybrid.python_engine.agenda import work
-from hybrid.python_engine.choices import cut
+from hybrid.python_engine.choice_points import cut
 from hybrid.python_engine.deletion import Deletion
 from hybrid.python_engine.derivation import derive
-from hybrid.python_engine.grounds import Tracker
 from hybrid.python_engine.inspection import deref
 from hybrid.python_engine.module import HandlerModule
 from hybrid.python_engine.premises import labels_behind
+from hybrid.python_engine.reasons import Tracker
 from hybrid.python_engine.records import Label, Record
 from hybrid.python_engine.sketches import DEEPEST, flesh_out, go_on_from
 from hybrid.python_engine.state import Cell, Machine, Task, TaskFunction, fresh
@@ -77,7 +77,7 @@ class RuleStore(Store):
             and by not in s.labels
             and s.conflict is None
             and not s.busy
-            and (mark := len(s.trail)) - s.indexed <= s.slack + LEAST_SLACK
+            and (mark := len(s.trail)) - s.linked <= s.slack + LEAST_SLACK
         ):
             self._input(equate, (self._import(left), self._import(right)), by)
             return
@@ -199,9 +199,9 @@ class RuleStore(Store):
         flesh_out(self._machine)
         return self._tracker.newly_bound(first_rank)
 
-    def _grounds(self, place: int, /) -> tuple[list[int], list[Hashable]]:
+    def _reasons(self, place: int, /) -> tuple[list[int], list[Hashable]]:
         flesh_out(self._machine)
-        return self._tracker.grounds(place)
+        return self._tracker.reasons(place)
 
     def _firings(self) -> int:
         return self._machine.firings
@@ -270,13 +270,13 @@ class RuleStore(Store):
         if s.busy:
             self._meet_open_call()
         if labels and s.conflict is None:
-            if len(s.trail) - s.indexed > s.slack + LEAST_SLACK:
+            if len(s.trail) - s.linked > s.slack + LEAST_SLACK:
                 finish_regardless(index, s)
-            s.lazy = True
+            s.in_frame = True
             s.swift = s.has_shortcuts and not s.has_indexes and s.session is None
         else:
             finish_regardless(commit, s)
-            s.lazy = s.swift = False
+            s.in_frame = s.swift = False
         s.floor = s.serial
         return len(s.trail), s.floor, len(s.frames), s.conflict, s.suspended, len(s.waiting)
 
@@ -321,7 +321,7 @@ class RuleStore(Store):
         deletion = Deletion(s, labels)
         before = s.conflict, s.suspended, s.waiting
         s.floor = floor = s.serial
-        s.lazy = s.swift = False
+        s.in_frame = s.swift = False
         s.slack = 0
 
         def roll_back() -> None:

@@ -25,7 +25,7 @@ def fire(s: Machine, rule: RulePlan, heads: Heads, terms_read: tuple[Value, ...]
         if type(term) is Cell or type(term) is Term:
             reads = readings(terms_read)
             break
-    if not (s.lazy or rule.reads_late):
+    if not (s.in_frame or rule.reads_late):
         premises = causes_of([*claims_of_match(rule, heads), *reads])
         if not premises:
             _fire_for_good(s, rule, heads)

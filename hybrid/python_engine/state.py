@@ -64,7 +64,7 @@ class Constraint:
         "keys",
         "listing",
         "live",
-        "plain",
+        "never_woken",
         "root",
         "shortcut",
         "table",
@@ -77,7 +77,7 @@ class Constraint:
     live: TaskFunction | None  # its kind's wake-up while it is in the store: one test for kind and life
     listing: int  # DROPPED if, since its removal, some list has let go of it
     keys: Sequence[Hashable] | None  # where it is filed in each of its table's indexes, if that can change
-    plain: bool  # see plan.NotInHistory
+    never_woken: bool  # see plan.NotInHistory
     history: set[tuple[int, ...]] | None  # the propagations of which it is the youngest head
     root: Cell | None  # these two are set while a sketch has removed it
     shortcut: tuple[RulePlan, Any, Any]
@@ -103,7 +103,7 @@ class Machine:
         "busy",
         "call_function",
         "check_limits",
-        "choices",
+        "choice_points",
         "conflict",
         "deleting",
         "firings",
@@ -114,13 +114,13 @@ class Machine:
         "guarding",
         "has_indexes",
         "has_shortcuts",
-        "indexed",
+        "in_frame",
         "indexes",
         "key_functions",
         "labelled",
         "labels",
-        "lazy",
         "limited",
+        "linked",
         "plan",
         "position",
         "recording",
@@ -164,7 +164,7 @@ class Machine:
         self.trail: list[Any] = []
         self.floor = 0
         self.fleshed = 0  # so many entries are no sketches
-        self.indexed = 0  # so many are known to what they rest on
+        self.linked = 0  # so many are known to what they rest on
         self.slack = 0  # so many more may wait for that
         self.frames: list[tuple[Record, int]] = []  # calls that can be popped: cause and trail length
         self.first_frame = 0  # the number of frames[0]
@@ -172,7 +172,9 @@ class Machine:
 
         self.session: Any = None  # the Prolog interpreter's state, once it is needed
         self.position: Position | None = None  # of the goal that it last began
-        self.choices: list[tuple[int, int, Task]] = []  # trail length, former floor, and the task to try
+        self.choice_points: list[
+            tuple[int, int, Task]
+        ] = []  # trail length, former floor, and the task to try
         self.guarding: list[Claim] | None = None  # while it runs a guard: what that has read of the store
 
         self.busy = False
@@ -180,7 +182,7 @@ class Machine:
         self.limited = False  # by time or firings
         self.labelled = False  # some label has been used
         self.recording = False  # some label is in use
-        self.lazy = False  # the running call is a frame: all it does rests on its label
+        self.in_frame = False  # the running call is a frame: all it does rests on its label
         self.swift = False  # and there is no index to keep up, so shortcuts apply
         self.has_shortcuts = False
         self.deleting = False

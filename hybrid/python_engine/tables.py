@@ -32,7 +32,7 @@ def unstored(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) ->
     c.table = table
     c.live = c.history = None
     c.keys = ()
-    c.plain = False
+    c.never_woken = False
     c.listing = NEVER_STORED
     return c
 
@@ -40,7 +40,7 @@ def unstored(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) ->
 def store(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) -> Constraint:
     c = unstored(s, table, args, cause)
     c.listing = LISTED
-    if (cause is not None and s.recording) or s.choices:
+    if (cause is not None and s.recording) or s.choice_points:
         creation = Creation()
         creation.constraint = c
         s.trail.append(creation)
@@ -48,7 +48,7 @@ def store(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) -> Co
     table.members.append(c)
     if len(table.members) > table.sweep_at:
         sweep_members(table)
-    c.plain = not s.labelled
+    c.never_woken = not s.labelled
     for position in table.watched:
         if type(args[position]) is not int:
             watch(s, c, args[position])
@@ -113,7 +113,7 @@ def watch(s: Machine, c: Constraint, term: Value) -> None:
 def watch_cell(s: Machine, c: Constraint, cell: Cell) -> None:
     root = cell.val
     if type(root) is Cell:
-        c.plain = False
+        c.never_woken = False
         _enlist(cell.own, c)
         if root.watch is not cell.own:
             _enlist(root.watch, c)

@@ -56,8 +56,8 @@ def undo(s: Machine, mark: int) -> None:
                     member.val = root
     if s.fleshed > mark:
         s.fleshed = mark
-    if s.indexed > mark:
-        _unindex(s, mark)
+    if s.linked > mark:
+        _unlink_trail(s, mark)
     del trail[mark:]
 
 
@@ -147,18 +147,18 @@ _UNDO: dict[type, Callable[[Machine, Any], None]] = {
 }
 
 
-def _unindex(s: Machine, mark: int) -> None:
-    for entry in with_causes(s.trail[mark : s.indexed]):
+def _unlink_trail(s: Machine, mark: int) -> None:
+    for entry in with_causes(s.trail[mark : s.linked]):
         if isinstance(entry, Record):
             entry.undone = True
-    s.indexed = mark
+    s.linked = mark
     s.slack = min(2 * s.slack + LEAST_SLACK, _MOST_SLACK)  # that work was wasted, so be lazier
 
 
 def index(s: Machine) -> None:
     """Tells each record what rests on it."""
     flesh_out(s)
-    entries = s.trail[s.indexed :]
+    entries = s.trail[s.linked :]
     if s.has_shortcuts:
         entries = list(with_causes(entries))
     for entry in entries:
@@ -179,7 +179,7 @@ def index(s: Machine) -> None:
         elif isinstance(entry, Edge) and entry.cause is not None:
             _depend(entry, entry.cause)
             _link(entry)
-    s.indexed = len(s.trail)
+    s.linked = len(s.trail)
 
 
 def commit(s: Machine) -> None:
@@ -189,7 +189,7 @@ def commit(s: Machine) -> None:
         s.first_frame += len(s.frames)
         if len(s.trail) > _LONG_TRAIL:
             s.stale = [s.frames, s.trail]
-        s.frames, s.trail, s.indexed, s.fleshed = [], [], 0, 0
+        s.frames, s.trail, s.linked, s.fleshed = [], [], 0, 0
     for entries in s.stale:  # a little at a time, or one deletion would pay for all that was added
         del entries[-_FREED_AT_ONCE:]
 

@@ -29,9 +29,9 @@ def finish_regardless(chore: Callable[[Machine], None], s: Machine) -> None:
 def roll_back_to(s: Machine, mark: int, floor: int) -> None:
     if not isinstance(sys.exception(), HybridError | None):  # an interrupt can land anywhere
         drop_indexes(s)
-    s.choices, s.guarding = [], None
+    s.choice_points, s.guarding = [], None
     undo(s, mark)
-    if not s.lazy:  # the trail does not list what was made for good
+    if not s.in_frame:  # the trail does not list what was made for good
         for table in s.tables:
             for c in table.members:
                 if c.id > floor:
@@ -42,7 +42,7 @@ def open_input(s: Machine, values: Sequence[Hashable]) -> Cause:
     """Returns the cause of an input with these labels."""
     s.busy = True
     mark = len(s.trail)
-    frame = s.first_frame + len(s.frames) if s.lazy else -1
+    frame = s.first_frame + len(s.frames) if s.in_frame else -1
     cause: Cause = None
     if len(values) == 1:
         cause = s.labels.get(values[0]) or _new_label(s, values[0], frame)
@@ -52,7 +52,7 @@ def open_input(s: Machine, values: Sequence[Hashable]) -> Cause:
         s.trail.append(cause)
     s.recording = len(s.labels) > 0
     s.labelled |= s.recording
-    if s.lazy:
+    if s.in_frame:
         s.frames.append((cause, mark))  # type: ignore[arg-type]
     return cause
 

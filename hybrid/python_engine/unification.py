@@ -8,7 +8,7 @@ from operator import attrgetter
 from hybrid.compiler.plan import RulePlan
 from hybrid.language.prolog_errors import cyclic_term_error
 from hybrid.language.terms import Term, Value
-from hybrid.python_engine.choices import BACKTRACK, first_serials
+from hybrid.python_engine.choice_points import BACKTRACK, first_serials
 from hybrid.python_engine.forest import reroot
 from hybrid.python_engine.inspection import cells_in, resolve, same_atomic, same_functor
 from hybrid.python_engine.premises import causes_of
@@ -117,7 +117,7 @@ def chain(tasks: list[Task], k: Task) -> Task:
 def fail(s: Machine, cause: Cause, k: Task, left: Value = None, right: Value = None) -> Task:
     """Backtracks if it can. Otherwise it makes the store inconsistent and sets the agenda aside."""
     check = _check(s, left, right, cause)
-    if s.choices:
+    if s.choice_points:
         return BACKTRACK
     s.conflict = check
     s.suspended = k
@@ -138,7 +138,7 @@ def _keep(s: Machine, left: Value, right: Value, cause: Cause) -> Cause:
     """Keeps an equation that binds nothing now, if a deletion could change that."""
     if not s.recording or left is right or not (type(left) is Cell or type(right) is Cell):
         return cause
-    if s.lazy or causes_of([(left, right)]):
+    if s.in_frame or causes_of([(left, right)]):
         return _check(s, left, right, cause)
     return cause
 

@@ -1,7 +1,7 @@
-"""Turns a conflict into a lesson, by cutting the derivation at its first unique implication point.
+"""Turns a conflict into a nogood, by cutting the derivation at its first unique implication point.
 
 The derivation is the store's own graph, seen only where it passes through a value of the search's variables,
-together with the values that lessons forced. See Zhang et al. (2001), and Sörensson and Biere (2009) for
+together with the values that nogoods forced. See Zhang et al. (2001), and Sörensson and Biere (2009) for
 dropping the literals that the others imply.
 """
 
@@ -12,7 +12,7 @@ from typing import Final
 
 from hybrid.search.strategy import Strategy, place_of
 from hybrid.search.trail import DECIDED, DERIVED, Trail
-from hybrid.search.variables import Lesson, Reason, Variable
+from hybrid.search.variables import Nogood, Reason, Variable
 
 CONFLICT: Final = -1  # in place of a variable's place
 _DEEPEST: Final = 30  # how far back to look for what implies a literal
@@ -22,20 +22,20 @@ class Analysis:
     def __init__(self, search: Strategy, trail: Trail) -> None:
         self._search = search
         self._trail = trail
-        self._grounds: Callable[[int], tuple[list[int], list[Hashable]]] = search.store._grounds
-        # A variable with this mark follows from the lesson at hand. With its negative, it is known not to.
+        self._reasons: Callable[[int], tuple[list[int], list[Hashable]]] = search.store._reasons
+        # A variable with this mark follows from the nogood at hand. With its negative, it is known not to.
         self._mark = 0
-        self._labels = 0  # of the lesson at hand
+        self._labels = 0  # of the nogood at hand
 
-    def grounds(self, place: int) -> Reason:
+    def reasons(self, place: int) -> Reason:
         """Why the rules gave that variable its value, or failed."""
-        places, labels = self._grounds(place)
+        places, labels = self._reasons(place)
         search = self._search
         reason = Reason([search._places[each] for each in places], 0)
         for label in labels:
             variable = search._variable_of(label)
             if variable is None:
-                reason.labels |= search._memory.bit_of(label)
+                reason.labels |= search._nogood_base.bit_of(label)
             else:
                 reason.variables.append(variable)
         if len(reason.variables) > len(places):  # the engines list labels in different orders
@@ -46,15 +46,15 @@ class Analysis:
         """Why it cannot have the values that are excluded."""
         reason = Reason([], 0)
         for literal in variable.literals:
-            lesson = literal.excluded_by
-            if lesson is not None:
-                reason.labels |= lesson.labels
-                for other in lesson.literals:
+            nogood = literal.excluded_by
+            if nogood is not None:
+                reason.labels |= nogood.labels
+                for other in nogood.literals:
                     if other is not literal:
                         reason.variables.append(other.variable)
         return reason
 
-    def lesson_from(self, conflict: Reason) -> Lesson:
+    def nogood_from(self, conflict: Reason) -> Nogood:
         """Its first literal is the only one of its level, and the second has the next highest level.
 
         It has no literals if the conflict rests on no decision.
@@ -67,23 +67,23 @@ class Analysis:
         earlier: list[Variable] = []
         pending = self._meet(conflict, level, earlier)
         if level == 0:
-            return Lesson([], self._labels)
+            return Nogood([], self._labels)
         for point in reversed(self._trail.entries):
             if point.mark == self._mark:
                 # The rules can derive a value that is excluded. To exclude it again would change nothing.
                 if pending == 1 and point.literals[point.choice].excluded_by is None:
-                    return self._lesson_at(point, earlier)
+                    return self._nogood_at(point, earlier)
                 pending += self._meet(self._reason_of(point), level, earlier) - 1
                 if pending == 0:
                     break
-        return self.lesson_from(Reason(earlier, self._labels))
+        return self.nogood_from(Reason(earlier, self._labels))
 
-    def _lesson_at(self, point: Variable, earlier: list[Variable]) -> Lesson:
+    def _nogood_at(self, point: Variable, earlier: list[Variable]) -> Nogood:
         levels = {variable.level for variable in earlier}
         kept = [variable for variable in earlier if not self._is_implied(variable, levels, 0)]
         kept.sort(key=_level_of, reverse=True)
         literals = [variable.literals[variable.choice] for variable in [point, *kept]]
-        return Lesson(literals, self._labels, 1 + len({variable.level for variable in kept}))
+        return Nogood(literals, self._labels, 1 + len({variable.level for variable in kept}))
 
     def _meet(self, reason: Reason, level: int, earlier: list[Variable]) -> int:
         """Take in a reason. Return how many new variables of this level it has."""
@@ -103,7 +103,7 @@ class Analysis:
         return count
 
     def _is_implied(self, variable: Variable, levels: set[int], depth: int) -> bool:
-        """Whether its value follows from the lesson's other literals, which lie on these levels."""
+        """Whether its value follows from the nogood's other literals, which lie on these levels."""
         if variable.origin == DECIDED or depth > _DEEPEST or variable.level not in levels:
             return False
         reason = self._reason_of(variable)
@@ -122,7 +122,7 @@ class Analysis:
     def _reason_of(self, variable: Variable) -> Reason:
         reason = variable.reason
         if reason is None:
-            reason = self.grounds(variable.place) if variable.origin == DERIVED else self.exclusions(variable)
+            reason = self.reasons(variable.place) if variable.origin == DERIVED else self.exclusions(variable)
             variable.reason = reason
         return reason
 

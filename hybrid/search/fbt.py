@@ -13,17 +13,17 @@ class FancyBacktracking(DynamicBacktracking):
     """Dynamic backtracking that also undoes the assignments which the culprit forced, directly or not."""
 
     def label(self, i: int) -> int:
-        # From here on, a nogood of this variable that no longer stands was made void by the retreat at hand.
-        _forget_void_nogoods(self.unlabelled[-1])
+        # From here on, a conflict set of this variable that does not stand fell with the retreat at hand.
+        _forget_void_sets(self.unlabelled[-1])
         return super().label(i)
 
     def retreat(self, culprit: Variable) -> int:
         position = self.position_of(culprit)
         undone: list[Variable] = []
-        # A variable's nogoods name only variables labelled before it, so one pass finds the paper's fixpoint.
+        # Its conflict sets name only variables labelled before it, so one pass finds the paper's fixpoint.
         while position < len(self.labelled):
             variable = self.labelled[position]
-            if variable is culprit or _forget_void_nogoods(variable):
+            if variable is culprit or _forget_void_sets(variable):
                 self.take_back(position)
                 if variable.is_assigned():
                     variable.assigned_at = UNASSIGNED
@@ -35,11 +35,11 @@ class FancyBacktracking(DynamicBacktracking):
         return len(self.labelled)
 
 
-def _forget_void_nogoods(variable: Variable) -> bool:
+def _forget_void_sets(variable: Variable) -> bool:
     """Return whether there were any."""
     found = False
-    for choice, nogood in enumerate(variable.eliminated):
-        if nogood is not None and not nogood.stands():
+    for choice, conflict_set in enumerate(variable.eliminated):
+        if conflict_set is not None and not conflict_set.stands():
             variable.eliminated[choice] = None
             found = True
     return found

@@ -9,10 +9,10 @@ from mypy_extensions import mypyc_attr
 
 from hybrid.language.terms import ATOMIC_TYPES
 from hybrid.search.analysis import CONFLICT, Analysis
-from hybrid.search.memory import TEMPORARY
+from hybrid.search.nogoods import TEMPORARY
 from hybrid.search.strategy import EXHAUSTED, Strategy
 from hybrid.search.trail import DECIDED, DERIVED, FORCED, Trail
-from hybrid.search.variables import NO_LEVEL, Lesson, Reason, Variable
+from hybrid.search.variables import NO_LEVEL, Nogood, Reason, Variable
 
 RESTART_UNIT: Final = 100  # conflicts
 FIRST_FORGETTING: Final = 1000  # conflicts; each wait is longer than the one before
@@ -29,7 +29,7 @@ class Learning(Strategy):
     """
 
     def _recall(self) -> None:
-        self.trail = Trail(self._places, self._memory.lessons)
+        self.trail = Trail(self._places, self._nogood_base.nogoods)
         self.analysis = Analysis(self, self.trail)
         self.newly_bound: Callable[[int], list[int]] = self.store._newly_bound
         self.conflict: Reason | None = None
@@ -43,12 +43,12 @@ class Learning(Strategy):
         self.store._track(*[variable.var for variable in self._places])
         self.trail.start()
         for variable in self._places:
-            # A compound value may be put together from several bindings, which `_grounds` does not follow.
+            # A compound value may be put together from several bindings, which `_reasons` does not follow.
             if self.has_value(variable) and type(value := self._value(variable.var)) in ATOMIC_TYPES:
                 self.trail.enter(variable, variable.domain.choice_of(value), DERIVED)
 
     def label(self, i: int) -> int:
-        self.conflict = self.propagate() if self._is_consistent() else self.analysis.grounds(CONFLICT)
+        self.conflict = self.propagate() if self._is_consistent() else self.analysis.reasons(CONFLICT)
         if self.conflict is None and len(self.trail.entries) < len(self._places):
             variable = self.next_variable()
             self.conflict = self.give(variable, self._ordering.arrange(variable), DECIDED) or self.propagate()
@@ -58,21 +58,21 @@ class Learning(Strategy):
         if self.conflict is None:
             return self.leave_solution()
         self._conflicts += 1
-        lesson = self.analysis.lesson_from(self.conflict)
+        nogood = self.analysis.nogood_from(self.conflict)
         self._ordering.decay()
-        if not lesson.literals:
-            self._explanation = self._memory.labels_in(lesson.labels)
+        if not nogood.literals:
+            self._explanation = self._nogood_base.labels_in(nogood.labels)
             return EXHAUSTED
-        unit_at = lesson.literals[1].variable.level if len(lesson.literals) > 1 else 0
-        self.keep(lesson)
+        unit_at = nogood.literals[1].variable.level if len(nogood.literals) > 1 else 0
+        self.keep(nogood)
         # To exclude one of many values tells the store nothing, so a long jump would only lose work.
-        point = lesson.literals[0].variable
+        point = nogood.literals[0].variable
         level = unit_at if len(point.literals) <= 2 else point.level - 1
         if self.is_time_to_restart():
             level = 0
         self.retract_all(self.trail.undo_above(level))
         if level >= unit_at:
-            self.trail.exclude(lesson)
+            self.trail.exclude(nogood)
         if self._conflicts >= self.forget_at:
             self.forget()
         return len(self.trail.entries)
@@ -82,13 +82,13 @@ class Learning(Strategy):
         decided = [variable for variable in self.trail.entries[::-1] if variable.origin == DECIDED]
         if not decided:
             return EXHAUSTED
-        self.keep(Lesson([variable.literals[variable.choice] for variable in decided], TEMPORARY))
+        self.keep(Nogood([variable.literals[variable.choice] for variable in decided], TEMPORARY))
         self.retract_all(self.trail.undo_above(NO_LEVEL))
         self.start()
         return 0
 
     def _select(self, i: int) -> None:
-        """`label` chooses for itself, once the lessons have been applied."""
+        """`label` chooses for itself, once the nogoods have been applied."""
 
     def next_variable(self) -> Variable:
         if not (self._ordering.ranks_variables or self._ordering.keeps_variables):
@@ -99,11 +99,11 @@ class Learning(Strategy):
         return variable
 
     def propagate(self) -> Reason | None:
-        """Let the lessons and the rules take turns until neither has more to say. Return any conflict."""
+        """Let the nogoods and the rules take turns until neither has more to say. Return any conflict."""
         trail = self.trail
         conflict = trail.propagate()
-        while conflict is None and trail.cornered:
-            variable = trail.cornered.pop()
+        while conflict is None and trail.forced:
+            variable = trail.forced.pop()
             if variable.level == NO_LEVEL:
                 conflict = self.give(variable, variable.domain.choices, FORCED) or trail.propagate()
         return conflict
@@ -126,15 +126,15 @@ class Learning(Strategy):
             if variable.level == NO_LEVEL:
                 choice = variable.domain.choice_of(self._value(variable.var))
                 if choice < 0:
-                    return self.analysis.grounds(place)
+                    return self.analysis.reasons(place)
                 self.trail.enter(variable, choice, DERIVED)
         if self._cost is not None:
             self._enforce_ceiling(self._cost, assigned)
-        return None if self._is_consistent() else self.analysis.grounds(CONFLICT)
+        return None if self._is_consistent() else self.analysis.reasons(CONFLICT)
 
-    def keep(self, lesson: Lesson) -> None:
-        self._memory.lessons.append(lesson)
-        self.trail.watch(lesson)
+    def keep(self, nogood: Nogood) -> None:
+        self._nogood_base.nogoods.append(nogood)
+        self.trail.watch(nogood)
 
     def is_time_to_restart(self) -> bool:
         if self._conflicts < self.restart_at:
@@ -144,15 +144,15 @@ class Learning(Strategy):
         return True
 
     def forget(self) -> None:
-        """Drop the half of the lessons with most glue, the older first. Those that forbid a solution stay."""
+        """Drop the half of the nogoods with most glue, the older first. Those that forbid a solution stay."""
         self.forgetting_wait += FORGETTING_GROWTH
         self.forget_at = self._conflicts + self.forgetting_wait
-        lessons = self._memory.lessons
-        doubtful = [lesson for lesson in lessons if lesson.glue > LASTING_GLUE]
+        nogoods = self._nogood_base.nogoods
+        doubtful = [nogood for nogood in nogoods if nogood.glue > LASTING_GLUE]
         doubtful.sort(key=_glue_of, reverse=True)
         dropped = set(doubtful[: len(doubtful) // 2])
-        self._memory.lessons = [lesson for lesson in lessons if lesson not in dropped]
-        self.trail.watch_only(self._memory.lessons)
+        self._nogood_base.nogoods = [nogood for nogood in nogoods if nogood not in dropped]
+        self.trail.watch_only(self._nogood_base.nogoods)
 
 
 def luby(position: int) -> int:
@@ -162,5 +162,5 @@ def luby(position: int) -> int:
     return (position + 1) >> 1
 
 
-def _glue_of(lesson: Lesson) -> int:
-    return lesson.glue
+def _glue_of(nogood: Nogood) -> int:
+    return nogood.glue

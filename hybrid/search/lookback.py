@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from mypy_extensions import mypyc_attr
 
 from hybrid.search.strategy import EXHAUSTED, Strategy
-from hybrid.search.variables import Lesson, Literal, Nogood, Variable
+from hybrid.search.variables import ConflictSet, Literal, Nogood, Variable
 
 if TYPE_CHECKING:
     from hybrid.store.store import Store
@@ -25,8 +25,8 @@ class LookBack(Strategy):
     def __init__(self, store: Store, variables: list[Variable]) -> None:
         super().__init__(store, variables)
         self.explain: Callable[[], frozenset[Hashable]] = store.explanation
-        self._collects_labels = False  # the nogoods carry them
-        self.lessons: dict[Literal, Lesson] = {}  # from earlier searches, by the value that each rules out
+        self._collects_labels = False  # the conflict sets carry them
+        self.nogoods: dict[Literal, Nogood] = {}  # from earlier searches, by the value that each rules out
         for variable in variables:
             variable.in_union = False
             variable.eliminated = [None] * len(variable.domain.values)
@@ -38,12 +38,12 @@ class LookBack(Strategy):
     def try_values(self, variable: Variable) -> bool:
         """Assign the first value that is not ruled out and does not fail. Return whether there is one."""
         for choice in variable.choices:
-            nogood = variable.eliminated[choice]
-            if nogood is not None and nogood.stands():
+            conflict_set = variable.eliminated[choice]
+            if conflict_set is not None and conflict_set.stands():
                 continue
-            nogood = self.recalled(variable.literals[choice]) if len(self.lessons) else None
-            variable.eliminated[choice] = nogood
-            if nogood is None:
+            conflict_set = self.recalled(variable.literals[choice]) if len(self.nogoods) else None
+            variable.eliminated[choice] = conflict_set
+            if conflict_set is None:
                 if self.assign(variable, choice):
                     return True
                 variable.eliminated[choice] = self.conflict(variable)
@@ -52,71 +52,71 @@ class LookBack(Strategy):
         return False
 
     def leave_dead_end(self, variable: Variable) -> int:
-        nogood = Nogood(self._clock)
-        nogood.absorb(variable.eliminated)
-        return self.leave(nogood)
+        conflict_set = ConflictSet(self._clock)
+        conflict_set.absorb(variable.eliminated)
+        return self.leave(conflict_set)
 
     def leave_solution(self) -> int:
-        nogood = Nogood(self._clock)
-        nogood.assignments = [variable for variable in self.variables if variable.is_assigned()]
-        nogood.add_user_label(self._memory.temporary)
-        return self.leave(nogood)
+        conflict_set = ConflictSet(self._clock)
+        conflict_set.assignments = [variable for variable in self.variables if variable.is_assigned()]
+        conflict_set.add_user_label(self._nogood_base.temporary)
+        return self.leave(conflict_set)
 
-    def leave(self, nogood: Nogood) -> int:
-        """Rule out the nogood's newest assignment, and retreat from it."""
-        while nogood.assignments:
-            culprit = nogood.pop_newest()
-            culprit.eliminated[culprit.choice] = nogood
+    def leave(self, conflict_set: ConflictSet) -> int:
+        """Rule out the set's newest assignment, and retreat from it."""
+        while conflict_set.assignments:
+            culprit = conflict_set.pop_newest()
+            culprit.eliminated[culprit.choice] = conflict_set
             i = self.retreat(culprit)
             if self._is_consistent():
                 return i
-            nogood = self.conflict(None)  # the deletion uncovered another
-        self._explanation.update(nogood.user_labels or ())
+            conflict_set = self.conflict(None)  # the deletion uncovered another
+        self._explanation.update(conflict_set.user_labels or ())
         return EXHAUSTED
 
-    def conflict(self, without: Variable | None) -> Nogood:
+    def conflict(self, without: Variable | None) -> ConflictSet:
         """The store's explanation, less one assignment."""
-        nogood = Nogood(self._clock)
+        conflict_set = ConflictSet(self._clock)
         for label in self.explain():
             variable = self._variable_of(label)
             if variable is None:
-                nogood.add_user_label(label)
+                conflict_set.add_user_label(label)
             elif variable is not without:
-                nogood.assignments.append(variable)
-        return nogood
+                conflict_set.assignments.append(variable)
+        return conflict_set
 
     def _repeats_a_solution(self) -> bool:
         """Propagation can bring back a value that was ruled out because its solutions were all found."""
         for variable in self.variables:
-            nogood = variable.eliminated[variable.choice]
-            if nogood is not None and nogood.stands():
+            conflict_set = variable.eliminated[variable.choice]
+            if conflict_set is not None and conflict_set.stands():
                 return True
         return False
 
     def _recall(self) -> None:
-        self.lessons = {lesson.literals[0]: lesson for lesson in self._memory.lessons}
+        self.nogoods = {nogood.literals[0]: nogood for nogood in self._nogood_base.nogoods}
 
-    def recalled(self, literal: Literal) -> Nogood | None:
+    def recalled(self, literal: Literal) -> ConflictSet | None:
         """The value's nogood from an earlier search, if the same assignments have been made again."""
-        lesson = self.lessons.get(literal)
-        if lesson is None:
+        nogood = self.nogoods.get(literal)
+        if nogood is None:
             return None
-        nogood = Nogood(self._clock)
-        for other in lesson.literals[1:]:
+        conflict_set = ConflictSet(self._clock)
+        for other in nogood.literals[1:]:
             if not other.variable.is_assigned() or other.variable.choice != other.choice:
                 return None
-            nogood.assignments.append(other.variable)
-        nogood.user_labels = self._memory.labels_in(lesson.labels)
-        return nogood
+            conflict_set.assignments.append(other.variable)
+        conflict_set.user_labels = self._nogood_base.labels_in(nogood.labels)
+        return conflict_set
 
     def _remember(self) -> None:
         """As in the paper, a value has one nogood at most: the latest."""
         for variable in self.variables:
             variable.make_literals()
         for variable in self.variables:
-            for literal, nogood in zip(variable.literals, variable.eliminated):  # noqa: B905 (compiled inline)
-                if nogood is not None and nogood.stands():
-                    others = [other.literals[other.choice] for other in nogood.assignments]
-                    labels = self._memory.bits_of(nogood.user_labels or ())
-                    self.lessons[literal] = Lesson([literal, *others], labels)
-        self._memory.lessons = list(self.lessons.values())
+            for literal, conflict_set in zip(variable.literals, variable.eliminated):  # noqa: B905 (compiled inline)
+                if conflict_set is not None and conflict_set.stands():
+                    others = [other.literals[other.choice] for other in conflict_set.assignments]
+                    labels = self._nogood_base.bits_of(conflict_set.user_labels or ())
+                    self.nogoods[literal] = Nogood([literal, *others], labels)
+        self._nogood_base.nogoods = list(self.nogoods.values())

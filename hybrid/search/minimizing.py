@@ -9,12 +9,12 @@ from typing import Any
 
 from hybrid.errors import UsageError
 from hybrid.language.terms import Value, Var
-from hybrid.search.effort import Effort, Setup
+from hybrid.search.call import SearchCall, Setup
 
 
 def improvements(
     setup: Setup,
-    effort: Effort,
+    call: SearchCall,
     cost: Var | Callable[[list[Value]], float],
     below: Callable[[Any, Hashable], object] | None,
 ) -> Generator[list[Value], None, None]:
@@ -23,20 +23,20 @@ def improvements(
     The handler's bound goes in below all assignments, so the search starts again after each. It keeps its
     nogoods, since bounds only tighten.
     """
-    store, bound = setup.store, setup.memory.temporary
+    store, bound = setup.store, setup.base.temporary
     try:
         while True:
-            with closing(effort.solutions()) as solutions:
+            with closing(call.solutions()) as solutions:
                 for values in solutions:
                     price = _checked(store.value(cost) if isinstance(cost, Var) else cost(values[:]))
-                    if effort.best is None or price < effort.best:
+                    if call.best is None or price < call.best:
                         yield values
-                        effort.improve(price, cost if isinstance(cost, Var) else None)
+                        call.improve(price, cost if isinstance(cost, Var) else None)
                         if below is not None:
                             break
                 else:
                     return
-            with effort.time_limit():
+            with call.time_limit():
                 below(price, bound)
     finally:
         with store._limited_to():

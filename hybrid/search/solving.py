@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any, Final, Literal
 
 from hybrid.errors import TimeLimitError, UsageError
 from hybrid.language.terms import Value, Var
+from hybrid.search.call import SearchCall, Setup
 from hybrid.search.cbj import ConflictDirectedBackjumping
 from hybrid.search.cbt import ChronologicalBacktracking
 from hybrid.search.dbt import DynamicBacktracking
-from hybrid.search.effort import Effort, Setup
 from hybrid.search.fbt import FancyBacktracking
 from hybrid.search.learn import Learning
-from hybrid.search.memory import Memory
 from hybrid.search.minimizing import improvements
+from hybrid.search.nogoods import NogoodBase
 from hybrid.search.ordering import (
     VALUE_ORDERS,
     VARIABLE_ORDERS,
@@ -96,25 +96,25 @@ class Search:
         _check_order("value_order", value_order, VALUE_ORDERS)
         listed = search_variables(variables, domain)
         ordering = Ordering(listed, variable_order, value_order, seed)
-        self._setup = Setup(store, listed, strategy, ordering, Memory(store), progress)
+        self._setup = Setup(store, listed, strategy, ordering, NogoodBase(store), progress)
         self._remembers = True
-        self._effort = Effort(self._setup, None, None, remembers=False)
+        self._latest = SearchCall(self._setup, None, None, remembers=False)
         self._busy = False
         self._iteration = ExitStack()  # ends the latest call of `solutions`
 
     @property
     def statistics(self) -> Statistics:
         """Of the latest call."""
-        return self._effort.statistics()
+        return self._latest.statistics()
 
     def solve(
         self, *, timeout: float | None = None, max_steps: int | None = None, keep: Hashable = None
     ) -> SearchResult:
         """Find a solution. If `keep` is a label, the solution is left in the store under it."""
         _check_keep(keep)
-        effort = Effort(self._setup, timeout, max_steps, self._remembers)
+        call = SearchCall(self._setup, timeout, max_steps, self._remembers)
         try:
-            with self._call(effort), closing(effort.solutions()) as solutions:
+            with self._running(call), closing(call.solutions()) as solutions:
                 values = next(solutions, None)
         except (TimeLimitError, StepLimitError):
             return self._result("timeout", None, keep)
@@ -127,7 +127,7 @@ class Search:
 
         A budget that runs out raises a LimitError. The time between solutions that is yours does not count.
         """
-        return self._iterate(Effort(self._setup, timeout, max_steps, self._remembers))
+        return self._iterate(SearchCall(self._setup, timeout, max_steps, self._remembers))
 
     def minimize(
         self,
@@ -148,10 +148,10 @@ class Search:
         if below is not None and not callable(below):
             raise UsageError(f"below must be None or a function, not {reprlib.repr(below)}")
         _check_keep(keep)
-        effort = Effort(self._setup, timeout, max_steps, self._remembers)
+        call = SearchCall(self._setup, timeout, max_steps, self._remembers)
         values = None
         try:
-            with self._call(effort), closing(improvements(self._setup, effort, cost, below)) as better:
+            with self._running(call), closing(improvements(self._setup, call, cost, below)) as better:
                 for values in better:  # noqa: B007 (the last is the best)
                     pass
         except (TimeLimitError, StepLimitError):
@@ -160,44 +160,44 @@ class Search:
 
     def __repr__(self) -> str:
         setup = self._setup
-        size = f"{len(setup.variables)} variables, {len(setup.memory.lessons)} nogoods"
+        size = f"{len(setup.variables)} variables, {len(setup.base.nogoods)} nogoods"
         return f"<Search by {setup.strategy.__name__}: {size}>"
 
-    def _iterate(self, effort: Effort) -> Iterator[list[Value]]:
+    def _iterate(self, call: SearchCall) -> Iterator[list[Value]]:
         store = self._setup.store
         with ExitStack() as iteration:
-            iteration.enter_context(self._call(effort))
+            iteration.enter_context(self._running(call))
             self._iteration = iteration
-            for values in iteration.enter_context(closing(effort.solutions())):
+            for values in iteration.enter_context(closing(call.solutions())):
                 labels = store.labels()
-                effort.pause()
+                call.pause()
                 self._busy = False
                 yield values
-                if self._effort is not effort:
+                if self._latest is not call:
                     raise UsageError("a later call of the same search has ended this loop over its solutions")
                 if store.labels() != labels or not store.is_consistent():
                     raise UsageError("the store changed between two solutions; change it after the loop")
                 self._busy = True
-                effort.resume()
+                call.resume()
 
     @contextmanager
-    def _call(self, effort: Effort) -> Iterator[None]:
+    def _running(self, call: SearchCall) -> Iterator[None]:
         if self._busy:
             raise UsageError("the search is in the middle of a call: its own call-backs cannot start another")
         self._iteration.close()
-        store, memory = self._setup.store, self._setup.memory
-        memory.drop_what_fell()
-        self._effort = effort
-        effort.resume()
+        store, base = self._setup.store, self._setup.base
+        base.drop_what_fell()
+        self._latest = call
+        call.resume()
         try:
             self._busy = True
             yield
         finally:
             self._busy = False
-            effort.pause()
+            call.pause()
             if self._remembers:
                 with store._limited_to():
-                    memory.watch_labels()
+                    base.watch_labels()
 
     def _result(
         self, status: Literal["sat", "unsat", "timeout"], values: list[Value] | None, keep: Hashable
@@ -210,7 +210,7 @@ class Search:
             status=status,
             steps=statistics.steps,
             values=values,
-            explanation=self._effort.explanation if status == "unsat" else frozenset(),
+            explanation=self._latest.explanation if status == "unsat" else frozenset(),
             cost=statistics.cost,
             statistics=statistics,
         )

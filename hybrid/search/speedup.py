@@ -9,7 +9,7 @@ import os
 import zlib
 
 COMPILED_MODULES = (
-    *("variables", "memory", "ordering", "strategy", "cssp"),
+    *("variables", "nogoods", "ordering", "strategy", "cssp"),
     *("cbt", "lookback", "cbj", "dbt", "fbt"),
     *("heap", "trail", "analysis", "learn"),
 )

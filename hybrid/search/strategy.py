@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Final
 from mypy_extensions import i64, mypyc_attr
 
 from hybrid.language.terms import Value, Var
-from hybrid.search.memory import Memory
+from hybrid.search.nogoods import NogoodBase
 from hybrid.search.ordering import Ordering
 from hybrid.search.result import StepLimitError
 from hybrid.search.variables import UNASSIGNED, Variable
@@ -29,7 +29,7 @@ class Strategy:
     and `retract_all`. The underscored members are for the modules of this package.
     """
 
-    _memory: Memory
+    _nogood_base: NogoodBase
     _ordering: Ordering
 
     def __init__(self, store: Store, variables: list[Variable]) -> None:
@@ -125,7 +125,7 @@ class Strategy:
         """Turn a cost that is too high into a conflict, which the store then explains like any other."""
         value = self._value(cost)
         if isinstance(value, int | float) and value >= self._ceiling and self._is_consistent():
-            self._equal(cost, "too high", {assigned, self._memory.temporary})
+            self._equal(cost, "too high", {assigned, self._nogood_base.temporary})
 
     def _select(self, i: int) -> None:
         """Bring the variable that the ordering prefers to position i, which the search has just reached."""
@@ -144,17 +144,17 @@ class Strategy:
         chosen.choices = self._ordering.arrange(chosen)
         return chosen
 
-    def _prepare(self, memory: Memory, ordering: Ordering) -> None:
-        self._memory = memory
+    def _prepare(self, base: NogoodBase, ordering: Ordering) -> None:
+        self._nogood_base = base
         self._ordering = ordering
         self._studies_conflicts = self._collects_labels or ordering.ranks_variables or ordering.ranks_values
         self._recall()
 
     def _recall(self) -> None:
-        """Take up the memory's lessons."""
+        """Take up the nogoods of earlier searches."""
 
     def _remember(self) -> None:
-        """Leave what is worth keeping in the memory. The search's assignments are still in the store."""
+        """Leave what is worth keeping in the nogood base. The search's assignments are still in the store."""
 
     def _repeats_a_solution(self) -> bool:
         """Whether the solution in the store was found before. Each variable's `choice` is up to date."""

@@ -52,8 +52,8 @@ class Variable:
         self.assigned_at: i64 = UNASSIGNED  # the paper's `num`
         self.tried: i64 = 0  # how many of `choices`
         self.previous: Variable | None = None  # assigned just before it, in CBT
-        self.eliminated: list[Nogood | None] = []  # per value: the paper's `conflictSet` or `elimExpl`
-        self.in_union = False  # scratch for Nogood.absorb
+        self.eliminated: list[ConflictSet | None] = []  # per value: the paper's `conflictSet` or `elimExpl`
+        self.in_union = False  # scratch for ConflictSet.absorb
 
         # Learning.
         self.level = NO_LEVEL
@@ -82,14 +82,14 @@ class Literal:
         self.choice = choice
         self.activity = 0.0
         self.holds = False
-        self.excluded_by: Lesson | None = None
-        self.watchers: list[Lesson] = []
+        self.excluded_by: Nogood | None = None
+        self.watchers: list[Nogood] = []
 
 
-class Lesson:
-    """A nogood that outlives its assignments: the literals cannot all hold while the labels stand.
+class Nogood:
+    """Literals that cannot all hold while the labels stand. Unlike a ConflictSet, it outlives assignments.
 
-    `labels` has a bit for each of the user's labels, as `Memory` numbers them. `glue` is the number of
+    `labels` has a bit for each of the user's labels, as `NogoodBase` numbers them. `glue` is the number of
     levels that the literals were on (Audemard and Simon 2009): the fewer, the more it is worth keeping.
     """
 
@@ -107,10 +107,10 @@ class Reason:
         self.labels = labels
 
 
-class Nogood:
+class ConflictSet:
     """Assignments and labels of the user that together rule something out.
 
-    The paper scans all variables after each deletion for the sets that it made void. Here a nogood
+    The paper scans all variables after each deletion for the sets that it made void. Here a set
     knows when it was found, and is asked whether it still stands when it is next needed.
     The order of `assignments` comes from a set, so nothing may depend on it.
     """
@@ -132,7 +132,7 @@ class Nogood:
             self.user_labels = set()
         self.user_labels.add(label)
 
-    def absorb(self, others: list[Nogood | None]) -> None:
+    def absorb(self, others: list[ConflictSet | None]) -> None:
         """Become the union of the others."""
         for other in others:
             assert other is not None

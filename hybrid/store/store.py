@@ -188,7 +188,7 @@ class Store(ABC):
         """
 
     @abstractmethod
-    def _grounds(self, place: int, /) -> tuple[list[int], list[Hashable]]:
+    def _reasons(self, place: int, /) -> tuple[list[int], list[Hashable]]:
         """The variables of lower rank, and the labels, that imply its value; for -1, the conflict."""
 
     @abstractmethod

@@ -6,7 +6,8 @@ import pytest
 from finite_problems import Problem, pigeonholes
 
 from hybrid import LimitError, Search, Statistics, Strategy, TimeLimitError, UsageError, solve
-from hybrid.search import STRATEGIES, effort
+from hybrid.search import STRATEGIES
+from hybrid.search import call as search_call
 
 
 def test_a_solution_is_in_the_store_until_the_loop_is_left(store, strategy):
@@ -105,7 +106,7 @@ def test_a_cost_variable_prunes_without_help_from_the_handler(store, strategy):
 
 
 def test_statistics_and_progress(store, strategy, monkeypatch):
-    monkeypatch.setattr(effort, "SECONDS_BETWEEN_REPORTS", 0)
+    monkeypatch.setattr(search_call, "SECONDS_BETWEEN_REPORTS", 0)
     reports = []
     result = Search(store, pigeonholes(store, 6), range(6), strategy, progress=reports.append).solve()
     final = result.statistics

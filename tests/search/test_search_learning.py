@@ -42,7 +42,7 @@ def test_the_cut_goes_through_derived_values(engine):
     store.add("trap", m)
     search = Search(store, [x, m], [range(10), (0, 1)], "learn")
     assert search.solve().values == [9, 1]
-    first = search._setup.memory.lessons[0]
+    first = search._setup.base.nogoods[0]
     assert [(literal.variable.var, literal.choice) for literal in first.literals] == [(m, 0)]
 
 

@@ -63,14 +63,14 @@ def test_a_propagation_from_before_any_label_is_not_repeated(store):
     ("numerator", "denominator", "divides"),
     [(6, -3, True), (-6, 3, True), (7, -3, False), (2**70, -2, True), (Term("+", 2, 4), -3, True)],
 )
-def test_a_sieve_agrees_with_the_guard(store, numerator, denominator, divides):
+def test_an_early_guard_agrees_with_the_guard(store, numerator, denominator, divides):
     store.add("numerator", numerator)
     store.add("denominator", denominator)
     assert len(store.constraints()) == 2 + divides
 
 
 @pytest.mark.parametrize("denominator", [0, 2.0, "two"])
-def test_a_sieve_leaves_errors_to_the_guard(store, denominator):
+def test_an_early_guard_leaves_errors_to_the_guard(store, denominator):
     store.add("numerator", 6)
     with pytest.raises(HybridError, match=r"optimised\.chr"):
         store.add("denominator", denominator)

@@ -194,7 +194,7 @@ class Twins:
         outcomes = [each.attempt(method, args, limit) for each in self.subjects]
         counts = [each if type(each) is int else "error" for each in (expected, *outcomes)]
         assert len(set(counts[1:])) == 1, f"the engines differ: {outcomes}"
-        if counts[0] != counts[1] and self._sieve_may_avoid(expected):
+        if counts[0] != counts[1] and self._early_guard_may_avoid(expected):
             self.is_over = True
             return
         assert counts[0] == counts[1], f"{outcomes} should be {expected!r}"
@@ -218,7 +218,7 @@ class Twins:
         if self.style.confluent and not self.is_over:
             self._ask_naive_interpreter()
 
-    def _sieve_may_avoid(self, outcome):
+    def _early_guard_may_avoid(self, outcome):
         """A guard's second comparison may reject a match before its first one raises."""
         return self.style.computes and isinstance(outcome, HybridError) and type(outcome) is not LimitError
 

@@ -25,16 +25,16 @@ def _scan_table(tables, partner):
 
 
 def unoptimised(text):
-    """Without shortcuts, probes, symmetry, sieves, indexes, loops and inline arithmetic."""
+    """Without shortcuts, prefilters, symmetry, early guards, indexes, loops and inline arithmetic."""
     with ExitStack() as patches:
         for owner, name, plain in [
             (planner, "plan_openings", lambda occurrences: ()),
-            (planner, "plan_probe", lambda occurrences: None),
+            (planner, "plan_prefilter", lambda occurrences: None),
             (planner, "second_try_is_futile", lambda rule: False),
             (joins, "leading_comparisons", lambda guard: []),
             (PythonTables, "lookup", _scan_table),
             (emitter, "_posts", lambda block, kind: False),
-            (PythonExpressions, "_operation", PythonExpressions._careful),
+            (PythonExpressions, "_operation", PythonExpressions._checked),
         ]:
             patches.enter_context(patch.object(owner, name, plain))
         handler = Handler.parse(text)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hybrid.compiler import plan
-from hybrid.compiler.source import Lines, segment_name
+from hybrid.compiler.source import Lines, continuation_name
 from hybrid.compiler.to_c.expressions import CExpressions
 
 
@@ -32,8 +32,8 @@ class CBodies:
                 out.add(f"Value {name} = fresh(s);")
             case plan.Rely(terms):
                 out.add(f"if (f) rely(s, f, {self._expressions.arguments(terms)});")
-            case plan.Push(segment, args):
-                self.push(f"&{segment_name(self._plan, segment)}", "f", list(args))
+            case plan.Push(continuation, args):
+                self.push(f"&{continuation_name(self._plan, continuation)}", "f", list(args))
             case plan.Post(kind, args):
                 self._post(self._plan.kinds[kind], [operand(arg) for arg in args])
             case plan.Unify(left, right):

@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from hybrid.compiler import plan
-from hybrid.compiler.sieves import divisors_in
-from hybrid.compiler.source import Lines, kind_name, rule_comment, segment_name
+from hybrid.compiler.early_guards import divisors_in
+from hybrid.compiler.source import Lines, continuation_name, kind_name, rule_comment
 from hybrid.compiler.to_c.bodies import CBodies
 from hybrid.compiler.to_c.expressions import CExpressions, array, key
 from hybrid.compiler.to_c.wakes import CWakes
@@ -24,8 +24,8 @@ def _paths(paths: Iterable[plan.Path]) -> str:
     return _integers(number for path in paths for number in (len(path), *path))
 
 
-def _are_plain(occurrence: plan.Occurrence) -> str:
-    return " && ".join(["c->plain", *(f"p{each.head}->plain" for each in occurrence.partners)])
+def _are_never_woken(occurrence: plan.Occurrence) -> str:
+    return " && ".join(["c->never_woken", *(f"p{each.head}->never_woken" for each in occurrence.partners)])
 
 
 class CEmitter:
@@ -45,17 +45,17 @@ class CEmitter:
             name = f"run_{kind_name(kind)}"
             out.add(f"static void {name}(Machine *s, int entry);")
             out.add(f"static const Task resume_{kind_name(kind)} = {{{name}, RESUME, {kind.depth + 4}}};")
-        for number, segment in enumerate(self._plan.segments):
-            name = segment_name(self._plan, number)
+        for number, continuation in enumerate(self._plan.continuations):
+            name = continuation_name(self._plan, number)
             out.add(f"static void run_{name}(Machine *s, int entry);")
-            out.add(f"static const Task {name} = {{run_{name}, 0, {len(segment.parameters) + 2}}};")
+            out.add(f"static const Task {name} = {{run_{name}, 0, {len(continuation.parameters) + 2}}};")
         self._tables()
         for kind in self._plan.kinds:
             self._storage(kind)
         for kind in self._plan.kinds:
             self._activation(kind)
-        for number, segment in enumerate(self._plan.segments):
-            self._segment(number, segment)
+        for number, continuation in enumerate(self._plan.continuations):
+            self._continuation(number, continuation)
         self._wakes.hurry()
         return out.text()
 
@@ -101,15 +101,17 @@ class CEmitter:
         paths = f"{_paths(rule.inspected)}, {equated}"
         return f"{heads}, {heads - len(rule.removed)}, {flags}, {paths}{self._wakes.sides_of(rule)}"
 
-    def _segment(self, number: int, segment: plan.Segment) -> None:
-        out, count = self._out, len(segment.parameters)
+    def _continuation(self, number: int, continuation: plan.Continuation) -> None:
+        out, count = self._out, len(continuation.parameters)
         self._bodies.active = None
-        out.add("", f"// {rule_comment(self._plan.rules[segment.rule])}")
-        with out.block(f"static void run_{segment_name(self._plan, number)}(Machine *s, int entry) {{", "}"):
+        out.add("", f"// {rule_comment(self._plan.rules[continuation.rule])}")
+        with out.block(
+            f"static void run_{continuation_name(self._plan, number)}(Machine *s, int entry) {{", "}"
+        ):
             out.add(f"Value *task = pop_task(s, {count + 2});", f"Record *f = as_record(task[{count}]);")
-            out.add(*(f"Value {name} = task[{at}];" for at, name in enumerate(segment.parameters)))
-            out.add(f"s->rule = {segment.rule};")
-            self._bodies.block(segment.body)
+            out.add(*(f"Value {name} = task[{at}];" for at, name in enumerate(continuation.parameters)))
+            out.add(f"s->rule = {continuation.rule};")
+            self._bodies.block(continuation.body)
 
     def _activation(self, kind: plan.Kind) -> None:
         out = self._out
@@ -124,12 +126,14 @@ class CEmitter:
                 with out.block("switch (start) {", "}"):
                     out.add(*(f"case {at}: goto occurrence_{at};" for at in sorted(set(starts))))
             for at, occurrence in enumerate(kind.occurrences):
-                if kind.probe and at == kind.probe.occurrences[0]:
-                    self._wakes.probe(kind)
-                    out.add(*(["if (!hits) goto done;"] if kind.is_probed_from(at) else []))
+                if kind.prefilter and at == kind.prefilter.occurrences[0]:
+                    self._wakes.prefilter(kind)
+                    out.add(*(["if (!hits) goto done;"] if kind.is_prefiltered_from(at) else []))
                 out.add(f"// {rule_comment(occurrence.rule)}")
-                is_probed = f"if (hits >> {at} & 1) " if kind.probe and at in kind.probe.occurrences else ""
-                with out.block(f"occurrence_{at}: {is_probed}{{", "}"):
+                if_hit = (
+                    f"if (hits >> {at} & 1) " if kind.prefilter and at in kind.prefilter.occurrences else ""
+                )
+                with out.block(f"occurrence_{at}: {if_hit}{{", "}"):
                     self._occurrence(kind, at)
                 out.add(*(["id0 = NEWEST;"] if occurrence.resumes and occurrence.partners else []))
             out.add(f"done: if (!c) {self._create('store', kind)};")
@@ -191,9 +195,9 @@ class CEmitter:
             case plan.ReadNumber(name, term):
                 self._out.add(f"Value {name} = guard_number(s, {term.name});")
                 self._open(f"if ({name})")
-            case plan.Sieve(careful=careful) if careful:
-                self._steps(occurrence, careful)
-            case plan.Sieve(_, outer, inner, tests):
+            case plan.EarlyGuard(fallback=fallback) if fallback:
+                self._steps(occurrence, fallback)
+            case plan.EarlyGuard(_, outer, inner, tests):
                 applies = [f"is_small({each.name})" for each in (*outer, *inner)]
                 applies += [f"small({each.name})" for each in divisors_in(step)]
                 self._open(f"if (!({' && '.join(applies)}) || {self.expressions.test(plan.AllOf(tests))})")
@@ -201,7 +205,7 @@ class CEmitter:
                 is_new = f"!has_fired({occurrence.rule.number}, {self._heads(occurrence)})"
                 if occurrence.rule.skips_history:
                     is_youngest = "".join(f" && p{each.head}->id < c->id" for each in occurrence.partners)
-                    is_new = f"({_are_plain(occurrence)} ? !s->labelled{is_youngest} : {is_new})"
+                    is_new = f"({_are_never_woken(occurrence)} ? !s->labelled{is_youngest} : {is_new})"
                 self._open(f"if (!c || {is_new})")
 
     def _partner(self, occurrence: plan.Occurrence, partner: plan.Partner) -> None:
@@ -251,7 +255,7 @@ class CEmitter:
                 out.add(f"discard_{kind_name(self._plan.kinds[partner.kind])}(s, p{partner.head});")
         out.add(*([f"if (c) discard_{kind_name(kind)}(s, c);"] if occurrence.removes_active else []))
         if not rule.removed:
-            needed = f"if (!({_are_plain(occurrence)})) " if rule.skips_history else ""
+            needed = f"if (!({_are_never_woken(occurrence)})) " if rule.skips_history else ""
             out.add(f"{needed}propagate(s, {rule.number}, {self._heads(occurrence)});")
         out.depth -= 1
         out.add("}")

@@ -1,4 +1,4 @@
-"""Prints, as C, what makes waking a constraint cheap: its kind's probe and its quick function."""
+"""Prints, as C, what makes waking a constraint cheap: its kind's prefilter and its quick function."""
 
 from __future__ import annotations
 
@@ -14,23 +14,23 @@ class CWakes:
         self._expressions = expressions
         self._sides = {each.rule.number: each.sides for kind in handler.kinds for each in kind.openings}
 
-    def probe(self, kind: plan.Kind) -> None:
-        assert kind.probe
+    def prefilter(self, kind: plan.Kind) -> None:
+        assert kind.prefilter
         out = self._out
-        variables = [scan.position for scan in kind.probe.scans]
+        variables = [scan.position for scan in kind.prefilter.scans]
         with out.block(f"if ({' && '.join(f'has_short_watch(v{at})' for at in variables)}) {{", "}"):
             out.add("Candidates seen;", "hits = 0;")
-            for scan in kind.probe.scans:
+            for scan in kind.prefilter.scans:
                 out.add(f"seen = watching(v{scan.position});")
                 with out.block("for (uint32_t at = 0; at < seen.count; at++) {", "}"):
                     out.add("Constraint *p = as_constraint(seen.items[at]);", "if (p == c) continue;")
-                    for sighting in scan.sightings:
-                        with out.block(f"if (is_live_as(p, {sighting.kind})) {{", "}"):
-                            self._sighting(sighting, variables)
+                    for candidate in scan.tests:
+                        with out.block(f"if (is_live_as(p, {candidate.kind})) {{", "}"):
+                            self._candidate_test(candidate, variables)
 
-    def _sighting(self, sighting: plan.Sighting, variables: list[int]) -> None:
-        self._out.add(*(f"Value w{at} = deref(p->args[{at}]);" for at in sighting.positions))
-        for pairs, bits in sighting.cases:
+    def _candidate_test(self, candidate: plan.CandidateTest, variables: list[int]) -> None:
+        self._out.add(*(f"Value w{at} = deref(p->args[{at}]);" for at in candidate.positions))
+        for pairs, bits in candidate.cases:
             tests = [
                 f"w{theirs} == v{mine}" if mine in variables else f"identical(s, w{theirs}, v{mine})"
                 for theirs, mine in sorted(pairs, key=lambda pair: pair[1] not in variables)
@@ -74,9 +74,9 @@ class CWakes:
             out.add(*(f"Value a{at} = c->args[{at}], v{at} = deref(a{at});" for at in range(kind.arity)))
             for opening in kind.openings:
                 self._opening(opening)
-            if kind.is_probed_from(len(kind.openings)):
+            if kind.is_prefiltered_from(len(kind.openings)):
                 out.add("int64_t hits = -1;")
-                self.probe(kind)
+                self.prefilter(kind)
                 out.add("return !hits;")
             else:
                 out.add(f"return {len(kind.openings) == len(kind.occurrences):d};")

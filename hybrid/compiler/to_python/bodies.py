@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hybrid.compiler import plan
-from hybrid.compiler.source import Lines, kind_name, segment_name
+from hybrid.compiler.source import Lines, continuation_name, kind_name
 from hybrid.compiler.to_python.expressions import PythonExpressions, as_tuple
 
 
@@ -27,8 +27,8 @@ class PythonBodies:
                 out.add(f"{name} = fresh(s)")
             case plan.Rely(terms):
                 out.add("if f is not None:", f"    rely(s, f, {', '.join(each.name for each in terms)})")
-            case plan.Push(segment, args):
-                out.add(f"k = {as_tuple([segment_name(self._plan, segment), 'k', 'f', *args])}")
+            case plan.Push(continuation, args):
+                out.add(f"k = {as_tuple([continuation_name(self._plan, continuation), 'k', 'f', *args])}")
             case plan.Post(kind, args):
                 if self.looping and self.looping.number == kind:
                     with out.block("if not s.limited:"):

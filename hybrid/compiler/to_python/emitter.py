@@ -8,10 +8,10 @@ agenda, `c` the active constraint, `p0, p1...` its partners and `f` the firing.
 from __future__ import annotations
 
 from hybrid.compiler import plan
-from hybrid.compiler.source import Lines, kind_name, rule_comment, segment_name
+from hybrid.compiler.source import Lines, continuation_name, kind_name, rule_comment
 from hybrid.compiler.to_python.bodies import PythonBodies
 from hybrid.compiler.to_python.expressions import PythonExpressions, as_tuple, deref
-from hybrid.compiler.to_python.joins import PythonJoins, are_plain, next_sieve
+from hybrid.compiler.to_python.joins import PythonJoins, are_never_woken, next_early_guard
 from hybrid.compiler.to_python.tables import PythonTables
 from hybrid.compiler.to_python.wakes import PythonWakes
 from hybrid.errors import LimitError
@@ -68,8 +68,8 @@ class PythonEmitter:
             self._tables.discard(kind)
             if quickens:
                 self._wakes.quick(kind)
-        for number, segment in enumerate(self._plan.segments):
-            self._segment(number, segment)
+        for number, continuation in enumerate(self._plan.continuations):
+            self._continuation(number, continuation)
         for number, index in enumerate(self._plan.indexes):
             self._tables.key_function(number, index)
         names = [kind_name(kind) for kind in self._plan.kinds]
@@ -82,15 +82,15 @@ class PythonEmitter:
         )
         return self._out.text()
 
-    def _segment(self, number: int, segment: plan.Segment) -> None:
+    def _continuation(self, number: int, continuation: plan.Continuation) -> None:
         out = self._out
         out.add("")
         start = len(out.lines)
-        with out.block(f"def {segment_name(self._plan, number)}(s, task):"):
-            out.add(f"# {rule_comment(self._plan.rules[segment.rule])}")
-            out.add(f"{', '.join(['_', 'k', 'f', *segment.parameters])} = task")
-            self._bodies.block(segment.body)
-        self._attribute(start, self._plan.rules[segment.rule])
+        with out.block(f"def {continuation_name(self._plan, number)}(s, task):"):
+            out.add(f"# {rule_comment(self._plan.rules[continuation.rule])}")
+            out.add(f"{', '.join(['_', 'k', 'f', *continuation.parameters])} = task")
+            self._bodies.block(continuation.body)
+        self._attribute(start, self._plan.rules[continuation.rule])
 
     def _attribute(self, start: int, rule: plan.RulePlan) -> None:
         self.rule_at_line.update(dict.fromkeys(range(start + 1, len(self._out.lines) + 1), rule.number))
@@ -120,9 +120,9 @@ class PythonEmitter:
             first = next((at for at, each in enumerate(kind.occurrences) if each.resumes), 0)
             for at, occurrence in enumerate(kind.occurrences):
                 if entry != "resume":
-                    if kind.probe and at == kind.probe.occurrences[0]:
-                        self._wakes.probe(kind, stored=self._joins.stored)
-                        if kind.is_probed_from(at):
+                    if kind.prefilter and at == kind.prefilter.occurrences[0]:
+                        self._wakes.prefilter(kind, stored=self._joins.stored)
+                        if kind.is_prefiltered_from(at):
                             with out.block("if not hits:"):
                                 self._leave(kind)
                     self._occurrence(kind, at, cursors=False)
@@ -150,7 +150,7 @@ class PythonEmitter:
         if occurrence.stores_first and not self._joins.stored:
             out.add(f"c = {self._create('store', kind)}")
             self._joins.stored = True
-        if kind.probe and at in kind.probe.occurrences and self._entry != "resume":
+        if kind.prefilter and at in kind.prefilter.occurrences and self._entry != "resume":
             out.add(f"if hits & {1 << at}:")
             out.depth += 1
         self._steps(kind, at, list(occurrence.steps), cursors, loops=0)
@@ -172,10 +172,10 @@ class PythonEmitter:
             if isinstance(step, plan.Let | plan.Fresh):
                 self._bodies.statement(step)
             elif isinstance(step, plan.Partner):
-                self._joins.partner(occurrence, step, cursors, next_sieve(steps))
+                self._joins.partner(occurrence, step, cursors, next_early_guard(steps))
                 loops += 1
-            elif isinstance(step, plan.Sieve) and step.careful:
-                self._joins.last_sieve(occurrence, step)
+            elif isinstance(step, plan.EarlyGuard) and step.fallback:
+                self._joins.last_early_guard(occurrence, step)
             elif condition := self._joins.condition(occurrence, step):
                 if not loops and out.depth - depth == _NESTED_TESTS:
                     out.add("for _ in (None,):")
@@ -216,7 +216,7 @@ class PythonEmitter:
             if occurrence.removes_active and exists:
                 out.add(f"discard_{kind_name(kind)}(s, c)")
             if not rule.removed:
-                needed = f"if not ({are_plain(occurrence)}): " if rule.skips_history else ""
+                needed = f"if not ({are_never_woken(occurrence)}): " if rule.skips_history else ""
                 out.add(f"{needed}propagate(s, {self._joins.rule(occurrence)}, {heads})")
         if occurrence.resumes:
             self._suspend(kind, at)

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import count
 
 from hybrid.compiler import plan
+from hybrid.compiler.early_guards import DIVISIONS, divisors_in
 from hybrid.compiler.scope import identifier
-from hybrid.compiler.sieves import DIVISIONS, divisors_in
 from hybrid.language.arithmetic import FUNCTIONS
 from hybrid.language.terms import NIL, Value
 
@@ -117,13 +117,13 @@ class PythonExpressions:
 
     def _operation(self, operation: plan.Operation) -> str:
         if operation.name in _INLINE:
-            # Python overflows to infinity where Prolog raises, so only then is the careful way taken.
+            # Python overflows to infinity where Prolog raises, so only then is the checked way taken.
             result = self._temporary()
             first = f"{result} := {self._inline(operation)}"
             is_fine = f"type({first}) is int or isfinite({result})"
             if _squares(operation):
                 is_fine = f"-1e300 < ({first}) < 1e300 or is_of_fair_size({result})"
-            return f"({result} if {is_fine} else {self._careful(operation)})"
+            return f"({result} if {is_fine} else {self._checked(operation)})"
         args = [self.operand(arg) for arg in operation.args]
         if (operation.name, len(args)) not in _ON_INTEGERS:
             return f"{self._function(operation)}({', '.join(args)})"
@@ -135,18 +135,22 @@ class PythonExpressions:
             if not arg.isdigit()
         ]
         applies = [" is ".join([*types, "int"]), *([condition.format(*names)] if condition else [])]
-        careful = f"{self._function(operation)}({', '.join(names)})"
-        return f"({formula.format(*names)} if {' and '.join(applies)} else {careful})"
+        fallback = f"{self._function(operation)}({', '.join(names)})"
+        return f"({formula.format(*names)} if {' and '.join(applies)} else {fallback})"
 
-    def sieve(self, sieve: plan.Sieve) -> tuple[str, str]:
+    def early_guard(self, early_guard: plan.EarlyGuard) -> tuple[str, str]:
         """The conditions under which it applies, and under which the match then passes."""
-        types = [*(f"type({each.name})" for each in sieve.inner), sieve.name if sieve.outer else "int"]
-        tests = [
-            f"{self._whole(each.left)} {each.operator} {self._whole(each.right)}" for each in sieve.tests
+        types = [
+            *(f"type({each.name})" for each in early_guard.inner),
+            early_guard.name if early_guard.outer else "int",
         ]
-        return " and ".join([" is ".join(types), *(each.name for each in divisors_in(sieve))]), " and ".join(
-            tests
-        )
+        tests = [
+            f"{self._whole(each.left)} {each.operator} {self._whole(each.right)}"
+            for each in early_guard.tests
+        ]
+        return " and ".join(
+            [" is ".join(types), *(each.name for each in divisors_in(early_guard))]
+        ), " and ".join(tests)
 
     def _whole(self, operand: plan.Operand) -> str:
         if not isinstance(operand, plan.Operation):
@@ -161,10 +165,10 @@ class PythonExpressions:
             return self.operand(operand)
         return _infix(operand.name, [self._inline(arg) for arg in operand.args])
 
-    def _careful(self, operand: plan.Operand) -> str:
+    def _checked(self, operand: plan.Operand) -> str:
         if not isinstance(operand, plan.Operation):
             return self.operand(operand)
-        return f"{self._function(operand)}({', '.join(map(self._careful, operand.args))})"
+        return f"{self._function(operand)}({', '.join(map(self._checked, operand.args))})"
 
     def _function(self, operation: plan.Operation) -> str:
         return self.constant(FUNCTIONS[operation.name, len(operation.args)], operation.name)

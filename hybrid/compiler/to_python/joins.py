@@ -10,13 +10,13 @@ from hybrid.compiler.to_python.expressions import PythonExpressions, as_tuple
 from hybrid.compiler.to_python.tables import PythonTables
 
 
-def next_sieve(steps: list[plan.Step]) -> plan.Sieve | None:
-    step = next((step for step in steps if isinstance(step, plan.Sieve | plan.Partner)), None)
-    return step if isinstance(step, plan.Sieve) else None
+def next_early_guard(steps: list[plan.Step]) -> plan.EarlyGuard | None:
+    step = next((step for step in steps if isinstance(step, plan.EarlyGuard | plan.Partner)), None)
+    return step if isinstance(step, plan.EarlyGuard) else None
 
 
-def are_plain(occurrence: plan.Occurrence) -> str:
-    return " and ".join(["c.plain", *(f"p{each.head}.plain" for each in occurrence.partners)])
+def are_never_woken(occurrence: plan.Occurrence) -> str:
+    return " and ".join(["c.never_woken", *(f"p{each.head}.never_woken" for each in occurrence.partners)])
 
 
 class PythonJoins:
@@ -35,38 +35,42 @@ class PythonJoins:
                 return (
                     f"type({name} := {term.name}) is int or ({name} := guard_number(s, {name})) is not None"
                 )
-            case plan.Sieve():
-                applies, passes = self._expressions.sieve(step)
+            case plan.EarlyGuard():
+                applies, passes = self._expressions.early_guard(step)
                 return f"not ({applies}) or ({passes})"
             case plan.NotInHistory() if self.stored:
                 is_new = f"not has_fired({self.rule(occurrence)}, {self.heads(occurrence, 'c')})"
                 if not occurrence.rule.skips_history:
                     return is_new
                 is_youngest = "".join(f" and p{each.head}.id < c.id" for each in occurrence.partners)
-                return f"(not s.labelled{is_youngest}) if {are_plain(occurrence)} else {is_new}"
+                return f"(not s.labelled{is_youngest}) if {are_never_woken(occurrence)} else {is_new}"
             case plan.PrologGuard(use, inputs):
                 return f"found := s.session.goals[{use}](s, {as_tuple(inputs)})"
         return None
 
     def partner(
-        self, occurrence: plan.Occurrence, partner: plan.Partner, cursors: bool, sieve: plan.Sieve | None
+        self,
+        occurrence: plan.Occurrence,
+        partner: plan.Partner,
+        cursors: bool,
+        early_guard: plan.EarlyGuard | None,
     ) -> None:
         out, name = self._out, f"p{partner.head}"
         if partner is not occurrence.partners[0]:  # a join can run long without firing
             out.add("if s.limited:", "    s.check_limits()")
-        doubt = self._tables.lookup(partner)
-        if sieve and sieve.outer:
-            types = " is ".join(f"type({each.name})" for each in sieve.outer)
-            out.add(f"{sieve.name} = int if {types} is int else None")
+        recheck = self._tables.lookup(partner)
+        if early_guard and early_guard.outer:
+            types = " is ".join(f"type({each.name})" for each in early_guard.outer)
+            out.add(f"{early_guard.name} = int if {types} is int else None")
         candidates = self._candidates(occurrence, partner) if cursors else "reversed(candidates)"
         out.add(f"for {name} in {candidates}:")
         out.depth += 1
         for head in partner.differs_from:
             if head != occurrence.head or self.stored:
                 out.add(f"if {name} is {'c' if head == occurrence.head else f'p{head}'}:", "    continue")
-        if doubt == "False":
+        if recheck == "False":
             return
-        with out.block(f"if {doubt}:"):
+        with out.block(f"if {recheck}:"):
             out.add(
                 f"if {name}.live is not wake_{kind_name(self._plan.kinds[partner.kind])}:", "    continue"
             )
@@ -80,13 +84,13 @@ class PythonJoins:
             else:
                 self._out.add(f"if not ({self.condition(occurrence, step)}):", "    continue")
 
-    def last_sieve(self, occurrence: plan.Occurrence, sieve: plan.Sieve) -> None:
-        applies, passes = self._expressions.sieve(sieve)
+    def last_early_guard(self, occurrence: plan.Occurrence, early_guard: plan.EarlyGuard) -> None:
+        applies, passes = self._expressions.early_guard(early_guard)
         with self._out.block(f"if {applies}:"):
             self._out.add(f"if not ({passes}):", "    continue")
-            self._filter(occurrence, sieve.locals)
+            self._filter(occurrence, early_guard.locals)
         with self._out.block("else:"):
-            self._filter(occurrence, sieve.careful)
+            self._filter(occurrence, early_guard.fallback)
 
     def _candidates(self, occurrence: plan.Occurrence, partner: plan.Partner) -> str:
         """Goes on from the partners of the last firing: at the same outer ones, after the innermost."""

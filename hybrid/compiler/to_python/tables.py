@@ -45,11 +45,11 @@ class PythonTables:
         out.add("")
         with out.block(f"def store_{kind_name(kind)}({', '.join(['s', 'cause', *args])}):"):
             out.add(f"table = s.tables[{kind.number}]")
-            with out.block(f"if s.labelled or s.choices{f' or not ({exact})' if exact else ''}:"):
+            with out.block(f"if s.labelled or s.choice_points{f' or not ({exact})' if exact else ''}:"):
                 out.add(f"return store(s, table, {as_tuple(args)}, cause)")
             out.add("c = Constraint()", f"c.args = {as_tuple(args)}", "c.id = s.serial = s.serial + 1")
             out.add("c.cause = c.history = c.keys = None", "c.table = table", "c.listing = LISTED")
-            out.add("c.plain = True", "c.live = table.wake", "table.members.append(c)")
+            out.add("c.never_woken = True", "c.live = table.wake", "table.members.append(c)")
             out.add("if len(table.members) > table.sweep_at:", "    sweep_members(table)")
             for number, key_text in self._keys(kind).items():
                 with out.block(f"if (index := s.indexes[{number}]) is not None:"):
@@ -88,12 +88,12 @@ class PythonTables:
         if may_be_exact and not unknown:
             out.add(exact)
             return "False"
-        doubt = f"doubt{partner.head}"
+        recheck = f"recheck{partner.head}"
         if may_be_exact:
-            out.add(f"if not ({doubt} := not ({are_exact(unknown)})):", f"    {exact}")
+            out.add(f"if not ({recheck} := not ({are_exact(unknown)})):", f"    {exact}")
         for at, variable in enumerate(partner.variables):
             keyword = "elif" if at or may_be_exact else "if"
             out.add(f"{keyword} {has_short_watch(variable.name)}:", f"    candidates = {variable.name}.watch")
         general = f"candidates = {index}.get({key(values)}, ())"
         out.add(*(["else:", f"    {general}"] if may_be_exact or partner.variables else [general]))
-        return doubt if may_be_exact else "True"
+        return recheck if may_be_exact else "True"

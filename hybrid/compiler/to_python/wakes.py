@@ -1,4 +1,4 @@
-"""Prints, as Python, what makes waking a constraint cheap: its kind's probe and its quick function."""
+"""Prints, as Python, what makes waking a constraint cheap: its kind's prefilter and its quick function."""
 
 from __future__ import annotations
 
@@ -18,26 +18,26 @@ class PythonWakes:
         self._out = out
         self._expressions = expressions
 
-    def probe(self, kind: plan.Kind, *, stored: bool) -> None:
-        assert kind.probe
+    def prefilter(self, kind: plan.Kind, *, stored: bool) -> None:
+        assert kind.prefilter
         out = self._out
-        variables = [scan.position for scan in kind.probe.scans]
+        variables = [scan.position for scan in kind.prefilter.scans]
         out.add("hits = -1")
         with out.block(f"if {' and '.join(has_short_watch(f'v{at}') for at in variables)}:"):
             out.add("hits = 0")
-            for scan in kind.probe.scans:
+            for scan in kind.prefilter.scans:
                 with out.block(f"for p in v{scan.position}.watch:"):
                     out.add(f"if not p.live{' or p is c' if stored else ''}:", "    continue")
-                    for at, sighting in enumerate(scan.sightings):
-                        wake = f"wake_{kind_name(self._plan.kinds[sighting.kind])}"
+                    for at, candidate in enumerate(scan.tests):
+                        wake = f"wake_{kind_name(self._plan.kinds[candidate.kind])}"
                         with out.block(f"{'elif' if at else 'if'} p.live is {wake}:"):
-                            self._sighting(sighting, variables)
+                            self._candidate_test(candidate, variables)
 
-    def _sighting(self, sighting: plan.Sighting, variables: list[int]) -> None:
+    def _candidate_test(self, candidate: plan.CandidateTest, variables: list[int]) -> None:
         out = self._out
-        out.add(f"{as_tuple([f'b{at}' for at in range(self._plan.kinds[sighting.kind].arity)])} = p.args")
-        out.add(*(f"w{at} = {deref(f'b{at}')}" for at in sighting.positions))
-        for pairs, bits in sighting.cases:
+        out.add(f"{as_tuple([f'b{at}' for at in range(self._plan.kinds[candidate.kind].arity)])} = p.args")
+        out.add(*(f"w{at} = {deref(f'b{at}')}" for at in candidate.positions))
+        for pairs, bits in candidate.cases:
             tests = [
                 f"w{theirs} is v{mine}"
                 if mine in variables
@@ -55,8 +55,8 @@ class PythonWakes:
             out.add(*(f"v{at} = {deref(f'a{at}')}" for at in sorted({*kind.inspected, *sides})))
             for opening in kind.openings:
                 self._opening(opening)
-            if kind.is_probed_from(len(kind.openings)):
-                self.probe(kind, stored=True)
+            if kind.is_prefiltered_from(len(kind.openings)):
+                self.prefilter(kind, stored=True)
                 out.add("return [c] if hits else None")
             else:
                 out.add("return None" if len(kind.openings) == len(kind.occurrences) else "return [c]")
@@ -78,20 +78,20 @@ class PythonWakes:
     def _shortcut(self, rule: plan.RulePlan, *sides: int | plan.Constant) -> None:
         out = self._out
         values = [f"v{side}" if isinstance(side, int) else self._expressions.operand(side) for side in sides]
-        are_plain = [
+        are_never_woken = [
             f"(type(v{side}) is int or type(v{side}) is str)" if isinstance(side, int) else ""
             for side in sides
         ]
         for mine, other in ((0, 1), (1, 0)):
             if isinstance(sides[mine], int):
-                tests = [f"type({values[mine]}) is Cell", are_plain[other], "room"]
+                tests = [f"type({values[mine]}) is Cell", are_never_woken[other], "room"]
                 with out.block(f"if {' and '.join(filter(None, tests))}:"):
                     self._sketch(values[mine], (rule, sides[mine], sides[other]))
                     self._spread(values[mine], values[other])
-        with out.block(f"if {' and '.join(filter(None, are_plain))}:"):
+        with out.block(f"if {' and '.join(filter(None, are_never_woken))}:"):
             self._sketch("None", (rule, *sides))
             out.add(f"return None if {values[0]} == {values[1]} else [None]")
-        if all(are_plain):
+        if all(are_never_woken):
             with out.block(f"if type({values[0]}) is type({values[1]}) is Cell and room:"):
                 name = self._expressions.constant(rule, "rule")
                 out.add(f"return join_quickly(s, c, {name}, a{sides[0]}, a{sides[1]}, room - 1)")

@@ -89,7 +89,7 @@ static Py_ssize_t list_labels(Machine *s, PyObject *const **labels, Py_ssize_t c
 
 static void roll_back(Machine *s, uint32_t mark) {
     undo(s, mark);
-    for (int kind = 0; !s->lazy && kind < KIND_COUNT;
+    for (int kind = 0; !s->in_frame && kind < KIND_COUNT;
          kind++) { /* the trail does not list what was made for good */
         const List *members = &s->tables[kind].members;
         for (uint32_t at = 0; at < members->count; at++)
@@ -126,15 +126,15 @@ static inline Record *open_input(Machine *s, PyObject *by) {
     PyObject *const *labels = &by;
     Py_ssize_t count = by == Py_None ? 0 : is_plain_label(by) ? 1 : list_labels(s, &labels, 1);
     if (s->depth > 1) ask_store(s, "_refuse_reentry", NULL);
-    s->lazy = count && !s->conflict;
-    s->swift = HAS_SHORTCUTS && s->lazy && !s->has_indexes;
-    if (!s->lazy) commit(s);
-    else if (s->trail.count - s->indexed > s->slack + LEAST_SLACK) index_trail(s);
+    s->in_frame = count && !s->conflict;
+    s->swift = HAS_SHORTCUTS && s->in_frame && !s->has_indexes;
+    if (!s->in_frame) commit(s);
+    else if (s->trail.count - s->linked > s->slack + LEAST_SLACK) link_trail(s);
     open_call(s);
-    Record *cause = cause_of(s, labels, count, s->lazy ? s->first_frame + s->frames.count / 2 : -1);
+    Record *cause = cause_of(s, labels, count, s->in_frame ? s->first_frame + s->frames.count / 2 : -1);
     s->recording = s->label_count;
     s->labelled |= s->recording;
-    if (s->lazy) push_pair(s, &s->frames, (Value)cause, INTEGER(s->call.mark));
+    if (s->in_frame) push_pair(s, &s->frames, (Value)cause, INTEGER(s->call.mark));
     return cause;
 }
 
@@ -173,7 +173,7 @@ bool assume(Machine *s, Cell *cell, Value immediate, PyObject *by) {
     Cell *root = as_cell(cell->val);
     if (!s->swift || s->conflict || s->depth > 1 || !is_cell((Value)root) || !is_plain_label(by))
         return false;
-    if (s->trail.count - s->indexed > s->slack + LEAST_SLACK) index_trail(s);
+    if (s->trail.count - s->linked > s->slack + LEAST_SLACK) link_trail(s);
     open_call(s);
     Record *label = label_for(s, by, s->first_frame + s->frames.count / 2);
     s->recording = true;
@@ -228,7 +228,7 @@ static int64_t frame_to_pop(Machine *s, List *labels) {
 static void delete_by_dependency(Machine *s, const List *labels, PyObject *look) {
     commit(s);
     open_call(s);
-    s->lazy = s->swift = false;
+    s->in_frame = s->swift = false;
     s->deleting = true;
     s->slack = 0;
     apply_deletion(s, labels);
@@ -272,7 +272,7 @@ bool pop_newest(Machine *s, PyObject *value) {
     Label *newest = (Label *)s->frames.items[2 * frame];
     if (type_of((Value)newest) != LABEL || newest->value != value || newest->frame != s->first_frame + frame)
         return false;
-    bool is_unknown = s->indexed <= small(last(&s->frames)) && last(&s->heap.holders) == (Value)newest;
+    bool is_unknown = s->linked <= small(last(&s->frames)) && last(&s->heap.holders) == (Value)newest;
     pop_frames(s, frame);
     if (is_unknown) {
         pop(&s->heap.holders);

@@ -19,7 +19,7 @@ Record *fire_eagerly(Machine *s, int rule, Constraint *const *heads, int read_co
     Value all_read = 1;
     for (int at = 0; at < read_count; at++) all_read &= terms_read[at];
     if (!is_small(all_read)) readings(s, read_count, terms_read, &reads);
-    if (!s->lazy && !RULES[rule].reads_late) {
+    if (!s->in_frame && !RULES[rule].reads_late) {
         SCRATCH(equalities);
         claims_of_match(s, rule, heads, &premises, &equalities);
         causes_of(s, &equalities, 0, &premises);

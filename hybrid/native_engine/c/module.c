@@ -181,8 +181,8 @@ static PyObject *Core_derivation(PyObject *self, PyObject *const *args, Py_ssize
 static PyObject *Core_newly_bound(PyObject *self, PyObject *rank) {
     return with_records(self, newly_bound, &rank, 1);
 }
-static PyObject *Core_grounds(PyObject *self, PyObject *place) {
-    return with_records(self, grounds, &place, 1);
+static PyObject *Core_reasons(PyObject *self, PyObject *place) {
+    return with_records(self, reasons, &place, 1);
 }
 
 static PyObject *Core_is_consistent(PyObject *self, PyObject *unused) {
@@ -268,7 +268,7 @@ static PyMethodDef METHODS[] = {
     {"_delete_on_trial", (void *)Core_delete_on_trial, METH_FASTCALL},
     {"_track", (void *)Core_track, METH_FASTCALL},
     {"_newly_bound", Core_newly_bound, METH_O},
-    {"_grounds", Core_grounds, METH_O},
+    {"_reasons", Core_reasons, METH_O},
     {"_live", Core_live, METH_NOARGS},
     {"_new_variable", Core_new_variable, METH_O},
     {"_owns", Core_owns, METH_O},

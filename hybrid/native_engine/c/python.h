@@ -48,10 +48,10 @@ PyObject *recall(Machine *s, PyObject *done, void *address);
 void record_done(Machine *s, PyObject *done, void *address, PyObject *result);
 int64_t integer_argument(Machine *s, PyObject *argument);
 
-/* grounds.c and derivation.c: methods of the store. */
+/* reasons.c and derivation.c: methods of the store. */
 
 typedef PyObject *Method(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by);
-Method track, newly_bound, grounds, derivation;
+Method track, newly_bound, reasons, derivation;
 
 /* python_calls.c */
 

@@ -237,7 +237,7 @@ INLINE Record *record_firing(Machine *s, int number, Constraint *const *heads) {
 
 /* Only the commonest case is inline, as each copy costs compile time. */
 INLINE Record *fire(Machine *s, int rule, Constraint *const *heads, int read_count, const Value *reads) {
-    if (RULES[rule].head_count == 1 && !read_count && s->lazy) return record_firing(s, rule, heads);
+    if (RULES[rule].head_count == 1 && !read_count && s->in_frame) return record_firing(s, rule, heads);
     return fire_eagerly(s, rule, heads, read_count, reads);
 }
 
@@ -277,7 +277,7 @@ enum { LEAST_SLACK = 16 };
 
 void undo(Machine *s, uint32_t mark);
 void pop_trail(Machine *s, uint32_t mark);
-void index_trail(Machine *s);
+void link_trail(Machine *s);
 void commit(Machine *s);
 
 /* labels.c */

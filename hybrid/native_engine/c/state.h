@@ -71,7 +71,7 @@ typedef struct Cell {
     int64_t serial;
     List links;
     PyObject *handle;
-    int64_t place, rank; /* from 1 if it is tracked; see grounds.c */
+    int64_t place, rank; /* from 1 if it is tracked; see reasons.c */
 } Cell;
 
 typedef struct {
@@ -118,7 +118,7 @@ typedef struct {
     Record *cause;
     History *history;
     uint16_t kind;
-    bool plain;        /* see plan.NotInHistory */
+    bool never_woken;      /* see plan.NotInHistory */
     uint32_t shortcut; /* while a sketch has removed it: twice the rule, plus 1 if the right side was bound */
     Value args[];      /* then its key in each index of its kind */
 } Constraint;
@@ -260,7 +260,7 @@ struct Machine {
     List agenda, trail;
     int64_t fuel; /* work until the next look at limits, signals and garbage */
     int64_t serial, floor, firings;
-    bool labelled, recording, lazy, swift, deleting, has_indexes;
+    bool labelled, recording, in_frame, swift, deleting, has_indexes;
     int rule; /* the one that last did arithmetic, for error messages */
     Record *conflict;
     Table *tables;
@@ -268,7 +268,7 @@ struct Machine {
     Heap heap;
     List constants, waiting, tracked;
     List frames; /* pairs of a cause and the trail's length */
-    int64_t first_frame, fleshed, indexed, slack;
+    int64_t first_frame, fleshed, linked, slack;
     Label **labels;
     uint64_t label_mask, label_count;
     Deletion deletion;

@@ -46,7 +46,7 @@ static inline void enlist(Machine *s, List *watchers, Constraint *c) {
 
 void watch_cell(Machine *s, Constraint *c, Cell *cell) {
     if (is_cell(cell->val)) {
-        c->plain = false;
+        c->never_woken = false;
         enlist(s, &cell->own, c);
         List *of_class = watchers_of(as_cell(cell->val));
         if (of_class != &cell->own) enlist(s, of_class, c);

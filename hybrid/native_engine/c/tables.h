@@ -69,7 +69,7 @@ INLINE Constraint *new_constraint(Machine *s, int kind, const Value *args, Recor
     c->cause = cause;
     c->history = NULL;
     c->kind = (uint16_t)kind;
-    c->plain = false;
+    c->never_woken = false;
 #pragma GCC unroll 8
     for (int at = 0; at < arity; at++) c->args[at] = args[at];
     return c;
@@ -91,7 +91,7 @@ INLINE Constraint *store(Machine *s, int number, const Value *args, Record *caus
     Constraint *c = new_constraint(s, number, args, cause);
     if (cause && s->recording) push(s, &s->trail, (Value)c);
     c->object.number = (uint32_t)number + 1;
-    c->plain = !s->labelled;
+    c->never_woken = !s->labelled;
     add_member(s, number, c);
     bool has_objects = false;
 #pragma GCC unroll 8

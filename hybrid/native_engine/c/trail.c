@@ -55,10 +55,10 @@ static void undo_reading(Note *reading) {
     firing->record.object.state &= ~HAS_PREMISES;
 }
 
-static void unindex(Machine *s, uint32_t mark) {
-    for (int64_t at = mark; at < s->indexed; at++)
+static void unlink_trail(Machine *s, uint32_t mark) {
+    for (int64_t at = mark; at < s->linked; at++)
         if (is_record(s->trail.items[at])) as_record(s->trail.items[at])->object.state |= UNDONE;
-    s->indexed = mark;
+    s->linked = mark;
     s->slack = s->slack < MOST_SLACK / 2 ? 2 * s->slack + LEAST_SLACK : MOST_SLACK;
 }
 
@@ -78,7 +78,7 @@ void undo(Machine *s, uint32_t mark) {
         else undo_entry(s, entry, type_of(entry));
     }
     if (s->fleshed > mark) s->fleshed = mark;
-    if (s->indexed > mark) unindex(s, mark);
+    if (s->linked > mark) unlink_trail(s, mark);
     s->trail.count = mark;
 }
 
@@ -89,7 +89,7 @@ static inline void recycle_record(Machine *s, Record *record, size_t bytes) {
 
 /* Undoes whole frames. Nothing older knows of their entries unless they are indexed. */
 void pop_trail(Machine *s, uint32_t mark) {
-    uint32_t first = s->indexed > mark ? (uint32_t)s->indexed : mark;
+    uint32_t first = s->linked > mark ? (uint32_t)s->linked : mark;
     const Value *entries = s->trail.items;
     for (uint32_t at = s->trail.count; at-- > first;) {
         Value entry = entries[at];
@@ -145,34 +145,34 @@ static void depend_on_all(Machine *s, Value dependent, const List *premises) {
     for (uint32_t at = 0; at < premises->count; at++) depend(s, dependent, as_record(premises->items[at]));
 }
 
-static void index_reading(Machine *s, Note *reading) {
+static void link_reading(Machine *s, Note *reading) {
     SCRATCH(causes);
     causes_of(s, &((Firing *)reading->subject)->reads, reading->object.number, &causes);
     depend_on_all(s, reading->subject, &causes);
 }
 
-static void index_edge(Machine *s, Edge *edge) {
+static void link_edge(Machine *s, Edge *edge) {
     if (!edge->cause) return;
     depend(s, (Value)edge, edge->cause);
     push_and_sweep(s, &edge->left->links, (Value)edge, 4, is_cut);
     if (is_cell(edge->right)) push_and_sweep(s, &as_cell(edge->right)->links, (Value)edge, 4, is_cut);
 }
 
-void index_trail(Machine *s) {
+void link_trail(Machine *s) {
     flesh_out(s);
-    for (; s->indexed < s->trail.count; s->indexed++) {
-        Value entry = s->trail.items[s->indexed];
+    for (; s->linked < s->trail.count; s->linked++) {
+        Value entry = s->trail.items[s->linked];
         if (type_of(entry) == CHECK) ((Check *)entry)->serial = ++s->serial;
         if (is_record(entry)) depend_on_all(s, entry, premises_of(s, as_record(entry)));
-        else if (is_edge(entry)) index_edge(s, (Edge *)entry);
+        else if (is_edge(entry)) link_edge(s, (Edge *)entry);
         else if (type_of(entry) == CONSTRAINT) depend(s, entry, as_constraint(entry)->cause);
-        else if (type_of(entry) == READING) index_reading(s, (Note *)entry);
+        else if (type_of(entry) == READING) link_reading(s, (Note *)entry);
     }
 }
 
 void commit(Machine *s) {
-    index_trail(s);
+    link_trail(s);
     s->first_frame += s->frames.count / 2;
     s->frames.count = s->trail.count = 0;
-    s->indexed = s->fleshed = 0;
+    s->linked = s->fleshed = 0;
 }

@@ -15,7 +15,7 @@ void fail(Machine *s, Record *cause, Value left, Value right) {
 
 static Record *keep(Machine *s, Value left, Value right, Record *cause) {
     if (!s->recording || left == right || !(is_cell(left) || is_cell(right))) return cause;
-    if (!s->lazy) {
+    if (!s->in_frame) {
         SCRATCH(causes);
         causes_between(s, left, right, &causes);
         if (!causes.count) return cause;

@@ -10,7 +10,7 @@ from typing import TypeAlias
 from hybrid.builtins.registry import Equations
 from hybrid.language.program import Position
 from hybrid.language.terms import Value, make_list
-from hybrid.python_engine.choices import BACKTRACK, backtrack_to, cut, offer
+from hybrid.python_engine.choice_points import BACKTRACK, backtrack_to, cut, push_choice_point
 from hybrid.python_engine.firing import rest_on
 from hybrid.python_engine.inspection import unifiable
 from hybrid.python_engine.interpreter.formulas import Computation
@@ -106,7 +106,7 @@ def conjunction(first: Goal, rest: Goal) -> Goal:
 def disjunction(first: Goal, second: Goal) -> Goal:
     def goal(s: Machine, task: Task) -> Task:
         _, k, f, env, height = task
-        offer(s, (second, k, f, env, height))
+        push_choice_point(s, (second, k, f, env, height))
         return first, k, f, env, height
 
     return goal
@@ -117,7 +117,7 @@ def if_then_else(condition: Goal, then: Goal, otherwise: Goal, *, soft: bool = F
 
     def goal(s: Machine, task: Task) -> Task:
         _, k, f, env, height = task
-        before = offer(s, (otherwise, k, f, env, height))
+        before = push_choice_point(s, (otherwise, k, f, env, height))
         return condition, (decide, (then, k, f, env, height), f, env, before), f, env, before + 1
 
     return goal
@@ -125,18 +125,18 @@ def if_then_else(condition: Goal, then: Goal, otherwise: Goal, *, soft: bool = F
 
 def _drop_alternative(s: Machine, task: Task) -> Task:
     _, k, _, _, before = task
-    mark, floor, alternative = s.choices[before]
-    if len(s.choices) == before + 1:
+    mark, floor, alternative = s.choice_points[before]
+    if len(s.choice_points) == before + 1:
         cut(s, before)
     else:
-        s.choices[before] = mark, floor, (failure, *alternative[1:])
+        s.choice_points[before] = mark, floor, (failure, *alternative[1:])
     return k
 
 
 def negation(inner: Goal) -> Goal:
     def goal(s: Machine, task: Task) -> Task:
         _, k, f, env, _ = task
-        before = offer(s, (success, k, f))
+        before = push_choice_point(s, (success, k, f))
         return inner, (_refute, k, f, before), f, env, before + 1
 
     return goal
@@ -161,7 +161,7 @@ def findall(template: Builder, inner: Goal, results: Builder, tail: Builder) -> 
     def goal(s: Machine, task: Task) -> Task:
         _, k, f, env, _ = task
         found: list[Value] = []
-        before = offer(s, (finish, k, f, env, found))
+        before = push_choice_point(s, (finish, k, f, env, found))
         return inner, (collect, k, f, template(env), found), f, env, before + 1
 
     return goal
@@ -170,14 +170,14 @@ def findall(template: Builder, inner: Goal, results: Builder, tail: Builder) -> 
 def catch(inner: Goal, catcher: Builder, recovery: Goal) -> Goal:
     def goal(s: Machine, task: Task) -> Task:
         _, k, f, env, _ = task
-        before = offer(s, (failure, k, f))
+        before = push_choice_point(s, (failure, k, f))
         return inner, (_leave_catch, k, f, env, before, catcher, recovery), f, env, before + 1
 
     return goal
 
 
 def _leave_catch(s: Machine, task: Task) -> Task:
-    if len(s.choices) == task[4] + 1:
+    if len(s.choice_points) == task[4] + 1:
         cut(s, task[4])
     return task[1]
 

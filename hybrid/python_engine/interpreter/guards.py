@@ -13,7 +13,7 @@ from hybrid.language.prolog_errors import GoalError, InstantiationError
 from hybrid.language.terms import CONS, NIL, Term, Value
 from hybrid.language.transform import compound_parts, transform
 from hybrid.python_engine.agenda import work
-from hybrid.python_engine.choices import BACKTRACK, backtrack_to, offer
+from hybrid.python_engine.choice_points import BACKTRACK, backtrack_to, push_choice_point
 from hybrid.python_engine.inspection import EXACT, deref
 from hybrid.python_engine.interpreter.control import Goal, success
 from hybrid.python_engine.interpreter.procedures import Indicator, binds_older, claims_on
@@ -28,7 +28,7 @@ SEARCHES: Final = (("member", 2), ("memberchk", 2), ("select", 3))  # each takes
 def unless_absent(holds: Guard, search: Indicator, item_at: int, list_at: int) -> Guard:
     """For a guard that begins with a search among its inputs. Most fail there, which needs no interpreter."""
 
-    def sifted(s: Machine, inputs: tuple[Value, ...]) -> Value:
+    def tested(s: Machine, inputs: tuple[Value, ...]) -> Value:
         wanted, rest = deref(inputs[item_at]), deref(inputs[list_at])
         if type(wanted) not in EXACT or search in s.session.dynamic:
             return holds(s, inputs)
@@ -42,7 +42,7 @@ def unless_absent(holds: Guard, search: Indicator, item_at: int, list_at: int) -
                 rest = rest.val
         return [] if rest is NIL else holds(s, inputs)
 
-    return sifted
+    return tested
 
 
 def guard(goal: Goal, constants: Environment, outputs: int, *, locks: bool) -> Guard:
@@ -50,10 +50,10 @@ def guard(goal: Goal, constants: Environment, outputs: int, *, locks: bool) -> G
 
     def holds(s: Machine, inputs: tuple[Value, ...]) -> list[Value]:
         found: list[Value] = []
-        modes = s.recording, s.lazy, s.swift, s.has_indexes
-        before = offer(s, (success, None, None))
+        modes = s.recording, s.in_frame, s.swift, s.has_indexes
+        before = push_choice_point(s, (success, None, None))
         s.guarding = claims = claims_on(inputs) if s.recording else []
-        s.recording = s.lazy = s.swift = s.has_indexes = False
+        s.recording = s.in_frame = s.swift = s.has_indexes = False
         s.session.locked = s.floor if locks else 0
         try:
             own = [fresh(s) for _ in range(outputs)]
@@ -64,9 +64,9 @@ def guard(goal: Goal, constants: Environment, outputs: int, *, locks: bool) -> G
                 error.where = error.where or str(s.position)
                 raise
         finally:
-            if len(s.choices) > before:
+            if len(s.choice_points) > before:
                 backtrack_to(s, before)
-            s.recording, s.lazy, s.swift, s.has_indexes = modes
+            s.recording, s.in_frame, s.swift, s.has_indexes = modes
             s.guarding = None
         return found
 

@@ -85,10 +85,10 @@ class Namespace:
         constants = template.initial[len(variables) :]
         if use.outputs is not None:
             holds = guard(goal, constants, len(use.outputs), locks=self._program.locks_guards)
-            return self._sifted(holds, conjuncts(use.goal)[0], list(use.inputs))
-        return lambda s, k, f, inputs: (goal, k, f, [*inputs, *constants], len(s.choices))
+            return self._with_membership_test(holds, conjuncts(use.goal)[0], list(use.inputs))
+        return lambda s, k, f, inputs: (goal, k, f, [*inputs, *constants], len(s.choice_points))
 
-    def _sifted(self, holds: Guard, first: Value, inputs: list[Var]) -> Guard:
+    def _with_membership_test(self, holds: Guard, first: Value, inputs: list[Var]) -> Guard:
         search = indicator_of(first)
         if (
             search not in SEARCHES
@@ -177,7 +177,7 @@ def _begin(s: Machine, k: Task, f: Cause, compiler: GoalCompiler, goal: Value) -
     except RecursionError:
         raise resource_error("the goal is nested too deeply") from None
     rest_on(s, f, compiler.claims)
-    return compiled, k, f, None, len(s.choices)
+    return compiled, k, f, None, len(s.choice_points)
 
 
 def _post(post: TaskFunction, indicator: Indicator, s: Machine, k: Task, f: Cause, args: Value) -> Task:

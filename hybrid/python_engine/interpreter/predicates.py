@@ -10,7 +10,7 @@ from typing import NamedTuple
 from hybrid.builtins.registry import Equations
 from hybrid.language.program import Position
 from hybrid.language.terms import Term, Value, Var, variables_of
-from hybrid.python_engine.choices import offer
+from hybrid.python_engine.choice_points import push_choice_point
 from hybrid.python_engine.firing import rest_on
 from hybrid.python_engine.inspection import deref
 from hybrid.python_engine.interpreter.compiler import GoalCompiler, Lookup
@@ -134,9 +134,9 @@ def _try_clauses(s: Machine, task: Task) -> Task:
         equations: Equations = []
         if not match(s, args, env, equations):
             continue
-        height = len(s.choices)
+        height = len(s.choice_points)
         if at < end:
-            offer(s, (_try_clauses, k, f, args, clauses, at, end, key, now))
+            push_choice_point(s, (_try_clauses, k, f, args, clauses, at, end, key, now))
         if body is not None:
             for slot in unmatched:
                 env[slot] = fresh(s)

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from hybrid.builtins.registry import BUILTINS, Call, Equations
 from hybrid.language.prolog_errors import GoalError, blame
 from hybrid.language.terms import Term, Value
-from hybrid.python_engine.choices import BACKTRACK, backtrack_to, first_serials, offer
+from hybrid.python_engine.choice_points import BACKTRACK, backtrack_to, first_serials, push_choice_point
 from hybrid.python_engine.firing import rest_on
 from hybrid.python_engine.inspection import cells_in, deref, unifiable
 from hybrid.python_engine.records import Cause, Claim, Edge
@@ -73,7 +73,7 @@ def differ(s: Machine, k: Task, f: Cause, args: tuple[Value, ...]) -> Task:
         return k
     if s.guarding is None:
         return fail(s, f, k)
-    before = offer(s, (None, k, f))
+    before = push_choice_point(s, (None, k, f))
     are_apart = solve(s, k, f, [(args[0], args[1])]) is BACKTRACK
     backtrack_to(s, before)
     return k if are_apart else BACKTRACK
@@ -89,7 +89,7 @@ def _next_answer(s: Machine, task: Task) -> Task:
     equations = next(answers, None)
     if equations is None:
         return fail(s, f, k)
-    offer(s, task)
+    push_choice_point(s, task)
     return solve(s, k, f, equations)
 
 

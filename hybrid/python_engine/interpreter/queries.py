@@ -10,7 +10,7 @@ from functools import partial
 from hybrid.compiler.plan import Kind, RulePlan
 from hybrid.language.program import Head, Position, Rule
 from hybrid.language.terms import Term, Value, Var
-from hybrid.python_engine.choices import BACKTRACK
+from hybrid.python_engine.choice_points import BACKTRACK
 from hybrid.python_engine.firing import fire
 from hybrid.python_engine.module import HandlerModule
 from hybrid.python_engine.records import Cause
@@ -23,7 +23,7 @@ from hybrid.store.nodes import GOAL_NUMBER
 _GOAL = Var("Goal")
 _SOURCE = Rule(None, (Head("goal", (_GOAL,), removed=True),), "true", _GOAL, Position("<goal>", 1), "")
 _RULE = RulePlan(GOAL_NUMBER, _SOURCE, (0,), (), (), (), reads_late=True, retries=True, body=())
-_KIND = Kind(GOAL_NUMBER, "goal", 1, (), (), (), wakes_on_unbinding=False, probe=None)
+_KIND = Kind(GOAL_NUMBER, "goal", 1, (), (), (), wakes_on_unbinding=False, prefilter=None)
 
 
 def plain_inputs(module: HandlerModule, goal: Value) -> list[Task] | None:
@@ -48,7 +48,9 @@ def suspend(s: Machine, k: Task, f: Cause, args: tuple[Value, ...]) -> Task:
     if s.guarding is not None:
         return BACKTRACK  # what is not settled yet does not hold
     c = store(s, s.session.suspensions, args, f)
-    if not (s.choices or (s.recording and f)):  # then the trail lacks it, and a rollback would overlook it
+    if not (
+        s.choice_points or (s.recording and f)
+    ):  # then the trail lacks it, and a rollback would overlook it
         s.session.on_backtracking(partial(remove, c))
     return k
 

@@ -15,7 +15,7 @@ from hybrid.language.program import Directive, Program, Rule
 from hybrid.language.prolog_errors import GoalError, HaltError
 from hybrid.language.terms import Term, Value
 from hybrid.language.writer import write_term
-from hybrid.python_engine.choices import BACKTRACK, cut, offer
+from hybrid.python_engine.choice_points import BACKTRACK, cut, push_choice_point
 from hybrid.python_engine.engine import RuleStore
 from hybrid.python_engine.interpreter.queries import plain_inputs, post_goal
 from hybrid.python_engine.module import HandlerModule
@@ -127,12 +127,12 @@ class PythonStore(RuleStore):
             try:
                 cause = open_input(s, labels)
                 if not keep_failure:
-                    offer(s, _NO_MORE)
+                    push_choice_point(s, _NO_MORE)
                 self._work((function, None, cause, data))
                 if s.conflict is not None:
                     _keep(s, cause)
                     return
-                while s.conflict is None and (keep_failure or s.choices):
+                while s.conflict is None and (keep_failure or s.choice_points):
                     answer = {name: self.value(variable) for name, variable in named.items()}
                     self._paused = itself
                     try:
@@ -142,7 +142,7 @@ class PythonStore(RuleStore):
                         return
                     finally:
                         self._paused = None
-                    if not s.choices:
+                    if not s.choice_points:
                         break
                     self._work(BACKTRACK)
             except BaseException as error:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 from hybrid.errors import TimeLimitError, UsageError
 from hybrid.language.terms import Value, Var
 from hybrid.search.cssp import cssp
-from hybrid.search.memory import Memory
+from hybrid.search.nogoods import NogoodBase
 from hybrid.search.ordering import Ordering
 from hybrid.search.result import Statistics
 from hybrid.search.strategy import NO_STEP_LIMIT, Strategy
@@ -31,11 +31,11 @@ class Setup(NamedTuple):
     variables: list[Variable]
     strategy: type[Strategy]
     ordering: Ordering
-    memory: Memory
+    base: NogoodBase
     progress: Callable[[Statistics], object] | None
 
 
-class Effort:
+class SearchCall:
     def __init__(self, setup: Setup, timeout: float | None, max_steps: int | None, remembers: bool) -> None:
         if timeout is not None and not (isinstance(timeout, int | float) and timeout >= 0):
             raise UsageError(f"timeout must be None or a number of seconds, 0 or more, not {timeout!r}")
@@ -71,7 +71,7 @@ class Effort:
             conflicts=strategy._conflicts if strategy else 0,
             restarts=strategy._restarts if strategy else 0,
             firings=firings,
-            nogoods=len(self._setup.memory.lessons),
+            nogoods=len(self._setup.base.nogoods),
             solutions=self._solutions,
             seconds=seconds,
             cost=self.best,
@@ -88,12 +88,12 @@ class Effort:
 
     def solutions(self) -> Generator[list[Value], None, None]:
         """Each is in the store while it is yielded. After the last, `explanation` is set."""
-        store, memory = self._setup.store, self._setup.memory
+        store, base = self._setup.store, self._setup.base
         if not store.is_consistent():
             self.explanation = store.explanation()
             return
-        if memory.refutation is not None:
-            self.explanation = frozenset(memory.labels_in(memory.refutation))
+        if base.refutation is not None:
+            self.explanation = frozenset(base.labels_in(base.refutation))
             return
         strategy = self._next_strategy()
         try:
@@ -106,7 +106,7 @@ class Effort:
                     yield values
             self.explanation = frozenset(strategy._explanation)
             if self._remembers and not self._solutions:
-                memory.refutation = memory.bits_of(self.explanation)
+                base.refutation = base.bits_of(self.explanation)
         finally:
             try:
                 if self._remembers:
@@ -124,7 +124,7 @@ class Effort:
             strategy._steps, strategy._clock = last._steps, last._clock
             strategy._conflicts, strategy._restarts = last._conflicts, last._restarts
         strategy._max_steps = self._max_steps
-        strategy._prepare(setup.memory, setup.ordering)
+        strategy._prepare(setup.base, setup.ordering)
         self._strategy = strategy
         return strategy
 

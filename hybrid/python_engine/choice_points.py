@@ -25,15 +25,15 @@ from hybrid.python_engine.state import Machine, Task
 from hybrid.python_engine.trail import undo
 
 
-def offer(s: Machine, task: Task) -> int:
+def push_choice_point(s: Machine, task: Task) -> int:
     """Makes a choice, and returns the number of those before it."""
-    s.choices.append((len(s.trail), s.floor, task))
+    s.choice_points.append((len(s.trail), s.floor, task))
     s.floor = s.serial
-    return len(s.choices) - 1
+    return len(s.choice_points) - 1
 
 
 def backtrack(s: Machine, _task: Task = None) -> Task:
-    mark, s.floor, task = s.choices.pop()
+    mark, s.floor, task = s.choice_points.pop()
     if len(s.trail) > mark:
         reasons = _relied_on(s.trail[mark:]) if s.recording else ()
         undo(s, mark)
@@ -47,15 +47,15 @@ BACKTRACK: Task = (backtrack, None, None)
 
 def backtrack_to(s: Machine, height: int) -> Task:
     """Takes the choice that has `height` others before it."""
-    del s.choices[height + 1 :]
+    del s.choice_points[height + 1 :]
     return backtrack(s)
 
 
 def cut(s: Machine, height: int) -> None:
     """Drops all but the first `height` choices."""
-    if len(s.choices) > height:
-        mark, s.floor, _ = s.choices[height]
-        del s.choices[height:]
+    if len(s.choice_points) > height:
+        mark, s.floor, _ = s.choice_points[height]
+        del s.choice_points[height:]
         if not (height or s.recording):  # or a long loop would fill the trail
             s.trail[mark:] = [entry for entry in s.trail[mark:] if _changes_older(entry, s.floor)]
 

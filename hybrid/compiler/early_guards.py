@@ -34,16 +34,16 @@ def _is_simple(term: Value) -> bool:
     return type(term) is int or isinstance(term, Var)
 
 
-def plan_sieve(
+def plan_early_guard(
     name: str, comparisons: list[Term], terms: dict[Var, plan.Local], outer: set[Var]
-) -> plan.Sieve:
+) -> plan.EarlyGuard:
     def operand(term: Value) -> plan.Operand:
         if type(term) is Term:
             return plan.Operation(term.name, tuple(map(operand, term.args)))
         return terms[term] if isinstance(term, Var) else plan.Constant(term)
 
     variables = variables_of(*comparisons)
-    return plan.Sieve(
+    return plan.EarlyGuard(
         name,
         tuple(terms[each] for each in variables if each in outer),
         tuple(terms[each] for each in variables if each not in outer),
@@ -54,9 +54,9 @@ def plan_sieve(
     )
 
 
-def divisors_in(sieve: plan.Sieve) -> list[plan.Local]:
-    """The sieve applies only if these are not 0."""
-    found, todo = [], [side for test in sieve.tests for side in (test.left, test.right)]
+def divisors_in(early_guard: plan.EarlyGuard) -> list[plan.Local]:
+    """The early guard applies only if these are not 0."""
+    found, todo = [], [side for test in early_guard.tests for side in (test.left, test.right)]
     while todo:
         if isinstance(operand := todo.pop(), plan.Operation):
             todo += operand.args

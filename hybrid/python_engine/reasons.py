@@ -37,7 +37,7 @@ class Tracker:
         self._ranks.update((cell, rank) for rank, cell in enumerate(bound, first_rank))
         return [places[cell] for cell in bound]
 
-    def grounds(self, place: int) -> tuple[list[int], list[Hashable]]:
+    def reasons(self, place: int) -> tuple[list[int], list[Hashable]]:
         if place >= 0:
             walk = _Walk(self._ranks, self._ranks.get(self._cells[place], 0))
             walk.climb(self._cells[place])

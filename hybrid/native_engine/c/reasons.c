@@ -1,4 +1,4 @@
-/* Cuts the derivation graph at the values of chosen variables. See runtime/grounds.py. */
+/* Cuts the derivation graph at the values of chosen variables. See runtime/reasons.py. */
 #include "python.h"
 
 static inline bool is_settled(const Cell *cell) { return !is_cell(cell->val) && !is_open(cell->val); }
@@ -89,7 +89,7 @@ static void follow(Machine *s, Walk *walk, Record *record) {
     for (uint32_t at = 0; at < causes.count; at++) meet(s, walk, as_record(causes.items[at]));
 }
 
-PyObject *grounds(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+PyObject *reasons(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
     SCRATCH(records);
     SCRATCH(cut);
     int64_t place = integer_argument(s, args[0]);

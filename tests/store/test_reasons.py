@@ -9,7 +9,7 @@ from hybrid.store.nodes import Question
 
 
 def descend(engine, seed):
-    """Assigns at random until a conflict. Returns the store, its variables, and each one's grounds."""
+    """Assigns at random until a conflict. Returns the store, its variables, and each one's reasons."""
     formula, rng = random_formula(seed), random.Random(seed)
     store = boolean_handler().store(engine)
     variables = post(formula, store)
@@ -20,16 +20,16 @@ def descend(engine, seed):
             store.equal(variable, rng.randrange(2), by=place)
             order += store._newly_bound(len(order))
     places = order if store.is_consistent() else [*order, -1]
-    return store, variables, [(place, *store._grounds(place)) for place in places]
+    return store, variables, [(place, *store._reasons(place)) for place in places]
 
 
-def test_grounds_come_earlier_and_imply_the_value(engine):
+def test_reasons_come_earlier_and_imply_the_value(engine):
     derived = 0
     for seed in range(60):
-        store, variables, grounds = descend(engine, seed)
+        store, variables, reasons = descend(engine, seed)
         values = [store.value(variable) for variable in variables]
-        for rank, (place, earlier, labels) in enumerate(grounds):
-            assert set(earlier) <= {each for each, _, _ in grounds[:rank]}
+        for rank, (place, earlier, labels) in enumerate(reasons):
+            assert set(earlier) <= {each for each, _, _ in reasons[:rank]}
             again = boolean_handler().store(engine)
             copies = post(random_formula(seed), again)
             for given in [*earlier, *labels]:
@@ -39,13 +39,13 @@ def test_grounds_come_earlier_and_imply_the_value(engine):
     assert derived > 100
 
 
-def test_the_engines_give_the_same_grounds_and_derivations(native):
+def test_the_engines_give_the_same_reasons_and_derivations(native):
     def summary(engine, seed):
-        store, variables, grounds = descend(engine, seed)
+        store, variables, reasons = descend(engine, seed)
         questions = [(Question.CONFLICT,), (Question.EQUALITY, variables, store.value(variables))]
         questions += [(Question.CONSTRAINT, at, *c.args) for at, c in enumerate(store.constraints())]
         graphs = [[(int(kind), *rest) for kind, *rest in store._derivation(*each)] for each in questions]
-        return [(place, earlier, sorted(labels)) for place, earlier, labels in grounds], repr(graphs)
+        return [(place, earlier, sorted(labels)) for place, earlier, labels in reasons], repr(graphs)
 
     for seed in range(40):
         assert summary(native, seed) == summary("python", seed)

@@ -1,4 +1,4 @@
-"""Plans a probe: one pass over a few watch lists that tells which occurrences have a candidate at all."""
+"""Plans a prefilter: one pass over a few watch lists that tells which occurrences have a candidate at all."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _MOST_OCCURRENCES = 60  # one bit each
 _Shared: TypeAlias = tuple[tuple[int, int], ...]
 
 
-def plan_probe(occurrences: Sequence[plan.Occurrence]) -> plan.Probe | None:
+def plan_prefilter(occurrences: Sequence[plan.Occurrence]) -> plan.Prefilter | None:
     shared = {
         at: pairs
         for at, each in enumerate(occurrences[:_MOST_OCCURRENCES])
@@ -30,8 +30,8 @@ def plan_probe(occurrences: Sequence[plan.Occurrence]) -> plan.Probe | None:
         for at, pairs in list(shared.items()):
             if any(mine == position for _, mine in pairs):
                 bits[occurrences[at].partners[0].kind][shared.pop(at)] += 1 << at
-        scans.append(plan.Scan(position, tuple(_sighting(kind, each) for kind, each in bits.items())))
-    return plan.Probe(covered, tuple(scans)) if len(covered) > 2 * len(scans) else None
+        scans.append(plan.Scan(position, tuple(_candidate_test(kind, each) for kind, each in bits.items())))
+    return plan.Prefilter(covered, tuple(scans)) if len(covered) > 2 * len(scans) else None
 
 
 def _shared_with_partner(occurrence: plan.Occurrence) -> _Shared:
@@ -43,6 +43,6 @@ def _shared_with_partner(occurrence: plan.Occurrence) -> _Shared:
     return tuple((at, mine[arg]) for at, arg in enumerate(theirs) if isinstance(arg, Var) and arg in mine)
 
 
-def _sighting(kind: int, bits: Counter[_Shared]) -> plan.Sighting:
+def _candidate_test(kind: int, bits: Counter[_Shared]) -> plan.CandidateTest:
     positions = sorted({theirs for pairs in bits for theirs, _ in pairs})
-    return plan.Sighting(kind, tuple(positions), tuple(bits.items()))
+    return plan.CandidateTest(kind, tuple(positions), tuple(bits.items()))

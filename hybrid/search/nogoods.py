@@ -6,12 +6,12 @@ from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Final
 
 from hybrid.language.terms import Var
-from hybrid.search.variables import Lesson
+from hybrid.search.variables import Nogood
 
 if TYPE_CHECKING:
     from hybrid.store.store import Store
 
-TEMPORARY: Final = 1  # the bit of `Memory.temporary`
+TEMPORARY: Final = 1  # the bit of `NogoodBase.temporary`
 
 
 class Temporary:
@@ -19,8 +19,8 @@ class Temporary:
         return "<bound of a search>"
 
 
-class Memory:
-    """A set of labels is an integer here, with a bit for each, since learning unites them all the time.
+class NogoodBase:
+    """A nogood's set of labels is an integer here, with a bit for each, as learning keeps uniting them.
 
     A label can be deleted and then used for something else, so `store.labels()` cannot tell whether a nogood
     stands. Each label gets a witness instead: a variable that is bound by that label, and by nothing else.
@@ -28,7 +28,7 @@ class Memory:
 
     def __init__(self, store: Store) -> None:
         self.store = store
-        self.lessons: list[Lesson] = []
+        self.nogoods: list[Nogood] = []
         self.refutation: int | None = None  # labels that are known to leave no solution
         # The label of what holds for one call only: a bound on the cost, or that a solution is not new.
         self.temporary: Hashable = Temporary()
@@ -70,7 +70,7 @@ class Memory:
         """Forget all that rests on a label deleted since `watch_labels`, or on the temporary one."""
         fallen = [label for label in self._numbers if label is not self.temporary and not self._stands(label)]
         void = self.bits_of(fallen) | TEMPORARY
-        self.lessons = [lesson for lesson in self.lessons if not lesson.labels & void]
+        self.nogoods = [nogood for nogood in self.nogoods if not nogood.labels & void]
         if self.refutation is not None and self.refutation & void:
             self.refutation = None
         for label in fallen:
