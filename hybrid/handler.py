@@ -14,11 +14,12 @@ from hybrid.language.loader import load_program, parse_program
 from hybrid.language.program import Program
 from hybrid.language.terms import conjuncts
 from hybrid.language.writer import write_term
+from hybrid.store.engine import Engine
 from hybrid.store.store import Store
 
-if TYPE_CHECKING:
-    from hybrid.native_engine.engine import NativeModule
-    from hybrid.python_engine.interpreter.store import Blueprint, PythonStore, Tracer
+if TYPE_CHECKING:  # an engine is imported when it is first used
+    from hybrid.native_engine.engine import NativeHandler
+    from hybrid.python_engine.engine import PythonHandler, Tracer
 
 ENGINES = ("auto", "native", "python")
 
@@ -32,8 +33,8 @@ class Handler:
     """Constraint Handling Rules. A handler never changes, and any number of stores can share it."""
 
     def __init__(self, program: Program) -> None:
-        self._program = program
-        if program.clauses or program.startup or self._plan.prolog_uses:
+        self._compiled = CompiledHandler(program)
+        if program.clauses or program.startup or self._compiled.plan.prolog_uses:
             from hybrid.python_engine.interpreter.undefined import complaints
 
             for complaint in complaints(program):
@@ -53,52 +54,67 @@ class Handler:
         """A new, empty store. `auto` is `native` where that can run the handler, and `python` otherwise."""
         if engine not in ENGINES:
             raise UsageError(f"unknown engine {engine!r}; a store runs on one of {', '.join(ENGINES)}")
-        if engine != "python":
-            native = self._native_module
-            if not isinstance(native, str):
-                return native.new_store()
-            if engine == "native":
-                raise EngineUnavailableError(native)
-            if not self._plan.prolog_uses:
-                _warn_once(f"using the slower python engine: {native}")
-        store = self._python_store()
-        if self._plan.prolog_uses:
-            store._start_prolog()
-        return store
-
-    def _python_store(self, trace: Tracer | None = None) -> PythonStore:
-        """If the rules need Prolog, the caller must call its `_start_prolog` next."""
-        from hybrid.python_engine.interpreter.store import Blueprint, PythonStore
-
-        return PythonStore(self._blueprint if trace is None else Blueprint(self._plan, traced=True), trace)
-
-    @cached_property
-    def _plan(self) -> Plan:
-        return make_plan(self._program)
+        uses_prolog = bool(self._compiled.plan.prolog_uses)
+        if engine == "auto":
+            obstacle = self.why_not_native()
+            engine = "native" if obstacle is None else "python"
+            if obstacle is not None and not uses_prolog:
+                _warn_once(f"using the slower python engine: {obstacle}")
+        chosen = self._compiled.new_engine(engine)
+        if uses_prolog:
+            chosen.start()
+        return Store(chosen)
 
     def why_not_native(self) -> str | None:
         """What keeps `auto` from the native engine, or None if nothing does."""
-        return self._native_module if isinstance(self._native_module, str) else None
+        return self._compiled.why_not_native()
+
+    def __repr__(self) -> str:
+        program = self._compiled.program
+        constraints = ", ".join(f"{each.name}/{each.arity}" for each in program.constraints)
+        return f"<Handler {program.file}: {len(program.rules)} rules for {constraints}>"
+
+
+class CompiledHandler:
+    """A program, its plan and each engine's code, made when first needed. It is not public."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
 
     @cached_property
-    def _native_module(self) -> NativeModule | str:
-        from hybrid.native_engine.engine import NativeModule
+    def plan(self) -> Plan:
+        return make_plan(self.program)
 
-        for use in self._plan.prolog_uses:
-            return (
-                f"{use.position}: the native engine cannot run the goal {write_term(conjuncts(use.goal)[0])}"
-            )
+    def new_engine(self, name: str, trace: Tracer | None = None) -> Engine:
+        """An empty `native` or `python` engine, not yet started. Only `python` can trace."""
+        if name == "python":
+            return self._python.new_engine(trace)
+        if isinstance(self._native, str):
+            raise EngineUnavailableError(self._native)
+        return self._native.new_engine()
+
+    def why_not_native(self) -> str | None:
+        return self._native if isinstance(self._native, str) else None
+
+    @cached_property
+    def _native(self) -> NativeHandler | str:
+        from hybrid.native_engine.engine import NativeHandler
+
+        for use in self.plan.prolog_uses:
+            goal = write_term(conjuncts(use.goal)[0])
+            return f"{use.position}: the native engine cannot run the goal {goal}"
         try:
-            return NativeModule(self._plan)
+            return NativeHandler(self.plan)
         except EngineUnavailableError as error:
             return str(error)
 
     @cached_property
-    def _blueprint(self) -> Blueprint:
-        from hybrid.python_engine.interpreter.store import Blueprint
+    def _python(self) -> PythonHandler:
+        from hybrid.python_engine.engine import PythonHandler
 
-        return Blueprint(self._plan)
+        return PythonHandler(self.plan)
 
-    def __repr__(self) -> str:
-        constraints = ", ".join(f"{each.name}/{each.arity}" for each in self._program.constraints)
-        return f"<Handler {self._program.file}: {len(self._program.rules)} rules for {constraints}>"
+
+def compiled(handler: Handler) -> CompiledHandler:
+    """For the commands, which need more of a handler than users do."""
+    return handler._compiled

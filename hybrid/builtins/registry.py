@@ -1,7 +1,7 @@
 """How a built-in predicate is written: a function of the session and its dereferenced arguments.
 
 It binds nothing itself, but returns what should happen. So it needs to know nothing of waking, backtracking
-or justifications: the firing that calls it rests on every binding in its arguments.
+or labels: the firing that calls it rests on every binding in its arguments.
 """
 
 from __future__ import annotations

@@ -10,7 +10,7 @@ from hybrid.errors import HybridError
 from hybrid.language.operators import SIDE_PRIORITY, Operators
 from hybrid.language.terms import Term, Value, Var
 from hybrid.language.writer import write_term
-from hybrid.store.store import Store
+from hybrid.store.engine import Engine
 
 
 class GoalRaised(HybridError):
@@ -42,12 +42,12 @@ class Answer:
                 yield f"{name} = ({text})" if name in self.bracketed else f"{name} = {text}"
 
 
-def answer_in(store: Store, variables: Mapping[str, Value], *, keep_names: bool = False) -> Answer:
+def answer_in(engine: Engine, variables: Mapping[str, Value], *, keep_names: bool = False) -> Answer:
     """What the store shows now. With `keep_names`, all variables are called what the store calls them."""
-    if not store.is_consistent():
+    if not engine.is_consistent():
         return Answer(success=False)
-    operators = store._plan.program.operators
-    values = {name: store.value(variable) for name, variable in variables.items()}
+    operators = engine.plan.program.operators
+    values = {name: engine.value(variable) for name, variable in variables.items()}
     names: dict[Var, str] = {}
     for name, value in values.items():
         if isinstance(value, Var):
@@ -64,8 +64,8 @@ def answer_in(store: Store, variables: Mapping[str, Value], *, keep_names: bool 
         for name, value in values.items()
         if not (isinstance(value, Var) and names[value] == name)
     }
-    newest_first = reversed(store.constraints())
-    constraints = sorted(newest_first, key=lambda c: store._kinds[c.name, len(c.args)])
+    newest_first = reversed(engine.constraints())
+    constraints = sorted(newest_first, key=lambda c: engine.plan.kind_numbers[c.name, len(c.args)])
     return Answer(
         success=True,
         bindings=bindings,

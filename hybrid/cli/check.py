@@ -8,16 +8,15 @@ import re
 import sys
 import textwrap
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import redirect_stdout
 from difflib import unified_diff
-from functools import cache
 from typing import NamedTuple
 
 from hybrid.cli import options
 from hybrid.cli.answers import Answer, GoalRaised
-from hybrid.cli.goals import Limits, Query, locating_errors, native_answers, prolog_answers, python_answers
-from hybrid.cli.handlers import load_handler
+from hybrid.cli.goals import LimitOptions, Query, answers, locating_errors
+from hybrid.cli.handlers import HandlerFile
 from hybrid.cli.renaming import are_alike, lines_of, shape_of
 from hybrid.cli.screen import Screen
 from hybrid.errors import EngineUnavailableError, HybridError, LimitError
@@ -45,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    query = Query(arguments.goal, Limits(arguments.timeout, arguments.max_firings), io.StringIO())
+    query = Query(arguments.goal, LimitOptions(arguments.timeout, arguments.max_firings), io.StringIO())
     outcomes, excuses = _try_engines(arguments.file, query)
     if not outcomes:
         raise HybridError("no engine can run this\n" + "\n".join(map(_labelled, excuses, excuses.values())))
@@ -66,17 +65,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _try_engines(path: str, query: Query) -> tuple[dict[str, Outcome], dict[str, str]]:
     """What each engine gave, and why each of the others could not run."""
-    handler = cache(lambda: load_handler(path))
-    engines: dict[str, Callable[[], Iterator[Answer]]] = {
-        "native": lambda: native_answers(handler(), query),
-        "python": lambda: python_answers(handler(), query),
-        "prolog": lambda: prolog_answers(path, query),
-    }
-    outcomes, excuses = {}, {}
-    for engine, answers in engines.items():
+    file, outcomes, excuses = HandlerFile(path), {}, {}
+    for engine in ("native", "python", "prolog"):
         try:
             with locating_errors(path):
-                outcomes[engine] = outcome_of(answers())
+                outcomes[engine] = outcome_of(answers(file, engine, query))
         except (EngineUnavailableError, UnsupportedError) as error:
             excuses[engine] = str(error)
         except LimitError as error:
@@ -84,10 +77,10 @@ def _try_engines(path: str, query: Query) -> tuple[dict[str, Outcome], dict[str,
     return outcomes, excuses
 
 
-def outcome_of(answers: Iterator[Answer]) -> Outcome:
+def outcome_of(found: Iterator[Answer]) -> Outcome:
     with redirect_stdout(io.StringIO()) as output:
         try:
-            return Outcome(next(answers), output.getvalue())
+            return Outcome(next(found), output.getvalue())
         except (GoalError, GoalRaised) as error:
             return Outcome(None, output.getvalue(), str(error))
 

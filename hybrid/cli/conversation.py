@@ -3,25 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 from hybrid.cli.answers import answer_in
-from hybrid.cli.goals import Limits
+from hybrid.cli.goals import LimitOptions
 from hybrid.errors import UsageError
 from hybrid.language.terms import Term, Value, Var, is_compound
+from hybrid.store.engine import Answers
+from hybrid.store.explanation import Derivation
 from hybrid.store.explanation.wording import in_order
 from hybrid.store.goals import read_goal
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.store import Answers, PythonStore
-    from hybrid.store.explanation import Derivation
+from hybrid.store.store import Store, engine_of
 
 
 class Conversation:
     """Each public method returns the reply. One that raises has changed nothing."""
 
-    def __init__(self, store: PythonStore, limits: Limits) -> None:
+    def __init__(self, store: Store, limits: LimitOptions) -> None:
         self._store = store
+        self._engine = engine_of(store)
         self._limits = limits
         self._variables: dict[str, Value] = {}
         self._texts: dict[int, str] = {}  # of every goal so far
@@ -34,10 +34,10 @@ class Conversation:
         label, was_consistent = len(self._texts) + 1, self._store.is_consistent()
         with self._limits.on(self._store):
             if was_consistent:
-                answers = self._store._run_stepwise(goal, label)
+                answers = self._engine.answers(goal, label, {}, keep_failure=True)
                 self._answers = None if next(answers, None) is None else answers
             else:
-                self._store._run(goal, label)
+                self._engine.run(goal, label)
         self._texts[label], self._own_failure = " ".join(text.split()), None
         if was_consistent and self._store.explanation() == {label}:
             self._own_failure = self._store.why()
@@ -87,7 +87,8 @@ class Conversation:
         return "\n".join(f"{n}: {text}" for n, text in self._texts.items() if n in labels) or "no goals"
 
     def _read(self, text: str, new_variable: Callable[[str | None], Var]) -> tuple[Value, dict[str, Value]]:
-        return read_goal(text, self._store._program_now(), self._variables, new_variable)
+        program = replace(self._engine.plan.program, operators=self._engine.operators())
+        return read_goal(text, program, self._variables, new_variable)
 
     def _settle(self) -> None:
         if self._answers is not None:
@@ -101,7 +102,7 @@ class Conversation:
         if not self._store.is_consistent():
             culprits = ", ".join(map(str, in_order(self._store.explanation())))
             remarks += (f"the conflict rests on {culprits}: ask `why`, or `delete` one",)
-        answer = answer_in(self._store, self._variables, keep_names=True)
+        answer = answer_in(self._engine, self._variables, keep_names=True)
         return f"{answer}.  % {'; '.join(remarks)}" if remarks else f"{answer}."
 
 

@@ -11,25 +11,27 @@ from itertools import islice
 from typing import TYPE_CHECKING, TextIO
 
 from hybrid.cli.answers import Answer, GoalRaised, answer_in
-from hybrid.cli.handlers import is_python_module, located, read_program
+from hybrid.cli.handlers import HandlerFile, is_python_module, located, read_program
 from hybrid.errors import EngineUnavailableError, HybridError, HybridWarning
-from hybrid.handler import Handler
+from hybrid.handler import CompiledHandler
 from hybrid.language.operators import SIDE_PRIORITY
 from hybrid.language.reader import read_term
 from hybrid.language.terms import Value
 from hybrid.language.writer import write_term
+from hybrid.store.engine import Engine
 from hybrid.store.goals import first_prolog_goal, read_goal
 from hybrid.store.store import Store
 
 if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.store import PythonStore, Tracer
+    from hybrid.python_engine.engine import Tracer
 
+_ALL = sys.maxsize
 # After these SWI-Prolog would go on with part of the handler, and its answers would mislead.
 _FATAL_AT_LOAD = ("Syntax error", "CHR compiler")
 
 
 @dataclass(frozen=True)
-class Limits:
+class LimitOptions:
     timeout: float | None = None
     firings: int | None = None
 
@@ -40,7 +42,7 @@ class Limits:
 @dataclass(frozen=True)
 class Query:
     goal: str
-    limits: Limits
+    limits: LimitOptions
     load_output: TextIO  # for what the handler's directives write
     most: int | None = 1  # answers; if there are fewer, the last one given is a failure
 
@@ -58,67 +60,58 @@ def locating_errors(path: str) -> Iterator[None]:
         raise
 
 
-def why_not_native(handler: Handler, goal: str) -> str | None:
+def answers(file: HandlerFile, engine: str, query: Query, trace: Tracer | None = None) -> Iterator[Answer]:
+    """The way in which every command gets answers. `engine` is `native`, `python` or `prolog`."""
+    if engine == "prolog":
+        return _answers_of_bridge(file.path, query)
+    return islice(_answers_of_store(file.handler, engine, query, trace), min(query.most or _ALL, _ALL))
+
+
+def why_not_native(handler: CompiledHandler, goal: str) -> str | None:
     """The goal is looked at first, which may spare a run of the C compiler."""
-    program = handler._program
+    program = handler.program
     term, _ = read_term(goal, program.operators, double_quotes=program.double_quotes)
-    other = first_prolog_goal(term, {(each.name, each.arity) for each in program.constraints})
-    if other is not None:
+    if (other := first_prolog_goal(term, handler.plan.kind_numbers)) is not None:
         return f"<goal>: the native engine cannot run the goal {write_term(other, program.operators)}"
     return handler.why_not_native()
 
 
-def started_store(
-    handler: Handler, limits: Limits, load_output: TextIO, trace: Tracer | None = None
-) -> PythonStore:
-    """A store on the python engine that has run the handler's directives."""
-    store = handler._python_store(trace)
-    if handler._program.startup or handler._plan.prolog_uses:
-        with limits.on(store), redirect_stdout(load_output):
-            store._start_prolog()
+def started_store(engine: Engine, limits: LimitOptions, load_output: TextIO) -> Store:
+    """A store that has run the handler's directives."""
+    store = Store(engine)
+    with limits.on(store), redirect_stdout(load_output):
+        engine.start()
     return store
 
 
-def native_answers(handler: Handler, query: Query) -> Iterator[Answer]:
-    if reason := why_not_native(handler, query.goal):
-        raise EngineUnavailableError(reason)
-    if handler._program.startup:  # pure rules cannot see what these do, but the user can
-        started_store(handler, query.limits, query.load_output)
-    answer = _first_answer(handler.store("native"), query)
-    yield answer
-    if answer.success and query.most != 1:
-        yield Answer(success=False)
-
-
-def python_answers(handler: Handler, query: Query, trace: Tracer | None = None) -> Iterator[Answer]:
-    store = started_store(handler, query.limits, query.load_output, trace)
-    if query.most == 1:
-        yield _first_answer(store, query)
-    else:
-        yield from islice(_every_answer(store, query), query.most)
-
-
-def _first_answer(store: Store, query: Query) -> Answer:
+def _answers_of_store(
+    handler: CompiledHandler, name: str, query: Query, trace: Tracer | None
+) -> Iterator[Answer]:
+    if name == "native" and (obstacle := why_not_native(handler, query.goal)):
+        raise EngineUnavailableError(obstacle)
+    engine = handler.new_engine(name, trace)
+    store = started_store(engine, query.limits, query.load_output)
+    goal, variables = read_goal(query.goal, handler.program, {}, store.var)
+    hides_store = ("toplevel_show_store", "off") in handler.program.options
     with query.limits.on(store):
-        variables = store.run(query.goal)
-    return _shown(store, variables)
-
-
-def _shown(store: Store, variables: dict[str, Value]) -> Answer:
-    answer = answer_in(store, variables)
-    hides_store = ("toplevel_show_store", "off") in store._plan.program.options
-    return replace(answer, store=()) if hides_store else answer
-
-
-def _every_answer(store: Store, query: Query) -> Iterator[Answer]:
-    term, variables = read_goal(query.goal, store._plan.program, {}, store.var)
-    with query.limits.on(store):
-        for _ in store._answers(term, None, {}):
-            yield _shown(store, variables)
+        for _ in _each_success(engine, goal, first_only=query.most == 1):
+            answer = answer_in(engine, variables)
+            yield replace(answer, store=()) if hides_store else answer
     yield Answer(success=False)
 
 
-def prolog_answers(path: str, query: Query) -> Iterator[Answer]:
+def _each_success(engine: Engine, goal: Value, *, first_only: bool) -> Iterator[object]:
+    """Only Prolog leaves choice points, so without it there is no second answer to prepare for."""
+    plan = engine.plan
+    if first_only or not (plan.prolog_uses or first_prolog_goal(goal, plan.kind_numbers) is not None):
+        engine.run(goal, None)
+        if engine.is_consistent():
+            yield None
+    else:
+        yield from engine.answers(goal, None, {})
+
+
+def _answers_of_bridge(path: str, query: Query) -> Iterator[Answer]:
     from hybrid import bridge  # slow to import, and the other engines do without it
 
     text = None

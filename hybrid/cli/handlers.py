@@ -10,16 +10,28 @@ import tokenize
 import traceback
 import warnings
 from collections.abc import Iterator
+from functools import cached_property
 from types import ModuleType
 
 from hybrid.errors import HybridError, HybridWarning, UsageError
-from hybrid.handler import Handler
+from hybrid.handler import CompiledHandler, Handler, compiled
 from hybrid.language.files import read_source
 from hybrid.language.loader import load_program
 from hybrid.language.program import Position, Program
 from hybrid.language.source import SourceError
 
 _MODULE_NAME = "__handler__"  # not `__main__`, so that a module's own script stays out of it
+
+
+class HandlerFile:
+    """A handler's file. It is loaded only for our own engines, since SWI-Prolog reads more than they do."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = os.fspath(path)
+
+    @cached_property
+    def handler(self) -> CompiledHandler:
+        return compiled(load_handler(self.path))
 
 
 def is_python_module(path: str | os.PathLike[str]) -> bool:
@@ -36,7 +48,7 @@ def read_program(path: str | os.PathLike[str]) -> Program:
         return load_program(path)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", HybridWarning)  # they say what our engines lack, and none runs here
-        return load_handler(path)._program
+        return compiled(load_handler(path)).program
 
 
 def _handler_of_module(path: str) -> Handler:

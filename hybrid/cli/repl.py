@@ -11,8 +11,8 @@ from typing import TextIO
 
 from hybrid.cli import options
 from hybrid.cli.conversation import Conversation
-from hybrid.cli.goals import Limits, locating_errors, started_store
-from hybrid.cli.handlers import load_handler
+from hybrid.cli.goals import LimitOptions, locating_errors, started_store
+from hybrid.cli.handlers import HandlerFile
 from hybrid.cli.screen import Screen
 from hybrid.cli.trace import Trace
 from hybrid.errors import HybridError
@@ -49,11 +49,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if sys.stdin is None:
         raise HybridError("standard input is closed, so there are no goals to read")
-    handler = load_handler(arguments.file)
-    program, terminal = handler._program, sys.stdout
-    limits, screen = Limits(arguments.timeout, arguments.max_firings), Screen(terminal)
+    handler = HandlerFile(arguments.file).handler
+    program, terminal = handler.program, sys.stdout
+    limits, screen = LimitOptions(arguments.timeout, arguments.max_firings), Screen(terminal)
     trace = Trace(program.operators) if arguments.trace else None
-    conversation = Conversation(started_store(handler, limits, screen, trace), limits)
+    conversation = Conversation(started_store(handler.new_engine("python", trace), limits, screen), limits)
     defined = _defined_in(program)
     screen.end_line()
     _greet(terminal)

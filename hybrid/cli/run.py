@@ -10,18 +10,10 @@ from collections.abc import Iterator
 from contextlib import redirect_stdout
 from typing import TextIO
 
-from hybrid.cli import options
+from hybrid.cli import goals, options
 from hybrid.cli.answers import Answer
-from hybrid.cli.goals import (
-    Limits,
-    Query,
-    locating_errors,
-    native_answers,
-    prolog_answers,
-    python_answers,
-    why_not_native,
-)
-from hybrid.cli.handlers import load_handler
+from hybrid.cli.goals import LimitOptions, Query, locating_errors, why_not_native
+from hybrid.cli.handlers import HandlerFile
 from hybrid.cli.screen import Screen
 from hybrid.cli.trace import Trace
 
@@ -60,28 +52,16 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _answers(arguments: argparse.Namespace, load_output: TextIO) -> Iterator[Answer]:
-    limits = Limits(arguments.timeout, arguments.max_firings)
+    limits = LimitOptions(arguments.timeout, arguments.max_firings)
     query = Query(arguments.goal, limits, load_output, most=None if arguments.all else arguments.answers)
-    if arguments.engine == "prolog":
-        _announce(arguments, "prolog")
-        yield from prolog_answers(arguments.file, query)
-        return
-    handler = load_handler(arguments.file)
-    engine, reason = arguments.engine, None
+    file, engine, reason = HandlerFile(arguments.file), arguments.engine, None
     if engine == "auto":
-        reason = "--trace needs it" if arguments.trace else why_not_native(handler, query.goal)
+        reason = "--trace needs it" if arguments.trace else why_not_native(file.handler, query.goal)
         engine = "python" if reason else "native"
-    _announce(arguments, f"{engine} ({reason})" if reason else engine)
-    if engine == "native":
-        yield from native_answers(handler, query)
-    else:
-        trace = Trace(handler._program.operators) if arguments.trace else None
-        yield from python_answers(handler, query, trace)
-
-
-def _announce(arguments: argparse.Namespace, engine: str) -> None:
+    trace = Trace(file.handler.program.operators) if arguments.trace else None
     if arguments.verbose:
-        print(f"engine: {engine}", file=sys.stderr)
+        print(f"engine: {engine} ({reason})" if reason else f"engine: {engine}", file=sys.stderr)
+    yield from goals.answers(file, engine, query, trace)
 
 
 def _print_text(answers: Iterator[Answer], screen: Screen, arguments: argparse.Namespace) -> None:

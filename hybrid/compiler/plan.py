@@ -7,6 +7,7 @@ Two orders make the engines agree whatever their data structures: partners are t
 binding wakes constraints oldest first, with `Plan.wakes_by_kind` one kind after another.
 
 In an activation the locals `a0, a1...` are the active constraint's arguments and `v0, v1...` their values.
+The examples below write a Local by its name alone, and leave out the fields that do not matter.
 """
 
 from __future__ import annotations
@@ -148,40 +149,54 @@ class ReadNumber(NamedTuple):
 
 
 class Partner(NamedTuple):
-    """Loops over the candidates for a head: those that watch one of `variables`, or an index's bucket."""
+    """Loops over the candidates for a head: those that watch one of `variables`, or an index's bucket.
 
-    head: int
+    In `leq(X, Y), leq(Y, Z) ==> ...` with the first head active, the second is found by Y, which is `v1`:
+
+        Partner(head=1, key=(v1,), variables=(v1,), differs_from=(0,))
+    """
+
+    head: int  # its position in the rule
     kind: int
     via: int  # the number of the index
-    key: tuple[Operand, ...]
-    variables: tuple[Local, ...]
+    key: tuple[Operand, ...]  # for that index
+    variables: tuple[Local, ...]  # the values that it shares with the heads matched so far
     differs_from: tuple[int, ...]  # heads of the same kind that are matched already
     key_tests: tuple[Let | Require, ...]  # needless for the bucket of a key of integers and atoms
 
 
 class EarlyGuard(NamedTuple):
-    """Comparisons of the guard, tried at once if the terms are all integers. A failed one drops the match."""
+    """The comparisons that a guard starts with, tried as soon as their terms are known, if all are integers.
 
-    name: str
+    One that fails drops the match before more partners are sought. In `prime(I) \\ prime(J) <=> J mod I =:= 0
+    | true` with J active, the type of J is tested once, outside the loop over I:
+
+        EarlyGuard(outer=(j,), inner=(i,), tests=(Compare("==", Operation("mod", (j, i)), Constant(0)),))
+    """
+
+    name: str  # of a local that tells whether the outer terms are integers
     outer: tuple[Local, ...]  # known before the innermost loop
-    inner: tuple[Local, ...]
+    inner: tuple[Local, ...]  # found by that loop
     tests: tuple[Compare, ...]
-    # After the last partner it stands for these steps, which are left for other terms, and sets their locals.
-    fallback: tuple[Step, ...] = ()
-    locals: tuple[Let, ...] = ()
+    # After the last partner it replaces the start of the guard:
+    fallback: tuple[Step, ...] = ()  # that start, for terms that are not integers
+    locals: tuple[Let, ...] = ()  # what that start would have set, for those that are
 
 
 class NotInHistory(NamedTuple):
-    """Plain constraints are ground and older than any label, so they are active just once.
+    """A propagation rule must not fire twice on the same constraints, so it asks the propagation history.
 
-    A rule with `skips_history` keeps none for heads that are all plain: the youngest alone may fire it.
+    A constraint that is ground and older than any label is never woken. If all heads are such, it is enough
+    to fire only when the newest is active, and a rule with `skips_history` then stores no history.
     """
 
 
 class PrologGuard(NamedTuple):
+    """Asks the interpreter for the rest of the guard."""
+
     use: int  # the number of the PrologUse
-    inputs: tuple[str, ...]
-    outputs: tuple[str, ...]
+    inputs: tuple[str, ...]  # the locals that it is given
+    outputs: tuple[str, ...]  # those that it sets
 
 
 Step: TypeAlias = Let | Fresh | Require | ReadNumber | Partner | EarlyGuard | NotInHistory | PrologGuard
@@ -198,7 +213,7 @@ class Rely(NamedTuple):
 class Push(NamedTuple):
     """Schedules the rest of the body, to run once the block's last statement has done all its work."""
 
-    continuation: int
+    continuation: int  # its number in the plan
     args: tuple[str, ...]
 
 
@@ -239,29 +254,58 @@ Path: TypeAlias = tuple[int, ...]
 
 
 class RulePlan(NamedTuple):
-    """A rule's body, and what a runtime needs to work out, later, what one of its firings rested on."""
+    """A rule's body, and what an engine needs to work out, later, what one of its firings rested on.
+
+    For `a(f(X), Y), b(X) <=> Y > 0 | b(X), Y = 1`:
+
+        RulePlan(
+            removed=(0, 1),
+            inspected=((0, 0),),               # the argument that must be f(_)
+            equated=(((0, 0, 0), (1, 0)),),    # the two places of X
+            reads=(y,),
+            body=(Push(0, ("y",)), Post(b, (x,))),
+        )
+    """
 
     number: int
     source: Rule
-    removed: tuple[int, ...]
+    removed: tuple[int, ...]  # the positions of its removed heads
     inspected: tuple[Path, ...]  # matched against a constant or a functor
     equated: tuple[tuple[Path, Path], ...]  # hold the same variable of the rule
     reads: tuple[Local, ...]  # read by the guard, or by the body before it changes anything
     reads_late: bool  # the body has a Rely
     retries: bool  # an undone firing may have to fire again although no head is restored or woken
-    body: Block
-    skips_history: bool = False
+    body: Block  # up to its first constraint or equation
+    skips_history: bool = False  # see NotInHistory
 
 
 class Continuation(NamedTuple):
+    """The rest of a body, as a task of its own.
+
+    For the body `b(X), Y = 1` it is what follows `b(X)`:
+
+        Continuation(parameters=("y",), body=(Unify(y, Constant(1)),))
+    """
+
     rule: int
-    parameters: tuple[str, ...]
+    parameters: tuple[str, ...]  # the locals that it still needs
     body: Block
 
 
 class Occurrence(NamedTuple):
+    """One head of one rule, as the active constraint tries it.
+
+    For the first head of `leq(X, Y), leq(Y, Z) ==> leq(X, Z)`:
+
+        Occurrence(
+            head=0,
+            steps=(Partner(head=1), NotInHistory(), Let("x", a0), Let("z", PartnerArgument(1, 1))),
+            resumes=True,
+        )
+    """
+
     rule: RulePlan
-    head: int
+    head: int  # its position in the rule
     steps: tuple[Step, ...]
     stores_first: bool  # otherwise the active constraint is stored only when a body runs that leaves it there
     removes_active: bool
@@ -274,7 +318,12 @@ class Occurrence(NamedTuple):
 
 
 class CandidateTest(NamedTuple):
-    """What a prefilter does on meeting a constraint of one kind."""
+    """Tells for which occurrences a constraint of one kind could be the first partner.
+
+    With `or(X, Y, Z)` active, `neg(X, Y)` is a partner for occurrence 0 and `neg(Y, X)` for occurrence 1:
+
+        CandidateTest(neg, positions=(0, 1), cases=((((0, 0), (1, 1)), 0b01), (((0, 1), (1, 0)), 0b10)))
+    """
 
     kind: int
     positions: tuple[int, ...]  # the arguments that it looks at
@@ -283,40 +332,62 @@ class CandidateTest(NamedTuple):
 
 
 class Scan(NamedTuple):
+    """One pass over a watch list."""
+
     position: int  # of the active constraint's argument whose watch list is read
-    tests: tuple[CandidateTest, ...]
+    tests: tuple[CandidateTest, ...]  # one for each kind that may be a partner
 
 
 class Prefilter(NamedTuple):
-    """Sets the bit `1 << n` in `hits` unless occurrence n can have no first partner."""
+    """The partner prefilter: a few scans rule out many occurrences, each of which would need a join.
 
-    occurrences: tuple[int, ...]
+    It sets the bit `1 << n` in `hits` unless occurrence n can have no first partner. If the partners of
+    three occurrences all share the active constraint's first argument, one scan serves them all:
+
+        Prefilter(occurrences=(0, 1, 2), scans=(Scan(position=0),))
+    """
+
+    occurrences: tuple[int, ...]  # those that it decides about
     scans: tuple[Scan, ...]
 
 
-class Opening(NamedTuple):
-    """One of a kind's first occurrences, which look at nothing but the active constraint, and remove it.
+# Of an equation: the position of an argument of the head, or a constant.
+Side: TypeAlias = int | Constant
 
-    It is a shortcut if its body is one equation between arguments and constants. See runtime/sketches.py.
+
+class DirectFiring(NamedTuple):
+    """One of a kind's first occurrences, if its rule has just this head, removes it, and has no guard.
+
+    A search tries these without an activation. If the body is one equation between arguments and constants,
+    it also fires them so, and defers their records: see python_engine/direct_firing.py.
+    For `or(0, X, Y) <=> Y = X`:
+
+        DirectFiring(steps=(Require(IsConstant(v0, 0)),), sides=(2, 1))
     """
 
     rule: RulePlan
-    steps: tuple[Step, ...]
-    sides: tuple[int | Constant, int | Constant] | None  # of a shortcut's equation; an int is an argument
+    steps: tuple[Step, ...]  # that match the head
+    sides: tuple[Side, Side] | None  # of the equation; None for any other body, which needs an activation
 
 
 class Kind(NamedTuple):
-    """A constraint's name and arity, and how it is run."""
+    """A constraint's name and arity, and how it is run.
 
-    number: int
+    If the only rule is `leq(X, Y), leq(Y, Z) ==> leq(X, Z)`, leq/2 has an occurrence for each head. Y stands
+    in either argument, so both matter:
+
+        Kind(name="leq", arity=2, inspected=(0, 1), watched=(0, 1))
+    """
+
+    number: int  # in the order of declaration
     name: str
     arity: int
-    occurrences: tuple[Occurrence, ...]
+    occurrences: tuple[Occurrence, ...]  # in the order in which they are tried
     inspected: tuple[int, ...]  # arguments whose values the activation uses
     watched: tuple[int, ...]  # arguments in which a binding can make a rule apply
     wakes_on_unbinding: bool  # a guard such as var/1 can become true when a binding goes
     prefilter: Prefilter | None
-    openings: tuple[Opening, ...] = ()
+    direct_firings: tuple[DirectFiring, ...] = ()  # one for each of its first occurrences that qualify
 
     @property
     def depth(self) -> int:
@@ -331,33 +402,43 @@ class Kind(NamedTuple):
 
 
 class Index(NamedTuple):
+    """A hash index. `Index(leq, (0,))` finds the constraints `leq(Y, _)` for a given Y."""
+
     kind: int
-    positions: tuple[int, ...]
+    positions: tuple[int, ...]  # the arguments that make up its key
 
 
 class PrologUse(NamedTuple):
-    """A goal that needs a Prolog interpreter."""
+    """A goal that needs a Prolog interpreter.
+
+    For the guard of `a(L) <=> member(Y, L) | ...`:
+
+        PrologUse(goal=member(Y, L), inputs=(L,), outputs=(Y,))
+    """
 
     goal: Value
-    position: Position
-    inputs: tuple[Var, ...]
-    outputs: tuple[Var, ...] | None  # for a guard, its own variables
+    position: Position  # of its rule
+    inputs: tuple[Var, ...]  # the variables that the rule's code hands over
+    outputs: tuple[Var, ...] | None  # for a guard, its own variables; None in a body
 
 
 class Plan(NamedTuple):
+    """A whole handler. Its parts refer to each other by their positions in these tuples."""
+
     program: Program
     kinds: tuple[Kind, ...]
     rules: tuple[RulePlan, ...]
     continuations: tuple[Continuation, ...]
     indexes: tuple[Index, ...]
     prolog_uses: tuple[PrologUse, ...]
+    kind_numbers: dict[tuple[str, int], int]  # by name and arity
 
     @property
-    def has_shortcuts(self) -> bool:
-        return any(opening.sides for kind in self.kinds for opening in kind.openings)
+    def has_direct_firings(self) -> bool:
+        return any(firing.sides for kind in self.kinds for firing in kind.direct_firings)
 
     @property
     def wakes_by_kind(self) -> bool:
-        """SWI-Prolog's order needs sorting, which would undo what shortcuts gain."""
+        """SWI-Prolog's order needs sorting, which would undo what direct firing gains."""
         has_choice = sum(bool(kind.watched) for kind in self.kinds) > 1
-        return has_choice and (bool(self.prolog_uses) or not self.has_shortcuts)
+        return has_choice and (bool(self.prolog_uses) or not self.has_direct_firings)

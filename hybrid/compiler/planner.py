@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 from hybrid.compiler import plan
 from hybrid.compiler.bodies import BodyPlanner
 from hybrid.compiler.conditions import is_monotonic, signature
+from hybrid.compiler.direct_firings import plan_direct_firings
 from hybrid.compiler.guards import plan_guard
 from hybrid.compiler.joins import JoinPlanner
-from hybrid.compiler.openings import plan_openings
 from hybrid.compiler.prefilters import plan_prefilter
 from hybrid.compiler.scope import Interpreted, Names, Scope
 from hybrid.compiler.symmetry import second_try_is_futile
@@ -109,6 +109,7 @@ class _Planner:
             tuple(self._continuations),
             tuple(self._indexes),
             tuple(self._prolog_uses),
+            self._kinds,
         )
 
     def _kind(self, number: int, name: str, arity: int) -> plan.Kind:
@@ -124,7 +125,7 @@ class _Planner:
             watched=tuple(sorted(self._watched[number])),
             wakes_on_unbinding=number in self._unstable,
             prefilter=plan_prefilter(occurrences),
-            openings=tuple(plan_openings(occurrences)),
+            direct_firings=tuple(plan_direct_firings(occurrences)),
         )
 
 

@@ -1,4 +1,4 @@
-"""Plans a prefilter: one pass over a few watch lists that tells which occurrences have a candidate at all."""
+"""Plans a partner prefilter, which tells which occurrences have a candidate at all. See plan.Prefilter."""
 
 from __future__ import annotations
 

@@ -7,7 +7,10 @@ from hybrid.python_engine.state import Machine, Task
 
 
 def work(s: Machine, k: Task) -> None:
+    """Until it is empty, or there is a conflict."""
     limited = s.limited
+    if limited:
+        s.check_limits()
     while k:
         try:
             while k:
@@ -17,3 +20,5 @@ def work(s: Machine, k: Task) -> None:
         except (GoalError, OverflowError) as error:
             if not s.choice_points or not (k := s.session.recovery(k, error)):
                 raise
+    if limited and s.firings > s.limits.firings:
+        s.check_limits()

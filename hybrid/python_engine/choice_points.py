@@ -1,6 +1,6 @@
 """Choice points. They last no longer than the call that made them.
 
-A choice is a task to try instead, and its owner is the firing whose body offered it. When a branch is given
+Each holds a task to try instead, whose owner is the firing whose body pushed it. When a branch is given
 up, the owner comes to rest on all that the branch relied on. So the failure of the last branch names the
 causes of every branch, and deleting one of those causes makes the firing start again from its first.
 """
@@ -26,7 +26,7 @@ from hybrid.python_engine.trail import undo
 
 
 def push_choice_point(s: Machine, task: Task) -> int:
-    """Makes a choice, and returns the number of those before it."""
+    """Returns the number of those before it."""
     s.choice_points.append((len(s.trail), s.floor, task))
     s.floor = s.serial
     return len(s.choice_points) - 1
@@ -46,13 +46,13 @@ BACKTRACK: Task = (backtrack, None, None)
 
 
 def backtrack_to(s: Machine, height: int) -> Task:
-    """Takes the choice that has `height` others before it."""
+    """Takes the choice point that has `height` others before it."""
     del s.choice_points[height + 1 :]
     return backtrack(s)
 
 
 def cut(s: Machine, height: int) -> None:
-    """Drops all but the first `height` choices."""
+    """Drops all but the first `height` choice points."""
     if len(s.choice_points) > height:
         mark, s.floor, _ = s.choice_points[height]
         del s.choice_points[height:]

@@ -6,10 +6,8 @@ from typing import NamedTuple
 
 from hybrid.language.terms import Value
 from hybrid.python_engine.forest import other_end
-from hybrid.python_engine.records import Edge
-from hybrid.python_engine.state import Cell, Constraint
-from hybrid.python_engine.tables import by_id
-from hybrid.python_engine.trail import stands
+from hybrid.python_engine.records import Edge, stands
+from hybrid.python_engine.state import Cell, Constraint, by_id
 
 
 class SavedCell(NamedTuple):
@@ -51,7 +49,7 @@ def _tree_from(top: Cell) -> dict[Cell, Edge | None]:
     while todo:
         cell = todo.pop()
         for edge in cell.links or ():
-            if stands(edge) and (neighbour := other_end(edge, cell)) not in tree:
+            if stands(edge.cause) and (neighbour := other_end(edge, cell)) not in tree:
                 tree[neighbour] = edge
                 todo.append(neighbour)
     return tree

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from hybrid.python_engine.classes import SavedCell, split
-from hybrid.python_engine.firing import forget, remember
-from hybrid.python_engine.records import Check, Edge, Firing, Joint, Label, Record
-from hybrid.python_engine.state import NEVER_STORED, Constraint, Machine, Task
-from hybrid.python_engine.tables import by_id, refile, remove, restore, rewatch
+from hybrid.python_engine.history import forget, remember
+from hybrid.python_engine.indexes import refile
+from hybrid.python_engine.records import Check, Edge, Firing, Joint, Label, Record, stands
+from hybrid.python_engine.state import NEVER_STORED, Constraint, Machine, Task, by_id
+from hybrid.python_engine.tables import remove, restore, rewatch
 from hybrid.python_engine.unification import chain, equate, tasks_of, unify_all
 
 
@@ -15,14 +16,15 @@ class Deletion:
 
     def __init__(self, s: Machine, labels: list[Label]) -> None:
         self._s = s
-        self._records: dict[Record, None] = dict.fromkeys(labels)
-        self._firings: list[Firing] = []
-        self._checks: list[Check] = []
-        self._edges: list[Edge] = []
+        self._labels = labels
+        self._records: dict[Record, None] = dict.fromkeys(labels)  # all that go, in the order found
+        self._firings: list[Firing] = []  # among those
+        self._checks: list[Check] = []  # likewise
+        self._edges: list[Edge] = []  # that hang on them
         self._created: list[Constraint] = []  # the live ones among those that go
-        self._restored: list[Constraint] = []
-        self._cells: list[SavedCell] = []
-        self._labels = list(labels)
+        self._restored: list[Constraint] = []  # that the firings had removed
+        self._cells: list[SavedCell] = []  # the variables of the classes that split, as they were
+        self._waiting = s.waiting  # `apply` replaces this list
         self._collect(list(labels))
 
     def _collect(self, todo: list[Record]) -> None:
@@ -50,7 +52,7 @@ class Deletion:
         s.recording = bool(s.labels)
         for c in self._created:
             remove(c)
-        pending = [task for task in [*tasks_of(s.suspended), *s.waiting] if _stands(task[2])]
+        pending = [task for task in [*tasks_of(s.suspended), *s.waiting] if _owner_stands(task[2])]
         split(self._edges, self._cells)
         if s.has_indexes:
             for saved in self._cells:
@@ -59,7 +61,7 @@ class Deletion:
         active += [
             c for saved in self._cells for c in saved.cell.own if c.live and c.table.kind.wakes_on_unbinding
         ]
-        checks = [check for check in self._checks if check.left is not None and _stands(check.cause)]
+        checks = [check for check in self._checks if check.left is not None and stands(check.cause)]
         checks.sort(key=lambda check: check.serial)
         tasks = [
             *((equate, None, check.cause, check.left, check.right) for check in checks),
@@ -74,8 +76,8 @@ class Deletion:
             rule, heads = firing.rule, firing.heads
             if not rule.removed:
                 forget(rule, heads)
-            self._restored += [heads[head] for head in rule.removed if _stands(heads[head].cause)]
-            if rule.retries and all(_stands(c.cause) for c in heads):
+            self._restored += [heads[head] for head in rule.removed if stands(heads[head].cause)]
+            if rule.retries and all(stands(c.cause) for c in heads):
                 retried += heads
         self._restored.sort(key=by_id)
         for c in self._restored:
@@ -99,6 +101,7 @@ class Deletion:
     def revert(self) -> None:
         """Takes back any part of `apply`, once the trail is undone."""
         s = self._s
+        s.waiting = self._waiting
         for record in self._records:
             record.undone = False
         for label in self._labels:
@@ -141,7 +144,7 @@ def _drop_if_unused(s: Machine, label: Label) -> None:
         label.undone = True
 
 
-def _stands(owner: Record | Constraint | None) -> bool:
+def _owner_stands(owner: Record | Constraint | None) -> bool:
     if isinstance(owner, Constraint):
         return owner.live is not None
-    return owner is None or not owner.undone
+    return stands(owner)

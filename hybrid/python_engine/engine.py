@@ -1,174 +1,109 @@
-"""The store on the Python engine, but for Prolog goals. Each call is a transaction.
-
-A labelled call on a consistent store opens a frame. Nothing was left to do before it, so all it does rests on
-its label, and deleting the newest frames is popping the trail. Any other call first commits the frames.
-"""
+"""The python engine, as store/engine.py describes an engine. It converts terms, and starts each call."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Hashable, Sequence
-from time import monotonic
-from typing import NoReturn, TypeAlias
+import weakref
+from collections.abc import Callable, Hashable, Mapping
+from functools import cached_property, partial
+from itertools import count
+from typing import TYPE_CHECKING, NoReturn
 
+from hybrid.compiler.plan import Plan, RulePlan
+from hybrid.language.operators import Operators
+from hybrid.language.program import Rule
 from hybrid.language.terms import Term, Value, Var
 from hybrid.python_engine.agenda import work
-from hybrid.python_engine.choice_points import cut
-from hybrid.python_engine.deletion import Deletion
+from hybrid.python_engine.choice_points import BACKTRACK, push_choice_point
+from hybrid.python_engine.deferred import make_deferred_records
 from hybrid.python_engine.derivation import derive
-from hybrid.python_engine.inspection import deref
+from hybrid.python_engine.direct_firing import wake_directly
+from hybrid.python_engine.inspection import EXACT, deref
+from hybrid.python_engine.interpreter.directives import obey
+from hybrid.python_engine.interpreter.queries import plain_inputs, post_goal
 from hybrid.python_engine.module import HandlerModule
 from hybrid.python_engine.premises import labels_behind
 from hybrid.python_engine.reasons import Tracker
-from hybrid.python_engine.records import Label, Record
-from hybrid.python_engine.sketches import DEEPEST, flesh_out, go_on_from
 from hybrid.python_engine.state import Cell, Machine, Task, TaskFunction, fresh
-from hybrid.python_engine.tables import all_live, drop_indexes
-from hybrid.python_engine.trail import LEAST_SLACK, commit, index, undo
+from hybrid.python_engine.tables import all_live
 from hybrid.python_engine.transactions import (
-    NO_PREMISES,
-    finish_regardless,
-    frames_rest_on,
+    close_input,
+    delete_labels,
     open_input,
+    pop_newest,
+    post_equation,
+    post_input,
     post_inputs,
-    roll_back_to,
+    roll_back,
 )
-from hybrid.python_engine.unification import equate, tasks_of
 from hybrid.store.boundary import export_term, import_term, label_list
+from hybrid.store.engine import NO_LIMITS, Answers, Labels, Limits, reentry_error, unknown_constraint_error
 from hybrid.store.nodes import Node, Question
-from hybrid.store.store import Labels, Store
 
-_BY_IDENTITY: object = object.__hash__
-# How things stood when a call began: trail length, floor, frames, conflict, its agenda, and waiting inputs.
-Start: TypeAlias = tuple[int, int, int, Record | None, Task, int]
+if TYPE_CHECKING:
+    from hybrid.python_engine.interpreter.namespace import Namespace
+
+Tracer = Callable[[Rule, list[Term]], None]  # gets a rule that fires, and the constraints in its heads
+
+_NO_MORE_ANSWERS: Task = (lambda s, task: None, None, None)
 
 
-class RuleStore(Store):
-    engine = "python"
+class PythonHandler:
+    """A handler, compiled for this engine. All its stores share it."""
 
-    def __init__(self, module: HandlerModule) -> None:
-        super().__init__(module.plan)
-        self._module = module
-        self._machine = Machine(
-            module.plan, module.wakes, module.key_functions, self._call_function, self._check_limits
-        )
-        self._watchful = False  # the quickest loop over the agenda will not do
-        self._machine.has_shortcuts = bool(module.quick)
-        for table, quick in zip(self._machine.tables, module.quick, strict=False):
-            table.quick = quick
-        self._track()
+    def __init__(self, plan: Plan, *, traced: bool = False) -> None:
+        self.module = HandlerModule(plan, traced=traced)
+
+    @cached_property
+    def namespace(self) -> Namespace:
+        from hybrid.python_engine.interpreter.namespace import Namespace  # pure rules do not pay for this
+
+        return Namespace(self.module)
+
+    def new_engine(self, trace: Tracer | None = None) -> PythonEngine:
+        return PythonEngine(self if trace is None else PythonHandler(self.module.plan, traced=True), trace)
+
+
+class PythonEngine:
+    name = "python"
+
+    def __init__(self, handler: PythonHandler, trace: Tracer | None) -> None:
+        self._handler = handler
+        self._module = module = handler.module
+        self.plan = module.plan
+        self.limits = NO_LIMITS
+        self._machine = Machine(self.plan, module.new_tables(), module.key_functions, self._call_function)
+        self._machine.trace = partial(self._report, trace) if trace else None
+        self._machine.direct_wake = wake_directly if self._machine.has_direct_firings else None
+        self._unnamed = count(1)
+        self._tracker = Tracker(self._machine, [])
+        self._paused: weakref.ref[Answers] | None = None  # the answers of which the store shows one
 
     def add(self, name: str, /, *args: Value, by: Labels = None) -> None:
-        kind = self._kinds.get((name, len(args))) if isinstance(name, str) else None
+        kind = self.plan.kind_numbers.get((name, len(args))) if isinstance(name, str) else None
         if kind is None:
-            self._refuse_constraint(name, len(args))
-        self._input(self._module.posts[kind], tuple(map(self._import, args)), by)
+            raise unknown_constraint_error(self.plan, name, len(args))
+        self._transact(post_input, by, (self._module.posts[kind], tuple(map(self._import, args))))
 
     def equal(self, left: Value, right: Value, /, by: Labels = None) -> None:
-        s = self._machine
-        if not (
-            s.swift
-            and type(left) is Cell
-            and left.owner is s
-            and type(root := left.val) is Cell
-            and (type(right) is int or type(right) is str)
-            and (type(by).__hash__ is _BY_IDENTITY or type(by) is str or type(by) is int)
-            and by is not None
-            and by not in s.labels
-            and s.conflict is None
-            and not s.busy
-            and (mark := len(s.trail)) - s.linked <= s.slack + LEAST_SLACK
-        ):
-            self._input(equate, (self._import(left), self._import(right)), by)
-            return
-        # The rest is `_input`, cut short for what a search does: a new label for a variable's value.
-        s.floor = floor = s.serial
-        frames = len(s.frames)
-        label = Label()
-        label.value = by
-        label.frame = s.first_frame + frames
-        label.alone = True
-        label.premises = NO_PREMISES
-        label.left = left
-        label.right = right
-        label.root = root
-        try:
-            s.busy = s.recording = True
-            s.trail.append(label)
-            s.labels[by] = label
-            s.frames.append((label, mark))
-            root.val = right
-            if root.others:
-                for member in root.others:
-                    member.val = right
-            k = None
-            for c in root.watch:
-                if c.live:
-                    quick = c.table.quick
-                    if stop := quick(s, c, DEEPEST):
-                        stop.append((root.watch, c))
-                        k = go_on_from(s, stop, None)
-                        break
-            s.firings += len(s.trail) - mark - 1
-            if self._watchful:
-                self._work(k)
-            else:
-                while k:
-                    k = k[0](s, k)
-            s.busy = False
-        except BaseException as error:
-            try:
-                self._abort((mark, floor, frames, None, None, 0), error)
-            finally:
-                self._return_to((mark, floor, frames, None, None, 0))
+        self._transact(post_equation, by, (self._import(left), self._import(right)))
 
     def delete(self, *labels: Labels) -> None:
-        s = self._machine
-        if s.busy:
-            self._meet_open_call()
-        frames = s.frames
-        if frames and len(labels) == 1:
-            newest, mark = frames[-1]
-            s.recording = True
-            if (
-                type(newest) is Label
-                and newest.value is labels[0]
-                and newest.frame + 1 == s.first_frame + len(frames)
-            ):
-                try:
-                    undo(s, mark)
-                except BaseException:
-                    drop_indexes(s)
-                    self._pop(len(frames) - 1)
-                    raise
-                del frames[-1]
-                s.conflict = s.suspended = None
-                return
-        doomed = [s.labels[label] for label in label_list(labels) if label in s.labels]
-        if not doomed:
-            return
-        frame = min(label.frame for label in doomed) - s.first_frame
-        if frame >= 0 and frames_rest_on(s, frame, set(doomed)):
-            self._pop(frame)
-        else:
-            self._delete_by_dependency(doomed)
+        if not (len(labels) == 1 and pop_newest(self._machine, labels[0])):
+            self._transact(delete_labels, label_list(labels), None)
 
     def is_consistent(self) -> bool:
         return self._machine.conflict is None
 
     def explanation(self) -> frozenset[Hashable]:
-        flesh_out(self._machine)
+        make_deferred_records(self._machine)
         conflict = self._machine.conflict
         return frozenset() if conflict is None else labels_behind(conflict)
 
     def is_bound(self, variable: Var, /) -> bool:
-        if type(variable) is Cell and variable.owner is self._machine:
-            return type(variable.val) is not Cell
-        return not isinstance(self._import(variable), Var)
+        term = self._import(variable)
+        return type(term) is not Cell or type(term.val) is not Cell
 
     def value(self, term: Value, /) -> Value:
-        if type(term) is Cell and term.owner is self._machine and type(term.val) is int:
-            return term.val
         return self._export(self._import(term))
 
     def constraints(self) -> list[Term]:
@@ -177,58 +112,153 @@ class RuleStore(Store):
     def labels(self) -> frozenset[Hashable]:
         return frozenset(self._machine.labels)
 
-    def _new_variable(self, name: str) -> Var:
-        cell = fresh(self._machine)
-        cell.name = name
-        cell.owner = self._machine
-        return cell
+    def new_variable(self, name: str | None, /) -> Var:
+        return self._publish(fresh(self._machine), name)
 
-    def _derivation(self, question: Question, /, *subjects: Value) -> list[Node]:
-        flesh_out(self._machine)
-        return derive(self._machine, question, [*map(self._import, subjects)], self._publish_itself)
+    def start(self) -> None:
+        if self.plan.program.startup or self.plan.prolog_uses:
+            self._start_prolog()
 
-    def _delete_on_trial(self, look: Callable[[], NoReturn], /, *labels: Hashable) -> None:
-        if self._machine.busy:
-            self._meet_open_call()
-        self._delete_by_dependency([self._machine.labels[label] for label in labels], look)
+    def operators(self) -> Operators:
+        program, session = self.plan.program, self._machine.session
+        added = set(session.operators.all()) - set(program.shared_operators.all()) if session else ()
+        return program.operators.extended(added)
 
-    def _track(self, *variables: Var) -> None:
+    def run(self, goal: Value, by: Labels, /) -> None:
+        function, data = self._task_of(goal)
+        self._transact(post_input, by, (function, (data,)))
+
+    def answers(
+        self, goal: Value, by: Labels, named: Mapping[str, Value], /, *, keep_failure: bool = False
+    ) -> Answers:
+        self._start_prolog()
+        return self._each_answer(*self._task_of(goal), by, named, keep_failure)
+
+    def derivation(self, question: Question, /, *subjects: Value) -> list[Node]:
+        make_deferred_records(self._machine)
+        return derive(self._machine, question, [*map(self._import, subjects)], self._publish)
+
+    def delete_on_trial(self, look: Callable[[], NoReturn], /, *labels: Hashable) -> None:
+        self._transact(delete_labels, labels, look)
+
+    def track(self, *variables: Var) -> None:
         self._tracker = Tracker(self._machine, [self._import(variable) for variable in variables])
 
-    def _newly_bound(self, first_rank: int, /) -> list[int]:
-        flesh_out(self._machine)
+    def newly_bound(self, first_rank: int, /) -> list[int]:
+        make_deferred_records(self._machine)
         return self._tracker.newly_bound(first_rank)
 
-    def _reasons(self, place: int, /) -> tuple[list[int], list[Hashable]]:
-        flesh_out(self._machine)
+    def reasons(self, place: int, /) -> tuple[list[int], list[Hashable]]:
+        make_deferred_records(self._machine)
         return self._tracker.reasons(place)
 
-    def _firings(self) -> int:
+    def firings(self) -> int:
         return self._machine.firings
 
-    def _apply_limits(self) -> None:
+    def set_limits(self, limits: Limits, /) -> None:
+        self.limits = self._machine.limits = limits
+        self._machine.limited = limits != NO_LIMITS
+
+    def _transact(self, call: Callable[..., None], labels: object, argument: object) -> None:
+        """Makes one of the calls in transactions.py, and takes it back if it raises."""
         s = self._machine
-        s.limited = min(self._deadline, self._firing_limit) < math.inf
-        self._watchful = s.limited or s.session is not None
+        if s.call:
+            self._meet_open_call()
+        try:
+            call(s, labels, argument)
+        except BaseException as error:
+            try:
+                roll_back(s)
+                self._module.reraise(error, s.position)
+            finally:
+                roll_back(s)  # Ctrl-C may have stopped the first
+
+    def _each_answer(
+        self, function: TaskFunction, data: Value, by: Labels, named: Mapping[str, Value], keep_failure: bool
+    ) -> Answers:
+        s = self._machine
+
+        def generate() -> Answers:
+            label_list((by,))  # refuses a bad label, also where there is no answer
+            if s.call:
+                self._meet_open_call()
+            if s.conflict is not None:
+                return
+            try:
+                cause = open_input(s, by)
+                if not keep_failure:
+                    push_choice_point(s, _NO_MORE_ANSWERS)
+                work(s, (function, None, cause, data))
+                if s.conflict is not None:
+                    close_input(s, cause)
+                while s.conflict is None and (keep_failure or s.choice_points):
+                    answer = {name: self.value(variable) for name, variable in named.items()}
+                    self._paused = itself
+                    try:
+                        yield answer
+                    except GeneratorExit:
+                        close_input(s, cause)
+                        return
+                    finally:
+                        self._paused = None
+                    if not s.choice_points:
+                        break
+                    work(s, BACKTRACK)
+            except BaseException as error:
+                self._module.reraise(error, s.position)
+            finally:
+                roll_back(s)
+
+        answers = generate()
+        itself = weakref.ref(answers)
+        return answers
+
+    def _meet_open_call(self) -> None:
+        """One that only shows an answer ends there, and keeps it."""
+        answers = self._paused and self._paused()
+        if not answers:
+            raise reentry_error()
+        answers.close()
+
+    def _task_of(self, goal: Value) -> tuple[TaskFunction, Value]:
+        goal = self._import(goal)
+        inputs = plain_inputs(self._module, goal)
+        if inputs is not None:
+            return post_inputs, inputs
+        self._start_prolog()
+        return post_goal, goal
+
+    def _start_prolog(self) -> None:
+        """Sets up the interpreter and runs the handler's directives, unless that is done."""
+        from hybrid.python_engine.interpreter.session import Session
+
+        s = self._machine
+        if s.session is None:
+            s.direct_wake = None
+            s.session = Session(s, self._handler.namespace)
+            for directive in self.plan.program.startup:
+                obey(directive, self._answers_of_directive)
+
+    def _answers_of_directive(self, goal: Value) -> Answers:
+        return self._each_answer(post_goal, self._machine.session.copy(goal), None, {}, keep_failure=False)
 
     def _import(self, term: Value) -> Value:
-        if type(term) is int or type(term) is str or self._owns(term):
-            return term
-        return import_term(term, self._owns)
+        is_ready = term.owner is self._machine if type(term) is Cell else type(term) in EXACT
+        return term if is_ready else import_term(term, self._owns)
 
     def _owns(self, variable: Var) -> bool:
         return type(variable) is Cell and variable.owner is self._machine
 
     def _export(self, term: Value) -> Value:
         term = deref(term)
-        return term if type(term) is int or type(term) is str else export_term(term, deref, self._publish)
+        if type(term) is int or type(term) is str:
+            return term
+        return export_term(term, deref, lambda root: self._publish(root.eldest or root))
 
-    def _publish(self, root: Cell) -> Var:
-        return self._publish_itself(root.eldest or root)
-
-    def _publish_itself(self, cell: Cell) -> Var:
+    def _publish(self, cell: Cell, name: str | None = None) -> Var:
+        """Lets users hold the variable."""
         if not hasattr(cell, "owner"):
-            cell.name = self._next_name()
+            cell.name = f"_G{next(self._unnamed)}" if name is None else name
             cell.owner = self._machine
         return cell
 
@@ -238,113 +268,6 @@ class RuleStore(Store):
         result = function(*map(self._export, args))
         return self._import(result) if for_value else bool(result)
 
-    def _meet_open_call(self) -> None:
-        self._refuse_reentry()
-
-    def _input(self, function: TaskFunction, args: tuple[Value, ...], by: Labels) -> None:
-        s = self._machine
-        labels = (by,) if by is not None and type(by).__hash__ is _BY_IDENTITY else label_list((by,))
-        start = self._prepare(labels)
-        try:
-            cause = open_input(s, labels)
-            k: Task = (function, None, cause) + args  # noqa: RUF005 (unpacking is slower)
-            if s.conflict is not None:
-                s.waiting += tasks_of(function(s, k)) if function is post_inputs else [k]
-            elif self._watchful:
-                self._work(k)
-                cut(s, 0)
-            else:
-                while k:
-                    k = k[0](s, k)
-            if type(cause) is Label:
-                cause.alone = True
-            s.busy = False
-        except BaseException as error:
-            try:
-                self._abort(start, error)
-            finally:
-                self._return_to(start)
-
-    def _prepare(self, labels: Sequence[Hashable]) -> Start:
-        s = self._machine
-        if s.busy:
-            self._meet_open_call()
-        if labels and s.conflict is None:
-            if len(s.trail) - s.linked > s.slack + LEAST_SLACK:
-                finish_regardless(index, s)
-            s.in_frame = True
-            s.swift = s.has_shortcuts and not s.has_indexes and s.session is None
-        else:
-            finish_regardless(commit, s)
-            s.in_frame = s.swift = False
-        s.floor = s.serial
-        return len(s.trail), s.floor, len(s.frames), s.conflict, s.suspended, len(s.waiting)
-
-    def _abort(self, start: Start, error: BaseException) -> NoReturn:
-        self._return_to(start)
-        self._module.reraise(error, self._machine.position)
-
-    def _return_to(self, start: Start) -> None:
-        """Rolls back the open call, if any. So it can be repeated, should Ctrl-C come during a roll-back."""
-        s = self._machine
-        if s.busy:
-            mark, floor, frames, s.conflict, s.suspended, waiting = start
-            roll_back_to(s, mark, floor)
-            del s.frames[frames:], s.waiting[waiting:]
-            s.busy = False
-
-    def _work(self, k: Task) -> None:
-        s = self._machine
-        if monotonic() > self._deadline:
-            self._check_limits()
-        work(s, k)
-        if s.firings > self._firing_limit:
-            self._check_limits()
-
-    def _pop(self, frame: int) -> None:
-        s = self._machine
-        mark = s.frames[frame][1]
-        s.recording = True
-        try:
-            undo(s, mark)
-        except BaseException:  # a pop runs no rule, so it is finished before Ctrl-C is passed on
-            drop_indexes(s)
-            undo(s, mark)
-            raise
-        finally:
-            del s.frames[frame:]
-            s.conflict = s.suspended = None
-
-    def _delete_by_dependency(self, labels: list[Label], look: Callable[[], NoReturn] | None = None) -> None:
-        s = self._machine
-        finish_regardless(commit, s)
-        deletion = Deletion(s, labels)
-        before = s.conflict, s.suspended, s.waiting
-        s.floor = floor = s.serial
-        s.in_frame = s.swift = False
-        s.slack = 0
-
-        def roll_back() -> None:
-            roll_back_to(s, 0, floor)
-            deletion.revert()
-            s.conflict, s.suspended, s.waiting = before
-            s.busy = s.deleting = False
-
-        try:
-            s.busy = s.deleting = True
-            self._work(deletion.apply())
-            cut(s, 0)
-            if look:
-                look()
-            s.busy = s.deleting = False
-            deletion.release()
-        except BaseException as error:
-            if not s.busy:
-                deletion.release()
-                raise
-            try:
-                roll_back()
-                self._module.reraise(error, s.position)
-            finally:
-                if s.busy:
-                    roll_back()
+    def _report(self, trace: Tracer, rule: RulePlan, arguments: tuple[tuple[Value, ...], ...]) -> None:
+        heads = zip(rule.source.heads, arguments, strict=True)
+        trace(rule.source, [Term(head.name, *map(self._export, args)) for head, args in heads])

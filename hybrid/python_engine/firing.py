@@ -1,4 +1,4 @@
-"""Records a firing, and keeps the propagation history."""
+"""Records a firing, and what it reads."""
 
 from __future__ import annotations
 
@@ -6,14 +6,14 @@ from collections.abc import Iterable, Sequence
 
 from hybrid.compiler.plan import RulePlan
 from hybrid.language.terms import Term, Value
+from hybrid.python_engine.deferred import make_deferred_records
 from hybrid.python_engine.forest import readings
+from hybrid.python_engine.history import Heads, remember
 from hybrid.python_engine.premises import causes_of, claims_of_match
-from hybrid.python_engine.records import Cause, Claim, Firing, Propagation, Reading
-from hybrid.python_engine.sketches import flesh_out
-from hybrid.python_engine.state import Cell, Constraint, Machine
-from hybrid.python_engine.tables import by_id, discard, remove
+from hybrid.python_engine.records import Cause, Claim, Firing, Propagation, Reading, new_firing
+from hybrid.python_engine.state import Cell, Machine
+from hybrid.python_engine.tables import discard, remove
 
-Heads = tuple[Constraint, ...]
 _RECENT = 64  # a loop in a body reads the same again and again
 
 
@@ -30,11 +30,7 @@ def fire(s: Machine, rule: RulePlan, heads: Heads, terms_read: tuple[Value, ...]
         if not premises:
             _fire_for_good(s, rule, heads)
             return None
-    firing = Firing()
-    firing.rule = rule
-    firing.heads = heads
-    firing.reads = reads
-    firing.premises = premises
+    firing = new_firing(rule, heads, reads, premises)
     s.trail.append(firing)
     for head in rule.removed:
         remove(heads[head])
@@ -60,7 +56,7 @@ def rely(s: Machine, firing: Cause, *terms: Value) -> None:
 def rest_on(s: Machine, firing: Cause, claims: Iterable[Claim]) -> None:
     if not (isinstance(firing, Firing) and s.recording):
         return
-    flesh_out(s)
+    make_deferred_records(s)
     more = [
         claim
         for claim in dict.fromkeys(claims)
@@ -75,39 +71,11 @@ def rest_on(s: Machine, firing: Cause, claims: Iterable[Claim]) -> None:
         firing.premises = None
 
 
-def _entry(rule: RulePlan, heads: Heads) -> tuple[Constraint, tuple[int, ...]]:
-    """The youngest head holds the entry, so a constraint's history is bounded and goes with it."""
-    if len(heads) == 2:
-        first, second = heads
-        return (first if first.id > second.id else second), (rule.number, first.id, second.id)
-    return max(heads, key=by_id), (rule.number, *map(by_id, heads))
-
-
-def has_fired(rule: RulePlan, heads: Heads) -> bool:
-    holder, entry = _entry(rule, heads)
-    return holder.history is not None and entry in holder.history
-
-
 def propagate(s: Machine, rule: RulePlan, heads: Heads) -> None:
     """Enters a permanent firing in the history."""
-    holder, entry = _entry(rule, heads)
-    if holder.id <= s.floor:
-        s.trail.append(Propagation(rule, heads))
-    _enter(holder, entry)
-
-
-def remember(rule: RulePlan, heads: Heads) -> None:
-    _enter(*_entry(rule, heads))
-
-
-def _enter(holder: Constraint, entry: tuple[int, ...]) -> None:
-    if holder.history is None:
-        holder.history = {entry}
+    for c in heads:
+        if c.id > s.floor:
+            break
     else:
-        holder.history.add(entry)
-
-
-def forget(rule: RulePlan, heads: Heads) -> None:
-    holder, entry = _entry(rule, heads)
-    if holder.history is not None:
-        holder.history.discard(entry)
+        s.trail.append(Propagation(rule, heads))
+    remember(rule, heads)

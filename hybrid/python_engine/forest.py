@@ -16,11 +16,18 @@ def other_end(edge: Edge, cell: Cell) -> Value:
     return edge.right if edge.left is cell else edge.left
 
 
-def reroot(cell: Cell) -> None:
+def add_to_forest(edge: Edge) -> None:
+    """Hangs the tree of its left side below its right side."""
+    if edge.left.edge is not None:
+        _reroot(edge.left)
+    edge.left.edge = edge
+
+
+def _reroot(cell: Cell) -> None:
     """Makes the variable the top of its tree."""
     turned: list[tuple[Cell, Edge | None]] = [(cell, None)]
     while (edge := cell.edge) is not None:
-        cell = edge.right if edge.left is cell else edge.left
+        cell = other_end(edge, cell)
         turned.append((cell, edge))
     try:
         _turn(turned)
@@ -38,7 +45,7 @@ def path_to_top(term: Value) -> list[Edge]:
     path = []
     while type(term) is Cell and (edge := term.edge) is not None:
         path.append(edge)
-        term = edge.right if edge.left is term else edge.left
+        term = other_end(edge, term)
     return path
 
 

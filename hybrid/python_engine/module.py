@@ -9,7 +9,7 @@ from hybrid.compiler.plan import Plan
 from hybrid.compiler.to_python.emitter import PythonEmitter
 from hybrid.language.program import Position
 from hybrid.language.prolog_errors import GoalError, evaluation_error
-from hybrid.python_engine.state import KeyFunction, TaskFunction
+from hybrid.python_engine.state import KeyFunction, Table, TaskFunction
 
 
 class HandlerModule:
@@ -23,9 +23,11 @@ class HandlerModule:
         self._namespace: dict[str, Any] = dict(emitter.constants)
         exec(compile(self.source, "<generated handler>", "exec"), self._namespace)
         self.posts: list[TaskFunction] = self._namespace["POSTS"]
-        self.wakes: list[TaskFunction] = self._namespace["WAKES"]
-        self.quick: list[object] = self._namespace["QUICK"]
         self.key_functions: list[KeyFunction] = self._namespace["KEYS"]
+
+    def new_tables(self) -> list[Table]:
+        parts = zip(self.plan.kinds, self._namespace["WAKES"], self._namespace["DIRECT_FIRINGS"], strict=True)
+        return [Table(*each) for each in parts]
 
     def reraise(self, error: BaseException, interpreted: Position | None) -> NoReturn:
         """Raises an error again. One from a goal names its rule, or else the goal last interpreted."""

@@ -17,13 +17,13 @@ def _is_settled(cell: Cell) -> bool:
 
 
 class Tracker:
-    """See `Store._track`."""
+    """See `Engine.track`."""
 
     def __init__(self, s: Machine, cells: list[Cell]) -> None:
         self._s = s
-        self._cells = cells
+        self._cells = cells  # by place
         self._places = {cell: place for place, cell in reversed(list(enumerate(cells)))}
-        self._ranks: dict[Cell, int] = {}
+        self._ranks: dict[Cell, int] = {}  # the order in which they were bound
 
     def newly_bound(self, first_rank: int) -> list[int]:
         s, places = self._s, self._places

@@ -1,14 +1,17 @@
 """The derivation graph, and the other entries of the trail.
 
 A record rests on its premises and falls with any of them. Constraints and edges hang on one record, their
-cause; a cause of None is permanent. Going forward, a record only notes what its premises can be worked out
-from. `dependents` and `undone` are set when it is indexed, which a search that only pops never needs.
+cause; a cause of None is permanent. The labels that a record can be traced back to are what the paper calls
+its justification. Going forward, a record only notes what its premises can be worked out from. `dependents`
+and `undone` are set when it is linked, which a search that only pops never needs.
+
+The commonest classes have no __init__: calling a function that makes one is much quicker.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from hybrid.compiler.plan import RulePlan
 from hybrid.language.terms import Value
@@ -18,9 +21,9 @@ from hybrid.python_engine.state import Cell, Constraint
 class Record:
     __slots__ = ("dependents", "premises", "undone")
 
-    premises: list[Record] | None  # None until worked out
-    dependents: list[Record | Constraint | Edge]
-    undone: bool
+    premises: list[Record] | None  # what it rests on; None until worked out
+    dependents: list[Record | Constraint | Edge]  # what rests on it
+    undone: bool  # a deletion or a pop has taken it back
 
 
 Cause: TypeAlias = Record | None
@@ -28,19 +31,20 @@ Cause: TypeAlias = Record | None
 Claim: TypeAlias = Record | Constraint | tuple[Value, Value]
 
 
-class Label(Record):
-    __slots__ = ("alone", "frame", "left", "right", "root", "value")
+def stands(cause: Cause) -> bool:
+    return cause is None or not cause.undone
 
-    value: Hashable
+
+class Label(Record):
+    __slots__ = ("alone", "frame", "value")
+
+    value: Hashable  # as the user gave it
     frame: int  # the number of the frame that first used it
-    alone: bool  # some input has just this label
-    root: Cell | None  # if it is a sketch of the input `left = right`, the class that this bound
-    left: Cell
-    right: Value
+    alone: bool  # some input has just this label, so it stays in use until it is deleted
 
 
 class Joint(Record):
-    """An input with several labels."""
+    """An input with several labels, which are its premises."""
 
     __slots__ = ()
 
@@ -49,7 +53,7 @@ class Firing(Record):
     __slots__ = ("heads", "reads", "rule")
 
     rule: RulePlan
-    heads: tuple[Constraint, ...]
+    heads: tuple[Constraint, ...]  # in the rule's order
     reads: Sequence[Claim]  # by its guard and its body
 
 
@@ -61,21 +65,24 @@ class Check(Record):
 
     __slots__ = ("cause", "left", "right", "serial")
 
-    left: Value
+    left: Value  # as it was posted; both sides are None for `fail`
     right: Value
-    cause: Cause
-    serial: int  # set when indexed
+    cause: Cause  # what posted it
+    serial: int  # set when it is linked: checks are posted again in this order
 
 
 class Edge:
-    """An equation of the proof forest. `left` was an unbound variable, and `root` the root of its class."""
+    """An equation of the proof forest."""
 
     __slots__ = ("cause", "left", "right", "root")
 
-    left: Cell
-    right: Value
-    root: Cell
-    cause: Cause
+    left: Cell  # the side that was an unbound variable
+    right: Value  # the other side, as it was posted
+    root: Cell  # of the class of `left`, until then
+    cause: Cause  # what posted it
+
+
+_Edge = TypeVar("_Edge", bound=Edge)
 
 
 class Binding(Edge):
@@ -84,27 +91,44 @@ class Binding(Edge):
     __slots__ = ()
 
 
-class ShortcutBinding(Binding):
-    """On the trail, it also stands for its cause, a firing or a label. See sketches.py."""
-
-    __slots__ = ()
-
-
-class ShortcutCheck(Check):
-    """Likewise."""
-
-    __slots__ = ()
-
-
 class Union(Edge):
-    """Joined the class to that of `winner`, whose former state it keeps."""
+    """Joined the class to another."""
 
     __slots__ = ("eldest", "size", "watch", "winner")
 
-    winner: Cell
-    size: int
+    winner: Cell  # the root of both from now on. The rest is its former state:
+    size: int  # the length of its `others`
     watch: list[Constraint]
     eldest: Cell | None
+
+
+def new_firing(
+    rule: RulePlan, heads: tuple[Constraint, ...], reads: Sequence[Claim], premises: list[Record] | None
+) -> Firing:
+    firing = Firing()
+    firing.rule = rule
+    firing.heads = heads
+    firing.reads = reads
+    firing.premises = premises
+    return firing
+
+
+def new_check(left: Value, right: Value, cause: Cause) -> Check:
+    check = Check()
+    check.left = left
+    check.right = right
+    check.cause = cause
+    check.premises = None
+    return check
+
+
+def new_edge(kind: type[_Edge], left: Cell, right: Value, root: Cell, cause: Cause) -> _Edge:
+    edge = kind()
+    edge.left = left
+    edge.right = right
+    edge.root = root
+    edge.cause = cause
+    return edge
 
 
 class Reading:

@@ -1,4 +1,4 @@
-"""The data of a running store.
+"""The data of a running store. docs/architecture.md has a glossary.
 
 Variables. Equal variables form a class, and each points straight at the class's root, or at its value once
 it has one. Apart from that, the equations that did the joining form a proof forest.
@@ -8,20 +8,22 @@ returns the task to run next, so depth costs heap and no stack, and a conflict c
 The owner is the constraint or the record without which the task is void.
 
 Trail. Changes are listed so that they can be undone: all of them if they rest on a label, otherwise only
-those to objects older than `floor`, which is when the call or the newest choice began. Ctrl-C can land
+those to objects older than `floor`, which is when the call or the newest choice point began. Ctrl-C can land
 between any two steps, so an entry is listed before its change is made, and undoing it twice does no harm.
 
-These classes have no __init__ because calling one would double the cost of making them.
+Cell and Constraint have no __init__, because calling one would double the cost of making them.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from hybrid.compiler.plan import Kind, Plan, RulePlan
 from hybrid.language.program import Position
 from hybrid.language.terms import Value, Var
+from hybrid.store.engine import NO_LIMITS
 
 if TYPE_CHECKING:
     from hybrid.python_engine.records import Cause, Claim, Edge, Label, Record
@@ -29,10 +31,16 @@ if TYPE_CHECKING:
 Task: TypeAlias = Any  # a tuple as described above, or None for no more work
 TaskFunction: TypeAlias = Callable[["Machine", Task], Task]
 KeyFunction: TypeAlias = Callable[[tuple[Value, ...]], Hashable]
+Buckets: TypeAlias = dict[Hashable, list["Constraint"]]
 # Calls a user's function on terms, for its value as a term or for its truth.
 Caller: TypeAlias = Callable[[Callable[..., object], tuple[Value, ...], bool], Value]
 
-LISTED, DROPPED, NEVER_STORED = range(3)
+# Where a constraint is listed. A removed one stays in its lists until one of them is swept.
+LISTED = 0  # in its table and in all its watch lists
+DROPPED = 1  # since its removal, some list has let go of it
+NEVER_STORED = 2  # in none: a rule removed it while it was still new
+
+by_id = attrgetter("id")
 
 
 class Cell(Var):
@@ -45,147 +53,127 @@ class Cell(Var):
 
     val: Value  # the value, or the root of the class
     edge: Edge | None  # towards the top of the proof tree
-    links: list[Edge] | None  # every indexed edge that ends here, some perhaps undone
+    links: list[Edge] | None  # every linked or permanent edge that ends here, some perhaps undone
     own: list[Constraint]  # the constraints that watch this variable, oldest first, some perhaps removed
-    serial: int
+    serial: int  # when it was made
     owner: Machine  # set only once a user holds the variable
     # Valid in a root:
     watch: list[Constraint]  # as `own`, for the whole class
-    others: list[Cell] | None
-    eldest: Cell | None  # None for the root itself
+    others: list[Cell] | None  # the class's other members
+    eldest: Cell | None  # the member that users see in place of all; None for the root itself
 
 
 class Constraint:
     __slots__ = (
-        "args",
-        "cause",
-        "history",
-        "id",
-        "keys",
-        "listing",
-        "live",
-        "never_woken",
-        "root",
-        "shortcut",
-        "table",
+        *("args", "cause", "cells", "history", "id", "keys"),
+        *("listing", "live", "never_woken", "removed_by", "root", "table"),
     )
 
-    args: tuple[Value, ...]
-    id: int
-    cause: Cause
-    table: Table
+    args: tuple[Value, ...]  # as they were posted, without later bindings
+    cells: list[Cell]  # only for direct firing: `args`, each in a Cell, so that `.val` needs no test first
+    id: int  # its serial number: a higher one is newer
+    cause: Cause  # the record that it rests on
+    table: Table  # that of its kind
     live: TaskFunction | None  # its kind's wake-up while it is in the store: one test for kind and life
-    listing: int  # DROPPED if, since its removal, some list has let go of it
-    keys: Sequence[Hashable] | None  # where it is filed in each of its table's indexes, if that can change
-    never_woken: bool  # see plan.NotInHistory
+    listing: int  # LISTED, DROPPED or NEVER_STORED
+    keys: Sequence[Hashable]  # where it is filed in each of its table's indexes
+    never_woken: bool  # it is ground and older than any label; see plan.NotInHistory
     history: set[tuple[int, ...]] | None  # the propagations of which it is the youngest head
-    root: Cell | None  # these two are set while a sketch has removed it
-    shortcut: tuple[RulePlan, Any, Any]
+    # Valid while a deferred firing has removed it:
+    removed_by: tuple[RulePlan, Any, Any]  # its rule, and the two plan.Sides, that which it bound first
+    root: Cell | None  # of the class that it bound, or None if both sides had values
 
 
 class Table:
-    """The constraints of one kind. Indexes are caches, built when a lookup first needs them."""
+    """The constraints of one kind."""
 
-    __slots__ = ("indexes", "kind", "members", "quick", "sweep_at", "wake", "watched")
+    __slots__ = ("fire_directly", "indexes", "kind", "members", "sweep_at", "wake", "watched")
 
-    def __init__(self, kind: Kind, wake: TaskFunction) -> None:
+    def __init__(self, kind: Kind, wake: TaskFunction, fire_directly: Any = None) -> None:
         self.kind = kind
-        self.wake = wake
-        self.quick: Any = None  # see sketches.py
-        self.watched = kind.watched
+        self.wake = wake  # generated: activates one of them again
+        self.fire_directly = fire_directly  # generated; see direct_firing.py
+        self.watched = kind.watched  # here too, where it is quicker to read
         self.members: list[Constraint] = []  # in no order, some perhaps removed
-        self.sweep_at = 0
-        self.indexes: list[tuple[KeyFunction, dict[Hashable, list[Constraint]]]] = []
+        self.sweep_at = 0  # the length of `members` at which to drop removed ones
+        self.indexes: list[tuple[KeyFunction, Buckets]] = []  # those that a lookup has needed so far
+
+    def live_members(self) -> list[Constraint]:
+        """Oldest first."""
+        return sorted({c for c in self.members if c.live}, key=by_id)
+
+
+class Before(NamedTuple):
+    """What a call without a frame may change beside the trail. It begins with the trail committed."""
+
+    floor: int  # the newest serial number
+    conflict: Record | None  # the one that it met
+    suspended: Task  # the agenda at that conflict
+    waiting: int  # how many inputs were waiting
+    revert: Callable[[], None] | None  # takes back what a deletion has done
 
 
 class Machine:
+    """All the state of one store."""
+
     __slots__ = (
-        "busy",
-        "call_function",
-        "check_limits",
-        "choice_points",
-        "conflict",
-        "deleting",
-        "firings",
-        "first_frame",
-        "fleshed",
-        "floor",
-        "frames",
-        "guarding",
-        "has_indexes",
-        "has_shortcuts",
-        "in_frame",
-        "indexes",
-        "key_functions",
-        "labelled",
-        "labels",
-        "limited",
-        "linked",
-        "plan",
-        "position",
-        "recording",
-        "serial",
-        "session",
-        "slack",
-        "stale",
-        "suspended",
-        "swift",
-        "tables",
-        "trace",
-        "trail",
-        "waiting",
-        "wakes_by_kind",
+        *("call", "call_function", "choice_points", "conflict", "deferred_from", "deleting", "direct_wake"),
+        *("firings", "first_frame", "floor", "frames", "guarding", "has_direct_firings", "has_indexes"),
+        *("in_frame", "indexes", "key_functions", "labelled", "labels", "limited", "limits", "linked"),
+        *("plan", "position", "recording", "serial", "session", "slack", "stale", "suspended", "tables"),
+        *("trace", "trail", "waiting", "wakes_by_kind"),
     )
 
     def __init__(
-        self,
-        plan: Plan,
-        wakes: list[TaskFunction],
-        key_functions: list[KeyFunction],
-        call_function: Caller,
-        check_limits: Callable[[], None],
+        self, plan: Plan, tables: list[Table], key_functions: list[KeyFunction], call_function: Caller
     ) -> None:
         self.plan = plan
-        self.key_functions = key_functions
-        self.call_function = call_function
-        self.check_limits = check_limits
-        self.trace: Callable[[RulePlan, tuple[tuple[Value, ...], ...]], None] | None = None
-        self.tables = [Table(kind, wake) for kind, wake in zip(plan.kinds, wakes, strict=True)]
-        self.indexes: list[dict[Hashable, list[Constraint]] | None] = [None] * len(plan.indexes)
-        self.has_indexes = False
-        self.serial = 0  # of the newest variable or constraint
-        self.firings = 0
-        self.labels: dict[Hashable, Label] = {}
+        self.wakes_by_kind = plan.wakes_by_kind  # the plan works this out anew each time
+        self.has_direct_firings = any(table.fire_directly for table in tables)  # never while tracing
+        self.call_function = call_function  # converts terms on the way to a user's function and back
+        self.trace: Callable[[RulePlan, tuple[tuple[Value, ...], ...]], None] | None = None  # of each firing
 
-        self.conflict: Record | None = None
+        self.tables = tables  # by the number of their kind
+        self.key_functions = key_functions  # by the number of their index
+        self.indexes: list[Buckets | None] = [None] * len(plan.indexes)  # None until a lookup needs it
+        self.has_indexes = False  # some index exists, so a binding must refile its watchers
+        self.serial = 0  # of the newest variable or constraint
+        self.firings = 0  # so far, undone ones included
+        self.limits = NO_LIMITS  # on time and firings
+        self.limited = False  # some limit is set
+
+        self.labels: dict[Hashable, Label] = {}  # those in use
+        self.labelled = False  # some label has ever been used
+        self.recording = False  # some label is in use, so firings and equations may need records
+
+        self.conflict: Record | None = None  # the equation or `fail` that made the store inconsistent
         self.suspended: Task = None  # the agenda at the conflict
         self.waiting: list[Task] = []  # inputs that came after it
 
-        self.trail: list[Any] = []
-        self.floor = 0
-        self.fleshed = 0  # so many entries are no sketches
-        self.linked = 0  # so many are known to what they rest on
-        self.slack = 0  # so many more may wait for that
+        self.trail: list[Any] = []  # see records.py and direct_firing.py for its entries
+        self.floor = 0  # a permanent change is trailed only if its object's serial number is at most this
+        self.deferred_from = 0  # no entry before this position is a deferred record
+        self.linked = 0  # so many entries are among the dependents of their premises
+        self.slack = 0  # so many more may wait for that, as a search would only pop them again
         self.frames: list[tuple[Record, int]] = []  # calls that can be popped: cause and trail length
         self.first_frame = 0  # the number of frames[0]
         self.stale: list[list[Any]] = []  # the frames and the trail of a long commit, yet to be freed
 
+        # While a call is open, where to roll it back to: the lengths of `trail` and `frames`, and any more.
+        self.call: tuple[int, int, Before | None] | None = None
+        self.in_frame = False  # the call has a frame: all that it does rests on its label
+        self.deleting = False  # the call is a deletion, so a guard waits for a value that is missing
+        # Wakes constraints in a frame. Direct firing keeps no index up to date, and leaves a trail that
+        # backtracking cannot read. So this is None from the first index or Prolog goal on.
+        self.direct_wake: TaskFunction | None = None
+
         self.session: Any = None  # the Prolog interpreter's state, once it is needed
         self.position: Position | None = None  # of the goal that it last began
-        self.choice_points: list[
-            tuple[int, int, Task]
-        ] = []  # trail length, former floor, and the task to try
+        self.choice_points: list[tuple[int, int, Task]] = []  # trail length, former floor, the alternative
         self.guarding: list[Claim] | None = None  # while it runs a guard: what that has read of the store
 
-        self.busy = False
-        self.wakes_by_kind = plan.wakes_by_kind
-        self.limited = False  # by time or firings
-        self.labelled = False  # some label has been used
-        self.recording = False  # some label is in use
-        self.in_frame = False  # the running call is a frame: all it does rests on its label
-        self.swift = False  # and there is no index to keep up, so shortcuts apply
-        self.has_shortcuts = False
-        self.deleting = False
+    def check_limits(self) -> None:
+        self.limits.check(self.firings)
 
 
 def fresh(s: Machine) -> Cell:

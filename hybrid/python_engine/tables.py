@@ -1,26 +1,30 @@
-"""Where constraints are kept and found: their table, the variables they watch, and hash indexes.
+"""Where constraints are kept: their table, and the variables that they watch.
 
-Watch lists and buckets are sorted by id. A removed constraint leaves its buckets at once, but stays in other
-lists until one is swept, so that putting it back is usually just a flag.
+Watch lists are sorted by id. A removed constraint leaves its indexes at once, but stays in other lists until
+one is swept, so that putting it back is usually just a flag.
 """
 
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Hashable, Iterable
-from operator import attrgetter
-from typing import Any
 
 from hybrid.language.terms import Term, Value
+from hybrid.python_engine.indexes import file, unfile
 from hybrid.python_engine.inspection import cells_in
 from hybrid.python_engine.records import Cause, Creation, Removal
-from hybrid.python_engine.state import DROPPED, LISTED, NEVER_STORED, Cell, Constraint, Machine, Table
+from hybrid.python_engine.state import (
+    DROPPED,
+    LISTED,
+    NEVER_STORED,
+    Cell,
+    Constraint,
+    Machine,
+    Table,
+    by_id,
+)
 
 SHORT_WATCH = 32  # a longer watch list is not scanned for partners: an index is built instead
-NEWEST = 1 << 60  # above every id
 FIRST_SWEEP = 16
-
-by_id = attrgetter("id")
 
 
 def unstored(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) -> Constraint:
@@ -34,7 +38,16 @@ def unstored(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) ->
     c.keys = ()
     c.never_woken = False
     c.listing = NEVER_STORED
+    if table.fire_directly:
+        c.cells = [arg if type(arg) is Cell else _cell_with(arg) for arg in args]
     return c
+
+
+def _cell_with(value: Value) -> Cell:
+    """It is no variable of the store, and has no other field."""
+    cell = Cell()
+    cell.val = value
+    return cell
 
 
 def store(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) -> Constraint:
@@ -47,7 +60,7 @@ def store(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) -> Co
     c.live = table.wake
     table.members.append(c)
     if len(table.members) > table.sweep_at:
-        sweep_members(table)
+        _sweep_members(table)
     c.never_woken = not s.labelled
     for position in table.watched:
         if type(args[position]) is not int:
@@ -61,9 +74,7 @@ def discard(s: Machine, c: Constraint) -> None:
     """Removes a constraint for good."""
     if c.id <= s.floor:
         s.trail.append(Removal(c))
-    c.live = None
-    if c.table.indexes:
-        unfile(c)
+    remove(c)
 
 
 def restore(s: Machine, c: Constraint) -> None:
@@ -76,7 +87,7 @@ def restore(s: Machine, c: Constraint) -> None:
         table.members.append(c)
         c.listing = LISTED
         if len(table.members) > table.sweep_at:
-            sweep_members(table)
+            _sweep_members(table)
         rewatch(s, c)
     if table.indexes:
         file(c)
@@ -87,10 +98,6 @@ def remove(c: Constraint) -> None:
         c.live = None
         if c.table.indexes:
             unfile(c)
-
-
-def live_members(table: Table) -> list[Constraint]:
-    return sorted({c for c in table.members if c.live}, key=by_id)
 
 
 def all_live(s: Machine) -> list[Constraint]:
@@ -145,76 +152,6 @@ def _sweep(constraints: list[Constraint]) -> None:
         constraints[:] = live
 
 
-def sweep_members(table: Table) -> None:
+def _sweep_members(table: Table) -> None:
     _sweep(table.members)
     table.sweep_at = 2 * len(table.members) + 4 * FIRST_SWEEP
-
-
-def file(c: Constraint) -> None:
-    keys: list[Hashable] = []
-    c.keys = keys
-    for key_of, buckets in c.table.indexes:
-        key = key_of(c.args)
-        keys.append(key)
-        bucket = buckets.get(key)
-        if bucket is None:
-            buckets[key] = [c]
-        elif bucket[-1].id < c.id:
-            bucket.append(c)
-        else:
-            bucket.insert(bisect_left(bucket, c.id, key=by_id), c)
-
-
-def unfile(c: Constraint) -> None:
-    keys = [key_of(c.args) for key_of, _ in c.table.indexes] if c.keys is None else c.keys
-    at = 0
-    for _, buckets in c.table.indexes:
-        bucket = buckets[keys[at]]
-        if len(bucket) == 1:
-            del buckets[keys[at]]
-        elif bucket[-1] is c:
-            bucket.pop()
-        else:
-            del bucket[bisect_left(bucket, c.id, key=by_id)]
-        at += 1  # noqa: SIM113 (enumerate is slower)
-
-
-def refile(watchers: list[Constraint]) -> None:
-    """Keys hold values and roots, so they change with them."""
-    for c in watchers:
-        if c.live and c.table.indexes:
-            unfile(c)
-            file(c)
-
-
-def build_index(s: Machine, number: int) -> dict[Hashable, list[Constraint]]:
-    table, key_of = s.tables[s.plan.indexes[number].kind], s.key_functions[number]
-    buckets: dict[Hashable, list[Constraint]] = {}
-    for c in live_members(table):
-        key = key_of(c.args)
-        if c.keys is not None:
-            c.keys = [*c.keys, key] if table.indexes else [key]
-        buckets.setdefault(key, []).append(c)
-    s.has_indexes = True
-    s.swift = False
-    table.indexes.append((key_of, buckets))
-    s.indexes[number] = buckets
-    return buckets
-
-
-def drop_indexes(s: Machine) -> None:
-    """For when an interrupt may have left one half changed."""
-    for table in s.tables:
-        table.indexes = []
-    s.indexes = [None] * len(s.indexes)
-    s.has_indexes = False
-
-
-def older(candidates: list[Constraint] | tuple[()], limit: int) -> Iterable[Constraint]:
-    """The candidates with an id below the limit, newest first."""
-    if not candidates or candidates[0].id >= limit:
-        return ()
-    iterator: Any = reversed(candidates)
-    if candidates[-1].id >= limit:
-        iterator.__setstate__(bisect_left(candidates, limit, key=by_id) - 1)
-    return iterator  # type: ignore[no-any-return]

@@ -1,22 +1,152 @@
-"""How a call begins, with its labels and its frame, and how it is taken back."""
+"""Adding and deleting. Each is a call that `roll_back` can take back, from wherever an error leaves it.
+
+A labelled call on a consistent store opens a frame. Nothing was left to do before it, so all it does rests on
+its label, and deleting the newest frames is popping the trail. Any other call first commits the frames.
+"""
 
 from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Hashable, Sequence
+from typing import NoReturn
 
 from hybrid.errors import HybridError
+from hybrid.language.terms import Value
+from hybrid.python_engine.agenda import work
+from hybrid.python_engine.choice_points import cut
+from hybrid.python_engine.deletion import Deletion
+from hybrid.python_engine.direct_firing import bind_directly
+from hybrid.python_engine.indexes import drop_indexes
+from hybrid.python_engine.inspection import EXACT
 from hybrid.python_engine.premises import premises_of
 from hybrid.python_engine.records import Cause, Joint, Label, Record
-from hybrid.python_engine.state import Machine, Task
-from hybrid.python_engine.tables import drop_indexes, remove
-from hybrid.python_engine.trail import undo
-from hybrid.python_engine.unification import chain
+from hybrid.python_engine.state import Before, Cell, Machine, Task, TaskFunction
+from hybrid.python_engine.tables import remove
+from hybrid.python_engine.trail import LEAST_SLACK, commit, link_trail, undo
+from hybrid.python_engine.unification import chain, equate, tasks_of
+from hybrid.store.boundary import label_list
+from hybrid.store.engine import Labels
 
-NO_PREMISES: list[Record] = []
+_BY_IDENTITY: object = object.__hash__
+_NO_PREMISES: list[Record] = []
 
 
-def finish_regardless(chore: Callable[[Machine], None], s: Machine) -> None:
+def post_input(s: Machine, by: Labels, parts: tuple[TaskFunction, tuple[Value, ...]]) -> None:
+    """Runs the task of an input, given as its function and its data."""
+    function, data = parts
+    cause = open_input(s, by)
+    _work_or_wait(s, (function, None, cause, *data))
+    close_input(s, cause)
+
+
+def post_equation(s: Machine, by: Labels, sides: tuple[Value, Value]) -> None:
+    left, right = sides
+    cause = open_input(s, by)
+    if s.in_frame and s.direct_wake and type(left) is Cell is type(left.val) and type(right) in EXACT:
+        if (k := bind_directly(s, left, right, cause)) or s.limited:
+            work(s, k)
+    else:
+        _work_or_wait(s, (equate, None, cause, left, right))
+    close_input(s, cause)
+
+
+def _work_or_wait(s: Machine, k: Task) -> None:
+    if s.conflict is None:
+        work(s, k)
+    else:
+        s.waiting += tasks_of(k[0](s, k)) if k[0] is post_inputs else [k]
+
+
+def post_inputs(s: Machine, task: Task) -> Task:
+    """Several inputs with one cause. On an inconsistent store, each waits by itself."""
+    _, k, cause, inputs = task
+    return chain([(function, None, cause, *args) for function, *args in inputs], k)
+
+
+def open_input(s: Machine, by: Labels) -> Cause:
+    """Opens the call, and returns the cause of an input with these labels."""
+    # A search's labels are hashed by identity, and so need no closer look.
+    labels = (by,) if type(by).__hash__ is _BY_IDENTITY and by is not None else label_list((by,))
+    if not labels or s.conflict is not None:
+        _open_without_frame(s, None)
+        cause = _label_for(s, labels[0], -1) if len(labels) == 1 else _joint_of(s, labels, -1)
+        s.recording = bool(s.labels)
+        s.labelled |= s.recording
+        return cause
+    mark, frames = len(s.trail), len(s.frames)
+    if mark - s.linked > s.slack + LEAST_SLACK:
+        _finish_regardless(link_trail, s)
+    s.in_frame = s.recording = s.labelled = True
+    s.floor = s.serial
+    s.call = mark, frames, None
+    frame = s.first_frame + frames
+    cause = _label_for(s, labels[0], frame) if len(labels) == 1 else _joint_of(s, labels, frame)
+    s.frames.append((cause, mark))  # type: ignore[arg-type]
+    return cause
+
+
+def close_input(s: Machine, cause: Cause) -> None:
+    """Ends the call with the store as it stands."""
+    if s.choice_points:
+        cut(s, 0)
+    if type(cause) is Label:
+        cause.alone = True
+    s.call = None
+
+
+def _open_without_frame(s: Machine, revert: Callable[[], None] | None) -> None:
+    _finish_regardless(commit, s)
+    s.in_frame = False
+    s.floor = s.serial
+    s.call = 0, 0, Before(s.floor, s.conflict, s.suspended, len(s.waiting), revert)
+
+
+def _joint_of(s: Machine, values: Sequence[Hashable], frame: int) -> Cause:
+    if not values:
+        return None
+    joint = Joint()
+    joint.premises = [_label_for(s, value, frame) for value in values]
+    s.trail.append(joint)
+    return joint
+
+
+def _label_for(s: Machine, value: Hashable, frame: int) -> Label:
+    label = s.labels.get(value)
+    if label is None:
+        label = Label()
+        label.value = value
+        label.frame = frame
+        label.alone = False
+        label.premises = _NO_PREMISES
+        s.trail.append(label)
+        s.labels[value] = label
+    return label
+
+
+def roll_back(s: Machine) -> None:
+    """Takes back the open call, if any. So it can be repeated, should Ctrl-C come meanwhile."""
+    if not s.call:
+        return
+    mark, frames, before = s.call
+    if not isinstance(sys.exception(), HybridError | None):  # an interrupt can land anywhere
+        drop_indexes(s)
+    s.choice_points, s.guarding = [], None
+    undo(s, mark)
+    del s.frames[frames:]
+    s.conflict = s.suspended = None
+    if before:
+        for table in s.tables:  # the trail does not list what was made for good
+            for c in table.members:
+                if c.id > before.floor:
+                    remove(c)
+        if before.revert:
+            before.revert()
+        s.conflict, s.suspended = before.conflict, before.suspended
+        del s.waiting[before.waiting :]
+    s.call, s.deleting = None, False
+
+
+def _finish_regardless(chore: Callable[[Machine], None], s: Machine) -> None:
     """For work that may be repeated, but not left half done by Ctrl-C."""
     try:
         chore(s)
@@ -26,59 +156,66 @@ def finish_regardless(chore: Callable[[Machine], None], s: Machine) -> None:
         raise
 
 
-def roll_back_to(s: Machine, mark: int, floor: int) -> None:
-    if not isinstance(sys.exception(), HybridError | None):  # an interrupt can land anywhere
-        drop_indexes(s)
-    s.choice_points, s.guarding = [], None
-    undo(s, mark)
-    if not s.in_frame:  # the trail does not list what was made for good
-        for table in s.tables:
-            for c in table.members:
-                if c.id > floor:
-                    remove(c)
+def pop_newest(s: Machine, value: object) -> bool:
+    """What a search deletes most: the label that the newest frame brought in. False for any other."""
+    frame = len(s.frames) - 1
+    if frame < 0 or s.call:
+        return False
+    newest = s.frames[frame][0]
+    if type(newest) is not Label or newest.value is not value or newest.frame != s.first_frame + frame:
+        return False
+    _pop_frames(s, frame)
+    return True
 
 
-def open_input(s: Machine, values: Sequence[Hashable]) -> Cause:
-    """Returns the cause of an input with these labels."""
-    s.busy = True
-    mark = len(s.trail)
-    frame = s.first_frame + len(s.frames) if s.in_frame else -1
-    cause: Cause = None
-    if len(values) == 1:
-        cause = s.labels.get(values[0]) or _new_label(s, values[0], frame)
-    elif values:
-        cause = Joint()
-        cause.premises = [s.labels.get(value) or _new_label(s, value, frame) for value in values]
-        s.trail.append(cause)
-    s.recording = len(s.labels) > 0
-    s.labelled |= s.recording
-    if s.in_frame:
-        s.frames.append((cause, mark))  # type: ignore[arg-type]
-    return cause
+def delete_labels(s: Machine, values: Sequence[Hashable], look: Callable[[], NoReturn] | None) -> None:
+    """With `look` it is only a trial; see `Engine.delete_on_trial`."""
+    labels = [s.labels[value] for value in values if value in s.labels]
+    if not (labels or look):
+        return
+    frame = -1 if look else min(label.frame for label in labels) - s.first_frame
+    if frame >= 0 and _frames_rest_on(s, frame, set(labels)):
+        _pop_frames(s, frame)
+    else:
+        _delete_by_dependency(s, labels, look)
 
 
-def post_inputs(s: Machine, task: Task) -> Task:
-    """Several inputs with one cause. On an inconsistent store, each waits by itself."""
-    _, k, cause, inputs = task
-    return chain([(function, None, cause, *args) for function, *args in inputs], k)
-
-
-def _new_label(s: Machine, value: Hashable, frame: int) -> Label:
-    label = Label()
-    label.value = value
-    label.frame = frame
-    label.alone = False
-    label.premises = NO_PREMISES
-    label.root = None
-    s.trail.append(label)
-    s.labels[value] = label
-    return label
-
-
-def frames_rest_on(s: Machine, frame: int, labels: set[Label]) -> bool:
+def _frames_rest_on(s: Machine, frame: int, labels: set[Label]) -> bool:
     """Whether every frame from this one on has one of the labels."""
     for at in range(len(s.frames) - 1, frame - 1, -1):
         cause = s.frames[at][0]
         if cause not in labels and labels.isdisjoint(premises_of(cause)):
             return False
     return True
+
+
+def _pop_frames(s: Machine, frame: int) -> None:
+    """Pops this frame and all newer ones."""
+    mark = s.frames[frame][1]
+    s.recording = True
+    try:
+        undo(s, mark)
+    except BaseException:  # a pop runs no rule, so it is finished before Ctrl-C is passed on
+        drop_indexes(s)
+        undo(s, mark)
+        raise
+    finally:
+        del s.frames[frame:]
+        s.conflict = s.suspended = None
+
+
+def _delete_by_dependency(s: Machine, labels: list[Label], look: Callable[[], NoReturn] | None) -> None:
+    _finish_regardless(commit, s)
+    deletion = Deletion(s, labels)
+    _open_without_frame(s, deletion.revert)
+    s.deleting, s.slack = True, 0
+    work(s, deletion.apply())
+    cut(s, 0)
+    if look:
+        look()
+    try:
+        s.call, s.deleting = None, False
+        deletion.release()
+    except BaseException:  # the deletion is complete, so Ctrl-C must not leave its labels in use
+        deletion.release()
+        raise

@@ -1,65 +1,75 @@
-"""Equations. Each function takes the agenda `k` and returns it with the woken constraints in front."""
+"""Equations. A function that takes the agenda `k` returns it with the woken constraints in front."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from operator import attrgetter
 
-from hybrid.compiler.plan import RulePlan
 from hybrid.language.prolog_errors import cyclic_term_error
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.choice_points import BACKTRACK, first_serials
-from hybrid.python_engine.forest import reroot
+from hybrid.python_engine.forest import add_to_forest
+from hybrid.python_engine.indexes import refile
 from hybrid.python_engine.inspection import cells_in, resolve, same_atomic, same_functor
 from hybrid.python_engine.premises import causes_of
-from hybrid.python_engine.records import Binding, Cause, Check, Edge, Union
-from hybrid.python_engine.sketches import Stop, firing_of, hurry
-from hybrid.python_engine.state import Cell, Constraint, Machine, Task
-from hybrid.python_engine.tables import by_id, refile, watch_cell
+from hybrid.python_engine.records import Binding, Cause, Edge, Union, new_check, new_edge
+from hybrid.python_engine.state import Cell, Constraint, Machine, Task, by_id
+from hybrid.python_engine.tables import watch_cell
 
 Equation = tuple[Value, Value, Cause]
+# The constraints still to be woken, in order. Each watch list comes with the last of it that has been woken.
+Unwoken = list[tuple[list[Constraint], Constraint | None]] | None
 _by_kind = attrgetter("table.kind.number")
+_is_live = attrgetter("live")
 
 
 def unify(s: Machine, left: Value, right: Value, cause: Cause, k: Task) -> Task:
-    root = left.val if type(left) is Cell else left
-    value = right.val if type(right) is Cell else right
-    if type(value) is not Cell:
-        if type(root) is not Cell:
-            return _compare(s, left, right, root, value, cause, k)
-        woken = _bind(s, left, right, root, value, cause)
-    elif type(root) is not Cell:
-        woken = _bind(s, right, left, value, root, cause)
-    elif root is value:
-        return _compare(s, left, right, root, value, cause, k)
-    else:
-        woken = _join(s, left, right, root, value, cause)
-    if s.wakes_by_kind and len(woken) > 1:
-        woken = sorted(woken, key=_by_kind)
-    for c in reversed(woken):
-        if c.live:
-            k = (hurry if s.swift else c.live, k, c)
-    return k
+    x = left.val if type(left) is Cell else left
+    y = right.val if type(right) is Cell else right
+    if x is y or not (type(x) is Cell or type(y) is Cell):
+        return _compare(s, left, right, x, y, cause, k)
+    if type(y) is not Cell:
+        return schedule(s, _bind(s, left, right, x, y, cause), k)
+    if type(x) is not Cell:
+        return schedule(s, _bind(s, right, left, y, x, cause), k)
+    return schedule(s, join(s, left, right, x, y, cause, 0), k)
 
 
-def join_quickly(
-    s: Machine, c: Constraint, rule: RulePlan, left: Cell, right: Cell, room: int
-) -> Stop | None:
-    """Fires a shortcut whose sides are both unbound. See sketches.py."""
-    if left.val is right.val:
-        return [c]
-    s.firings -= 1  # this firing makes two entries
-    firing = firing_of(c, rule)
-    s.trail.append(firing)
-    c.live = None
-    woken = _join(s, left, right, left.val, right.val, firing)
-    for p in woken:
-        if p.live:
-            quick = p.table.quick
-            if stop := quick(s, p, room):
-                stop.append((woken, p))
-                return stop  # type: ignore[no-any-return]
+def bind_and_wake(s: Machine, root: Cell, val: Value, watchers: list[Constraint], depth: int) -> Unwoken:
+    """Points a class at a value or another root. The caller has put that on the trail, if it must be there.
+
+    With a `depth`, it wakes the watchers by direct firing as far as that goes.
+    """
+    root.val = val
+    if root.others:
+        for member in root.others:
+            member.val = val
+    if s.has_indexes:
+        refile(root.watch)
+    if not depth:
+        return [(watchers, None)]
+    for c in watchers:
+        if c.live is not None:
+            fire_directly = c.table.fire_directly
+            unwoken: Unwoken = fire_directly(s, c, depth - 1)
+            if unwoken:
+                unwoken.append((watchers, c))
+                return unwoken
     return None
+
+
+def schedule(s: Machine, unwoken: Unwoken, k: Task) -> Task:
+    """Puts the wake-ups on the agenda."""
+    direct_wake = s.in_frame and s.direct_wake
+    for watchers, reached in reversed(unwoken or ()):
+        if s.wakes_by_kind and len(watchers) > 1:
+            watchers = sorted(watchers, key=_by_kind)
+        for c in reversed(watchers):
+            if c is reached:
+                break
+            if c.live:
+                k = direct_wake or c.live, k, c
+    return k
 
 
 def _compare(s: Machine, left: Value, right: Value, x: Value, y: Value, cause: Cause, k: Task) -> Task:
@@ -116,7 +126,8 @@ def chain(tasks: list[Task], k: Task) -> Task:
 
 def fail(s: Machine, cause: Cause, k: Task, left: Value = None, right: Value = None) -> Task:
     """Backtracks if it can. Otherwise it makes the store inconsistent and sets the agenda aside."""
-    check = _check(s, left, right, cause)
+    check = new_check(left, right, cause)
+    s.trail.append(check)
     if s.choice_points:
         return BACKTRACK
     s.conflict = check
@@ -124,62 +135,39 @@ def fail(s: Machine, cause: Cause, k: Task, left: Value = None, right: Value = N
     return None
 
 
-def _check(s: Machine, left: Value, right: Value, cause: Cause) -> Check:
-    check = Check()
-    check.left = left
-    check.right = right
-    check.cause = cause
-    check.premises = None
-    s.trail.append(check)
-    return check
-
-
 def _keep(s: Machine, left: Value, right: Value, cause: Cause) -> Cause:
     """Keeps an equation that binds nothing now, if a deletion could change that."""
     if not s.recording or left is right or not (type(left) is Cell or type(right) is Cell):
         return cause
     if s.in_frame or causes_of([(left, right)]):
-        return _check(s, left, right, cause)
+        cause = new_check(left, right, cause)
+        s.trail.append(cause)
     return cause
 
 
-def _bind(s: Machine, left: Cell, right: Value, root: Cell, value: Value, cause: Cause) -> list[Constraint]:
-    """Like `_join`, it returns the constraints to wake, some perhaps removed."""
-    inner = None
+def _bind(s: Machine, left: Cell, right: Value, root: Cell, value: Value, cause: Cause) -> Unwoken:
     if type(value) is Term and not value._ground:
-        inner = _cells_within(value)
-        is_ground = not s.recording
-        for cell in inner:
-            if cell.val is root:
-                raise cyclic_term_error()
-            is_ground = is_ground and type(cell.val) is not Cell
-        if is_ground:
-            value, inner = resolve(value), None  # so that no later equation walks through it again
+        value = _pass_on_watchers(s, root, value)
     if s.recording or (root.eldest or root).serial <= s.floor:
-        edge = Binding()
-        edge.left = left
-        edge.right = right
-        edge.root = root
-        edge.cause = cause
-        if cause is not None and s.recording:
-            s.trail.append(edge)
-            if left.edge is not None:
-                reroot(left)
-            left.edge = edge
-        else:
-            _add_permanent_edge(s, edge, needed=s.recording)
-    root.val = value
-    if root.others:
-        for member in root.others:
-            member.val = value
-    watchers = root.watch
-    if inner and watchers and s.guarding is None:
-        for c in [c for c in watchers if c.live]:
+        _record(s, new_edge(Binding, left, right, root, cause))
+    return bind_and_wake(s, root, value, root.watch, 0)
+
+
+def _pass_on_watchers(s: Machine, root: Cell, value: Term) -> Value:
+    """The class's watchers must also watch the variables of the value that it gets, which this returns."""
+    inner = _cells_within(value)
+    is_ground = not s.recording
+    for cell in inner:
+        if cell.val is root:
+            raise cyclic_term_error()
+        is_ground = is_ground and type(cell.val) is not Cell
+    if is_ground:
+        return resolve(value)  # so that no later equation walks through it again
+    if root.watch and s.guarding is None:
+        for c in [c for c in root.watch if c.live]:
             for cell in inner:
                 watch_cell(s, c, cell)
-    if s.has_indexes:
-        refile(watchers)
-    return watchers
+    return value
 
 
 def _cells_within(term: Term) -> list[Cell]:
@@ -194,68 +182,43 @@ def _cells_within(term: Term) -> list[Cell]:
     return cells
 
 
-def _join(s: Machine, left: Cell, right: Cell, loser: Cell, winner: Cell, cause: Cause) -> list[Constraint]:
-    losers, size = loser.others, len(winner.others) if winner.others else 0
-    if losers and len(losers) > size:
-        return _join(s, right, left, winner, loser, cause)
-    edge = Union()
-    edge.left = left
-    edge.right = right
-    edge.root = loser
-    edge.cause = cause
-    edge.winner = winner
-    edge.size = size
-    edge.watch = winner.watch
-    edge.eldest = winner.eldest
-    if cause is not None and s.recording:
-        s.trail.append(edge)
-        if left.edge is not None:
-            reroot(left)
-        left.edge = edge
-    else:
-        _add_permanent_edge(s, edge, needed=True)
-    loser.val = winner
-    if size:
-        winner.others.append(loser)  # type: ignore[union-attr]
-    else:
-        winner.others = [loser]
-    if losers:
-        winner.others += losers  # type: ignore[operator]
-        for member in losers:
-            member.val = winner
+def join(s: Machine, left: Cell, right: Cell, loser: Cell, winner: Cell, cause: Cause, depth: int) -> Unwoken:
+    """Joins the smaller class to the larger."""
+    losers, others = loser.others or (), winner.others or []
+    if len(losers) > len(others):
+        return join(s, right, left, winner, loser, cause, depth)
+    union = new_edge(Union, left, right, loser, cause)
+    union.winner = winner
+    union.size = len(others)
+    union.watch = winner.watch
+    union.eldest = winner.eldest
+    _record(s, union)
+    others.append(loser)
+    others += losers
+    winner.others = others
     eldest = loser.eldest or loser
     if eldest.serial < (winner.eldest or winner).serial:
         winner.eldest = eldest
-    moved = []
-    for c in loser.watch:  # a comprehension would cost a call
-        if c.live:
-            moved.append(c)
-    if not moved:
-        return moved
-    if s.has_indexes:
-        refile(moved)
-    merged = set()
-    for c in winner.watch:
-        if c.live:
-            merged.add(c)
-    if not merged:  # no rule can see that the two classes met
+    woken = []  # unless both classes are watched, no rule can see that they met
+    if moved := [*filter(_is_live, loser.watch)]:
+        if stayed := [*filter(_is_live, winner.watch)]:
+            moved = woken = sorted({*stayed, *moved}, key=by_id)
         winner.watch = moved
-        return []
-    merged.update(moved)
-    winner.watch = sorted(merged, key=by_id)
-    return winner.watch
+    return bind_and_wake(s, loser, winner, woken, depth)
 
 
-def _add_permanent_edge(s: Machine, edge: Edge, *, needed: bool) -> None:
-    """Without labels, a value needs no edge: no path to it will ever have a cause."""
+def _record(s: Machine, edge: Edge) -> None:
+    """Puts an edge on the trail and into the proof forest, as far as anything will look for it there."""
+    if edge.cause is not None and s.recording:
+        s.trail.append(edge)
+        add_to_forest(edge)
+        return
     edge.cause = None
-    ends = [end for end in (edge.left, edge.right) if type(end) is Cell]
     if min(first_serials(edge)) <= s.floor:
         s.trail.append(edge)
-    if needed:
-        reroot(edge.left)
-        edge.left.edge = edge
-        for end in ends:
-            if end.links is None:
-                end.links = []
-            end.links.append(edge)
+    if s.recording or type(edge) is Union:  # without labels, no path to a value will ever have a cause
+        add_to_forest(edge)
+        for end in (edge.left, edge.right):  # no commit will link it
+            if type(end) is Cell:
+                end.links = end.links or []
+                end.links.append(edge)

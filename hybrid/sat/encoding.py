@@ -46,7 +46,7 @@ def _collector_paused() -> Iterator[None]:
 def post(formula: Formula, store: Store, label: Callable[[int], Hashable] | None = None) -> list[Var]:
     """Add the clauses to a store of the Boolean handler, and return the variables V1..Vn.
 
-    `label` maps a clause's index in `formula.clauses` to the label that justifies it. Without it the
+    `label` maps a clause's index in `formula.clauses` to the label that it rests on. Without it the
     clauses are permanent. The neg/2 ties always are, since clauses share them.
     """
     if max(map(abs, chain.from_iterable(formula.clauses)), default=0) > formula.variable_count:

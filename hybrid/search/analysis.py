@@ -13,6 +13,7 @@ from typing import Final
 from hybrid.search.strategy import Strategy, place_of
 from hybrid.search.trail import DECIDED, DERIVED, Trail
 from hybrid.search.variables import Nogood, Reason, Variable
+from hybrid.store.store import engine_of
 
 CONFLICT: Final = -1  # in place of a variable's place
 _DEEPEST: Final = 30  # how far back to look for what implies a literal
@@ -22,7 +23,7 @@ class Analysis:
     def __init__(self, search: Strategy, trail: Trail) -> None:
         self._search = search
         self._trail = trail
-        self._reasons: Callable[[int], tuple[list[int], list[Hashable]]] = search.store._reasons
+        self._reasons: Callable[[int], tuple[list[int], list[Hashable]]] = engine_of(search.store).reasons
         # A variable with this mark follows from the nogood at hand. With its negative, it is known not to.
         self._mark = 0
         self._labels = 0  # of the nogood at hand

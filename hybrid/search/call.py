@@ -7,7 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Generator, Hashable
 from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import Final, NamedTuple
 
 from hybrid.errors import TimeLimitError, UsageError
 from hybrid.language.terms import Value, Var
@@ -17,9 +17,8 @@ from hybrid.search.ordering import Ordering
 from hybrid.search.result import Statistics
 from hybrid.search.strategy import NO_STEP_LIMIT, Strategy
 from hybrid.search.variables import Variable
-
-if TYPE_CHECKING:
-    from hybrid.store.store import Store
+from hybrid.store.engine import NO_LIMITS, limited_to
+from hybrid.store.store import Store, engine_of
 
 SECONDS_BETWEEN_REPORTS: Final = 0.1
 
@@ -56,7 +55,7 @@ class SearchCall:
         self.explanation: frozenset[Hashable] = frozenset()
 
     def resume(self) -> None:
-        self._resumed = time.monotonic(), self._setup.store._firings()
+        self._resumed = time.monotonic(), engine_of(self._setup.store).firings()
 
     def pause(self) -> None:
         self._seconds, self._firings = self._spent()
@@ -113,7 +112,7 @@ class SearchCall:
                     strategy._remember()
             finally:
                 # All of them, since an interrupt may have come between a call and its bookkeeping.
-                with store._limited_to():
+                with limited_to(engine_of(store), NO_LIMITS):
                     store.delete(*self._setup.variables)
 
     def _next_strategy(self) -> Strategy:
@@ -148,7 +147,9 @@ class SearchCall:
         if self._resumed is None:
             return self._seconds, self._firings
         then, firings = self._resumed
-        return self._seconds + time.monotonic() - then, self._firings + self._setup.store._firings() - firings
+        return self._seconds + time.monotonic() - then, self._firings + engine_of(
+            self._setup.store
+        ).firings() - firings
 
     def _poll(self) -> None:
         seconds = self._spent()[0]

@@ -13,6 +13,7 @@ from hybrid.search.nogoods import TEMPORARY
 from hybrid.search.strategy import EXHAUSTED, Strategy
 from hybrid.search.trail import DECIDED, DERIVED, FORCED, Trail
 from hybrid.search.variables import NO_LEVEL, Nogood, Reason, Variable
+from hybrid.store.store import engine_of
 
 RESTART_UNIT: Final = 100  # conflicts
 FIRST_FORGETTING: Final = 1000  # conflicts; each wait is longer than the one before
@@ -31,7 +32,7 @@ class Learning(Strategy):
     def _recall(self) -> None:
         self.trail = Trail(self._places, self._nogood_base.nogoods)
         self.analysis = Analysis(self, self.trail)
-        self.newly_bound: Callable[[int], list[int]] = self.store._newly_bound
+        self.newly_bound: Callable[[int], list[int]] = engine_of(self.store).newly_bound
         self.conflict: Reason | None = None
         self.restart_at = self._conflicts + RESTART_UNIT
         self.forgetting_wait = FIRST_FORGETTING
@@ -40,10 +41,10 @@ class Learning(Strategy):
 
     def start(self) -> None:
         """Enter the values that the problem itself gives."""
-        self.store._track(*[variable.var for variable in self._places])
+        engine_of(self.store).track(*[variable.var for variable in self._places])
         self.trail.start()
         for variable in self._places:
-            # A compound value may be put together from several bindings, which `_reasons` does not follow.
+            # A compound value may be put together from several bindings, which `reasons` does not follow.
             if self.has_value(variable) and type(value := self._value(variable.var)) in ATOMIC_TYPES:
                 self.trail.enter(variable, variable.domain.choice_of(value), DERIVED)
 

@@ -10,6 +10,8 @@ from typing import Any
 from hybrid.errors import UsageError
 from hybrid.language.terms import Value, Var
 from hybrid.search.call import SearchCall, Setup
+from hybrid.store.engine import NO_LIMITS, limited_to
+from hybrid.store.store import engine_of
 
 
 def improvements(
@@ -39,7 +41,7 @@ def improvements(
             with call.time_limit():
                 below(price, bound)
     finally:
-        with store._limited_to():
+        with limited_to(engine_of(store), NO_LIMITS):
             store.delete(bound)
 
 

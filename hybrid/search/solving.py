@@ -5,7 +5,7 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from typing import TYPE_CHECKING, Any, Final, Literal
+from typing import Any, Final, Literal
 
 from hybrid.errors import TimeLimitError, UsageError
 from hybrid.language.terms import Value, Var
@@ -28,9 +28,8 @@ from hybrid.search.problem import Domains, search_variables
 from hybrid.search.result import SearchResult, Statistics, StepLimitError
 from hybrid.search.strategy import Strategy
 from hybrid.store.boundary import label_list
-
-if TYPE_CHECKING:
-    from hybrid.store.store import Store
+from hybrid.store.engine import NO_LIMITS, limited_to
+from hybrid.store.store import Store, engine_of
 
 STRATEGIES: Final[dict[str, type[Strategy]]] = {
     "cbt": ChronologicalBacktracking,
@@ -196,7 +195,7 @@ class Search:
             self._busy = False
             call.pause()
             if self._remembers:
-                with store._limited_to():
+                with limited_to(engine_of(store), NO_LIMITS):
                     base.watch_labels()
 
     def _result(

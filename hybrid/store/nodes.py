@@ -1,4 +1,4 @@
-"""The form in which both engines hand over a derivation. native/c/derivation.c has the same numbers."""
+"""The form in which both engines hand over a derivation. The numbers are in derivation.c too."""
 
 from __future__ import annotations
 

@@ -100,6 +100,11 @@ def test_further_answers(run, on_prolog):
     assert [json.loads(line)["output"] for line in lines] == ["a", "b", ""]
 
 
+@pytest.mark.parametrize("options", [["--all"], ["--answers", "9" * 30]], ids=["all", "more than any"])
+def test_pure_rules_have_one_answer_on_either_engine(run, engine, options):
+    assert run(LEQ, "leq(A,B), leq(B,A)", "--engine", engine, *options)[:2] == (0, "A = B ;\nfalse.\n")
+
+
 def test_an_error_exits_with_one_message_and_keeps_the_output(run, on_prolog):
     code, out, err = run(LEQ, "write(before), up(_)", *on_prolog)
     assert (code, out, err.count("error: ")) == (1, "before\n", 1)

@@ -6,7 +6,9 @@ import pytest
 
 from hybrid import Handler, bridge
 from hybrid.cli.check import agree, outcome_of
-from hybrid.cli.goals import Limits, Query, prolog_answers, python_answers
+from hybrid.cli.goals import LimitOptions, Query
+from hybrid.cli.goals import answers as answers_on
+from hybrid.cli.handlers import HandlerFile
 from hybrid.errors import HybridWarning
 from hybrid.language.prolog_errors import GoalError
 
@@ -128,9 +130,9 @@ def test_the_answer_is_swi_prologs(case, tmp_path):
     text, goals = CASES[case]
     (path := tmp_path / "h.chr").write_text(text)
     for goal in goals:
-        query = Query(goal, Limits(timeout=60), io.StringIO())
-        ours = outcome_of(python_answers(Handler.load(path), query))
-        theirs = outcome_of(prolog_answers(str(path), query))
+        query = Query(goal, LimitOptions(timeout=60), io.StringIO())
+        ours = outcome_of(answers_on(HandlerFile(path), "python", query))
+        theirs = outcome_of(answers_on(HandlerFile(path), "prolog", query))
         assert agree(ours, theirs), (goal, ours, theirs)
         assert not ours.error
 

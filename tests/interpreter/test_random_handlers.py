@@ -5,9 +5,10 @@ import random
 import pytest
 from random_handlers import confluent_case, ordered_case
 
-from hybrid import Handler
 from hybrid.cli.check import agree, outcome_of
-from hybrid.cli.goals import Limits, Query, prolog_answers, python_answers
+from hybrid.cli.goals import LimitOptions, Query
+from hybrid.cli.goals import answers as answers_on
+from hybrid.cli.handlers import HandlerFile
 
 HANDLERS = int(os.environ.get("HYBRID_RANDOM_HANDLERS", "12"))
 
@@ -20,11 +21,11 @@ def test_random_handlers_give_swi_prologs_answers(case, tmp_path):
         text, goals = case(random.Random(seed))
         path = tmp_path / f"seed{seed}.chr"
         path.write_text(text)
-        handler = Handler.load(path)
+        handler = HandlerFile(path)
         for goal in goals:
-            query = Query(goal, Limits(timeout=60), io.StringIO())
-            ours = outcome_of(python_answers(handler, query))
-            theirs = outcome_of(prolog_answers(str(path), query))
+            query = Query(goal, LimitOptions(timeout=60), io.StringIO())
+            ours = outcome_of(answers_on(handler, "python", query))
+            theirs = outcome_of(answers_on(handler, "prolog", query))
             assert agree(ours, theirs), f"seed {seed}\n{text}?- {goal}.\n{ours!r}\n{theirs!r}"
             answers.append(ours.answer)
     assert {answer.success for answer in answers} == {True, False}

@@ -6,6 +6,7 @@ from program_meaning import meaning
 
 from hybrid import Handler, SourceError, String, Term
 from hybrid.cli.handlers import load_handler, read_program
+from hybrid.handler import compiled
 from hybrid.rules import Rules, either, function, if_, not_, prolog, quote, term, variables
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -99,7 +100,7 @@ def test_operators_compute_what_python_does(operation, engine):
 def test_what_a_rule_means(when, then, text):
     rules = Rules()
     rules.rule("r", remove=rules.constraint("c", 2)(X, Y), when=when, then=then)
-    assert rules.handler()._program.rules[0].text == f"r @ c(X, Y) <=> {text}"
+    assert compiled(rules.handler()).program.rules[0].text == f"r @ c(X, Y) <=> {text}"
 
 
 def test_positions_are_those_of_the_module(module):

@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from hybrid import Handler, LimitError
+from hybrid.store.store import engine_of
 
 DECLARATION = ":- chr_constraint a/1, b/1.\n"
 RULES = {
@@ -43,4 +44,4 @@ def test_no_rule_fires_after_the_one_that_passes_the_limit(engine, body):
     store = Handler.parse(rules).store(engine)
     with pytest.raises(LimitError), store.limits(firings=100):
         store.add("count", 0)
-    assert store._firings() == 101
+    assert engine_of(store).firings() == 101

@@ -77,7 +77,7 @@ def test_an_early_guard_leaves_errors_to_the_guard(store, denominator):
 
 
 @pytest.mark.parametrize("shape", ["chain", "star"])
-def test_shortcuts_past_the_room_that_they_have(store, shape):
+def test_direct_firings_past_their_greatest_depth(store, shape):
     first, *others = variables = store.vars(600)
     for before, variable in zip(variables, others, strict=False):
         store.add("next", before if shape == "chain" else first, variable)

@@ -6,6 +6,7 @@ from sat_oracle import random_formula
 
 from hybrid.sat.encoding import boolean_handler, post
 from hybrid.store.nodes import Question
+from hybrid.store.store import engine_of
 
 
 def descend(engine, seed):
@@ -13,14 +14,14 @@ def descend(engine, seed):
     formula, rng = random_formula(seed), random.Random(seed)
     store = boolean_handler().store(engine)
     variables = post(formula, store)
-    store._track(*variables)
+    engine_of(store).track(*variables)
     order = []
     for place, variable in enumerate(variables):
         if store.is_consistent() and not store.is_bound(variable):
             store.equal(variable, rng.randrange(2), by=place)
-            order += store._newly_bound(len(order))
+            order += engine_of(store).newly_bound(len(order))
     places = order if store.is_consistent() else [*order, -1]
-    return store, variables, [(place, *store._reasons(place)) for place in places]
+    return store, variables, [(place, *engine_of(store).reasons(place)) for place in places]
 
 
 def test_reasons_come_earlier_and_imply_the_value(engine):
@@ -44,7 +45,9 @@ def test_the_engines_give_the_same_reasons_and_derivations(native):
         store, variables, reasons = descend(engine, seed)
         questions = [(Question.CONFLICT,), (Question.EQUALITY, variables, store.value(variables))]
         questions += [(Question.CONSTRAINT, at, *c.args) for at, c in enumerate(store.constraints())]
-        graphs = [[(int(kind), *rest) for kind, *rest in store._derivation(*each)] for each in questions]
+        graphs = [
+            [(int(kind), *rest) for kind, *rest in engine_of(store).derivation(*each)] for each in questions
+        ]
         return [(place, earlier, sorted(labels)) for place, earlier, labels in reasons], repr(graphs)
 
     for seed in range(40):

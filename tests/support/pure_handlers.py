@@ -36,7 +36,7 @@ class Style(NamedTuple):
     guards: list
     values: tuple  # in inputs, in naive_chr's form
     openness: float  # how often an input's argument is a variable
-    shortcuts: bool = False  # rules like `a(0, X) <=> X = 1`
+    direct: bool = False  # rules like `a(0, X) <=> X = 1`
     computes: bool = False
     confluent: bool = False
 
@@ -57,11 +57,9 @@ STYLES = {
     "propagation": Style(
         ("0", "1", "f(X)"), ["integer({x}), integer({y}), {x} < {y}"], (0, 1, 2), 0.4, confluent=True
     ),
-    "shortcuts": Style(
-        ("0", "1", "[]"), ON_TERMS, (0, 1) * 6 + ("k", NIL, 1.0, ("f", 0)), 0.95, shortcuts=True
-    ),
-    "circuits": Style(("0", "1"), ON_TERMS[:2], (0, 1), 1, shortcuts=True),
-    "gates": Style(("0", "1"), ["integer({x})"], (0, 1), 0.95, shortcuts=True, confluent=True),
+    "direct": Style(("0", "1", "[]"), ON_TERMS, (0, 1) * 6 + ("k", NIL, 1.0, ("f", 0)), 0.95, direct=True),
+    "circuits": Style(("0", "1"), ON_TERMS[:2], (0, 1), 1, direct=True),
+    "gates": Style(("0", "1"), ["integer({x})"], (0, 1), 0.95, direct=True, confluent=True),
 }
 
 
@@ -75,14 +73,14 @@ def random_group(rng, number, style):
     writer = RuleWriter(rng, number, style)
     declared = ", ".join(f"{kind}{number}/{arity}" for kind, arity in ARITIES.items())
     kinds, rules = KINDS[:-1], []
-    if style.shortcuts and style.confluent:  # the gates' rules overlap with no others
-        kinds, rules = ["b", "d", "e"], [writer.shortcut(kind, 0, rng.choice("01")) for kind in "ac"]
-    elif style.shortcuts:  # a value that no shortcut takes would lead to an index, which turns them off
+    if style.direct and style.confluent:  # the gates' rules overlap with no others
+        kinds, rules = ["b", "d", "e"], [writer.direct_rule(kind, 0, rng.choice("01")) for kind in "ac"]
+    elif style.direct:  # a value that no direct firing takes would lead to an index, which turns them off
         kinds = ["a", "c"]
         cases = [(kind, at, value) for kind in kinds for at in range(ARITIES[kind]) for value in "01"]
         cases += [(kind, 1, rng.choice(["X", *style.patterns])) for kind in kinds]
-        rules = [writer.shortcut(*case) for case in rng.sample(cases, k=len(cases))]
-    for _ in range(rng.randint(0, 4) if style.shortcuts else rng.randint(3, 6)):
+        rules = [writer.direct_rule(*case) for case in rng.sample(cases, k=len(cases))]
+    for _ in range(rng.randint(0, 4) if style.direct else rng.randint(3, 6)):
         others = [writer.symmetric, writer.countdown] * (not style.confluent)
         write = rng.choice([*[writer.rule] * 5, writer.echo, *others])
         rules.append(write(kinds))
@@ -110,7 +108,7 @@ class RuleWriter:
         return self.call(kind, self.rng.choices(terms, k=ARITIES[kind]))
 
     def head(self, kind):
-        if self.style.shortcuts:
+        if self.style.direct:
             return self.call(kind, self.rng.sample("XXYZ", k=ARITIES[kind]))
         return self.constraint(kind, [*"XXXYYYZZW", self.pick(self.style.patterns)])
 
@@ -118,7 +116,7 @@ class RuleWriter:
         x, y = self.rng.sample(variables * (len(variables) == 1) + variables, k=2)
         return self.pick(choices).format(x=x, y=y)
 
-    def shortcut(self, kind, position, pattern):
+    def direct_rule(self, kind, position, pattern):
         args = list("XYZ"[: ARITIES[kind]])
         args[position] = pattern
         names = variables_in(args)

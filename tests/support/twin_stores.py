@@ -16,8 +16,10 @@ from twin_subjects import MOST_FIRINGS, VARIABLES, Subject, unoptimised
 
 from hybrid import Handler
 from hybrid.errors import HybridError, LimitError
+from hybrid.handler import compiled
 from hybrid.language.loader import parse_program
 from hybrid.search import STRATEGIES
+from hybrid.store.store import engine_of
 
 MOST_CONSTRAINTS = 60  # or joins of four heads take too long
 
@@ -28,11 +30,11 @@ def rules_of(text):
 
 
 class Family:
-    """A random handler. With odd seeds it has no shortcuts, and so wakes constraints by kind."""
+    """A random handler. With odd seeds it has no direct firings, and so wakes constraints by kind."""
 
     def __init__(self, seed, names=tuple(STYLES)):
         rng = random.Random(seed)
-        styles = [STYLES[name] for name in names if not (STYLES[name].shortcuts and seed % 2)]
+        styles = [STYLES[name] for name in names if not (STYLES[name].direct and seed % 2)]
         self.seed = seed
         self.groups = [random_group(rng, number, style) for number, style in enumerate(styles)]
         self.handler = Handler.parse(handler_text(self.groups))
@@ -43,8 +45,9 @@ class Family:
 
     def reference_store(self):
         store = self.reference.store("python")
-        store._machine.labelled = True  # so no constraint is plain, or stored by the unrolled code
-        store._machine.wakes_by_kind = self.handler._plan.wakes_by_kind
+        machine = engine_of(store)._machine
+        machine.labelled = True  # so no constraint counts as never woken
+        machine.wakes_by_kind = compiled(self.handler).plan.wakes_by_kind
         return store
 
     def check(self, engines, sequences):
@@ -73,7 +76,7 @@ class Twins:
         self.openness = self.style.openness
         self.variables = VARIABLES[: self.pick([3, 5, 8])]
         self.values = rng.sample(self.style.values, k=min(len(self.style.values), self.pick([2, 4, 12])))
-        self.curiosity = self.pick([0, 0.05, 0.5])  # reading a reason turns sketches into records
+        self.curiosity = self.pick([0, 0.05, 0.5])  # reading a reason makes the deferred records
         # After `X = f(Y)` is undone, Y still wakes X's constraints. Only these rules could show that.
         self.backtracks = rng.random() < 0.2 and not any(each in group.text for each in ("passive", "@<"))
         self.rules = rules_of(group.text)
@@ -84,8 +87,8 @@ class Twins:
         self.is_over = False
 
     def run(self):
-        searches = self.rng.random() < (0.8 if self.style.shortcuts else 0.2)
-        self.openness *= searches or self.pick([0, 1])  # ground constraints before any label are plain
+        searches = self.rng.random() < (0.8 if self.style.direct else 0.2)
+        self.openness *= searches or self.pick([0, 1])  # ground constraints before any label are never woken
         for _ in range(self.pick([0, 6, 12, 18]) + 4 * searches):
             self.tell(self.constraint() if searches else self.goal(equations=self.openness / 10), None)
         self.openness = self.style.openness
@@ -97,7 +100,7 @@ class Twins:
                 self.delete(newest=0.85 if searches else 0.3)
             else:
                 self.tell(self.goal(equations=0.8 if searches else 0.2), self.label())
-        if self.style.shortcuts:
+        if self.style.direct:
             self.call("search", [self.pick(list(STRATEGIES))], self.inputs)
         for _ in self.labels():
             self.delete(newest=0.3)
@@ -117,7 +120,7 @@ class Twins:
         return ("f", variable) if "f(X)" in self.style.patterns and self.rng.random() < 0.15 else variable
 
     def constraint(self):
-        kind = self.pick("aacccd") if self.style.shortcuts else min(self.rng.choices(KINDS[:-1], k=2))
+        kind = self.pick("aacccd") if self.style.direct else min(self.rng.choices(KINDS[:-1], k=2))
         if self.style.openness == 1:
             return f"{kind}{self.group.number}", *self.rng.sample(self.variables, k=ARITIES[kind])
         return f"{kind}{self.group.number}", *(self.term() for _ in range(ARITIES[kind]))

@@ -11,28 +11,29 @@ from hybrid import Handler, Term, solve
 from hybrid.compiler import joins, planner
 from hybrid.compiler.to_python import emitter
 from hybrid.compiler.to_python.expressions import PythonExpressions
-from hybrid.compiler.to_python.tables import PythonTables
+from hybrid.compiler.to_python.indexes import PythonIndexes
 from hybrid.errors import HybridError
+from hybrid.store.store import engine_of
 
 VARIABLES = tuple(Variable(name) for name in "ABCDEFGH")
 MOST_FIRINGS = 150  # in a call
 
 
-def _scan_table(tables, partner):
+def _scan_table(indexes, partner):
     members = f"s.tables[{partner.kind}].members"
-    tables._out.add(f"candidates = sorted({{c for c in {members} if c.live}}, key=by_id)")
+    indexes._out.add(f"candidates = sorted({{c for c in {members} if c.live}}, key=lambda c: c.id)")
     return "True"
 
 
 def unoptimised(text):
-    """Without shortcuts, prefilters, symmetry, early guards, indexes, loops and inline arithmetic."""
+    """Without direct firing, prefilters, symmetry, early guards, indexes, loops and inline arithmetic."""
     with ExitStack() as patches:
         for owner, name, plain in [
-            (planner, "plan_openings", lambda occurrences: ()),
+            (planner, "plan_direct_firings", lambda occurrences: ()),
             (planner, "plan_prefilter", lambda occurrences: None),
             (planner, "second_try_is_futile", lambda rule: False),
             (joins, "leading_comparisons", lambda guard: []),
-            (PythonTables, "lookup", _scan_table),
+            (PythonIndexes, "lookup", _scan_table),
             (emitter, "_posts", lambda block, kind: False),
             (PythonExpressions, "_operation", PythonExpressions._checked),
         ]:
@@ -87,13 +88,13 @@ class Subject:
 
     def attempt(self, method, args, firings):
         """The number of firings, or the error."""
-        before = self.store._firings()
+        before = engine_of(self.store).firings()
         try:
             with nullcontext() if firings is None else self.store.limits(firings=firings):
                 getattr(self, method)(*args)
         except HybridError as error:
             return error
-        return self.store._firings() - before
+        return engine_of(self.store).firings() - before
 
     def values(self):
         return [self.store.value(cell) for cell in self.cells.values()]

@@ -1,7 +1,7 @@
-"""Prints a plan as C, for the runtime in native/c.
+"""Prints a plan as C, for the runtime in native_engine/c.
 
 Each kind of constraint gets one function, entered to post a new constraint, to wake a stored one, or to
-resume after a body. Names are as in the Python that `emit_python` prints; `c` is NULL until it is stored.
+resume after a body. Names are as in the Python that to_python/ prints; `c` is NULL until it is stored.
 """
 
 from __future__ import annotations
@@ -56,7 +56,7 @@ class CEmitter:
             self._activation(kind)
         for number, continuation in enumerate(self._plan.continuations):
             self._continuation(number, continuation)
-        self._wakes.hurry()
+        self._wakes.wake_directly()
         return out.text()
 
     def _tables(self) -> None:

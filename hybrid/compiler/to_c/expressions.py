@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from hybrid.compiler import plan
-from hybrid.compiler.openings import is_immediate
+from hybrid.compiler.direct_firings import is_immediate
 from hybrid.language.arithmetic import FUNCTIONS
 from hybrid.language.terms import CONS, NIL, Value
 

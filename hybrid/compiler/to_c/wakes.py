@@ -1,4 +1,4 @@
-"""Prints, as C, what makes waking a constraint cheap: its kind's prefilter and its quick function."""
+"""Prints, as C, what makes waking a constraint cheap: its kind's prefilter and its direct firings."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ class CWakes:
         self._plan = handler
         self._out = out
         self._expressions = expressions
-        self._sides = {each.rule.number: each.sides for kind in handler.kinds for each in kind.openings}
+        self._sides = {each.rule.number: each.sides for kind in handler.kinds for each in kind.direct_firings}
 
     def prefilter(self, kind: plan.Kind) -> None:
         assert kind.prefilter
@@ -38,61 +38,64 @@ class CWakes:
             self._out.add(f"if ({' && '.join(tests)}) hits |= {bits};")
 
     def sides_of(self, rule: plan.RulePlan) -> str:
-        """The last fields of a shortcut's `Rule`."""
+        """The last fields of the `Rule` of a direct firing."""
         if not (sides := self._sides.get(rule.number)):
             return ""
         positions = ", ".join(str(side if isinstance(side, int) else -1) for side in sides)
         constants = [self._expressions.operand(side) for side in sides if not isinstance(side, int)]
         return ", ".join(["", f"{{{positions}}}", *constants])
 
-    def hurry(self) -> None:
-        """One loop takes all the wakes at the top of the agenda, as far as shortcuts go."""
-        out, kinds = self._out, self._plan.kinds if self._plan.has_shortcuts else ()
+    def wake_directly(self) -> None:
+        """One loop takes all the wakes at the top of the agenda, as far as direct firing goes."""
+        out, kinds = self._out, self._plan.kinds if self._plan.has_direct_firings else ()
         for kind in kinds:
-            self._quick(kind)
+            self._try_directly(kind)
         out.add("")
-        with out.block("static void hurry(Machine *s, int entry) {", "}"):
-            out.add("Constraint *woken[MOST_PENDING];", "Pending pending = {woken, woken};")
-            goes_on = "pending.top > woken || (s->agenda.count && task_at(last(&s->agenda)) == &HURRY)"
+        with out.block("static void wake_directly(Machine *s, int entry) {", "}"):
+            out.add("uint32_t height = s->agenda.count;")
+            out.add("Constraint *c = as_constraint(s->agenda.items[height - 2]);")
+            out.add("if (!s->fires_directly) return KINDS[c->kind].wake.run(s, WAKE);")
+            goes_on = "height && task_at(s->agenda.items[height - 1]) == &WAKE_DIRECTLY"
             with out.block("do {", f"}} while ({goes_on});"):
-                out.add(
-                    "Constraint *c = pending.top > woken ? *--pending.top : as_constraint(pop_task(s, 2)[0]);"
-                )
+                out.add("c = as_constraint(s->agenda.items[height -= 2]);")
                 for kind in kinds:
                     with out.block(f"if (is_live_as(c, {kind.number})) {{", "}"):
-                        out.add(f"if (s->swift && quick_{kind_name(kind)}(s, &pending, c)) continue;")
-                        out.add("give_way(s, &pending, c);", f"return run_{kind_name(kind)}(s, WAKE);")
-        out.add("", "const Task HURRY = {hurry, 0, 2};", f"const bool HAS_SHORTCUTS = {bool(kinds):d};")
+                        out.add(f"if (try_directly_{kind_name(kind)}(s, &height, c)) continue;")
+                        out.add("s->agenda.count = height + 2; // its task is still there")
+                        out.add(f"return run_{kind_name(kind)}(s, WAKE);")
+            out.add("s->agenda.count = height;")
+        out.add("", "const Task WAKE_DIRECTLY = {wake_directly, 0, 2};")
+        out.add(f"const bool HAS_DIRECT_FIRINGS = {bool(kinds):d};")
         out.add(f"const bool WAKES_BY_KIND = {self._plan.wakes_by_kind:d};")
 
-    def _quick(self, kind: plan.Kind) -> None:
+    def _try_directly(self, kind: plan.Kind) -> None:
+        """The function returns false if there is a conflict, or `c` needs an ordinary activation."""
         out = self._out
         out.add("")
-        with out.block(
-            f"static inline bool quick_{kind_name(kind)}(Machine *s, Pending *pending, Constraint *c) {{", "}"
-        ):
+        parameters = "Machine *s, uint32_t *height, Constraint *c"
+        with out.block(f"static inline bool try_directly_{kind_name(kind)}({parameters}) {{", "}"):
             out.add(*(f"Value a{at} = c->args[{at}], v{at} = deref(a{at});" for at in range(kind.arity)))
-            for opening in kind.openings:
-                self._opening(opening)
-            if kind.is_prefiltered_from(len(kind.openings)):
+            for firing in kind.direct_firings:
+                self._direct_firing(firing)
+            if kind.is_prefiltered_from(len(kind.direct_firings)):
                 out.add("int64_t hits = -1;")
                 self.prefilter(kind)
                 out.add("return !hits;")
             else:
-                out.add(f"return {len(kind.openings) == len(kind.occurrences):d};")
+                out.add(f"return {len(kind.direct_firings) == len(kind.occurrences):d};")
 
-    def _opening(self, opening: plan.Opening) -> None:
+    def _direct_firing(self, firing: plan.DirectFiring) -> None:
         out, operand = self._out, self._expressions.operand
-        out.add(f"// {rule_comment(opening.rule)}")
+        out.add(f"// {rule_comment(firing.rule)}")
         with out.block("do {", "} while (false);"):
-            for step in opening.steps:
+            for step in firing.steps:
                 if isinstance(step, plan.Let):
                     out.add(f"Value {step.name} = {operand(step.value)};")
                 elif isinstance(step, plan.Require):
                     out.add(f"if (!{self._expressions.test(step.test)}) break;")
-            values = [f"v{side}" if isinstance(side, int) else operand(side) for side in opening.sides or ()]
+            values = [f"v{side}" if isinstance(side, int) else operand(side) for side in firing.sides or ()]
             out.add(
-                f"return sketch(s, pending, c, {opening.rule.number}, {', '.join(values)});"
+                f"return fire_directly(s, height, c, {firing.rule.number}, {', '.join(values)});"
                 if values
                 else "return false;"
             )

@@ -11,24 +11,25 @@ from hybrid.compiler import plan
 from hybrid.compiler.source import Lines, continuation_name, kind_name, rule_comment
 from hybrid.compiler.to_python.bodies import PythonBodies
 from hybrid.compiler.to_python.expressions import PythonExpressions, as_tuple, deref
+from hybrid.compiler.to_python.indexes import PythonIndexes
 from hybrid.compiler.to_python.joins import PythonJoins, are_never_woken, next_early_guard
-from hybrid.compiler.to_python.tables import PythonTables
 from hybrid.compiler.to_python.wakes import PythonWakes
 from hybrid.errors import LimitError
 
 _IMPORTS = """\
-from bisect import bisect_left
 from math import isfinite
-from hybrid.language.terms import String, Term
 from hybrid.language.arithmetic import is_of_fair_size
+from hybrid.language.terms import String, Term
+from hybrid.python_engine.deferred import DEFERRED_CONFLICT
+from hybrid.python_engine.direct_firing import join_directly
 from hybrid.python_engine.evaluation import evaluate, guard_number
-from hybrid.python_engine.firing import fire, has_fired, propagate, rely, rest_on
-from hybrid.python_engine.inspection import EXACT, compare, identical, is_ground, is_list, term_key
-from hybrid.python_engine.inspection import unifiable
-from hybrid.python_engine.state import LISTED, Cell, Constraint, fresh
-from hybrid.python_engine.tables import NEWEST, SHORT_WATCH, build_index, by_id, discard, older, store
-from hybrid.python_engine.tables import sweep_members, unstored
-from hybrid.python_engine.unification import fail, join_quickly, unify"""
+from hybrid.python_engine.firing import fire, propagate, rely, rest_on
+from hybrid.python_engine.history import has_fired
+from hybrid.python_engine.indexes import NEWEST, build_index, older
+from hybrid.python_engine.inspection import EXACT, compare, identical, is_ground, is_list, term_key, unifiable
+from hybrid.python_engine.state import Cell, fresh
+from hybrid.python_engine.tables import SHORT_WATCH, discard, store, unstored
+from hybrid.python_engine.unification import bind_and_wake, fail, unify"""
 
 # Python allows 20 nested loops in a function, and 100 levels of indentation.
 _LOOPS_IN_A_FUNCTION = 15
@@ -49,8 +50,10 @@ class PythonEmitter:
         self._plan = handler
         self._out = Lines()
         self._expressions = PythonExpressions()
-        self._wakes = PythonWakes(handler, self._out, self._expressions)
-        self._tables = PythonTables(handler, self._out, self._expressions)
+        self._wakes = PythonWakes(
+            handler, self._out, self._expressions, handler.has_direct_firings and not traced
+        )
+        self._indexes = PythonIndexes(self._out, self._expressions)
         self._joins = PythonJoins(handler, self._out, self._expressions)
         self._bodies = PythonBodies(handler, self._out, self._expressions)
         self.constants = self._expressions.constants
@@ -59,25 +62,24 @@ class PythonEmitter:
 
     def emit(self) -> str:
         self._out.add(*_IMPORTS.splitlines())
-        quickens = self._plan.has_shortcuts and not self._traced
+        is_direct = self._wakes.is_direct
         for kind in self._plan.kinds:
             for entry in ("post", "wake", "resume"):
                 if entry != "resume" or any(each.resumes for each in kind.occurrences):
                     self._activation(kind, entry)
-            self._tables.store(kind)
-            self._tables.discard(kind)
-            if quickens:
-                self._wakes.quick(kind)
+            if is_direct:
+                self._wakes.fire_directly(kind)
         for number, continuation in enumerate(self._plan.continuations):
             self._continuation(number, continuation)
         for number, index in enumerate(self._plan.indexes):
-            self._tables.key_function(number, index)
+            self._indexes.key_function(number, index)
         names = [kind_name(kind) for kind in self._plan.kinds]
+        direct = [f"fire_directly_{name}" if is_direct else "None" for name in names]
         self._out.add(
             "",
             f"POSTS = [{', '.join(f'post_{name}' for name in names)}]",
             f"WAKES = [{', '.join(f'wake_{name}' for name in names)}]",
-            f"QUICK = [{', '.join(f'quick_{name}' for name in names if quickens)}]",
+            f"DIRECT_FIRINGS = [{', '.join(direct)}]",
             f"KEYS = [{', '.join(f'key_{number}' for number in range(len(self._plan.indexes)))}]",
         )
         return self._out.text()
@@ -139,9 +141,7 @@ class PythonEmitter:
 
     def _create(self, how: str, kind: plan.Kind) -> str:
         args = [f"a{position}" for position in range(kind.arity)]
-        if how == "store":
-            return f"store_{kind_name(kind)}({', '.join(['s', 'cause', *args])})"
-        return f"unstored(s, s.tables[{kind.number}], {as_tuple(args)}, cause)"
+        return f"{how}(s, s.tables[{kind.number}], {as_tuple(args)}, cause)"
 
     def _occurrence(self, kind: plan.Kind, at: int, *, cursors: bool) -> None:
         out, occurrence = self._out, kind.occurrences[at]
@@ -212,9 +212,9 @@ class PythonEmitter:
             out.add("f = None")
             for partner in occurrence.partners:
                 if partner.head in rule.removed:
-                    out.add(f"discard_{kind_name(self._plan.kinds[partner.kind])}(s, p{partner.head})")
+                    out.add(f"discard(s, p{partner.head})")
             if occurrence.removes_active and exists:
-                out.add(f"discard_{kind_name(kind)}(s, c)")
+                out.add("discard(s, c)")
             if not rule.removed:
                 needed = f"if not ({are_never_woken(occurrence)}): " if rule.skips_history else ""
                 out.add(f"{needed}propagate(s, {self._joins.rule(occurrence)}, {heads})")

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from hybrid.compiler import plan
 from hybrid.compiler.source import Lines, kind_name
 from hybrid.compiler.to_python.expressions import PythonExpressions, as_tuple
-from hybrid.compiler.to_python.tables import PythonTables
+from hybrid.compiler.to_python.indexes import PythonIndexes
 
 
 def next_early_guard(steps: list[plan.Step]) -> plan.EarlyGuard | None:
@@ -24,7 +24,7 @@ class PythonJoins:
         self._plan = handler
         self._out = out
         self._expressions = expressions
-        self._tables = PythonTables(handler, out, expressions)
+        self._indexes = PythonIndexes(out, expressions)
         self.stored = False  # whether `c` exists at the line being printed
 
     def condition(self, occurrence: plan.Occurrence, step: plan.Step) -> str | None:
@@ -58,7 +58,7 @@ class PythonJoins:
         out, name = self._out, f"p{partner.head}"
         if partner is not occurrence.partners[0]:  # a join can run long without firing
             out.add("if s.limited:", "    s.check_limits()")
-        recheck = self._tables.lookup(partner)
+        recheck = self._indexes.lookup(partner)
         if early_guard and early_guard.outer:
             types = " is ".join(f"type({each.name})" for each in early_guard.outer)
             out.add(f"{early_guard.name} = int if {types} is int else None")

@@ -1,6 +1,8 @@
-"""Prints, as Python, what makes waking a constraint cheap: its kind's prefilter and its quick function."""
+"""Prints, as Python, what makes waking a constraint cheap: its kind's prefilter and its direct firings."""
 
 from __future__ import annotations
+
+from collections.abc import Iterable
 
 from hybrid.compiler import plan
 from hybrid.compiler.source import Lines, kind_name, rule_comment
@@ -11,12 +13,17 @@ from hybrid.compiler.to_python.expressions import (
     has_short_watch,
 )
 
+_ACTIVATE = "[([c], None)]"  # the `Unwoken` that holds just the active constraint
+
 
 class PythonWakes:
-    def __init__(self, handler: plan.Plan, out: Lines, expressions: PythonExpressions) -> None:
+    def __init__(
+        self, handler: plan.Plan, out: Lines, expressions: PythonExpressions, is_direct: bool
+    ) -> None:
         self._plan = handler
         self._out = out
         self._expressions = expressions
+        self.is_direct = is_direct
 
     def prefilter(self, kind: plan.Kind, *, stored: bool) -> None:
         assert kind.prefilter
@@ -27,16 +34,15 @@ class PythonWakes:
             out.add("hits = 0")
             for scan in kind.prefilter.scans:
                 with out.block(f"for p in v{scan.position}.watch:"):
-                    out.add(f"if not p.live{' or p is c' if stored else ''}:", "    continue")
                     for at, candidate in enumerate(scan.tests):
                         wake = f"wake_{kind_name(self._plan.kinds[candidate.kind])}"
-                        with out.block(f"{'elif' if at else 'if'} p.live is {wake}:"):
+                        is_other = " and p is not c" if stored and candidate.kind == kind.number else ""
+                        with out.block(f"{'elif' if at else 'if'} p.live is {wake}{is_other}:"):
                             self._candidate_test(candidate, variables)
 
     def _candidate_test(self, candidate: plan.CandidateTest, variables: list[int]) -> None:
         out = self._out
-        out.add(f"{as_tuple([f'b{at}' for at in range(self._plan.kinds[candidate.kind].arity)])} = p.args")
-        out.add(*(f"w{at} = {deref(f'b{at}')}" for at in candidate.positions))
+        self._load("p", self._plan.kinds[candidate.kind], "b", "w", candidate.positions)
         for pairs, bits in candidate.cases:
             tests = [
                 f"w{theirs} is v{mine}"
@@ -46,65 +52,75 @@ class PythonWakes:
             ]
             out.add(f"if {' and '.join(tests)}:", f"    hits |= {bits}")
 
-    def quick(self, kind: plan.Kind) -> None:
+    def _load(
+        self, constraint: str, kind: plan.Kind, term: str, value: str, positions: Iterable[int]
+    ) -> None:
+        """Dereferences some arguments, into locals whose names begin with `value`."""
+        terms = as_tuple([f"{term}{at}" for at in range(kind.arity)])
+        self._out.add(f"{terms} = {constraint}.{'cells' if self.is_direct else 'args'}")
+        for at in positions:
+            self._out.add(f"{value}{at} = " + (f"{term}{at}.val" if self.is_direct else deref(f"{term}{at}")))
+
+    def fire_directly(self, kind: plan.Kind) -> None:
+        """See python_engine/direct_firing.py."""
         out = self._out
         out.add("")
-        with out.block(f"def quick_{kind_name(kind)}(s, c, room):"):
-            sides = {side for each in kind.openings for side in each.sides or () if isinstance(side, int)}
-            out.add(f"{as_tuple([f'a{at}' for at in range(kind.arity)])} = c.args")
-            out.add(*(f"v{at} = {deref(f'a{at}')}" for at in sorted({*kind.inspected, *sides})))
-            for opening in kind.openings:
-                self._opening(opening)
-            if kind.is_prefiltered_from(len(kind.openings)):
+        with out.block(f"def fire_directly_{kind_name(kind)}(s, c, depth):"):
+            sides = {
+                side for each in kind.direct_firings for side in each.sides or () if isinstance(side, int)
+            }
+            self._load("c", kind, "a", "v", sorted({*kind.inspected, *sides}))
+            for firing in kind.direct_firings:
+                self._direct_firing(firing)
+            if kind.is_prefiltered_from(len(kind.direct_firings)):
                 self.prefilter(kind, stored=True)
-                out.add("return [c] if hits else None")
+                out.add(f"return {_ACTIVATE} if hits else None")
             else:
-                out.add("return None" if len(kind.openings) == len(kind.occurrences) else "return [c]")
+                out.add(
+                    "return None"
+                    if len(kind.direct_firings) == len(kind.occurrences)
+                    else f"return {_ACTIVATE}"
+                )
 
-    def _opening(self, opening: plan.Opening) -> None:
-        out, depth = self._out, self._out.depth
-        out.add(f"# {rule_comment(opening.rule)}")
-        for step in opening.steps:
+    def _direct_firing(self, firing: plan.DirectFiring) -> None:
+        out, depth, expressions = self._out, self._out.depth, self._expressions
+        out.add(f"# {rule_comment(firing.rule)}")
+        for step in firing.steps:
             if isinstance(step, plan.Let):
-                out.add(f"{step.name} = {self._expressions.operand(step.value)}")
+                out.add(f"{step.name} = {expressions.operand(step.value)}")
             elif isinstance(step, plan.Require):
-                out.add(f"if {self._expressions.test(step.test)}:")
+                out.add(f"if {expressions.test(step.test)}:")
                 out.depth += 1
-        if opening.sides:
-            self._shortcut(opening.rule, *opening.sides)
-        out.add("return [c]")
+        if firing.sides:
+            self._equation(firing.rule, *firing.sides)
+        out.add(f"return {_ACTIVATE}")
         out.depth = depth
 
-    def _shortcut(self, rule: plan.RulePlan, *sides: int | plan.Constant) -> None:
+    def _equation(self, rule: plan.RulePlan, left: plan.Side, right: plan.Side) -> None:
+        """Fires the rule unless a side is something other than an unbound variable, an integer or an atom."""
         out = self._out
-        values = [f"v{side}" if isinstance(side, int) else self._expressions.operand(side) for side in sides]
-        are_never_woken = [
-            f"(type(v{side}) is int or type(v{side}) is str)" if isinstance(side, int) else ""
-            for side in sides
-        ]
-        for mine, other in ((0, 1), (1, 0)):
-            if isinstance(sides[mine], int):
-                tests = [f"type({values[mine]}) is Cell", are_never_woken[other], "room"]
-                with out.block(f"if {' and '.join(filter(None, tests))}:"):
-                    self._sketch(values[mine], (rule, sides[mine], sides[other]))
-                    self._spread(values[mine], values[other])
-        with out.block(f"if {' and '.join(filter(None, are_never_woken))}:"):
-            self._sketch("None", (rule, *sides))
-            out.add(f"return None if {values[0]} == {values[1]} else [None]")
-        if all(are_never_woken):
-            with out.block(f"if type({values[0]}) is type({values[1]}) is Cell and room:"):
+        for variable, other in ((left, right), (right, left)):
+            if isinstance(variable, int):
+                root = self._value(variable)
+                with out.block(f"if {' and '.join([f'type({root}) is Cell', *_are_simple(other)])}:"):
+                    self._defer(rule, variable, other, root)
+                    out.add(f"return bind_and_wake(s, {root}, {self._value(other)}, {root}.watch, depth)")
+        if isinstance(left, int) and isinstance(right, int):
+            with out.block(f"if type(v{left}) is Cell is type(v{right}) and v{left} is not v{right}:"):
                 name = self._expressions.constant(rule, "rule")
-                out.add(f"return join_quickly(s, c, {name}, a{sides[0]}, a{sides[1]}, room - 1)")
+                out.add(f"return join_directly(s, c, {name}, a{left}, a{right}, depth)")
+        with out.block(f"if {' and '.join(_are_simple(left, right))}:"):
+            self._defer(rule, left, right, "None")
+            out.add(f"if {self._value(left)} == {self._value(right)}:", "    return None")
+            out.add("s.conflict = DEFERRED_CONFLICT")
 
-    def _sketch(self, root: str, shortcut: tuple[object, ...]) -> None:
-        self._out.add(f"c.root = {root}", f"c.shortcut = {self._expressions.constant(shortcut, 'shortcut')}")
-        self._out.add("s.trail.append(c)", "c.live = None")
+    def _defer(self, rule: plan.RulePlan, left: plan.Side, right: plan.Side, root: str) -> None:
+        self._out.add(f"c.removed_by = {self._expressions.constant((rule, left, right), 'firing')}")
+        self._out.add(f"c.root = {root}", "s.trail.append(c)", "s.trail.append(None)", "c.live = None")
 
-    def _spread(self, root: str, value: str) -> None:
-        out = self._out
-        out.add(f"{root}.val = {value}", f"if {root}.others:")
-        out.add(f"    for member in {root}.others:", f"        member.val = {value}")
-        with out.block(f"for p in {root}.watch:"), out.block("if p.live:"):
-            out.add("quick = p.table.quick", "if stop := quick(s, p, room - 1):")
-            out.add(f"    stop.append(({root}.watch, p))", "    return stop")
-        out.add("return None")
+    def _value(self, side: plan.Side) -> str:
+        return f"v{side}" if isinstance(side, int) else self._expressions.operand(side)
+
+
+def _are_simple(*sides: plan.Side) -> list[str]:
+    return [f"(type(v{side}) is int or type(v{side}) is str)" for side in sides if isinstance(side, int)]

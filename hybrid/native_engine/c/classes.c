@@ -1,4 +1,4 @@
-/* Splits classes of variables when edges of the proof forest are deleted. See runtime/classes.py. */
+/* Splits classes of variables when edges of the proof forest are deleted. See python_engine/classes.py. */
 #include "runtime.h"
 
 static void enter_tree(Machine *s, Cell *cell, Edge *towards_top, List *tree, List *saved) {
@@ -7,7 +7,7 @@ static void enter_tree(Machine *s, Cell *cell, Edge *towards_top, List *tree, Li
     copy->own = copy->links = (List){0};
     push_pair(s, saved, (Value)cell, (Value)copy);
     push(s, tree, (Value)cell);
-    cell->object.flag = true;
+    cell->object.visited = true;
     cell->edge = towards_top;
 }
 
@@ -48,7 +48,7 @@ static void make_class_from(Machine *s, Cell *top, List *saved) {
             Edge *edge = (Edge *)links->items[at];
             if (!stands(edge->cause)) continue;
             Cell *neighbour = as_cell(other_end(edge, tree.items[next]));
-            if (!neighbour->object.flag) enter_tree(s, neighbour, edge, &tree, saved);
+            if (!neighbour->object.visited) enter_tree(s, neighbour, edge, &tree, saved);
         }
     }
     make_class(s, &tree);
@@ -65,6 +65,6 @@ void split(Machine *s, const List *edges, List *saved) {
                 push(s, &tops, ends[end]);
     }
     for (uint32_t at = 0; at < tops.count; at++)
-        if (!as_cell(tops.items[at])->object.flag) make_class_from(s, as_cell(tops.items[at]), saved);
-    for (uint32_t at = 0; at < saved->count; at += 2) as_cell(saved->items[at])->object.flag = false;
+        if (!as_cell(tops.items[at])->object.visited) make_class_from(s, as_cell(tops.items[at]), saved);
+    for (uint32_t at = 0; at < saved->count; at += 2) as_cell(saved->items[at])->object.visited = false;
 }

@@ -43,7 +43,7 @@ static void mark_record(Marker *marker, Record *record) {
         mark_all(marker, (Value[]){check->left, check->right, (Value)check->cause}, 3);
     } else if (record->object.type == FIRING || record->object.type == PROPAGATION) {
         mark_list(marker, &((Firing *)record)->reads);
-        for (int at = 0; at < RULES[record->object.number].head_count; at++)
+        for (int at = 0; at < RULES[record->object.rule].head_count; at++)
             mark(marker, (Value)((Firing *)record)->heads[at]);
     }
 }
@@ -53,7 +53,7 @@ static void mark_edge(Marker *marker, Edge *edge) {
     if (edge->object.type != UNION) return;
     Union *joined = (Union *)edge;
     mark_all(marker, (Value[]){(Value)joined->winner, (Value)joined->eldest}, 2);
-    if (edge->object.flag) mark_list(marker, &joined->watch);
+    if (edge->object.replaced_watch) mark_list(marker, &joined->watch);
 }
 
 static void mark_contents(Marker *marker, Value value) {
@@ -87,7 +87,7 @@ static void mark_index(Marker *marker, const Index *index) {
         Bucket *bucket = bucket_in(&index->slots[at]);
         if (!bucket) continue; /* a constraint that is filed is among its table's members */
         bucket->object.marked = true;
-        if (bucket->count > bucket->object.number) mark_all(marker, bucket->items, bucket->count);
+        if (bucket->count > bucket->object.count) mark_all(marker, bucket->items, bucket->count);
     }
 }
 
@@ -97,8 +97,8 @@ static void mark_roots(Marker *marker, Machine *s) {
                            &d->records, &d->edges,   &d->created,   &d->restored, &d->cells,
                            &d->agenda,  &d->waiting, &s->tracked};
     for (size_t at = 0; at < sizeof lists / sizeof *lists; at++) mark_list(marker, lists[at]);
-    for (int64_t at = s->fleshed; HAS_SHORTCUTS && at < s->trail.count; at++)
-        if (is_sketch(s->trail.items[at])) mark(marker, s->trail.items[at] - 1);
+    for (int64_t at = s->deferred_from; HAS_DIRECT_FIRINGS && at < s->trail.count; at++)
+        if (is_deferred(s->trail.items[at])) mark(marker, s->trail.items[at] - 1);
     mark_all(marker, (Value[]){(Value)s->conflict, (Value)d->conflict}, 2);
     for (int kind = 0; kind < KIND_COUNT; kind++) mark_list(marker, &s->tables[kind].members);
     for (int number = 0; number < INDEX_COUNT; number++) mark_index(marker, &s->indexes[number]);

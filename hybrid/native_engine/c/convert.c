@@ -1,11 +1,11 @@
-/* Terms between Python and C. "Internal" Python terms have CONS cells for lists; boundary.py does the rest.
+/* Terms between Python and C. "Internal" Python terms have CONS cells for lists; a callback does the rest.
  */
 #include "python.h"
 
 /* Gives a variable the Python object by which users know it. The name may be NULL. */
 PyObject *publish(Machine *s, Cell *cell, PyObject *name) {
     if (!cell->handle) {
-        name = name ? Py_NewRef(name) : checked(s, PyObject_CallMethod(s->store, "_next_name", NULL));
+        name = name ? Py_NewRef(name) : checked(s, PyUnicode_FromFormat("_G%lld", (long long)++s->unnamed));
         Handle *handle = (Handle *)checked(s, HANDLE_TYPE->tp_alloc(HANDLE_TYPE, 0));
         handle->name = name;
         handle->owner = s;
@@ -114,11 +114,16 @@ Value import_and_release(Machine *s, PyObject *term) {
     return value;
 }
 
+/* For any term of a user's. Takes over the reference. */
+Value import_by_python(Machine *s, PyObject *term) {
+    return import_and_release(s, CALL_BACK(s, IMPORT_TERM, "(NO)", term, s->core));
+}
+
 Value import_term(Machine *s, PyObject *term) {
     if (own_cell(s, term)) return (Value)own_cell(s, term);
     if (PyLong_CheckExact(term) || PyUnicode_CheckExact(term) || PyFloat_CheckExact(term))
         return import_leaf(s, term);
-    return import_and_release(s, ask_store(s, "_import", Py_NewRef(term)));
+    return import_by_python(s, Py_NewRef(term));
 }
 
 static inline Value seen_as(Value term, bool applied) {
@@ -173,7 +178,8 @@ static PyObject *export(Machine *s, Value whole, bool applied, PyObject *shared)
 PyObject *export_internal(Machine *s, Value term) { return export(s, term, true, NULL); }
 
 static PyObject *with_lists(Machine *s, Value term, PyObject *internal) {
-    return is_compound(term) || term == NIL ? ask_store(s, "_export", internal) : internal;
+    return is_compound(term) || term == NIL ? checked(s, CALL_BACK(s, EXPORT_TERM, "(N)", internal))
+                                            : internal;
 }
 
 PyObject *export_term(Machine *s, Value term) {

@@ -1,4 +1,4 @@
-/* Deletion in any order: follows the graph forward from the labels. See runtime/deletion.py. */
+/* Deletion in any order: follows the graph forward from the labels. See python_engine/deletion.py. */
 #include "runtime.h"
 
 static void collect_dependents(Machine *s, Deletion *d, const List *labels) {
@@ -50,9 +50,9 @@ static void carry_over_pending(Machine *s, Deletion *d) {
 }
 
 static void unfire(Machine *s, Firing *firing, List *restored, List *retried) {
-    const Rule *rule = &RULES[firing->record.object.number];
+    const Rule *rule = &RULES[firing->record.object.rule];
     bool retries = rule->retries;
-    if (rule->kept_count == rule->head_count) forget((int)firing->record.object.number, firing->heads);
+    if (rule->kept_count == rule->head_count) forget((int)firing->record.object.rule, firing->heads);
     for (int at = 0; at < rule->head_count; at++) {
         if (!stands(firing->heads[at]->cause)) retries = false;
         else if (at >= rule->kept_count) push(s, restored, (Value)firing->heads[at]);
@@ -67,8 +67,8 @@ static void undo_firings(Machine *s, Deletion *d, List *active) {
     sort_by(&d->restored, offsetof(Constraint, id));
     for (uint32_t at = 0; at < d->restored.count; at++) {
         Constraint *c = as_constraint(d->restored.items[at]);
-        if (c->object.state == NEVER_STORED && c->cause) push(s, &c->cause->dependents, (Value)c);
-        if (c->object.state == LISTED) rejoin_classes(s, c);
+        if (c->object.listing == NEVER_STORED && c->cause) push(s, &c->cause->dependents, (Value)c);
+        if (c->object.listing == LISTED) rejoin_classes(s, c);
         restore(s, c);
         push(s, active, (Value)c);
     }
@@ -153,11 +153,11 @@ void revert_deletion(Machine *s) {
     SCRATCH(watchers);
     for (uint32_t at = 0; at < d->records.count; at++) {
         Record *record = as_record(d->records.items[at]);
-        const Rule *rule = record->object.type == FIRING ? &RULES[record->object.number] : NULL;
+        const Rule *rule = record->object.type == FIRING ? &RULES[record->object.rule] : NULL;
         record->object.state &= ~UNDONE;
         if (record->object.type == LABEL) enter_label(s, (Label *)record);
         if (rule && rule->kept_count == rule->head_count)
-            remember(s, (int)record->object.number, ((Firing *)record)->heads);
+            remember(s, (int)record->object.rule, ((Firing *)record)->heads);
     }
     for (uint32_t at = 0; at < d->restored.count; at++)
         remove_constraint(s, as_constraint(d->restored.items[at]));

@@ -1,4 +1,4 @@
-/* Copies a part of the derivation graph out of the store. See nodes.py and runtime/derivation.py. */
+/* Copies a part of the derivation graph out of the store. See nodes.py and python_engine/derivation.py. */
 #include "python.h"
 
 enum { ASK_CONFLICT, ASK_CONSTRAINT, ASK_EQUALITY };
@@ -50,16 +50,14 @@ static void add_record(Machine *s, Graph *graph, Record *record) {
     claims_of(s, record, &premises, &equalities);
     if (record->object.type == FIRING) { /* the heads themselves, in place of their causes */
         premises.count = 0;
-        for (int at = 0; at < RULES[record->object.number].head_count; at++)
+        for (int at = 0; at < RULES[record->object.rule].head_count; at++)
             push(s, &premises, (Value)((Firing *)record)->heads[at]);
     }
     add_edges(s, &equalities, &premises);
     Check *check = (Check *)record;
     switch (record->object.type) {
     case LABEL: add_node(s, graph, LABEL_NODE, PyTuple_Pack(1, ((Label *)record)->value), &premises); break;
-    case FIRING:
-        add_node(s, graph, FIRING_NODE, Py_BuildValue("(I)", record->object.number), &premises);
-        break;
+    case FIRING: add_node(s, graph, FIRING_NODE, Py_BuildValue("(I)", record->object.rule), &premises); break;
     case JOINT: add_node(s, graph, JOINT_NODE, PyTuple_New(0), &premises); break;
     default:
         add_node(s, graph, CHECK_NODE,

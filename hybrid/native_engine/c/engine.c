@@ -1,283 +1,312 @@
-/* Adding and deleting, as transactions. See runtime/engine.py. */
+/* The extension module. Its type `Core` is the engine of one store; engine.py adds what need not be fast.
+ * store/engine.py describes the methods.
+ */
 #include "python.h"
 
-#include <time.h>
+PyTypeObject *HANDLE_TYPE, *TERM_TYPE, *STRING_TYPE;
 
-static bool is_past_a_limit(Machine *s) {
-    if (s->firings > s->firing_limit) return true;
-    if (s->deadline == HUGE_VAL) return false;
-    struct timespec now;
-#ifdef CLOCK_MONOTONIC_COARSE /* a few milliseconds behind, and much quicker to read */
-    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9 + 0.01 > s->deadline;
-#else
-    return true;
-#endif
+typedef struct {
+    PyObject_HEAD
+    Machine machine;
+} Core;
+
+/* Runs a method where errors can leave by longjmp. It may be nested in a user's function that a rule called.
+ */
+static PyObject *guarded(PyObject *self, Method *method, PyObject *const *args, Py_ssize_t count,
+                         PyObject *by) {
+    Machine *s = &((Core *)self)->machine;
+    jmp_buf jump, *outer = s->jump;
+    pthread_t thread = pthread_self();
+    if (outer && !pthread_equal(thread, s->thread)) return set_error(CALL_BACK(s, REENTRY_ERROR, "()"));
+    if (!outer && s->heap.allowance < 0) collect(s); /* calls that only read make garbage too */
+    s->thread = thread;
+    s->jump = &jump;
+    s->depth++;
+    PyObject *volatile result = NULL;
+    if (!_setjmp(jump)) result = method(s, args, count, by);
+    else if (s->call.is_open && s->call.depth == s->depth) abort_call(s);
+    s->depth--;
+    s->jump = outer;
+    return result;
 }
 
-static inline void run(Machine *s) {
-    if (is_past_a_limit(s)) check_limits(s);
-    ration_fuel(s);
-    while (s->agenda.count && !s->conflict) {
-        if (UNLIKELY(s->firings > s->firing_limit)) check_limits(s);
-        if (UNLIKELY((--s->fuel | s->heap.allowance) < 0)) {
-            if (s->fuel < 0) check_limits(s);
-            if (s->heap.allowance < 0) collect(s);
-        }
-        const Task *task = task_at(last(&s->agenda));
-        task->run(s, task->entry);
-    }
-    if (s->firings > s->firing_limit) check_limits(s);
+static PyObject *complete_graph(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    make_deferred_records(s);
+    return Py_None;
 }
 
-static inline bool is_hashed_by_identity(PyObject *value) {
-    return value != Py_None && Py_TYPE(value)->tp_hash == PyBaseObject_Type.tp_hash;
+/* For a method that reads the derivation graph. */
+static PyObject *with_records(PyObject *self, Method *method, PyObject *const *args, Py_ssize_t count) {
+    return guarded(self, complete_graph, NULL, 0, NULL) ? guarded(self, method, args, count, NULL) : NULL;
 }
 
-INLINE uint64_t hash_of(Machine *s, PyObject *value) {
-    if (is_hashed_by_identity(value)) return mix(0, (uint64_t)value);
-    Py_hash_t hash = PyObject_Hash(value);
-    if (hash == -1) raise_error(s);
-    return mix(0, (uint64_t)hash);
+/* See NativeHandler in engine.py for the arguments. */
+static PyObject *set_up(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    s->callbacks = Py_NewRef(args[0]);
+    s->kinds = Py_NewRef(args[1]);
+    s->symbols = Py_NewRef(args[2]);
+    s->symbol_numbers = Py_NewRef(args[3]);
+    s->functions = Py_NewRef(args[4]);
+    s->tables = allocate_outside(s, KIND_COUNT, sizeof(Table));
+    s->indexes = allocate_outside(s, INDEX_COUNT, sizeof(Index));
+    s->heap.allowance = LEAST_ALLOWANCE;
+    s->firing_limit = INT64_MAX;
+    s->deadline = HUGE_VAL;
+    for (Py_ssize_t at = 0; at < PyTuple_GET_SIZE(args[5]); at++)
+        push(s, &s->constants, import_internal(s, PyTuple_GET_ITEM(args[5], at)));
+    return s->core;
 }
 
-INLINE Label *find_label(Machine *s, PyObject *value, uint64_t hash) {
-    for (Label *label = s->labels ? s->labels[hash & s->label_mask] : NULL; label; label = label->next) {
-        int same = label->hash == hash ? PyObject_RichCompareBool(label->value, value, Py_EQ) : 0;
-        if (same < 0) raise_error(s);
-        if (same) return label;
-    }
-    return NULL;
-}
-
-INLINE Record *label_for(Machine *s, PyObject *value, int64_t frame) {
-    uint64_t hash = hash_of(s, value);
-    Label *label = find_label(s, value, hash);
-    if (label) return &label->record;
-    label = (Label *)new_record(s, LABEL, sizeof(Label));
-    label->record.object.state = HAS_PREMISES;
-    label->value = Py_NewRef(value);
-    label->hash = hash;
-    label->frame = frame;
-    enter_label(s, label);
-    push(s, &s->heap.holders, (Value)label);
-    return &label->record;
-}
-
-static Record *cause_of(Machine *s, PyObject *const *values, Py_ssize_t count, int64_t frame) {
-    if (count <= 1) return count ? label_for(s, values[0], frame) : NULL;
-    SCRATCH(labels);
-    for (Py_ssize_t at = 0; at < count; at++) push(s, &labels, (Value)label_for(s, values[at], frame));
-    Record *joint = new_record(s, JOINT, sizeof(Record));
-    set_premises(s, joint, &labels);
-    return joint;
-}
-
-/* Sets, and whatever might not be hashable, go through boundary.label_list. */
-static inline bool is_plain_label(PyObject *label) {
-    return PyLong_CheckExact(label) || PyUnicode_CheckExact(label) || is_hashed_by_identity(label);
-}
-
-/* Points `labels` at the distinct labels among the arguments, and returns how many there are. */
-static Py_ssize_t list_labels(Machine *s, PyObject *const **labels, Py_ssize_t count) {
-    PyObject *arguments = checked(s, PyTuple_New(count));
-    for (Py_ssize_t at = 0; at < count; at++) PyTuple_SET_ITEM(arguments, at, Py_NewRef((*labels)[at]));
-    PyObject *list = hold_for_now(s, ask_store(s, "_label_list", arguments));
-    *labels = PySequence_Fast_ITEMS(list);
-    return PyList_GET_SIZE(list);
-}
-
-static void roll_back(Machine *s, uint32_t mark) {
-    undo(s, mark);
-    for (int kind = 0; !s->in_frame && kind < KIND_COUNT;
-         kind++) { /* the trail does not list what was made for good */
-        const List *members = &s->tables[kind].members;
-        for (uint32_t at = 0; at < members->count; at++)
-            if (as_constraint(members->items[at])->id > s->floor)
-                remove_constraint(s, as_constraint(members->items[at]));
-    }
-}
-
-/* Called when an error has left a transaction. */
-void abort_call(Machine *s) {
-    Call call = s->call;
-    s->call.is_open = false;
-    roll_back(s, call.mark);
-    if (s->deleting) {
-        revert_deletion(s);
-    } else if (!call.was_inconsistent) {
-        s->agenda.count = 0;
-        s->conflict = NULL;
-    }
-    s->frames.count = call.frames;
-    s->deleting = false;
-    locate_error(s);
-}
-
-static inline void open_call(Machine *s) {
-    s->call = (Call){true, s->conflict, s->trail.count, s->frames.count, s->depth};
-    s->floor = s->serial;
-    s->rule = -1;
-}
-
-static inline void close_call(Machine *s) { s->deleting = s->call.is_open = false; }
-
-static inline Record *open_input(Machine *s, PyObject *by) {
-    PyObject *const *labels = &by;
-    Py_ssize_t count = by == Py_None ? 0 : is_plain_label(by) ? 1 : list_labels(s, &labels, 1);
-    if (s->depth > 1) ask_store(s, "_refuse_reentry", NULL);
-    s->in_frame = count && !s->conflict;
-    s->swift = HAS_SHORTCUTS && s->in_frame && !s->has_indexes;
-    if (!s->in_frame) commit(s);
-    else if (s->trail.count - s->linked > s->slack + LEAST_SLACK) link_trail(s);
-    open_call(s);
-    Record *cause = cause_of(s, labels, count, s->in_frame ? s->first_frame + s->frames.count / 2 : -1);
-    s->recording = s->label_count;
-    s->labelled |= s->recording;
-    if (s->in_frame) push_pair(s, &s->frames, (Value)cause, INTEGER(s->call.mark));
-    return cause;
-}
-
-static inline void schedule_input(Machine *s, const Task *task, const Value *args, Record *cause) {
-    Value *words = extend(s, s->conflict ? &s->waiting : &s->agenda, task->size);
-    for (int at = 0; at < task->size - 2; at++) words[at] = args[at];
-    words[task->size - 2] = (Value)cause;
-    words[task->size - 1] = (Value)task + 1;
-}
-
-static inline void close_input(Machine *s, Record *cause) {
-    if (!s->conflict) run(s);
-    else if (s->heap.allowance < 0) collect(s);
-    if (cause && type_of((Value)cause) == LABEL) cause->object.state |= ALONE;
-    close_call(s);
-}
-
-void post_input(Machine *s, const Task *task, const Value *args, PyObject *by) {
-    Record *cause = open_input(s, by);
-    schedule_input(s, task, args, cause);
-    close_input(s, cause);
-}
-
-/* Each input is the place in `terms` of its kind, or of -1 for an equation, which its arguments follow. */
-void post_inputs(Machine *s, const List *inputs, const List *terms, PyObject *by) {
-    Record *cause = open_input(s, by);
-    for (uint32_t at = 0; at < inputs->count; at++) { /* the agenda is a stack, but waiting inputs queue */
-        const Value *input = terms->items + small(inputs->items[s->conflict ? at : inputs->count - 1 - at]);
-        schedule_input(s, small(*input) < 0 ? &EQUATE : &KINDS[small(*input)].post, input + 1, cause);
-    }
-    close_input(s, cause);
-}
-
-/* `post_input`, cut short for what a search does: a label for a variable's value. False if it is not that. */
-bool assume(Machine *s, Cell *cell, Value immediate, PyObject *by) {
-    Cell *root = as_cell(cell->val);
-    if (!s->swift || s->conflict || s->depth > 1 || !is_cell((Value)root) || !is_plain_label(by))
-        return false;
-    if (s->trail.count - s->linked > s->slack + LEAST_SLACK) link_trail(s);
-    open_call(s);
-    Record *label = label_for(s, by, s->first_frame + s->frames.count / 2);
-    s->recording = true;
-    push_pair(s, &s->frames, (Value)label, INTEGER(s->call.mark));
-    Edge *edge = allocate(s, BINDING, sizeof(Edge));
-    *edge = (Edge){{BINDING}, cell, immediate, root, label};
-    push(s, &s->trail, (Value)edge);
-    if (cell->edge) reroot(cell);
-    cell->edge = edge;
-    set_class(root, immediate);
-    wake(s, watchers_of(root), true);
-    close_input(s, label);
-    return true;
-}
-
-static inline void pop_frames(Machine *s, int64_t frame) {
-    s->recording = true;
-    pop_trail(s, (uint32_t)small(s->frames.items[2 * frame + 1]));
-    s->frames.count = (uint32_t)(2 * frame);
-    s->agenda.count = 0;
-    s->conflict = NULL;
-}
-
-/* Whether every frame from this one on has a flagged label. */
-static bool rest_on_flagged(Machine *s, int64_t frame) {
-    for (int64_t at = s->frames.count / 2; at-- > frame;) {
-        Record *cause = as_record(s->frames.items[2 * at]);
-        bool rests = cause->object.flag;
-        for (uint32_t next = 0; next < cause->premises.count; next++)
-            rests = rests || as_record(cause->premises.items[next])->object.flag;
-        if (!rests) return false;
-    }
-    return true;
-}
-
-/* The frame from which on popping deletes just these labels, or -1. Drops repeats. */
-static int64_t frame_to_pop(Machine *s, List *labels) {
-    int64_t frame = INT64_MAX;
-    uint32_t distinct = 0;
-    for (uint32_t at = 0; at < labels->count; at++) {
-        Label *label = (Label *)labels->items[at];
-        if (!label->record.object.flag) labels->items[distinct++] = (Value)label;
-        label->record.object.flag = true;
-        if (label->frame - s->first_frame < frame) frame = label->frame - s->first_frame;
-    }
-    labels->count = distinct;
-    bool pops = frame >= 0 && rest_on_flagged(s, frame);
-    while (distinct--) as_record(labels->items[distinct])->object.flag = false;
-    return pops ? frame : -1;
-}
-
-static void delete_by_dependency(Machine *s, const List *labels, PyObject *look) {
-    commit(s);
-    open_call(s);
-    s->in_frame = s->swift = false;
-    s->deleting = true;
-    s->slack = 0;
-    apply_deletion(s, labels);
-    run(s);
-    if (look) Py_DECREF(checked(s, PyObject_CallNoArgs(look)));
-    release_deletion(s);
-    close_call(s);
-}
-
-void delete_labels(Machine *s, PyObject *const *values, Py_ssize_t count) {
-    SCRATCH(labels);
-    bool plain = true;
-    for (Py_ssize_t at = 0; plain && at < count; at++) plain = is_plain_label(values[at]);
-    if (!plain) count = list_labels(s, &values, count);
-    for (Py_ssize_t at = 0; at < count; at++) {
-        Label *label = find_label(s, values[at], hash_of(s, values[at]));
-        if (label) push(s, &labels, (Value)label);
-    }
-    if (s->depth > 1) ask_store(s, "_refuse_reentry", NULL);
-    if (!labels.count) return;
-    int64_t frame = frame_to_pop(s, &labels);
-    if (frame >= 0) pop_frames(s, frame);
-    else delete_by_dependency(s, &labels, NULL);
-}
-
-PyObject *delete_on_trial(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
-    SCRATCH(labels);
-    if (s->depth > 1) ask_store(s, "_refuse_reentry", NULL);
-    for (Py_ssize_t at = 1; at < count; at++) {
-        Label *label = find_label(s, args[at], hash_of(s, args[at]));
-        if (label) push(s, &labels, (Value)label);
-    }
-    delete_by_dependency(s, &labels, args[0]);
+static PyObject *add(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
+    PyObject *signature = checked(s, Py_BuildValue("(On)", args[0], count - 1));
+    PyObject *kind = PyUnicode_Check(args[0]) ? PyDict_GetItem(s->kinds, signature) : NULL;
+    Py_DECREF(signature);
+    if (!kind) return set_error(CALL_BACK(s, UNKNOWN_CONSTRAINT_ERROR, "(On)", args[0], count - 1));
+    SCRATCH(terms);
+    for (Py_ssize_t at = 1; at < count; at++) push(s, &terms, import_term(s, args[at]));
+    post_input(s, &KINDS[PyLong_AsSize_t(kind)].post, terms.items, by);
     Py_RETURN_NONE;
 }
 
-/* What a search deletes most. It runs no rule and no Python, so only a lack of memory could stop it. */
-bool pop_newest(Machine *s, PyObject *value) {
-    int64_t frame = (int64_t)s->frames.count / 2 - 1;
-    if (frame < 0 || s->depth) return false;
-    Label *newest = (Label *)s->frames.items[2 * frame];
-    if (type_of((Value)newest) != LABEL || newest->value != value || newest->frame != s->first_frame + frame)
-        return false;
-    bool is_unknown = s->linked <= small(last(&s->frames)) && last(&s->heap.holders) == (Value)newest;
-    pop_frames(s, frame);
-    if (is_unknown) {
-        pop(&s->heap.holders);
-        Py_DECREF(value); /* the caller holds it too, so no finaliser runs */
-        recycle(s, newest, sizeof(Label));
+static PyObject *add_all(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
+    SCRATCH(inputs);
+    SCRATCH(terms);
+    for (Py_ssize_t at = 0; at < count; at++) {
+        push(s, &inputs, INTEGER(terms.count));
+        for (Py_ssize_t part = 0; part < PyTuple_GET_SIZE(args[at]); part++)
+            push(s, &terms, import_term(s, PyTuple_GET_ITEM(args[at], part)));
     }
-    return true;
+    post_inputs(s, &inputs, &terms, by);
+    Py_RETURN_NONE;
+}
+
+static PyObject *equal(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
+    Cell *cell = own_cell(s, args[0]);
+    Value left = cell ? (Value)cell : import_term(s, args[0]), right = import_term(s, args[1]);
+    post_equation(s, left, right, by);
+    Py_RETURN_NONE;
+}
+
+static PyObject *delete(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    delete_labels(s, args, count);
+    Py_RETURN_NONE;
+}
+
+static PyObject *values_of_labels(Machine *s, const List *records) {
+    PyObject *values = checked(s, PyFrozenSet_New(NULL));
+    for (uint32_t at = 0; values && at < records->count; at++)
+        if (type_of(records->items[at]) == LABEL && PySet_Add(values, ((Label *)records->items[at])->value))
+            Py_CLEAR(values);
+    return values;
+}
+
+static PyObject *explanation(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    SCRATCH(records);
+    if (s->conflict) records_behind(s, s->conflict, &records);
+    return values_of_labels(s, &records);
+}
+
+static PyObject *labels(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    SCRATCH(found);
+    for (uint64_t slot = 0; s->labels && slot <= s->label_mask; slot++)
+        for (Label *label = s->labels[slot]; label; label = label->next) push(s, &found, (Value)label);
+    return values_of_labels(s, &found);
+}
+
+static PyObject *value(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    return export_term(s, import_term(s, args[0]));
+}
+
+static PyObject *is_bound(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    return PyBool_FromLong(!is_cell(deref(import_term(s, args[0]))));
+}
+
+static PyObject *live_constraints(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    SCRATCH(found);
+    all_live(s, &found);
+    PyObject *exported = checked(s, PyList_New(found.count));
+    for (uint32_t at = 0; at < found.count; at++)
+        PyList_SET_ITEM(exported, at, export_constraint(s, as_constraint(found.items[at])));
+    return exported;
+}
+
+static PyObject *new_variable(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    return publish(s, as_cell(fresh(s)), args[0] == Py_None ? NULL : args[0]);
+}
+
+/* What Python calls. */
+
+static Machine *machine_of(PyObject *self) { return &((Core *)self)->machine; }
+
+static bool is_only_by(PyObject *keywords) {
+    return PyTuple_GET_SIZE(keywords) == 1 &&
+           !PyUnicode_CompareWithASCIIString(PyTuple_GET_ITEM(keywords, 0), "by");
+}
+
+static PyObject *Core_new(PyTypeObject *type, PyObject *args, PyObject *keywords) {
+    if (PyTuple_GET_SIZE(args) != 6 || PyTuple_Size(PyTuple_GET_ITEM(args, 0)) != CALLBACK_COUNT)
+        return PyErr_Format(PyExc_TypeError, "the arguments of Core do not match its C source");
+    PyObject *self = type->tp_alloc(type, 0);
+    if (!self) return NULL;
+    machine_of(self)->core = self;
+    if (!guarded(self, set_up, PySequence_Fast_ITEMS(args), 6, NULL)) Py_CLEAR(self);
+    return self;
+}
+
+static PyObject *Core_add(PyObject *self, PyObject *const *args, Py_ssize_t count, PyObject *keywords) {
+    if (!count || (keywords && !is_only_by(keywords)))
+        return PyErr_Format(PyExc_TypeError, "expected add(name, *args, by=None)");
+    return guarded(self, add, args, count, keywords ? args[count] : Py_None);
+}
+
+static PyObject *Core_add_all(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    return guarded(self, add_all, args + 1, count - 1, args[0]);
+}
+
+static PyObject *Core_equal(PyObject *self, PyObject *const *args, Py_ssize_t count, PyObject *keywords) {
+    if (keywords ? count != 2 || !is_only_by(keywords) : count != 2 && count != 3)
+        return PyErr_Format(PyExc_TypeError, "expected equal(left, right, by=None)");
+    return guarded(self, equal, args, 2, keywords || count == 3 ? args[2] : Py_None);
+}
+
+static PyObject *Core_delete(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    if (count == 1 && pop_newest(machine_of(self), args[0])) Py_RETURN_NONE;
+    return guarded(self, delete, args, count, NULL);
+}
+
+static PyObject *Core_delete_on_trial(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    return guarded(self, delete_on_trial, args, count, NULL);
+}
+
+static PyObject *Core_track(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    return guarded(self, track, args, count, NULL);
+}
+
+static PyObject *Core_derivation(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    return with_records(self, derivation, args, count);
+}
+
+static PyObject *Core_newly_bound(PyObject *self, PyObject *rank) {
+    return with_records(self, newly_bound, &rank, 1);
+}
+static PyObject *Core_reasons(PyObject *self, PyObject *place) {
+    return with_records(self, reasons, &place, 1);
+}
+
+static PyObject *Core_is_consistent(PyObject *self, PyObject *unused) {
+    return Py_NewRef(machine_of(self)->conflict ? Py_False : Py_True);
+}
+
+static PyObject *Core_is_bound(PyObject *self, PyObject *variable) {
+    Cell *cell = own_cell(machine_of(self), variable);
+    return cell ? Py_NewRef(is_cell(cell->val) ? Py_False : Py_True)
+                : guarded(self, is_bound, &variable, 1, NULL);
+}
+
+static PyObject *Core_value(PyObject *self, PyObject *term) {
+    Cell *cell = own_cell(machine_of(self), term);
+    return cell && is_small(cell->val) ? PyLong_FromLongLong(small(cell->val))
+                                       : guarded(self, value, &term, 1, NULL);
+}
+
+static PyObject *Core_explanation(PyObject *self, PyObject *unused) {
+    return with_records(self, explanation, NULL, 0);
+}
+static PyObject *Core_labels(PyObject *self, PyObject *unused) {
+    return guarded(self, labels, NULL, 0, NULL);
+}
+static PyObject *Core_constraints(PyObject *self, PyObject *unused) {
+    return guarded(self, live_constraints, NULL, 0, NULL);
+}
+static PyObject *Core_new_variable(PyObject *self, PyObject *name) {
+    return guarded(self, new_variable, &name, 1, NULL);
+}
+static PyObject *Core_owns(PyObject *self, PyObject *term) {
+    return PyBool_FromLong(own_cell(machine_of(self), term) != NULL);
+}
+static PyObject *Core_firings(PyObject *self, PyObject *unused) {
+    return PyLong_FromLongLong(machine_of(self)->firings);
+}
+
+static PyObject *Core_set_limits(PyObject *self, PyObject *args) {
+    long long firings;
+    if (!PyArg_ParseTuple(args, "dL", &machine_of(self)->deadline, &firings)) return NULL;
+    machine_of(self)->firing_limit = firings;
+    Py_RETURN_NONE;
+}
+
+/* A label or a function may refer back to the store, so Python's collector must see them. */
+static int Core_traverse(PyObject *self, visitproc visit, void *arg) {
+    Machine *s = machine_of(self);
+    Py_VISIT(Py_TYPE(self));
+    Py_VISIT(s->callbacks);
+    Py_VISIT(s->functions);
+    for (uint32_t at = 0; at < s->heap.holders.count; at++) {
+        Value holder = s->heap.holders.items[at];
+        if (!is_cell(holder))
+            Py_VISIT(type_of(holder) == LABEL ? ((Label *)holder)->value : ((Box *)holder)->held);
+    }
+    return 0;
+}
+
+static void Core_dealloc(PyObject *self) {
+    Machine *s = machine_of(self);
+    PyTypeObject *type = Py_TYPE(self);
+    PyObject_GC_UnTrack(self);
+    free_heap(s);
+    Py_XDECREF(s->callbacks);
+    Py_XDECREF(s->symbols);
+    Py_XDECREF(s->symbol_numbers);
+    Py_XDECREF(s->functions);
+    Py_XDECREF(s->kinds);
+    type->tp_free(self);
+    Py_DECREF(type);
+}
+
+static PyMethodDef METHODS[] = {
+    {"add", (void *)Core_add, METH_FASTCALL | METH_KEYWORDS},
+    {"equal", (void *)Core_equal, METH_FASTCALL | METH_KEYWORDS},
+    {"delete", (void *)Core_delete, METH_FASTCALL},
+    {"is_consistent", Core_is_consistent, METH_NOARGS},
+    {"explanation", Core_explanation, METH_NOARGS},
+    {"is_bound", Core_is_bound, METH_O},
+    {"value", Core_value, METH_O},
+    {"labels", Core_labels, METH_NOARGS},
+    {"add_all", (void *)Core_add_all, METH_FASTCALL},
+    {"derivation", (void *)Core_derivation, METH_FASTCALL},
+    {"delete_on_trial", (void *)Core_delete_on_trial, METH_FASTCALL},
+    {"track", (void *)Core_track, METH_FASTCALL},
+    {"newly_bound", Core_newly_bound, METH_O},
+    {"reasons", Core_reasons, METH_O},
+    {"constraints", Core_constraints, METH_NOARGS},
+    {"new_variable", Core_new_variable, METH_O},
+    {"owns", Core_owns, METH_O},
+    {"firings", Core_firings, METH_NOARGS},
+    {"set_limits", Core_set_limits, METH_VARARGS},
+    {NULL},
+};
+
+static PyType_Slot CORE_SLOTS[] = {
+    {Py_tp_new, Core_new},
+    {Py_tp_methods, METHODS},
+    {Py_tp_traverse, Core_traverse},
+    {Py_tp_dealloc, Core_dealloc},
+    {0},
+};
+static PyType_Spec CORE = {"hybrid.Core", sizeof(Core), 0, Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC,
+                           CORE_SLOTS};
+static PyType_Slot NO_SLOTS[] = {{0}};
+static PyType_Spec HANDLE = {"hybrid.Var", sizeof(Handle), 0, Py_TPFLAGS_DEFAULT, NO_SLOTS};
+static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, "_hybrid_handler", .m_size = -1};
+
+__attribute__((visibility("default"))) PyObject *PyInit__hybrid_handler(void) {
+    PyObject *terms = PyImport_ImportModule("hybrid.language.terms"), *var;
+    if (!terms || !(var = PyObject_GetAttrString(terms, "Var"))) return NULL;
+    if (((PyTypeObject *)var)->tp_basicsize != offsetof(Handle, owner))
+        return PyErr_Format(PyExc_ImportError, "this Python lays out variables in an unknown way");
+    if (!(TERM_TYPE = (PyTypeObject *)PyObject_GetAttrString(terms, "Term"))) return NULL;
+    if (!(STRING_TYPE = (PyTypeObject *)PyObject_GetAttrString(terms, "String"))) return NULL;
+    if (!(HANDLE_TYPE = (PyTypeObject *)PyType_FromSpecWithBases(&HANDLE, var))) return NULL;
+    PyObject *module = PyModule_Create(&MODULE), *core = module ? PyType_FromSpec(&CORE) : NULL;
+    return core && !PyModule_AddObject(module, "Core", core) ? module : NULL;
 }

@@ -1,4 +1,4 @@
-/* Records a firing. See runtime/firing.py. */
+/* Records a firing. See python_engine/firing.py. */
 #include "runtime.h"
 
 void propagate(Machine *s, int rule, Constraint *const *heads) {

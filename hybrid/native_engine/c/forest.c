@@ -1,4 +1,5 @@
-/* The proof forest. See runtime/forest.py. An equality is a pair of terms, or of a bound variable and 0. */
+/* The proof forest. See python_engine/forest.py. An equality is a pair of terms, or of a bound variable and
+ * 0. */
 #include "runtime.h"
 
 void reroot(Cell *cell) {
@@ -87,8 +88,8 @@ void readings(Machine *s, int count, const Value *terms, List *equalities) {
             push_pair(s, equalities, cell, 0);
             continue;
         }
-        /* A root's `number` is its place in `firsts`, if what is there bears that out. */
-        uint32_t *place = &as_cell(root)->object.number;
+        /* A root's `position` is its place in `firsts`, if what is there bears that out. */
+        uint32_t *place = &as_cell(root)->object.position;
         if (*place >= firsts.count || deref(firsts.items[*place]) != root) {
             *place = firsts.count;
             push(s, &firsts, cell);

@@ -49,7 +49,7 @@ static History *enlarged(Machine *s, History *old) {
     uint64_t size = old ? 4 * (old->mask + 1) : 2, bytes = size * HISTORY_WIDTH * sizeof(uint64_t);
     History *history = allocate(s, BLOCK, sizeof(History) + bytes);
     history->mask = size - 1;
-    history->object.number = old ? old->object.number : 0;
+    history->object.count = old ? old->object.count : 0;
     memset(history->entries, 0, bytes);
     for (uint64_t at = 0; old && at <= old->mask; at++)
         if (entry_at(old, at)[0])
@@ -68,10 +68,10 @@ Constraint *remember(Machine *s, int rule, Constraint *const *heads) {
     uint64_t entry[HISTORY_WIDTH];
     Constraint *holder = make_entry(rule, heads, entry);
     History *history = holder->history;
-    if (!history || 4 * (uint64_t)history->object.number >= 3 * history->mask)
+    if (!history || 4 * (uint64_t)history->object.count >= 3 * history->mask)
         history = holder->history = enlarged(s, history);
     uint64_t *slot = entry_at(history, place_of(history, entry));
-    history->object.number += !slot[0];
+    history->object.count += !slot[0];
     copy_entry(slot, entry);
     return holder;
 }
@@ -89,5 +89,5 @@ void forget(int rule, Constraint *const *heads) {
         }
     }
     entry_at(history, hole)[0] = 0;
-    history->object.number--;
+    history->object.count--;
 }

@@ -32,15 +32,15 @@ void add_to_slot(Machine *s, Slot *slot, Constraint *c) {
         Value only = slot->content;
         bucket = new_bucket(s, slot, 2);
         bucket->items[0] = only;
-        bucket->count = bucket->object.number = 1;
+        bucket->count = bucket->object.count = 1;
     } else if (UNLIKELY(bucket->count == bucket->capacity)) {
         Bucket *full = bucket;
         bucket = new_bucket(s, slot, (uint64_t)full->count + 1);
         memcpy(bucket->items, full->items, full->count * sizeof(Value));
         bucket->count = full->count;
-        bucket->object.number = full->object.number;
+        bucket->object.count = full->object.count;
     }
-    bucket->object.number++;
+    bucket->object.count++;
     uint32_t at = bucket->count;
     if (c->id < s->serial && as_constraint(bucket->items[at - 1])->id >= c->id) {
         at = count_older(bucket->items, bucket->count, c->id);
@@ -67,14 +67,14 @@ static inline void empty_slot(Index *index, Slot *slot) {
 /* One of the slot's constraints has given up its key. */
 void take_from_slot(Machine *s, Slot *slot, int number) {
     Bucket *bucket = bucket_in(slot), *untidy = bucket;
-    if (!bucket || !--bucket->object.number) return empty_slot(&s->indexes[number], slot);
+    if (!bucket || !--bucket->object.count) return empty_slot(&s->indexes[number], slot);
     const Kind *kind = &KINDS[INDEXES[number].kind];
     int place = kind->arity + number - kind->first_index;
-    uint32_t filed = bucket->object.number;
+    uint32_t filed = bucket->object.count;
     while (as_constraint(bucket->items[bucket->count - 1])->args[place] != slot->key) bucket->count--;
     if (bucket->count - filed <= filed / 4 + 2) return;
     bucket = new_bucket(s, slot, (uint64_t)filed + 1); /* a loop over partners may be reading the old one */
-    bucket->object.number = filed;
+    bucket->object.count = filed;
     for (uint32_t at = 0; at < untidy->count; at++)
         if (as_constraint(untidy->items[at])->args[place] == slot->key)
             bucket->items[bucket->count++] = untidy->items[at];
@@ -109,6 +109,6 @@ void build_index(Machine *s, int number) {
     sort_by(&members, offsetof(Constraint, id));
     resize_index(s, &s->indexes[number], 8);
     for (uint32_t at = 0; at < members.count; at++) file_in(s, as_constraint(members.items[at]), number);
-    s->swift = false;
+    s->fires_directly = false;
     s->has_indexes = s->tables[INDEXES[number].kind].has_indexes = true;
 }

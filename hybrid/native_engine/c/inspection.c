@@ -49,8 +49,8 @@ Value build(Machine *s, Value name, uint32_t arity, const Value *args) {
         term->args[at] = args[at];
         ground = ground && !is_cell(args[at]) && !is_open(args[at]);
     }
-    term->object.number = arity;
-    term->object.flag = ground;
+    term->object.arity = arity;
+    term->object.is_ground = ground;
     term->name = name;
     return (Value)term;
 }

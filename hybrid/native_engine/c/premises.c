@@ -1,4 +1,4 @@
-/* Works out what a record rests on. See runtime/premises.py. */
+/* Works out what a record rests on. See python_engine/premises.py. */
 #include "runtime.h"
 
 /* Follows one path, and moves on to the next. */
@@ -24,7 +24,7 @@ void claims_of_match(Machine *s, int rule, Constraint *const *heads, List *cause
 
 void claims_of(Machine *s, Record *record, List *causes, List *equalities) {
     if (record->object.type == FIRING) {
-        claims_of_match(s, (int)record->object.number, ((Firing *)record)->heads, causes, equalities);
+        claims_of_match(s, (int)record->object.rule, ((Firing *)record)->heads, causes, equalities);
         push_all(s, equalities, &((Firing *)record)->reads);
     } else if (record->object.type == CHECK) {
         add_cause(s, causes, ((Check *)record)->cause);
@@ -56,14 +56,14 @@ __attribute__((flatten)) List *work_out_premises(Machine *s, Record *record) {
 /* Fills `found` with the record and all that it rests on. */
 void records_behind(Machine *s, Record *record, List *found) {
     push(s, found, (Value)record);
-    record->object.flag = true;
+    record->object.visited = true;
     for (uint32_t next = 0; next < found->count; next++) {
         List *premises = premises_of(s, as_record(found->items[next]));
         for (uint32_t at = 0; at < premises->count; at++) {
             Record *premise = as_record(premises->items[at]);
-            if (!premise->object.flag) push(s, found, (Value)premise);
-            premise->object.flag = true;
+            if (!premise->object.visited) push(s, found, (Value)premise);
+            premise->object.visited = true;
         }
     }
-    for (uint32_t at = 0; at < found->count; at++) as_record(found->items[at])->object.flag = false;
+    for (uint32_t at = 0; at < found->count; at++) as_record(found->items[at])->object.visited = false;
 }

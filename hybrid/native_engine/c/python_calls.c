@@ -11,14 +11,20 @@ void raise_no_memory(Machine *s) {
     raise_error(s);
 }
 
-/* Calls a method of NativeStore. Takes over the reference to the argument, which may be NULL for none. */
-PyObject *ask_store(Machine *s, const char *method, PyObject *argument) {
-    PyObject *result = PyObject_CallMethod(s->store, method, argument ? "(N)" : NULL, argument);
-    return checked(s, result);
+/* Raises what a callback returned. Takes over the reference, and returns NULL. */
+PyObject *set_error(PyObject *error) {
+    if (error) PyErr_SetObject((PyObject *)Py_TYPE(error), error);
+    Py_XDECREF(error);
+    return NULL;
+}
+
+void raise_reentry(Machine *s) {
+    set_error(CALL_BACK(s, REENTRY_ERROR, "()"));
+    raise_error(s);
 }
 
 void raise_cyclic_term(Machine *s) {
-    ask_store(s, "_refuse_cyclic_term", NULL);
+    set_error(CALL_BACK(s, CYCLIC_TERM_ERROR, "()"));
     raise_error(s);
 }
 
@@ -26,7 +32,8 @@ void raise_cyclic_term(Machine *s) {
 void check_limits(Machine *s) {
     s->fuel = 1 << 15;
     ration_fuel(s);
-    Py_DECREF(ask_store(s, "_check_limits", NULL));
+    long long limit = s->firing_limit, firings = s->firings;
+    Py_DECREF(checked(s, CALL_BACK(s, CHECK_LIMITS, "(dLL)", s->deadline, limit, firings)));
 }
 
 /* Names the rule in the pending exception. */
@@ -34,7 +41,7 @@ void locate_error(Machine *s) {
     PyObject *type, *error, *traceback;
     PyErr_Fetch(&type, &error, &traceback);
     PyErr_NormalizeException(&type, &error, &traceback);
-    Py_XDECREF(PyObject_CallMethod(s->store, "_locate", "Oi", error, s->rule));
+    Py_XDECREF(CALL_BACK(s, LOCATE_ERROR, "(Oi)", error, s->rule));
     PyErr_Restore(type, error, traceback);
 }
 
@@ -50,7 +57,7 @@ static PyObject *call(Machine *s, int function, int count, const Value *args) {
 Value call_function(Machine *s, int function, int count, const Value *args, bool for_value) {
     PyObject *result = call(s, function, count, args);
     s->fuel = 0; /* it may have taken any time */
-    if (for_value) return import_and_release(s, ask_store(s, "_import", result));
+    if (for_value) return import_by_python(s, result);
     int truth = PyObject_IsTrue(result);
     Py_DECREF(result);
     if (truth < 0) raise_error(s);
@@ -65,12 +72,12 @@ Value apply(Machine *s, int function, int count, const Value *args) {
 }
 
 Value evaluate_slowly(Machine *s, Value term) {
-    return import_and_release(s, ask_store(s, "_evaluate", export_internal(s, term)));
+    return import_and_release(s, CALL_BACK(s, EVALUATE, "(N)", export_internal(s, term)));
 }
 
-static int compare_in_python(Machine *s, const char *method, Value left, Value right) {
-    PyObject *pair = Py_BuildValue("(NN)", export_internal(s, left), export_internal(s, right));
-    return (int)small(import_and_release(s, ask_store(s, method, checked(s, pair))));
+static int compare_in_python(Machine *s, Value left, Value right) {
+    PyObject *order = CALL_BACK(s, COMPARE, "(NN)", export_internal(s, left), export_internal(s, right));
+    return (int)small(import_and_release(s, order));
 }
 
 int compare_boxed_numbers(Machine *s, Value left, Value right) {
@@ -100,8 +107,7 @@ int compare_terms(Machine *s, Value left, Value right) {
         return arity_of(left) < arity_of(right) ? -1 : 1;
     if (is_compound(left)) return compare_terms(s, as_compound(left)->name, as_compound(right)->name);
     if (is_atom(left) && is_atom(right)) return PyUnicode_Compare(text_of(s, left), text_of(s, right));
-    return both_small(left, right) ? compare_terms(s, left, right)
-                                   : compare_in_python(s, "_compare", left, right);
+    return both_small(left, right) ? compare_terms(s, left, right) : compare_in_python(s, left, right);
 }
 
 bool same_held(const Box *left, const Box *right) {

@@ -1,4 +1,4 @@
-/* Cuts the derivation graph at the values of chosen variables. See runtime/reasons.py. */
+/* Cuts the derivation graph at the values of chosen variables. See python_engine/reasons.py. */
 #include "python.h"
 
 static inline bool is_settled(const Cell *cell) { return !is_cell(cell->val) && !is_open(cell->val); }
@@ -59,9 +59,9 @@ typedef struct {
 } Walk;
 
 static inline void meet(Machine *s, Walk *walk, Record *cause) {
-    if (!cause || cause->object.flag) return;
+    if (!cause || cause->object.visited) return;
     push(s, walk->records, (Value)cause);
-    cause->object.flag = true;
+    cause->object.visited = true;
 }
 
 static void climb(Machine *s, Walk *walk, Value term) {
@@ -98,7 +98,7 @@ PyObject *reasons(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject 
     if (place < 0) meet(s, &walk, s->conflict);
     else climb(s, &walk, s->tracked.items[place]);
     for (uint32_t next = 0; next < records.count; next++) follow(s, &walk, as_record(records.items[next]));
-    for (uint32_t at = 0; at < records.count; at++) as_record(records.items[at])->object.flag = false;
+    for (uint32_t at = 0; at < records.count; at++) as_record(records.items[at])->object.visited = false;
     sort_by(&cut, offsetof(Cell, place));
     PyObject *labels = checked(s, PyList_New(0));
     for (uint32_t at = 0; labels && at < records.count; at++) {

@@ -30,10 +30,10 @@ static inline Record *as_record(Value v) { return (Record *)v; }
 static inline bool is_record(Value v) { return type_of(v) >= LABEL && type_of(v) <= CHECK; }
 static inline bool is_edge(Value v) { return type_of(v) == BINDING || type_of(v) == UNION; }
 static inline Value deref(Value v) { return is_cell(v) ? as_cell(v)->val : v; }
-static inline uint32_t arity_of(Value v) { return as_compound(v)->object.number; }
-static inline bool is_open(Value v) { return is_compound(v) && !as_compound(v)->object.flag; }
-static inline bool is_live(const Constraint *c) { return c->object.number; }
-static inline bool is_live_as(const Constraint *c, uint32_t kind) { return c->object.number == kind + 1; }
+static inline uint32_t arity_of(Value v) { return as_compound(v)->object.arity; }
+static inline bool is_open(Value v) { return is_compound(v) && !as_compound(v)->object.is_ground; }
+static inline bool is_live(const Constraint *c) { return c->object.live_kind; }
+static inline bool is_live_as(const Constraint *c, uint32_t kind) { return c->object.live_kind == kind + 1; }
 static inline bool stands(const Record *cause) { return !cause || !(cause->object.state & UNDONE); }
 static inline Cell *eldest_of(Cell *root) { return root->eldest ? root->eldest : root; }
 static inline List *watchers_of(Cell *root) { return root->watch.items ? &root->watch : &root->own; }
@@ -221,7 +221,7 @@ void forget(int rule, Constraint *const *heads);
 INLINE Record *new_firing(Machine *s, Type type, int rule, Constraint *const *heads) {
     int count = RULES[rule].head_count;
     Firing *firing = (Firing *)new_record(s, type, sizeof(Firing) + count * sizeof(Value));
-    firing->record.object.number = (uint32_t)rule;
+    firing->record.object.rule = (uint32_t)rule;
     firing->reads = (List){0};
     for (int at = 0; at < count; at++) firing->heads[at] = heads[at];
     return &firing->record;
@@ -241,35 +241,9 @@ INLINE Record *fire(Machine *s, int rule, Constraint *const *heads, int read_cou
     return fire_eagerly(s, rule, heads, read_count, reads);
 }
 
-/* unification.c */
+#include "unification.h"
 
-extern const Task EQUATE;
-
-void unify(Machine *s, Value left, Value right, Record *cause);
-void unify_all(Machine *s, List *todo);
-void push_equation(Machine *s, Value left, Value right, Record *cause);
-void fail(Machine *s, Record *cause, Value left, Value right);
-
-static inline void set_class(Cell *root, Value val) {
-    root->val = val;
-    for (uint32_t at = 0; at < root->others.count; at++) as_cell(root->others.items[at])->val = val;
-}
-
-/* Writes a task for each, and keeps those of the live ones: a branch here could not be predicted. */
-INLINE void wake(Machine *s, const List *watchers, bool swift) {
-    uint32_t count = watchers->count;
-    const Value *items = watchers->items;
-    Value *top = extend(s, &s->agenda, 2 * count);
-    while (count--) {
-        Constraint *c = as_constraint(items[count]);
-        top[0] = (Value)c;
-        top[1] = (Value)(swift ? &HURRY : &KINDS[c->kind].wake) + 1;
-        top += 2 * is_live(c);
-    }
-    s->agenda.count = (uint32_t)(top - s->agenda.items);
-}
-
-#include "sketches.h"
+#include "direct_firing.h"
 
 /* trail.c */
 

@@ -1,4 +1,4 @@
-/* The data of a running store. It mirrors runtime/state.py and runtime/records.py, which explain it.
+/* The data of a running store. It mirrors state.py and records.py of the python engine, which explain it.
  *
  * Memory is traced and never moves. The collector runs only between tasks, so C locals need no protection.
  * Errors leave by longjmp, with a Python exception set.
@@ -18,33 +18,68 @@ typedef uint64_t Value;
 _Static_assert(sizeof(void *) == sizeof(Value), "the native engine needs a 64-bit machine");
 
 typedef enum {
-    FREE,
-    BLOCK,
+    FREE,  /* on a free list */
+    BLOCK, /* the items of a List, a Bucket or a History */
+    /* Terms */
     CELL,
     COMPOUND,
     FLOAT,
-    BIG_INTEGER,
-    ATOM,
+    BIG_INTEGER, /* this and the next three are each a Box */
+    ATOM,        /* one that the handler does not mention */
     STRING,
     FUNCTION,
-    CONSTRAINT,
+    CONSTRAINT, /* on the trail: it was stored */
+    /* Records */
     LABEL,
     JOINT,
     FIRING,
     CHECK,
+    /* Edges */
     BINDING,
     UNION,
-    READING,
-    REMOVAL,
-    PROPAGATION,
+    /* Only on the trail */
+    READING,     /* a Note: a body read bindings after its rule had fired */
+    REMOVAL,     /* a Note: a permanent firing removed a constraint */
+    PROPAGATION, /* a Firing: a permanent one entered the history */
 } Type;
 
+/* The bits of a record's `state`. */
+enum {
+    UNDONE = 1,       /* a deletion or a pop has taken it back */
+    HAS_PREMISES = 2, /* they have been worked out */
+    ALONE = 4,        /* a label: some input has just this one, so it stays in use until it is deleted */
+};
+
+/* Where a constraint is listed. A removed one stays in its lists until one of them is swept. */
+enum {
+    LISTED,       /* in its table and in all its watch lists */
+    DROPPED,      /* since its removal, some list has let go of it */
+    NEVER_STORED, /* in none: a rule removed it while it was still new */
+};
+
+/* The first word of everything on the heap. Its type decides which member of each union is in use. */
 typedef struct {
     uint8_t type;
-    bool marked;
-    uint8_t state;
-    bool flag;
-    uint32_t number;
+    bool marked; /* the collector has reached it */
+    union {
+        uint8_t state;   /* a record */
+        uint8_t listing; /* a Constraint */
+    };
+    union {
+        bool visited;        /* a record or a Cell: the running traversal has met it */
+        bool is_ground;      /* a Compound: no Cell lies below it, not even a bound one */
+        bool is_member;      /* a Constraint: it is among its table's members */
+        bool replaced_watch; /* a Union: the winner got a new watch list */
+    };
+    union {
+        uint32_t arity;       /* a Compound */
+        uint32_t live_kind;   /* a Constraint: its kind plus 1 while it is in the store, else 0 */
+        uint32_t rule;        /* a Firing */
+        uint32_t former_size; /* a Union: the length of the winner's `others` before it */
+        uint32_t first_read;  /* a READING: where its part of the firing's `reads` starts */
+        uint32_t count;    /* a Bucket: its constraints that are still filed there. A History: its entries */
+        uint32_t position; /* a root Cell: scratch for `readings` in forest.c */
+    };
 } Object;
 
 /* Its items are in a BLOCK, which the list's owner keeps alive. */
@@ -60,22 +95,24 @@ typedef struct {
 
 typedef struct Edge Edge;
 
+/* A variable. */
 typedef struct Cell {
-    Object object; /* flag: met while splitting */
-    Value val;
-    Edge *edge;
-    List own;
-    List watch; /* without items it is the same as `own` */
-    List others;
-    struct Cell *eldest;
-    int64_t serial;
-    List links;
-    PyObject *handle;
-    int64_t place, rank; /* from 1 if it is tracked; see reasons.c */
+    Object object;
+    Value val;           /* the value, or the root of the class */
+    Edge *edge;          /* towards the top of the proof tree */
+    List own;            /* the constraints that watch this variable, oldest first, some perhaps removed */
+    List watch;          /* in a root: as `own`, for the whole class. Without items it is the same as `own` */
+    List others;         /* in a root: the class's other members */
+    struct Cell *eldest; /* in a root: the member that users see in place of all; NULL for the root itself */
+    int64_t serial;      /* when it was made */
+    List links;          /* every linked or permanent edge that ends here, some perhaps undone */
+    PyObject *handle;    /* what users hold, or NULL */
+    int64_t place;       /* among the tracked variables, from 1; else 0. See reasons.c */
+    int64_t rank;        /* in the order in which those were bound, from 1 */
 } Cell;
 
 typedef struct {
-    Object object; /* number: arity; flag: ground */
+    Object object;
     Value name;
     Value args[];
 } Compound;
@@ -89,78 +126,77 @@ typedef struct {
 typedef struct {
     Object object;
     PyObject *held;
-    uint64_t hash;
+    uint64_t hash; /* Python's */
 } Box;
 
-enum { UNDONE = 1, HAS_PREMISES = 2, ALONE = 4 };
-
+/* A node of the derivation graph. By itself it is a JOINT: an input with several labels. */
 typedef struct {
-    Object object; /* state: the bits above; flag: visited; number: a firing's rule */
-    List premises;
-    List dependents;
+    Object object;
+    List premises;   /* the records that it rests on, if HAS_PREMISES */
+    List dependents; /* the linked records, constraints and edges that rest on it */
 } Record;
 
 typedef struct Label {
     Record record;
-    PyObject *value;
-    uint64_t hash;
+    PyObject *value;    /* as the user gave it */
+    uint64_t hash;      /* of that */
     struct Label *next; /* in its slot of the label table */
-    int64_t frame;
+    int64_t frame;      /* the number of the frame that first used it, or -1 */
 } Label;
-
-enum { LISTED, DROPPED, NEVER_STORED };
 
 typedef struct History History;
 
 typedef struct {
-    Object object; /* number: kind + 1 while live, else 0; state: listing; flag: among its table's members */
-    int64_t id;
-    Record *cause;
-    History *history;
+    Object object;
+    int64_t id;       /* its serial number: a higher one is newer */
+    Record *cause;    /* the record that it rests on; NULL if it is permanent */
+    History *history; /* the propagations of which it is the youngest head */
     uint16_t kind;
-    bool never_woken;      /* see plan.NotInHistory */
-    uint32_t shortcut; /* while a sketch has removed it: twice the rule, plus 1 if the right side was bound */
-    Value args[];      /* then its key in each index of its kind */
+    bool never_woken;    /* it is ground and older than any label; see plan.NotInHistory */
+    uint32_t removed_by; /* a deferred firing: twice the rule, plus 1 if that bound the right side */
+    Value args[];        /* as they were posted; then its key in each index of its kind */
 } Constraint;
 
-/* Also a PROPAGATION, the trail's entry for a permanent one. */
 typedef struct {
     Record record;
-    List reads; /* equalities */
-    Constraint *heads[];
+    List reads;          /* the equalities that its guard and its body read; see forest.c */
+    Constraint *heads[]; /* in the rule's order */
 } Firing;
 
+/* An equation that bound nothing itself, as its sides were equal already, had values, or clashed. */
 typedef struct {
     Record record;
-    Value left, right;
-    Record *cause;
-    int64_t serial;
+    Value left, right; /* as they were posted; 0 for `fail` */
+    Record *cause;     /* what posted it */
+    int64_t serial;    /* set when it is linked: checks are posted again in this order */
 } Check;
 
+/* An equation of the proof forest. By itself it is a BINDING, which gave a class a value. */
 struct Edge {
     Object object;
-    Cell *left;
-    Value right;
-    Cell *root;
-    Record *cause;
+    Cell *left;    /* the side that was an unbound variable */
+    Value right;   /* the other side, as it was posted */
+    Cell *root;    /* of the class of `left`, until then */
+    Record *cause; /* what posted it */
 };
 
+/* Joined the class to another. */
 typedef struct {
-    Edge edge; /* object.number: the winner's former size; object.flag: its watch list was replaced */
-    Cell *winner;
-    Cell *eldest;
-    List watch;
+    Edge edge;
+    Cell *winner; /* the root of both from now on */
+    Cell *eldest; /* the winner's, until then */
+    List watch;   /* likewise, if it was replaced */
 } Union;
 
-/* A READING of a firing, whose reads start at `number`, or the REMOVAL of a constraint. */
 typedef struct {
     Object object;
-    Value subject;
+    Value subject; /* the firing of a READING, or the constraint of a REMOVAL */
 } Note;
 
+/* The constraints with one key, sorted by id. */
 typedef struct {
-    Object object; /* number: how many of its constraints are still filed here */
-    uint32_t count, capacity;
+    Object object;
+    uint32_t count, capacity; /* of the items, among which some may have left */
     Value items[];
 } Bucket;
 
@@ -170,13 +206,15 @@ typedef struct {
 } Slot;
 
 typedef struct {
-    Slot *slots; /* NULL until a lookup needs the index */
-    uint64_t mask, used;
+    Slot *slots;   /* NULL until a lookup needs the index */
+    uint64_t mask; /* the number of slots, less 1 */
+    uint64_t used; /* how many are not empty */
 } Index;
 
+/* The constraints of one kind. */
 typedef struct {
-    List members;
-    bool has_indexes;
+    List members;     /* in no order, some perhaps removed */
+    bool has_indexes; /* a lookup has needed one of this kind's */
 } Table;
 
 typedef struct Machine Machine;
@@ -184,24 +222,28 @@ typedef struct Machine Machine;
 /* A task is `size` words on the agenda: its data, its owner, and on top the address of one of these plus 1.
  */
 typedef struct {
-    void (*run)(Machine *s, int entry);
-    int entry, size;
+    void (*run)(Machine *s, int entry); /* pops the task */
+    int entry;                          /* for a kind's function: POST, WAKE or RESUME */
+    int size;
 } Task;
 
-/* What the generated file says about the handler. */
+/* What the generated file says about the handler. See compiler/plan.py. */
 
 typedef struct {
-    int arity, watched_count, first_index, index_count;
-    bool wakes_on_unbinding;
-    const int *watched;
-    Task post, wake;
+    int arity, watched_count;
+    int first_index, index_count; /* its indexes are next to each other in INDEXES */
+    bool wakes_on_unbinding;      /* a guard such as var/1 can become true when a binding goes */
+    const int *watched;           /* the arguments in which a binding can make a rule apply */
+    Task post, wake;              /* activate a new constraint, and a stored one */
 } Kind;
 
 typedef struct {
-    int head_count, kept_count;
-    bool reads_late, retries;
-    const int *inspected, *equated; /* paths, each led by its length, then 0 */
-    int sides[2];                   /* of a shortcut's equation: an argument, or -1 for the constant */
+    int head_count, kept_count; /* the kept heads come first */
+    bool reads_late;            /* its body may read bindings after it has fired */
+    bool retries;               /* an undone firing may have to fire again with no head restored or woken */
+    const int *inspected;       /* paths to what is matched, each led by its length; then 0 */
+    const int *equated;         /* likewise, in pairs that must be identical */
+    int sides[2];               /* of a direct firing's equation: an argument, or -1 for the constant */
     Value constant;
 } Rule;
 
@@ -213,9 +255,10 @@ typedef struct {
 extern const Kind KINDS[];
 extern const Rule RULES[];
 extern const IndexPlan INDEXES[];
-extern const int KIND_COUNT, INDEX_COUNT, HISTORY_WIDTH;
-extern const bool HAS_SHORTCUTS, WAKES_BY_KIND;
-extern const Task HURRY; /* wakes a constraint of any kind, by shortcuts if it can */
+extern const int KIND_COUNT, INDEX_COUNT;
+extern const int HISTORY_WIDTH; /* the most heads of a propagation rule */
+extern const bool HAS_DIRECT_FIRINGS, WAKES_BY_KIND;
+extern const Task WAKE_DIRECTLY; /* wakes a constraint of any kind, by direct firing if it can */
 
 #ifdef HYBRID_CHECKED /* each object gets its own malloc, so that a sanitizer sees it */
 enum { SMALL_WORDS = 0, LEAST_ALLOWANCE = 1 << 12 };
@@ -228,55 +271,84 @@ enum { CHUNK_WORDS = 1020 };
 /* Objects of one size, or a single large one. */
 typedef struct Chunk {
     struct Chunk *next;
-    size_t words, count;
-    bool is_in_page;
+    size_t words;    /* of each object */
+    size_t count;    /* of objects */
+    bool is_in_page; /* otherwise it came from malloc */
     Value data[];
 } Chunk;
 
 typedef struct {
-    Object *free[SMALL_WORDS + 1];
-    Chunk *chunks, *pages, *spare;
-    size_t loose;      /* small chunks outside pages */
-    int64_t allowance; /* bytes until the next collection */
-    List holders;      /* the objects that hold a Python reference */
+    Object *free[SMALL_WORDS + 1]; /* a free list for each size in words */
+    Chunk *chunks;                 /* those in use */
+    Chunk *pages;                  /* huge pages, which are cut into chunks */
+    Chunk *spare;                  /* their chunks that are not in use */
+    size_t loose;                  /* small chunks outside pages */
+    int64_t allowance;             /* bytes until the next collection */
+    List holders;                  /* the objects that hold a Python reference */
 } Heap;
 
 /* One deletion by dependency, and what it takes to revert it. */
 typedef struct {
-    List records, edges, created, restored;
-    List cells; /* pairs of a variable and a copy of it from before */
-    List agenda, waiting;
-    Record *conflict;
+    List records;         /* all that go */
+    List edges;           /* that hang on them */
+    List created;         /* likewise, the constraints that were live */
+    List restored;        /* the constraints that their firings had removed */
+    List cells;           /* pairs of a variable and a copy of it from before */
+    List agenda, waiting; /* the machine's, as they were */
+    Record *conflict;     /* likewise */
 } Deletion;
 
-/* The running transaction, and what it takes to roll it back. */
+/* The running call, and how things stood when it began. Rolling it back returns there. */
 typedef struct {
-    bool is_open, was_inconsistent;
-    uint32_t mark, frames;
-    int depth;
+    bool is_open; /* the other fields are valid only while it is */
+    bool was_inconsistent;
+    uint32_t mark;   /* the length of the trail */
+    uint32_t frames; /* the length of `frames` */
+    int depth;       /* the machine's, so that an error in a nested call leaves this one open */
 } Call;
 
+/* All the state of one store. */
 struct Machine {
-    List agenda, trail;
-    int64_t fuel; /* work until the next look at limits, signals and garbage */
-    int64_t serial, floor, firings;
-    bool labelled, recording, in_frame, swift, deleting, has_indexes;
-    int rule; /* the one that last did arithmetic, for error messages */
-    Record *conflict;
-    Table *tables;
-    Index *indexes;
+    List agenda;     /* a stack of tasks. A conflict leaves it as it is */
+    List trail;      /* the changes that can be undone: objects, and the words of deferred.c */
+    int64_t fuel;    /* work until the next look at limits, signals and garbage */
+    int64_t serial;  /* of the newest variable or constraint */
+    int64_t floor;   /* a permanent change is trailed only if its object's serial number is at most this */
+    int64_t firings; /* so far, undone ones included */
+    bool labelled;   /* some label has ever been used */
+    bool recording;  /* some label is in use, so firings and equations may need records */
+    bool in_frame;   /* the call has a frame: all that it does rests on its label */
+    bool fires_directly; /* and there is no index to keep up, so direct firing applies */
+    bool deleting;       /* the call is a deletion, so a guard waits for a value that is missing */
+    bool has_indexes;    /* some index exists, so a binding must refile its watchers */
+    int rule;            /* the one that last did arithmetic, for error messages */
+    Record *conflict;    /* the equation or `fail` that made the store inconsistent */
+    Table *tables;       /* by the number of their kind */
+    Index *indexes;      /* as in INDEXES */
     Heap heap;
-    List constants, waiting, tracked;
-    List frames; /* pairs of a cause and the trail's length */
-    int64_t first_frame, fleshed, linked, slack;
-    Label **labels;
-    uint64_t label_mask, label_count;
-    Deletion deletion;
-    int64_t firing_limit;
-    double deadline;
+    List constants;        /* those of the handler that do not fit in a word */
+    List waiting;          /* the tasks of inputs that came during a conflict, oldest first */
+    List tracked;          /* the variables of `track`, by place */
+    List frames;           /* calls that can be popped: pairs of a cause and the trail's length */
+    int64_t first_frame;   /* the number of the oldest of those */
+    int64_t deferred_from; /* no entry of the trail before this position is a deferred record */
+    int64_t linked;        /* so many entries are among the dependents of their premises */
+    int64_t slack;         /* so many more may wait for that, as a search would only pop them again */
+    Label **labels;        /* those in use, as a hash table */
+    uint64_t label_mask;   /* the number of its slots, less 1 */
+    uint64_t label_count;
+    Deletion deletion;    /* valid while `deleting` */
+    int64_t firing_limit; /* the most that `firings` may reach */
+    double deadline;      /* on the monotonic clock, or HUGE_VAL */
     Call call;
-    jmp_buf *jump;
-    int depth; /* of nested calls from Python */
-    pthread_t thread;
-    PyObject *store, *symbols, *symbol_numbers, *functions, *kinds;
+    jmp_buf *jump;            /* where an error lands; NULL between calls from Python */
+    int depth;                /* of nested calls from Python */
+    pthread_t thread;         /* that made the outermost of them */
+    int64_t unnamed;          /* how many variables have been named _G1, _G2, ... */
+    PyObject *core;           /* the Python object that this is part of; not a counted reference */
+    PyObject *callbacks;      /* see callbacks.py */
+    PyObject *kinds;          /* a dict from name and arity to the number of a kind */
+    PyObject *symbols;        /* a tuple of the handler's own atoms, by number */
+    PyObject *symbol_numbers; /* a dict for the way back */
+    PyObject *functions;      /* a tuple of the Python functions that the generated code calls by number */
 };

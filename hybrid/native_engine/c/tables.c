@@ -1,4 +1,4 @@
-/* Where constraints are kept: their table and the variables they watch. See runtime/tables.py. */
+/* Where constraints are kept: their table and the variables they watch. See python_engine/tables.py. */
 #include <string.h>
 
 #include "runtime.h"
@@ -24,8 +24,8 @@ void sweep(List *constraints, bool are_members) {
         if (is_live(c)) {
             constraints->items[live++] = (Value)c;
         } else {
-            c->object.state = DROPPED;
-            c->object.flag = c->object.flag && !are_members;
+            c->object.listing = DROPPED;
+            c->object.is_member = c->object.is_member && !are_members;
         }
     }
     constraints->count = live;
@@ -84,7 +84,7 @@ void rejoin_classes(Machine *s, Constraint *c) {
 
 Constraint *unstored(Machine *s, int kind, const Value *args, Record *cause) {
     Constraint *c = new_constraint(s, kind, args, cause);
-    c->object.state = NEVER_STORED;
+    c->object.listing = NEVER_STORED;
     return c;
 }
 
@@ -92,10 +92,10 @@ Constraint *unstored(Machine *s, int kind, const Value *args, Record *cause) {
 void restore(Machine *s, Constraint *c) {
     if (is_live(c)) return;
     Table *table = &s->tables[c->kind];
-    c->object.number = (uint32_t)c->kind + 1;
-    if (c->object.state != LISTED) {
-        c->object.state = LISTED;
-        if (!c->object.flag) add_member(s, c->kind, c);
+    c->object.live_kind = (uint32_t)c->kind + 1;
+    if (c->object.listing != LISTED) {
+        c->object.listing = LISTED;
+        if (!c->object.is_member) add_member(s, c->kind, c);
         rewatch(s, c);
     }
     if (table->has_indexes) file(s, c);
@@ -114,9 +114,9 @@ void all_live(Machine *s, List *found) {
     sort_by(found, offsetof(Constraint, id));
 }
 
-void note(Machine *s, Type type, void *subject, uint32_t number) {
+void note(Machine *s, Type type, void *subject, uint32_t first_read) {
     Note *entry = allocate(s, type, sizeof(Note));
-    entry->object.number = number;
+    entry->object.first_read = first_read;
     entry->subject = (Value)subject;
     push(s, &s->trail, (Value)entry);
 }

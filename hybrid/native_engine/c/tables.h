@@ -13,7 +13,7 @@ void watch_cell(Machine *s, Constraint *c, Cell *cell);
 void sweep(List *constraints, bool are_members);
 void live_members(Machine *s, int kind, List *found);
 void all_live(Machine *s, List *found);
-void note(Machine *s, Type type, void *subject, uint32_t number);
+void note(Machine *s, Type type, void *subject, uint32_t first_read);
 uint32_t count_older(const Value *constraints, uint32_t count, int64_t limit);
 
 /* indexes.c */
@@ -81,7 +81,7 @@ static inline bool is_due_a_sweep(const List *list) {
 
 INLINE void add_member(Machine *s, int kind, Constraint *c) {
     List *members = &s->tables[kind].members;
-    c->object.flag = true;
+    c->object.is_member = true;
     push(s, members, (Value)c);
     if (UNLIKELY(members->count >= 4 * FIRST_SWEEP && is_power_of_two(members->count))) sweep(members, true);
 }
@@ -90,7 +90,7 @@ INLINE Constraint *store(Machine *s, int number, const Value *args, Record *caus
     const Kind *kind = &KINDS[number];
     Constraint *c = new_constraint(s, number, args, cause);
     if (cause && s->recording) push(s, &s->trail, (Value)c);
-    c->object.number = (uint32_t)number + 1;
+    c->object.live_kind = (uint32_t)number + 1;
     c->never_woken = !s->labelled;
     add_member(s, number, c);
     bool has_objects = false;
@@ -105,7 +105,7 @@ INLINE Constraint *store(Machine *s, int number, const Value *args, Record *caus
 
 static inline void remove_constraint(Machine *s, Constraint *c) {
     if (!is_live(c)) return;
-    c->object.number = 0;
+    c->object.live_kind = 0;
     if (s->has_indexes) unfile(s, c);
 }
 
@@ -113,7 +113,7 @@ static inline void remove_constraint(Machine *s, Constraint *c) {
 INLINE void discard(Machine *s, int number, Constraint *c) {
     const Kind *kind = &KINDS[number];
     if (c->id <= s->floor) note(s, REMOVAL, c, 0);
-    c->object.number = 0;
+    c->object.live_kind = 0;
 #pragma GCC unroll 4
     for (int at = kind->first_index; at < kind->first_index + kind->index_count; at++)
         if (s->indexes[at].slots) unfile_from(s, c, at);

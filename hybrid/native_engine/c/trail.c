@@ -1,4 +1,5 @@
-/* Undoes the trail, or indexes it so that its entries can be deleted in any order. See runtime/trail.py. */
+/* Undoes the trail, or links it so that its entries can be deleted in any order. See python_engine/trail.py.
+ */
 #include <string.h>
 
 #include "runtime.h"
@@ -21,9 +22,9 @@ INLINE void undo_edge(Machine *s, Edge *edge) {
     set_class(root, (Value)root);
     if (edge->object.type == UNION) {
         Union *joined = (Union *)edge;
-        if (edge->object.flag) joined->winner->watch = joined->watch;
+        if (edge->object.replaced_watch) joined->winner->watch = joined->watch;
         joined->winner->eldest = joined->eldest;
-        joined->winner->others.count = edge->object.number;
+        joined->winner->others.count = edge->object.former_size;
     }
     if (s->has_indexes) refile(s, watchers_of(root));
     if (!edge->cause) {
@@ -33,25 +34,25 @@ INLINE void undo_edge(Machine *s, Edge *edge) {
 }
 
 INLINE void undo_removal(Machine *s, Constraint *c) {
-    if (LIKELY(c->object.state == LISTED && !s->has_indexes)) c->object.number = c->kind + 1;
-    else if (c->object.state != NEVER_STORED) restore(s, c);
+    if (LIKELY(c->object.listing == LISTED && !s->has_indexes)) c->object.live_kind = c->kind + 1;
+    else if (c->object.listing != NEVER_STORED) restore(s, c);
 }
 
-INLINE void undo_sketch(Machine *s, Cell *root, Value entry) {
+INLINE void undo_deferred(Machine *s, Cell *root, Value entry) {
     if (root) set_class(root, (Value)root);
     if (UNLIKELY(s->has_indexes) && root) refile(s, watchers_of(root));
     undo_removal(s, as_constraint(entry - 1));
 }
 
 INLINE void undo_firing(Machine *s, Firing *firing) {
-    const Rule *rule = &RULES[firing->record.object.number];
+    const Rule *rule = &RULES[firing->record.object.rule];
     for (int at = rule->kept_count; at < rule->head_count; at++) undo_removal(s, firing->heads[at]);
-    if (rule->kept_count == rule->head_count) forget((int)firing->record.object.number, firing->heads);
+    if (rule->kept_count == rule->head_count) forget((int)firing->record.object.rule, firing->heads);
 }
 
 static void undo_reading(Note *reading) {
     Firing *firing = (Firing *)reading->subject;
-    firing->reads.count = reading->object.number;
+    firing->reads.count = reading->object.first_read;
     firing->record.object.state &= ~HAS_PREMISES;
 }
 
@@ -74,10 +75,10 @@ INLINE void undo_entry(Machine *s, Value entry, Type type) {
 void undo(Machine *s, uint32_t mark) {
     for (uint32_t at = s->trail.count; at-- > mark;) {
         Value entry = s->trail.items[at];
-        if (is_sketch(entry)) undo_sketch(s, as_cell(s->trail.items[--at]), entry);
+        if (is_deferred(entry)) undo_deferred(s, as_cell(s->trail.items[--at]), entry);
         else undo_entry(s, entry, type_of(entry));
     }
-    if (s->fleshed > mark) s->fleshed = mark;
+    if (s->deferred_from > mark) s->deferred_from = mark;
     if (s->linked > mark) unlink_trail(s, mark);
     s->trail.count = mark;
 }
@@ -87,20 +88,20 @@ static inline void recycle_record(Machine *s, Record *record, size_t bytes) {
     recycle(s, record, bytes);
 }
 
-/* Undoes whole frames. Nothing older knows of their entries unless they are indexed. */
+/* Undoes whole frames. Nothing older knows of their entries unless they are linked. */
 void pop_trail(Machine *s, uint32_t mark) {
     uint32_t first = s->linked > mark ? (uint32_t)s->linked : mark;
     const Value *entries = s->trail.items;
     for (uint32_t at = s->trail.count; at-- > first;) {
         Value entry = entries[at];
-        if (LIKELY(is_sketch(entry))) {
-            undo_sketch(s, as_cell(entries[--at]), entry);
+        if (LIKELY(is_deferred(entry))) {
+            undo_deferred(s, as_cell(entries[--at]), entry);
             continue;
         }
         Type type = type_of(entry);
         if (type == FIRING) {
             undo_firing(s, (Firing *)entry);
-            int heads = RULES[((Object *)entry)->number].head_count;
+            int heads = RULES[((Object *)entry)->rule].head_count;
             recycle_items(s, &((Firing *)entry)->reads);
             recycle_record(s, as_record(entry), sizeof(Firing) + heads * sizeof(Value));
         } else if (type == BINDING) {
@@ -109,7 +110,7 @@ void pop_trail(Machine *s, uint32_t mark) {
         } else if (type == CHECK) {
             recycle_record(s, as_record(entry), sizeof(Check));
         } else if (type == UNION) {
-            if (((Object *)entry)->flag) recycle_items(s, &((Union *)entry)->winner->watch);
+            if (((Object *)entry)->replaced_watch) recycle_items(s, &((Union *)entry)->winner->watch);
             undo_edge(s, (Edge *)entry);
             recycle(s, (Union *)entry, sizeof(Union));
         } else {
@@ -118,7 +119,7 @@ void pop_trail(Machine *s, uint32_t mark) {
         }
     }
     s->trail.count = first;
-    if (s->fleshed > first) s->fleshed = first;
+    if (s->deferred_from > first) s->deferred_from = first;
     if (first > mark) undo(s, mark);
 }
 
@@ -147,7 +148,7 @@ static void depend_on_all(Machine *s, Value dependent, const List *premises) {
 
 static void link_reading(Machine *s, Note *reading) {
     SCRATCH(causes);
-    causes_of(s, &((Firing *)reading->subject)->reads, reading->object.number, &causes);
+    causes_of(s, &((Firing *)reading->subject)->reads, reading->object.first_read, &causes);
     depend_on_all(s, reading->subject, &causes);
 }
 
@@ -159,7 +160,7 @@ static void link_edge(Machine *s, Edge *edge) {
 }
 
 void link_trail(Machine *s) {
-    flesh_out(s);
+    make_deferred_records(s);
     for (; s->linked < s->trail.count; s->linked++) {
         Value entry = s->trail.items[s->linked];
         if (type_of(entry) == CHECK) ((Check *)entry)->serial = ++s->serial;
@@ -174,5 +175,5 @@ void commit(Machine *s) {
     link_trail(s);
     s->first_frame += s->frames.count / 2;
     s->frames.count = s->trail.count = 0;
-    s->linked = s->fleshed = 0;
+    s->linked = s->deferred_from = 0;
 }

@@ -1,4 +1,4 @@
-/* Equations. They put the constraints that they wake on the agenda. See runtime/unification.py. */
+/* Equations. They put the constraints that they wake on the agenda. See python_engine/unification.py. */
 #include "runtime.h"
 
 static Record *new_check(Machine *s, Value left, Value right, Record *cause) {
@@ -23,27 +23,8 @@ static Record *keep(Machine *s, Value left, Value right, Record *cause) {
     return new_check(s, left, right, cause);
 }
 
-static inline bool is_old(Machine *s, Cell *root) { return eldest_of(root)->serial <= s->floor; }
-
-static inline Edge *new_edge(Machine *s, Type type, Cell *left, Value right, Cell *root, Record *cause) {
-    Edge *edge = allocate(s, type, type == UNION ? sizeof(Union) : sizeof(Edge));
-    edge->left = left;
-    edge->right = right;
-    edge->root = root;
-    edge->cause = s->recording ? cause : NULL;
-    return edge;
-}
-
-static inline void add_to_forest(Machine *s, Edge *edge) {
-    if (edge->left->edge) reroot(edge->left);
-    edge->left->edge = edge;
-    if (edge->cause) return;
-    push(s, &edge->left->links, (Value)edge);
-    if (is_cell(edge->right)) push(s, &as_cell(edge->right)->links, (Value)edge);
-}
-
 /* One kind after another, which takes a pass for each. The agenda is a stack, so the last kind goes first. */
-static void wake_by_kind(Machine *s, const List *watchers) {
+void wake_by_kind(Machine *s, const List *watchers) {
     for (int kind = KIND_COUNT, next; kind >= 0; kind = next) {
         next = -1;
         for (uint32_t at = watchers->count; at--;) {
@@ -54,13 +35,8 @@ static void wake_by_kind(Machine *s, const List *watchers) {
     }
 }
 
-static inline void wake_all(Machine *s, const List *watchers) {
-    if (WAKES_BY_KIND) wake_by_kind(s, watchers);
-    else wake(s, watchers, s->swift);
-}
-
 /* The class's watchers must also watch the variables of the value it is about to get. */
-static __attribute__((noinline)) void pass_on_watchers(Machine *s, Cell *root, Value value) {
+__attribute__((noinline)) void pass_on_watchers(Machine *s, Cell *root, Value value) {
     SCRATCH(inner);
     cells_in(s, value, &inner);
     for (uint32_t at = 0; at < inner.count; at++)
@@ -71,18 +47,6 @@ static __attribute__((noinline)) void pass_on_watchers(Machine *s, Cell *root, V
         for (uint32_t at = 0; is_live(c) && at < inner.count; at++)
             watch_cell(s, c, as_cell(inner.items[at]));
     }
-}
-
-static inline void bind(Machine *s, Cell *left, Value right, Cell *root, Value value, Record *cause) {
-    if (is_open(value)) pass_on_watchers(s, root, value);
-    if (s->recording || is_old(s, root)) {
-        Edge *edge = new_edge(s, BINDING, left, right, root, cause);
-        if (edge->cause || is_old(s, root)) push(s, &s->trail, (Value)edge);
-        if (s->recording) add_to_forest(s, edge);
-    }
-    set_class(root, value);
-    if (s->has_indexes) refile(s, watchers_of(root));
-    wake_all(s, watchers_of(root));
 }
 
 /* Merges the live ones. Returns a bit for each side that had any. */
@@ -111,7 +75,7 @@ static inline bool has_live(const List *watchers) {
 
 static void join(Machine *s, Cell *left, Cell *right, Cell *loser, Cell *winner, Record *cause) {
     Union *joined = (Union *)new_edge(s, UNION, left, (Value)right, loser, cause);
-    joined->edge.object.number = winner->others.count;
+    joined->edge.object.former_size = winner->others.count;
     joined->winner = winner;
     joined->eldest = winner->eldest;
     if (joined->edge.cause || is_old(s, loser) || is_old(s, winner)) push(s, &s->trail, (Value)joined);
@@ -126,10 +90,10 @@ static void join(Machine *s, Cell *left, Cell *right, Cell *loser, Cell *winner,
     if (s->has_indexes) refile(s, moved);
     List merged = {0};
     bool both_sides = merge_watchers(s, watchers_of(winner), moved, &merged) == 3;
-    joined->edge.object.flag = true;
+    joined->edge.object.replaced_watch = true;
     joined->watch = winner->watch;
     winner->watch = merged;
-    if (both_sides) wake_all(s, &merged);
+    if (both_sides) wake(s, &s->agenda.count, &merged, s->fires_directly);
 }
 
 static void push_triple(Machine *s, List *todo, Value left, Value right, Record *cause) {

@@ -50,10 +50,10 @@ def guard(goal: Goal, constants: Environment, outputs: int, *, locks: bool) -> G
 
     def holds(s: Machine, inputs: tuple[Value, ...]) -> list[Value]:
         found: list[Value] = []
-        modes = s.recording, s.in_frame, s.swift, s.has_indexes
+        modes = s.recording, s.in_frame, s.has_indexes
         before = push_choice_point(s, (success, None, None))
         s.guarding = claims = claims_on(inputs) if s.recording else []
-        s.recording = s.in_frame = s.swift = s.has_indexes = False
+        s.recording = s.in_frame = s.has_indexes = False
         s.session.locked = s.floor if locks else 0
         try:
             own = [fresh(s) for _ in range(outputs)]
@@ -66,7 +66,7 @@ def guard(goal: Goal, constants: Environment, outputs: int, *, locks: bool) -> G
         finally:
             if len(s.choice_points) > before:
                 backtrack_to(s, before)
-            s.recording, s.in_frame, s.swift, s.has_indexes = modes
+            s.recording, s.in_frame, s.has_indexes = modes
             s.guarding = None
         return found
 

@@ -28,7 +28,7 @@ _KIND = Kind(GOAL_NUMBER, "goal", 1, (), (), (), wakes_on_unbinding=False, prefi
 
 def plain_inputs(module: HandlerModule, goal: Value) -> list[Task] | None:
     """For a goal of constraints and equations, which needs no rule: their tasks, without a cause yet."""
-    posts = {(kind.name, kind.arity): module.posts[kind.number] for kind in module.plan.kinds}
+    posts = {indicator: module.posts[kind] for indicator, kind in module.plan.kind_numbers.items()}
     if first_prolog_goal(goal, posts) is not None:
         return None
     inputs = [each if type(each) is Term else Term(each) for each in inputs_of(goal)]

@@ -22,12 +22,12 @@ class Session:
     def __init__(self, machine: Machine, namespace: Namespace) -> None:
         self.machine = machine
         self.namespace = namespace
-        self.goals = namespace.goals
-        self.dynamic = namespace.initial_dynamic()
-        self.operators = machine.plan.program.shared_operators
+        self.goals = namespace.goals  # compiled, by the number of their PrologUse
+        self.dynamic = namespace.initial_dynamic()  # the database
+        self.operators = machine.plan.program.shared_operators  # as op/3 has left them
         self.locked = 0  # the running guard may not bind variables up to this serial
-        self.suspensions = suspension_table()
-        self.output = Output()
+        self.suspensions = suspension_table()  # the goals that wait, as for dif/2
+        self.output = Output()  # the streams
         self.memory: dict[object, Value] = {}  # for built-ins: global variables, flags, counters
 
     def fresh(self) -> Cell:

@@ -10,7 +10,6 @@ from hybrid.python_engine.inspection import deref, unifiable
 from hybrid.python_engine.interpreter.procedures import Indicator, Procedure, claims_on, each_answer, read
 from hybrid.python_engine.records import Cause
 from hybrid.python_engine.state import Cell, Machine, Task
-from hybrid.python_engine.tables import live_members
 
 
 def _find_constraint(s: Machine, k: Task, f: Cause, args: tuple[Value, ...]) -> Task:
@@ -28,7 +27,7 @@ def _shown(s: Machine, f: Cause, pattern: Value) -> Iterator[Value]:
     for table in s.tables:
         if type(pattern) is not Cell and table.kind.name != name:
             continue
-        for c in reversed(live_members(table)):
+        for c in reversed(table.live_members()):
             term = Term(table.kind.name, *c.args) if c.args else table.kind.name
             fits = unifiable(pattern, term)
             if s.labels:

@@ -3,31 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
 
 from hybrid.errors import UsageError
+from hybrid.language.terms import Value
 from hybrid.store.boundary import label_list
-
-if TYPE_CHECKING:
-    from hybrid.language.terms import Value
-    from hybrid.store.store import Labels, Store
+from hybrid.store.engine import NO_LIMITS, Engine, Labels, limited_to
 
 
 class Assumptions:
     """Adds to a store until the block of `Store.assuming` ends. It is itself the label of what it adds."""
 
-    def __init__(self, store: Store, name: str) -> None:
-        self._store = store
+    def __init__(self, engine: Engine, name: str) -> None:
+        self._engine = engine
         self._name = name
         self._is_open = True
 
     def add(self, name: str, /, *args: Value, by: Labels = None) -> None:
         """As `Store.add`."""
-        self._store.add(name, *args, by=self._labels(by))
+        self._engine.add(name, *args, by=self._labels(by))
 
     def equal(self, left: Value, right: Value, /, by: Labels = None) -> None:
         """As `Store.equal`."""
-        self._store.equal(left, right, by=self._labels(by))
+        self._engine.equal(left, right, by=self._labels(by))
 
     def _labels(self, by: Labels) -> set[Hashable]:
         if not self._is_open:
@@ -36,8 +33,8 @@ class Assumptions:
 
     def _take_back(self) -> None:
         self._is_open = False
-        with self._store._limited_to():  # the block may be ending because a limit has passed
-            self._store.delete(self)
+        with limited_to(self._engine, NO_LIMITS):  # the block may be ending because a limit has passed
+            self._engine.delete(self)
 
     def __repr__(self) -> str:
         return f"<{self._name}>"

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from hybrid.language.operators import Operators
-    from hybrid.language.terms import Value
-    from hybrid.store.explanation.steps import Step
+from hybrid.language.operators import Operators
+from hybrid.language.terms import Value
+from hybrid.store.explanation.steps import Step, labels_of
 
 STEPS_SHOWN = 60
 
@@ -20,7 +19,7 @@ class Derivation:
 
     def __init__(self, steps: tuple[Step, ...], operators: Operators) -> None:
         self.steps = steps
-        self.labels: frozenset[Any] = frozenset().union(*(step.labels for step in steps))
+        self.labels: frozenset[Any] = labels_of(steps)
         self._operators = operators
 
     @property
@@ -32,13 +31,13 @@ class Derivation:
         """A line for each step. Past `limit` steps, the middle ones are only counted. Long terms are cut."""
         from hybrid.store.explanation.display import derivation_text
 
-        return derivation_text(self, limit)
+        return derivation_text(self.steps, self._operators, limit)
 
     def to_dot(self) -> str:
         """Every step, as a graph in Graphviz's language."""
         from hybrid.store.explanation.display import derivation_dot
 
-        return derivation_dot(self)
+        return derivation_dot(self.steps, self._operators)
 
     def __repr__(self) -> str:
         return self.text()
@@ -46,4 +45,4 @@ class Derivation:
     def _repr_html_(self) -> str:
         from hybrid.store.explanation.display import derivation_html
 
-        return derivation_html(self, STEPS_SHOWN)
+        return derivation_html(self.steps, self._operators, STEPS_SHOWN)

@@ -5,23 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from html import escape
-from typing import TYPE_CHECKING
 
 from hybrid.errors import UsageError
-from hybrid.store.explanation.wording import (
-    counted,
-    facts_text,
-    labels_text,
-    listed,
-    origin_text,
-    reason_text,
-    term_text,
-)
-
-if TYPE_CHECKING:
-    from hybrid.store.explanation.derivation import Derivation
-    from hybrid.store.explanation.steps import Step
-    from hybrid.store.store import Store
+from hybrid.language.operators import Operators
+from hybrid.store.engine import Engine
+from hybrid.store.explanation.steps import Step, facts_text, labels_of, origin_text, reason_text
+from hybrid.store.explanation.wording import counted, labels_text, listed, term_text
 
 _WIDEST_COLUMN = 40
 _CONSTRAINTS_SHOWN = 100
@@ -33,51 +22,50 @@ _DOT_STYLES = {
 _DOT_ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;", "\n": "\\n"})
 
 
-def derivation_text(derivation: Derivation, limit: int | None) -> str:
-    rows = _rows(derivation, limit)
+def derivation_text(steps: Sequence[Step], operators: Operators, limit: int | None) -> str:
+    rows = _rows(steps, operators, limit)
     digits = len(rows[-1][0])
     width = max((len(facts) for _, facts, _ in rows if len(facts) <= _WIDEST_COLUMN), default=0)
     lines = [f"{number:>{digits}} {facts:<{width}}  {reason}" for number, facts, reason in rows]
-    return "\n".join([_headline(derivation), *lines])
+    return "\n".join([_headline(steps, operators), *lines])
 
 
-def derivation_html(derivation: Derivation, limit: int | None) -> str:
+def derivation_html(steps: Sequence[Step], operators: Operators, limit: int | None) -> str:
     rows = [
-        (escape(number), _code(facts), escape(reason)) for number, facts, reason in _rows(derivation, limit)
+        (escape(number), _code(facts), escape(reason))
+        for number, facts, reason in _rows(steps, operators, limit)
     ]
-    return _html([_headline(derivation)], rows)
+    return _html([_headline(steps, operators)], rows)
 
 
-def derivation_dot(derivation: Derivation) -> str:
+def derivation_dot(steps: Sequence[Step], operators: Operators) -> str:
     lines = ["digraph why {", '  node [shape=box, fontname="Helvetica"];']
-    for step in derivation.steps:
-        label = f"{step.number}. {facts_text(step, derivation._operators)}\n{origin_text(step)}".rstrip()
+    for step in steps:
+        label = f"{step.number}. {facts_text(step, operators)}\n{origin_text(step)}".rstrip()
         style = _DOT_STYLES.get(step.kind, "")
         lines.append(f'  {step.number} [label="{label.translate(_DOT_ESCAPES)}"{style}];')
         lines += [f"  {premise} -> {step.number};" for premise in step.premises]
     return "\n".join([*lines, "}\n"])
 
 
-def store_html(store: Store) -> str:
-    constraints, labels = store.constraints(), store.labels()
-    notes = [repr(store).strip("<>")]
+def store_html(headline: str, engine: Engine) -> str:
+    constraints, labels = engine.constraints(), engine.labels()
+    notes = [headline]
     if labels:
         notes.append(f"Labels: {labels_text(labels)}")
-    if not store.is_consistent():
-        notes.append(_resting("The conflict", store.explanation()))
-    operators = store._plan.program.operators
+    if not engine.is_consistent():
+        notes.append(_resting("The conflict", engine.explanation()))
+    operators = engine.plan.program.operators
     rows = [[_code(term_text(constraint, operators))] for constraint in constraints[:_CONSTRAINTS_SHOWN]]
     if len(constraints) > len(rows):
         rows.append([f"and {len(constraints) - len(rows):,} more"])
     return _html(notes, rows)
 
 
-def _headline(derivation: Derivation) -> str:
-    conclusion = derivation.steps[-1]
-    subject = (
-        "The conflict" if conclusion._terms == ("false",) else facts_text(conclusion, derivation._operators)
-    )
-    return _resting(subject, derivation.labels) + ":"
+def _headline(steps: Sequence[Step], operators: Operators) -> str:
+    conclusion = steps[-1]
+    subject = "The conflict" if conclusion._terms == ("false",) else facts_text(conclusion, operators)
+    return _resting(subject, labels_of(steps)) + ":"
 
 
 def _resting(subject: str, labels: frozenset[Hashable]) -> str:
@@ -86,11 +74,10 @@ def _resting(subject: str, labels: frozenset[Hashable]) -> str:
     return f"{subject} rests on the label{'s' if len(labels) > 1 else ''} {labels_text(labels)}"
 
 
-def _rows(derivation: Derivation, limit: int | None) -> list[tuple[str, str, str]]:
+def _rows(steps: Sequence[Step], operators: Operators, limit: int | None) -> list[tuple[str, str, str]]:
     def row(step: Step) -> tuple[str, str, str]:
-        return f"{step.number}.", facts_text(step, derivation._operators), reason_text(step)
+        return f"{step.number}.", facts_text(step, operators), reason_text(step)
 
-    steps = derivation.steps
     if limit is not None and limit < 1:
         raise UsageError(f"limit must be None or a number of steps, 1 or more, not {limit!r}")
     if limit is None or len(steps) <= limit:

@@ -1,17 +1,12 @@
-"""Terms, labels and steps as text that fits on a line, however large they are."""
+"""Terms and labels as text that fits on a line, however large they are."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Hashable, Iterable, Sequence
-from typing import TYPE_CHECKING
 
 from hybrid.language.operators import ARGUMENT_PRIORITY, CHR_OPERATORS, SIDE_PRIORITY, Operators
 from hybrid.language.terms import Term, Value, is_compound, make_list
 from hybrid.language.writer import write_term
-
-if TYPE_CHECKING:
-    from hybrid.store.explanation.steps import Step
 
 _ITEMS_SHOWN = 20
 _SYMBOLS_SHOWN = 30  # of each argument
@@ -35,29 +30,6 @@ def labels_text(labels: Iterable[Hashable]) -> str:
 def in_order(labels: Iterable[Hashable]) -> list[Hashable]:
     """Numbers first, by value, then the rest by how they print."""
     return sorted(labels, key=lambda label: (0, label) if isinstance(label, int) else (1, repr(label)))
-
-
-def facts_text(step: Step, operators: Operators = CHR_OPERATORS) -> str:
-    return listed([term_text(term, operators) for term in step._terms]) or "(used by a failed branch)"
-
-
-def reason_text(step: Step) -> str:
-    earlier = [str(number) for number in step.premises if number < step.number]
-    later = [str(number) for number in step.premises if number > step.number]
-    parts = origin_text(step), earlier and f"from {listed(earlier)}", later and f"using {listed(later)}"
-    return " ".join(part for part in parts if part) or "trivially"
-
-
-def origin_text(step: Step) -> str:
-    """What made the step, without its premises."""
-    if step.kind == "input":
-        return f"given by {labels_text(step.labels)}"
-    if step.kind == "rule":
-        place = f"{os.path.basename(step.file or '')}:{step.line}"
-        return one_line(f"by the rule at {place}" if step.rule is None else f"by {step.rule} ({place})")
-    return {"permanent": "permanent", "goal": "by the goal", "unification": "by unification"}.get(
-        step.kind, ""
-    )
 
 
 def listed(items: Sequence[str]) -> str:

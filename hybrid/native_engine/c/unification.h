@@ -1,0 +1,74 @@
+/* Equations. Binding a variable is inline: a search does little else. */
+#pragma once
+
+extern const Task EQUATE;
+
+void unify(Machine *s, Value left, Value right, Record *cause);
+void unify_all(Machine *s, List *todo);
+void push_equation(Machine *s, Value left, Value right, Record *cause);
+void fail(Machine *s, Record *cause, Value left, Value right);
+void wake_by_kind(Machine *s, const List *watchers);
+void pass_on_watchers(Machine *s, Cell *root, Value value);
+
+static inline void set_class(Cell *root, Value val) {
+    root->val = val;
+    for (uint32_t at = 0; at < root->others.count; at++) as_cell(root->others.items[at])->val = val;
+}
+
+/* `height` is the agenda's count, or a copy that a loop keeps in a register.
+ * It writes a task for each watcher, and keeps those of the live ones: a branch could not be predicted.
+ */
+INLINE void wake(Machine *s, uint32_t *height, const List *watchers, bool directly) {
+    if (!directly && WAKES_BY_KIND) return wake_by_kind(s, watchers);
+    size_t count = watchers->count, top = *height;
+    if (UNLIKELY(top + 2 * count > s->agenda.capacity)) {
+        s->agenda.count = *height;
+        grow(s, &s->agenda, top + 2 * count);
+    }
+    Value *agenda = s->agenda.items;
+    for (const Value *items = watchers->items; count--;) {
+        Constraint *c = as_constraint(items[count]);
+        agenda[top] = (Value)c;
+        agenda[top + 1] = (Value)(directly ? &WAKE_DIRECTLY : &KINDS[c->kind].wake) + 1;
+        top += 2 * is_live(c);
+    }
+    *height = (uint32_t)top;
+}
+
+/* Gives a class its value. The caller has put that on the trail, if it has to be there. */
+INLINE void bind_and_wake(Machine *s, uint32_t *height, Cell *root, Value value, bool directly) {
+    set_class(root, value);
+    if (!directly && s->has_indexes) refile(s, watchers_of(root));
+    wake(s, height, watchers_of(root), directly);
+}
+
+static inline bool is_old(Machine *s, Cell *root) { return eldest_of(root)->serial <= s->floor; }
+
+static inline Edge *new_edge(Machine *s, Type type, Cell *left, Value right, Cell *root, Record *cause) {
+    Edge *edge = allocate(s, type, type == UNION ? sizeof(Union) : sizeof(Edge));
+    edge->left = left;
+    edge->right = right;
+    edge->root = root;
+    edge->cause = s->recording ? cause : NULL;
+    return edge;
+}
+
+static inline void add_to_forest(Machine *s, Edge *edge) {
+    if (edge->left->edge) reroot(edge->left);
+    edge->left->edge = edge;
+    if (edge->cause) return;
+    push(s, &edge->left->links, (Value)edge);
+    if (is_cell(edge->right)) push(s, &as_cell(edge->right)->links, (Value)edge);
+}
+
+INLINE void bind(Machine *s, Cell *left, Value right, Cell *root, Value value, Record *cause) {
+    if (is_open(value)) pass_on_watchers(s, root, value);
+    if (s->recording || is_old(s, root)) {
+        Edge *edge = new_edge(s, BINDING, left, right, root, cause);
+        if (edge->cause || is_old(s, root)) push(s, &s->trail, (Value)edge);
+        if (s->recording) add_to_forest(s, edge);
+    }
+    /* Each is compiled for its constant. */
+    if (s->fires_directly) bind_and_wake(s, &s->agenda.count, root, value, true);
+    else bind_and_wake(s, &s->agenda.count, root, value, false);
+}
