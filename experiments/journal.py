@@ -155,6 +155,8 @@ def _difference(setting: str, saved: Any, wanted: Any) -> str:
         )
         return f"the instance {name!r} {change}"
     if setting == "version":
+        if type(saved) is not int or saved < 1:
+            raise ValueError(saved)
         return f"its format has version {saved}, which needs a later hybrid-chr"
     before, now = (
         ",".join(value) if isinstance(value, list) else value or "none" for value in (saved, wanted)

@@ -179,6 +179,13 @@ def test_a_later_format_is_refused(run_sweep, executed, saved):
     assert "version 2, which needs a later hybrid-chr" in run_sweep("--resume").err
 
 
+@pytest.mark.parametrize("version", ['"1"', "0", "null"])
+def test_a_damaged_version_is_not_taken_for_a_later_one(run_sweep, executed, saved, version):
+    run_sweep()
+    saved.write_text(saved.read_text().replace('"version": 1', f'"version": {version}'))
+    assert "runs.jsonl:1: these are not the settings of a sweep" in run_sweep("--resume").err
+
+
 def test_forgetting_resume_loses_nothing(run_sweep, executed, saved):
     run_sweep()
     keep_runs(saved, 2)
