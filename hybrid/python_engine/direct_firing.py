@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from hybrid.compiler.plan import RulePlan
 from hybrid.language.terms import Value
+from hybrid.python_engine.forest import reroot
 from hybrid.python_engine.records import Cause, new_firing
 from hybrid.python_engine.state import Cell, Constraint, Machine, Task
 from hybrid.python_engine.unification import Unwoken, bind_and_wake, join, schedule
@@ -32,6 +33,8 @@ def wake_directly(s: Machine, task: Task) -> Task:
 def bind_directly(s: Machine, left: Cell, right: Value, cause: Cause) -> Task:
     """An input such as `X = 1`, which is what a search adds, is deferred like the equation of a firing."""
     root = left.val
+    if left.edge is not None:  # not deferred: it outlasts the input, and `why` follows the tree
+        reroot(left)
     s.trail += (root, cause, left, right), None
     mark = len(s.trail)
     return _finish(s, mark, bind_and_wake(s, root, right, root.watch, _DEEPEST), None)

@@ -19,11 +19,11 @@ def other_end(edge: Edge, cell: Cell) -> Value:
 def add_to_forest(edge: Edge) -> None:
     """Hangs the tree of its left side below its right side."""
     if edge.left.edge is not None:
-        _reroot(edge.left)
+        reroot(edge.left)
     edge.left.edge = edge
 
 
-def _reroot(cell: Cell) -> None:
+def reroot(cell: Cell) -> None:
     """Makes the variable the top of its tree."""
     turned: list[tuple[Cell, Edge | None]] = [(cell, None)]
     while (edge := cell.edge) is not None:

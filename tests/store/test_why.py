@@ -267,3 +267,18 @@ def test_equations_are_listed_from_left_to_right_wherever_a_deletion_leaves_the_
     store.equal(e, c, by="r")
     assert [step.labels for step in store.why(e, a, minimal=True).steps[:2]] == [{"q"}, {"p"}]
     assert [step.labels for step in store.why(a, e, minimal=True).steps[:2]] == [{"p"}, {"q"}]
+
+
+def test_a_deleted_input_leaves_the_same_steps_whether_or_not_it_was_explained(engine):
+    def steps(explained):
+        store = Handler.parse(":- chr_constraint a/2.\na(0, Y) <=> Y = 1.").store(engine)
+        x, y = store.vars("X Y")
+        store.equal(x, y)
+        store.equal(x, 1, by="guess")
+        if explained:
+            assert store.why(x).labels == {"guess"}
+        store.delete("guess")
+        store.equal(y, 0)
+        return [str(store.why(each)) for each in (x, y)]
+
+    assert steps(explained=False) == steps(explained=True)
