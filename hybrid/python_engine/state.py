@@ -70,7 +70,7 @@ class Constraint:
     )
 
     args: tuple[Value, ...]  # as they were posted, without later bindings
-    cells: list[Cell]  # only for direct firing: `args`, each in a Cell, so that `.val` needs no test first
+    cells: tuple[Cell, ...]  # only for direct firing: `args`, each in a Cell, so that `.val` needs no test
     id: int  # its serial number: a higher one is newer
     cause: Cause  # the record that it rests on
     table: Table  # that of its kind

@@ -7,6 +7,7 @@ one is swept, so that putting it back is usually just a flag.
 from __future__ import annotations
 
 from bisect import bisect_left
+from functools import lru_cache
 
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.indexes import file, unfile
@@ -39,8 +40,14 @@ def unstored(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) ->
     c.never_woken = False
     c.listing = NEVER_STORED
     if table.fire_directly:
-        c.cells = [arg if type(arg) is Cell else _cell_with(arg) for arg in args]
+        c.cells = (*map(_as_cell, args),)
     return c
+
+
+def _as_cell(term: Value) -> Cell:
+    if type(term) is Cell:
+        return term
+    return _shared_cell_with(term) if type(term) is int else _cell_with(term)
 
 
 def _cell_with(value: Value) -> Cell:
@@ -48,6 +55,9 @@ def _cell_with(value: Value) -> Cell:
     cell = Cell()
     cell.val = value
     return cell
+
+
+_shared_cell_with = lru_cache(_cell_with)  # a few integers recur in most constraints
 
 
 def store(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) -> Constraint:
