@@ -1,6 +1,7 @@
 """Fixtures for every test folder. Shared helper modules live in tests/support, which is on the path."""
 
 import functools
+import gc
 import os
 import signal
 import subprocess
@@ -26,6 +27,14 @@ def missing(reason):
     if os.environ.get("CI") == "true":
         pytest.fail(reason, pytrace=False)
     pytest.skip(reason)
+
+
+@pytest.fixture
+def no_gc_callbacks():
+    """Hypothesis leaves a callback in the collector, and Python discards an interrupt that lands in one."""
+    callbacks, gc.callbacks[:] = gc.callbacks[:], []
+    yield
+    gc.callbacks[:] = callbacks
 
 
 @functools.cache

@@ -98,7 +98,7 @@ def test_timeout_stops_a_handler_that_never_ends(engine):
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
-def test_ctrl_c(store, strategy):
+def test_ctrl_c(store, strategy, no_gc_callbacks):
     pigeons = pigeonholes(store, 14)
     previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
     try:

@@ -1,6 +1,5 @@
 """A call that raises leaves the store as it was, and usable."""
 
-import gc
 import os
 import signal
 import subprocess
@@ -168,8 +167,6 @@ def ctrl_c_soon():
     """Another process sends the signal, as a terminal would: a thread might never get its turn."""
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     script = f"import os, time; time.sleep(0.1); os.kill({os.getpid()}, {signal.SIGINT.value})"
-    # Hypothesis leaves a callback in the collector, and Python discards an interrupt that lands in one.
-    callbacks, gc.callbacks[:] = gc.callbacks[:], []
     sender = subprocess.Popen([sys.executable, "-S", "-c", script])
     try:
         yield
@@ -177,12 +174,11 @@ def ctrl_c_soon():
         sender.kill()
         sender.wait()
         signal.signal(signal.SIGINT, previous)
-        gc.callbacks[:] = callbacks
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
 @pytest.mark.parametrize("call", ["add", "equal", "delete"])
-def test_ctrl_c(store, call):
+def test_ctrl_c(store, call, no_gc_callbacks):
     x = store.var("X")
     store.add("spin_on", x)
     store.add("shield", by="shield")
