@@ -150,7 +150,7 @@ class Machine:
         self.suspended: Task = None  # the agenda at the conflict
         self.waiting: list[Task] = []  # inputs that came after it
 
-        self.trail: list[Any] = []  # see records.py and direct_firing.py for its entries
+        self.trail: list[Any] = []  # see records.py and deferred.py for its entries
         self.floor = 0  # a permanent change is trailed only if its object's serial number is at most this
         self.deferred_from = 0  # no entry before this position is a deferred record
         self.linked = 0  # so many entries are among the dependents of their premises

@@ -68,6 +68,7 @@ def open_input(s: Machine, by: Labels) -> Cause:
     # A search's labels are hashed by identity, and so need no closer look.
     labels = (by,) if type(by).__hash__ is _BY_IDENTITY and by is not None else label_list((by,))
     if not labels or s.conflict is not None:
+        _finish_regardless(commit, s)
         _open_without_frame(s, None)
         cause = _label_for(s, labels[0], -1) if len(labels) == 1 else _joint_of(s, labels, -1)
         s.recording = bool(s.labels)
@@ -95,7 +96,7 @@ def close_input(s: Machine, cause: Cause) -> None:
 
 
 def _open_without_frame(s: Machine, revert: Callable[[], None] | None) -> None:
-    _finish_regardless(commit, s)
+    """The trail must be committed."""
     s.in_frame = False
     s.floor = s.serial
     s.call = 0, 0, Before(s.floor, s.conflict, s.suspended, len(s.waiting), revert)
