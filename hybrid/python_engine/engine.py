@@ -79,10 +79,10 @@ class PythonEngine:
         self._paused: weakref.ref[Answers] | None = None  # the answers of which the store shows one
 
     def add(self, name: str, /, *args: Value, by: Labels = None) -> None:
-        kind = self.plan.kind_numbers.get((name, len(args))) if isinstance(name, str) else None
-        if kind is None:
+        post = self._module.posts.get((name, len(args))) if isinstance(name, str) else None
+        if post is None:
             raise unknown_constraint_error(self.plan, name, len(args))
-        self._transact(post_input, by, (self._module.posts[kind], tuple(map(self._import, args))))
+        self._transact(post_input, by, (post, tuple(map(self._import, args))))
 
     def equal(self, left: Value, right: Value, /, by: Labels = None) -> None:
         self._transact(post_equation, by, (self._import(left), self._import(right)))
@@ -251,7 +251,7 @@ class PythonEngine:
 
     def _export(self, term: Value) -> Value:
         term = deref(term)
-        if type(term) is int or type(term) is str:
+        if type(term) in EXACT:
             return term
         return export_term(term, deref, lambda root: self._publish(root.eldest or root))
 

@@ -22,7 +22,8 @@ class HandlerModule:
         self._rule_at_line = emitter.rule_at_line
         self._namespace: dict[str, Any] = dict(emitter.constants)
         exec(compile(self.source, "<generated handler>", "exec"), self._namespace)
-        self.posts: list[TaskFunction] = self._namespace["POSTS"]
+        posts: list[TaskFunction] = self._namespace["POSTS"]
+        self.posts = {indicator: posts[kind] for indicator, kind in plan.kind_numbers.items()}
         self.key_functions: list[KeyFunction] = self._namespace["KEYS"]
 
     def new_tables(self) -> list[Table]:

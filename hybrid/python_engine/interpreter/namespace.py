@@ -57,7 +57,7 @@ class Namespace:
     def __init__(self, module: HandlerModule) -> None:
         self.module = module
         self._program = module.plan.program
-        self.constraints = {(kind.name, kind.arity): module.posts[kind.number] for kind in module.plan.kinds}
+        self.constraints = module.posts
         self.for_user: Lookup = cache(self._for_user)
         self.for_library: Lookup = cache(self._for_library)
         self._written = vocabulary.by_predicate(self._program.clauses)

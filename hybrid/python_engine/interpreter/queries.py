@@ -28,11 +28,10 @@ _KIND = Kind(GOAL_NUMBER, "goal", 1, (), (), (), wakes_on_unbinding=False, prefi
 
 def plain_inputs(module: HandlerModule, goal: Value) -> list[Task] | None:
     """For a goal of constraints and equations, which needs no rule: their tasks, without a cause yet."""
-    posts = {indicator: module.posts[kind] for indicator, kind in module.plan.kind_numbers.items()}
-    if first_prolog_goal(goal, posts) is not None:
+    if first_prolog_goal(goal, module.posts) is not None:
         return None
     inputs = [each if type(each) is Term else Term(each) for each in inputs_of(goal)]
-    return [(posts.get((each.name, len(each.args)), equate), *each.args) for each in inputs]
+    return [(module.posts.get((each.name, len(each.args)), equate), *each.args) for each in inputs]
 
 
 def post_goal(s: Machine, task: Task) -> Task:
