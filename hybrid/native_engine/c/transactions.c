@@ -228,15 +228,20 @@ static void delete_by_dependency(Machine *s, const List *labels, PyObject *look)
     close_call(s);
 }
 
+/* Values that are no label in use are left out. */
+INLINE void find_labels(Machine *s, PyObject *const *values, Py_ssize_t count, List *found) {
+    for (Py_ssize_t at = 0; at < count; at++) {
+        Label *label = find_label(s, values[at], hash_of(s, values[at]));
+        if (label) push(s, found, (Value)label);
+    }
+}
+
 void delete_labels(Machine *s, PyObject *const *values, Py_ssize_t count) {
     SCRATCH(labels);
     bool plain = true;
     for (Py_ssize_t at = 0; plain && at < count; at++) plain = is_plain_label(values[at]);
     if (!plain) count = list_labels(s, &values, count);
-    for (Py_ssize_t at = 0; at < count; at++) {
-        Label *label = find_label(s, values[at], hash_of(s, values[at]));
-        if (label) push(s, &labels, (Value)label);
-    }
+    find_labels(s, values, count, &labels);
     if (s->depth > 1) raise_reentry(s);
     if (!labels.count) return;
     int64_t frame = frame_to_pop(s, &labels);
@@ -247,10 +252,7 @@ void delete_labels(Machine *s, PyObject *const *values, Py_ssize_t count) {
 PyObject *delete_on_trial(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
     SCRATCH(labels);
     if (s->depth > 1) raise_reentry(s);
-    for (Py_ssize_t at = 1; at < count; at++) {
-        Label *label = find_label(s, args[at], hash_of(s, args[at]));
-        if (label) push(s, &labels, (Value)label);
-    }
+    find_labels(s, args + 1, count - 1, &labels);
     delete_by_dependency(s, &labels, args[0]);
     Py_RETURN_NONE;
 }
