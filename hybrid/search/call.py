@@ -41,6 +41,7 @@ class SearchCall:
         if max_steps is not None and not (isinstance(max_steps, int) and max_steps >= 0):
             raise UsageError(f"max_steps must be None or a whole number, 0 or more, not {max_steps!r}")
         self._setup = setup
+        self._engine = engine_of(setup.store)
         self._timeout = math.inf if timeout is None else timeout
         self._max_steps = NO_STEP_LIMIT if max_steps is None else min(max_steps, sys.maxsize)
         self._remembers = remembers
@@ -55,7 +56,7 @@ class SearchCall:
         self.explanation: frozenset[Hashable] = frozenset()
 
     def resume(self) -> None:
-        self._resumed = time.monotonic(), engine_of(self._setup.store).firings()
+        self._resumed = time.monotonic(), self._engine.firings()
 
     def pause(self) -> None:
         self._seconds, self._firings = self._spent()
@@ -112,7 +113,7 @@ class SearchCall:
                     strategy._remember()
             finally:
                 # All of them, since an interrupt may have come between a call and its bookkeeping.
-                with limited_to(engine_of(store), NO_LIMITS):
+                with limited_to(self._engine, NO_LIMITS):
                     store.delete(*self._setup.variables)
 
     def _next_strategy(self) -> Strategy:
@@ -147,9 +148,7 @@ class SearchCall:
         if self._resumed is None:
             return self._seconds, self._firings
         then, firings = self._resumed
-        return self._seconds + time.monotonic() - then, self._firings + engine_of(
-            self._setup.store
-        ).firings() - firings
+        return self._seconds + time.monotonic() - then, self._firings + self._engine.firings() - firings
 
     def _poll(self) -> None:
         seconds = self._spent()[0]
