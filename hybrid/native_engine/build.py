@@ -130,11 +130,12 @@ def _accepts(command: list[str], flags: list[str]) -> bool:
 
 
 def _runtime_units(folder: Path) -> list[Path]:
-    """The runtime as two files, with and without Python's headers: that compiles sooner and inlines more."""
+    """Two files for each folder, with and without Python's headers: it compiles sooner, and inlines more."""
     units: dict[Path, str] = {}
-    for part in sorted(_RUNTIME.glob("*.c")):
-        unit = folder / ("boundary.c" if '#include "python.h"' in part.read_text("utf-8") else "core.c")
-        units[unit] = units.get(unit, "") + f'#include "{part.name}"\n'
+    for part in sorted(_RUNTIME.rglob("*.c")):
+        side = "boundary" if '#include "python.h"' in part.read_text("utf-8") else "core"
+        unit = folder / f"{part.parent.name}_{side}.c"
+        units[unit] = units.get(unit, "") + f'#include "{part.relative_to(_RUNTIME)}"\n'
     for unit, text in units.items():
         unit.write_text(text, encoding="ascii")
     return list(units)
@@ -168,7 +169,7 @@ def _is_intact(entry: Path) -> bool:
 
 @cache
 def _runtime_digest() -> str:
-    return _digest(*(path.read_text(encoding="utf-8") for path in sorted(_RUNTIME.glob("*.[ch]"))))
+    return _digest(*(path.read_text(encoding="utf-8") for path in sorted(_RUNTIME.rglob("*.[ch]"))))
 
 
 def _digest(*parts: str) -> str:

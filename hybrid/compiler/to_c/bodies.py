@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from hybrid.compiler import plan
 from hybrid.compiler.source import Lines, continuation_name
-from hybrid.compiler.to_c.expressions import CExpressions
+from hybrid.compiler.to_c.expressions import CExpressions, array
 
 
 class CBodies:
@@ -38,6 +38,8 @@ class CBodies:
                 self._post(self._plan.kinds[kind], [operand(arg) for arg in args])
             case plan.Unify(left, right):
                 out.add(f"unify(s, {operand(left)}, {operand(right)}, f);", "return;")
+            case plan.PrologGoal(use, inputs):
+                out.add(f"call_goal(s, {use}, f, {array(inputs)});", "return;")
             case plan.Branch(test, then, otherwise):
                 for opening, block in (
                     (f"if ({self._expressions.test(test)}) {{", then),

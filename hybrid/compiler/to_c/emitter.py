@@ -6,7 +6,7 @@ resume after a body. Names are as in the Python that to_python/ prints; `c` is N
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from hybrid.compiler import plan
 from hybrid.compiler.early_guards import divisors_in
@@ -26,6 +26,18 @@ def _paths(paths: Iterable[plan.Path]) -> str:
 
 def _are_never_woken(occurrence: plan.Occurrence) -> str:
     return " && ".join(["c->never_woken", *(f"p{each.head}->never_woken" for each in occurrence.partners)])
+
+
+def _computed_in(steps: Iterable[plan.Step]) -> Iterator[str]:
+    """The locals that the store may not refer to. The collector can run in a guard, so it is shown them."""
+    for step in steps:
+        match step:
+            case plan.EarlyGuard(fallback=fallback):
+                yield from _computed_in(fallback)
+            case plan.ReadNumber(name) | plan.Fresh(name):
+                yield name
+            case plan.Let(name, plan.Build() | plan.Evaluate() | plan.Operation() | plan.PythonCall()):
+                yield name
 
 
 class CEmitter:
@@ -66,12 +78,12 @@ class CEmitter:
             out.add(f"static uint64_t key_{number}(const Value *args) {{ return {key(values)}; }}")
         width = max((len(rule.source.heads) for rule in handler.rules if not rule.removed), default=1)
         out.add("", f"const int KIND_COUNT = {len(handler.kinds)}, INDEX_COUNT = {len(self._indexes)};")
-        out.add(f"const int HISTORY_WIDTH = {width};")
+        out.add(f"const int RULE_COUNT = {len(handler.rules)}, HISTORY_WIDTH = {width};")
         self._table(
             "IndexPlan INDEXES", [f"{index.kind}, key_{at}" for at, index in enumerate(self._indexes)]
         )
-        self._table("Kind KINDS", [self._kind_row(kind) for kind in handler.kinds])
-        self._table("Rule RULES", [self._rule_row(rule) for rule in handler.rules])
+        self._table("Kind KINDS", [*map(self._kind_row, handler.kinds), "GOAL_ROW", "SUSPENSION_ROW"])
+        self._table("Rule RULES", [*map(self._rule_row, handler.rules), "GOAL_RULE_ROW"])
 
     def _storage(self, kind: plan.Kind) -> None:
         out, name, args = self._out, kind_name(kind), [f"a{at}" for at in range(kind.arity)]
@@ -207,6 +219,13 @@ class CEmitter:
                     is_youngest = "".join(f" && p{each.head}->id < c->id" for each in occurrence.partners)
                     is_new = f"({_are_never_woken(occurrence)} ? !s->labelled{is_youngest} : {is_new})"
                 self._open(f"if (!c || {is_new})")
+            case plan.PrologGuard(use, inputs, outputs):
+                held = list(dict.fromkeys([*inputs, *_computed_in(occurrence.steps)]))
+                if not occurrence.stores_first:
+                    arity = len(occurrence.rule.source.heads[occurrence.head].args)
+                    held += ["(Value)cause", *(f"a{at}" for at in range(arity))]
+                self._open(f"if (ask_guard(s, {use}, {len(held)}, {array(held)}))")
+                self._out.add(*(f"Value {name} = s->registers[{at}];" for at, name in enumerate(outputs)))
 
     def _partner(self, occurrence: plan.Occurrence, partner: plan.Partner) -> None:
         out, head, partners = self._out, partner.head, occurrence.partners
@@ -249,6 +268,8 @@ class CEmitter:
                 out.add(f"if (!c) c = {self._create('unstored', kind)};")
             reads = self.expressions.arguments(rule.reads)
             out.add(f"f = fire(s, {rule.number}, {self._heads(occurrence)}, {reads});")
+            if any(isinstance(step, plan.PrologGuard) for step in occurrence.steps):
+                out.add("rest_on_guard(s, f);")
         out.depth += 1
         for partner in occurrence.partners:
             if partner.head in rule.removed:

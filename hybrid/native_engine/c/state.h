@@ -255,7 +255,13 @@ typedef struct {
 extern const Kind KINDS[];
 extern const Rule RULES[];
 extern const IndexPlan INDEXES[];
-extern const int KIND_COUNT, INDEX_COUNT;
+extern const int KIND_COUNT, RULE_COUNT, INDEX_COUNT;
+
+/* The handler's own kinds and rules are followed by those for goals. See interpreter/queries.py. */
+#define GOAL_ROW 1
+#define SUSPENSION_ROW 1, 1, .watched = (const int[]){0}
+#define GOAL_RULE_ROW 1, 0, true, true, (const int[]){0}, (const int[]){0}
+
 extern const int HISTORY_WIDTH; /* the most heads of a propagation rule */
 extern const bool HAS_DIRECT_FIRINGS, WAKES_BY_KIND;
 extern const Task WAKE_DIRECTLY; /* wakes a constraint of any kind, by direct firing if it can */
