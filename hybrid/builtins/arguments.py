@@ -8,10 +8,10 @@ from typing import Final
 
 from hybrid.builtins.registry import Equations, Outcome
 from hybrid.language.arithmetic import at_least
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import deref, resolve
 from hybrid.language.prolog_errors import GoalError, instantiation_error, resource_error, type_error
 from hybrid.language.terms import CONS, NIL, Term, Value, is_compound
-from hybrid.python_engine.inspection import deref, resolve
-from hybrid.python_engine.state import Cell
 
 # What one call may build, so that a slip such as `numlist(1, 1000000000000, L)` cannot fill the memory.
 MAX_ITEMS: Final = 5_000_000

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from hybrid.builtins.arguments import list_items, mismatch, pair
 from hybrid.builtins.keys import order_keys
 from hybrid.builtins.registry import Builtin, Outcome, builtin
+from hybrid.language.inspection import compare, deref
 from hybrid.language.prolog_errors import GoalError
 from hybrid.language.terms import Term, Value, is_compound, make_list
-from hybrid.python_engine.inspection import compare, deref
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

@@ -18,10 +18,10 @@ from hybrid.builtins.text import (
     number_in,
     strict_text,
 )
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import is_ground
 from hybrid.language.prolog_errors import formal_error
 from hybrid.language.terms import String, Value
-from hybrid.python_engine.inspection import is_ground
-from hybrid.python_engine.state import Cell
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

@@ -10,11 +10,11 @@ from hybrid.builtins.arguments import choices, mismatch
 from hybrid.builtins.atoms import change_case
 from hybrid.builtins.registry import Builtin, Equations, Outcome, builtin
 from hybrid.builtins.text import LAST_CODE, character, is_code
+from hybrid.language.cells import Cell
 from hybrid.language.characters import is_alphanumeric, is_symbol, starts_variable
+from hybrid.language.inspection import deref
 from hybrid.language.prolog_errors import instantiation_error
 from hybrid.language.terms import Term, Value
-from hybrid.python_engine.inspection import deref
-from hybrid.python_engine.state import Cell
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 from hybrid.builtins.arguments import list_items, list_parts, mismatch
 from hybrid.builtins.registry import Builtin, Outcome, builtin
 from hybrid.builtins.text import is_character, is_code
+from hybrid.language.cells import Cell
+from hybrid.language.evaluation import evaluate
+from hybrid.language.inspection import deref, is_ground, is_list, resolve, unifiable
 from hybrid.language.prolog_errors import formal_error, instantiation_error
 from hybrid.language.terms import NIL, String, Term, Value, is_compound
-from hybrid.python_engine.evaluation import evaluate
-from hybrid.python_engine.inspection import deref, is_ground, is_list, resolve, unifiable
-from hybrid.python_engine.state import Cell
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

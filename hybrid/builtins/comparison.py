@@ -9,9 +9,8 @@ from hybrid.builtins.arguments import atom, equation
 from hybrid.builtins.keys import variant_key
 from hybrid.builtins.registry import Outcome, builtin
 from hybrid.builtins.terms import variables_in
-from hybrid.language.prolog_errors import domain_error
-from hybrid.language.terms import Value, make_list
-from hybrid.python_engine.inspection import (
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import (
     compare,
     deref_under,
     differences,
@@ -20,7 +19,8 @@ from hybrid.python_engine.inspection import (
     same_functor,
     unifiable,
 )
-from hybrid.python_engine.state import Cell
+from hybrid.language.prolog_errors import domain_error
+from hybrid.language.terms import Value, make_list
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

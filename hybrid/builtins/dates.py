@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import integer, mismatch
 from hybrid.builtins.registry import Outcome, builtin
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import deref
 from hybrid.language.prolog_errors import GoalError, formal_error
 from hybrid.language.terms import Term, Value, is_compound
-from hybrid.python_engine.inspection import deref
-from hybrid.python_engine.state import Cell
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

@@ -8,10 +8,10 @@ from hybrid.builtins.arguments import atom, choices, integer, list_items
 from hybrid.builtins.memory import table
 from hybrid.builtins.registry import Outcome, builtin
 from hybrid.errors import UsageError
+from hybrid.language.cells import Cell
 from hybrid.language.operators import MAX_PRIORITY, SPECIFIERS, checked_operator
 from hybrid.language.prolog_errors import domain_error, permission_error
 from hybrid.language.terms import NIL, Value
-from hybrid.python_engine.state import Cell
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

@@ -24,12 +24,12 @@ from hybrid.builtins.writing import (
     written,
     written_with,
 )
+from hybrid.language.evaluation import evaluate
+from hybrid.language.inspection import deref, resolve
 from hybrid.language.numerals import format_integer
 from hybrid.language.prolog_errors import GoalError, domain_error, error_wording, formal_error
 from hybrid.language.terms import NIL, String, Term, Value, Var, is_compound, make_list
 from hybrid.language.transform import compound_parts, transform
-from hybrid.python_engine.evaluation import evaluate
-from hybrid.python_engine.inspection import deref, resolve
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

@@ -8,9 +8,9 @@ from itertools import islice
 from typing import Any
 
 from hybrid.builtins.arguments import MAX_ITEMS, few_enough
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import compare, rank
 from hybrid.language.terms import Term, Value
-from hybrid.python_engine.inspection import compare, rank
-from hybrid.python_engine.state import Cell
 
 _RANKED_SUBTERMS = 16
 _whole_term = cmp_to_key(compare)

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import equation, list_items, mismatch
 from hybrid.builtins.registry import Call, Outcome, builtin
+from hybrid.language.inspection import deref, resolve
 from hybrid.language.prolog_errors import domain_error
 from hybrid.language.terms import NIL, Term, Value, is_compound, make_list
-from hybrid.python_engine.inspection import deref, resolve
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

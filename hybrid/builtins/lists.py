@@ -19,9 +19,9 @@ from hybrid.builtins.arguments import (
 from hybrid.builtins.registry import Builtin, Call, Equations, Outcome, builtin
 from hybrid.builtins.terms import new_variables
 from hybrid.language.arithmetic import FUNCTIONS
-from hybrid.language.terms import CONS, NIL, Term, Value, is_compound, make_list
-from hybrid.python_engine.evaluation import evaluate
-from hybrid.python_engine.inspection import (
+from hybrid.language.cells import Cell
+from hybrid.language.evaluation import evaluate
+from hybrid.language.inspection import (
     EXACT,
     cells_in,
     deref,
@@ -30,7 +30,7 @@ from hybrid.python_engine.inspection import (
     same_atomic,
     unifiable,
 )
-from hybrid.python_engine.state import Cell
+from hybrid.language.terms import CONS, NIL, Term, Value, is_compound, make_list
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 from hybrid.builtins.arguments import atom, choices, mismatch
 from hybrid.builtins.registry import Builtin, Outcome, builtin
 from hybrid.builtins.text import atomic_text
+from hybrid.language.cells import Cell
+from hybrid.language.evaluation import evaluate
+from hybrid.language.inspection import deref, resolve
 from hybrid.language.prolog_errors import formal_error
 from hybrid.language.terms import Term, Value, is_compound
-from hybrid.python_engine.evaluation import evaluate
-from hybrid.python_engine.inspection import deref, resolve
-from hybrid.python_engine.state import Cell
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 from hybrid.builtins.arguments import integer, natural, natural_if_bound
 from hybrid.builtins.registry import Builtin, Outcome, builtin
 from hybrid.language.arithmetic import COMPARISONS, FUNCTIONS, Number, at_least
+from hybrid.language.cells import Cell
+from hybrid.language.evaluation import evaluate
 from hybrid.language.prolog_errors import evaluation_error
 from hybrid.language.terms import Term, Value
-from hybrid.python_engine.evaluation import evaluate
-from hybrid.python_engine.state import Cell
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, NoReturn
 from hybrid.builtins.arguments import mismatch
 from hybrid.builtins.registry import Outcome, builtin
 from hybrid.builtins.terms import replace_variables
+from hybrid.language.cells import Cell
 from hybrid.language.grammar import translate_grammar_rule
+from hybrid.language.inspection import resolve
 from hybrid.language.reader import Sentence
 from hybrid.language.source import Source, SourceError
 from hybrid.language.terms import Term, Value, Var
-from hybrid.python_engine.inspection import resolve
-from hybrid.python_engine.state import Cell
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

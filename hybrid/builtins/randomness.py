@@ -14,9 +14,9 @@ from hybrid.builtins.arguments import (
 from hybrid.builtins.registry import Outcome, builtin
 from hybrid.builtins.writing import canonical
 from hybrid.language.arithmetic import generator
+from hybrid.language.evaluation import evaluate
+from hybrid.language.inspection import deref, is_list
 from hybrid.language.terms import Term, Value, is_compound, make_list
-from hybrid.python_engine.evaluation import evaluate
-from hybrid.python_engine.inspection import deref, is_list
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

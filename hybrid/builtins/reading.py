@@ -11,11 +11,11 @@ from hybrid.builtins.registry import Builtin, Equations, Outcome, builtin
 from hybrid.builtins.terms import replace_variables
 from hybrid.builtins.text import any_text
 from hybrid.builtins.writing import written_with
+from hybrid.language.cells import Cell
 from hybrid.language.prolog_errors import formal_error
 from hybrid.language.reader import Reader
 from hybrid.language.source import Source, SourceError
 from hybrid.language.terms import NIL, String, Term, Value, Var, make_list
-from hybrid.python_engine.state import Cell
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

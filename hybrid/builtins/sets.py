@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from hybrid.builtins.arguments import list_items
 from hybrid.builtins.registry import Builtin, builtin
+from hybrid.language.inspection import compare
 from hybrid.language.terms import Value, make_list
-from hybrid.python_engine.inspection import compare
 
 _LEFT, _BOTH, _RIGHT = -1, 0, 1
 

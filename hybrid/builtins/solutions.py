@@ -13,8 +13,8 @@ from hybrid.builtins.arguments import list_items, pair
 from hybrid.builtins.keys import variant_key
 from hybrid.builtins.registry import Equations, Outcome, builtin
 from hybrid.builtins.terms import variables_in
+from hybrid.language.inspection import deref
 from hybrid.language.terms import Function, Term, Value, is_compound, make_list
-from hybrid.python_engine.inspection import deref
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

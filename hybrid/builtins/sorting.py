@@ -17,9 +17,9 @@ from hybrid.builtins.arguments import (
 from hybrid.builtins.keys import order_keys
 from hybrid.builtins.registry import Builtin, Outcome, builtin
 from hybrid.language.arithmetic import at_least
+from hybrid.language.inspection import deref, resolve
 from hybrid.language.prolog_errors import domain_error, formal_error
 from hybrid.language.terms import NIL, Term, Value, make_list
-from hybrid.python_engine.inspection import deref, resolve
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

@@ -16,9 +16,9 @@ from hybrid.builtins.arguments import (
 )
 from hybrid.builtins.registry import Builtin, Outcome, builtin
 from hybrid.builtins.text import any_text, atomic_text, strict_text
+from hybrid.language.cells import Cell
 from hybrid.language.prolog_errors import domain_error, instantiation_error
 from hybrid.language.terms import NIL, String, Value, make_list
-from hybrid.python_engine.state import Cell
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

@@ -10,9 +10,9 @@ from hybrid.builtins.arguments import atom, list_items
 from hybrid.builtins.memory import table
 from hybrid.builtins.registry import Call, Outcome, builtin
 from hybrid.builtins.writing import written
+from hybrid.language.evaluation import evaluate
 from hybrid.language.prolog_errors import HaltError, domain_error, formal_error
 from hybrid.language.terms import CONS, Term, Value, is_compound, make_list
-from hybrid.python_engine.evaluation import evaluate
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

@@ -22,12 +22,12 @@ from hybrid.builtins.arguments import (
 )
 from hybrid.builtins.keys import subterms
 from hybrid.builtins.registry import Equations, Outcome, builtin
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import cells_in, deref, identical, is_ground, unifiable
 from hybrid.language.prolog_errors import domain_error, formal_error
 from hybrid.language.terms import NIL, Term, Value, Var, is_compound, make_list
 from hybrid.language.transform import compound_parts, transform
 from hybrid.language.writer import write_term
-from hybrid.python_engine.inspection import cells_in, deref, identical, is_ground, unifiable
-from hybrid.python_engine.state import Cell
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

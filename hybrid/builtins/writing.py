@@ -18,6 +18,9 @@ from hybrid.builtins.keys import subterms
 from hybrid.builtins.output import Stream
 from hybrid.builtins.registry import Equations, Outcome, builtin
 from hybrid.builtins.text import MAKERS, any_text, atomic_text, character
+from hybrid.language.cells import Cell
+from hybrid.language.evaluation import evaluate
+from hybrid.language.inspection import deref, resolve
 from hybrid.language.operators import MAX_PRIORITY
 from hybrid.language.prolog_errors import (
     domain_error,
@@ -28,9 +31,6 @@ from hybrid.language.prolog_errors import (
 from hybrid.language.terms import CONS, NIL, Function, String, Term, Value, Var, is_compound
 from hybrid.language.transform import compound_parts, transform
 from hybrid.language.writer import write_canonical, write_term
-from hybrid.python_engine.evaluation import evaluate
-from hybrid.python_engine.inspection import deref, resolve
-from hybrid.python_engine.state import Cell
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.session import Session

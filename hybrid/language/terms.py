@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from math import inf
 from typing import Any, Final, TypeAlias
 
 # Any term. Hot paths narrow it with `type(x) is ...` on values just computed, which a union defeats.
@@ -70,7 +71,7 @@ ATOMIC_TYPES: Final = frozenset({int, float, str, Nil, String, Function})
 class Term:
     """A compound term: `Term("f", 1, x)` is f(1, X)."""
 
-    __slots__ = ("_ground", "args", "name")
+    __slots__ = ("_ground", "_level", "args", "name")
 
     def __init__(self, name: str, *args: Value) -> None:
         self.name = name
@@ -80,6 +81,7 @@ class Term:
         for arg in args:
             if type(arg) not in ATOMIC_TYPES and not (type(arg) is Term and arg._ground and arg.args):
                 self._ground = False
+                self._level = inf  # see python_engine/occurs_check.py
                 break
 
     def __eq__(self, other: object) -> bool:

@@ -49,13 +49,13 @@ def _as_it_is(term: Value) -> Value:
 
 
 def _compare(left: Value, right: Value) -> int:
-    from hybrid.python_engine.inspection import compare  # few handlers get here
+    from hybrid.language.inspection import compare  # few handlers get here
 
     return compare(left, right)
 
 
 def _evaluate(term: Value) -> Value:
-    from hybrid.python_engine.evaluation import evaluate
+    from hybrid.language.evaluation import evaluate
 
     return evaluate(term)
 

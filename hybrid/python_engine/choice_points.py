@@ -9,9 +9,11 @@ from __future__ import annotations
 
 from typing import Any
 
+from hybrid.language.cells import SETTLED
 from hybrid.python_engine.firing import rest_on
 from hybrid.python_engine.premises import causes_of, premises_of
 from hybrid.python_engine.records import (
+    Binding,
     Cause,
     Creation,
     Edge,
@@ -23,6 +25,9 @@ from hybrid.python_engine.records import (
 )
 from hybrid.python_engine.state import Machine, Task
 from hybrid.python_engine.trail import undo
+from hybrid.store.nodes import GOAL_NUMBER
+
+_MOST_TIDIED = 256  # entries at a cut; nested cuts would go through a longer part again and again
 
 
 def push_choice_point(s: Machine, task: Task) -> int:
@@ -56,8 +61,8 @@ def cut(s: Machine, height: int) -> None:
     if len(s.choice_points) > height:
         mark, s.floor, _ = s.choice_points[height]
         del s.choice_points[height:]
-        if not (height or s.recording):  # or a long loop would fill the trail
-            s.trail[mark:] = [entry for entry in s.trail[mark:] if _changes_older(entry, s.floor)]
+        if not (s.recording or (height and len(s.trail) - mark > _MOST_TIDIED)):  # or a loop would fill it
+            s.trail[mark:] = [entry for entry in s.trail[mark:] if _is_needed(s, entry)]
 
 
 def _relied_on(entries: list[Any]) -> list[Record]:
@@ -82,14 +87,19 @@ def first_serials(edge: Edge) -> list[int]:
     return [cell.serial for cell in eldest]
 
 
-def _changes_older(entry: Any, floor: int) -> bool:
+def _is_needed(s: Machine, entry: Any) -> bool:
+    """Whether backtracking or a roll-back must still undo it."""
     match entry:
         case Creation():
-            return False
+            return bool(s.choice_points) or entry.constraint.table.kind.number == GOAL_NUMBER
         case Edge():
-            return min(first_serials(entry)) <= floor
+            if min(first_serials(entry)) <= s.floor:
+                return True
+            if type(entry) is Binding and not entry.root.others:
+                entry.root.level = SETTLED
+            return False
         case Removal():
-            return entry.constraint.id <= floor
+            return entry.constraint.id <= s.floor
         case Propagation():
-            return all(c.id <= floor for c in entry.heads)
+            return all(c.id <= s.floor for c in entry.heads)
     return True

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from hybrid.language.terms import Value
+from hybrid.language.cells import Cell
+from hybrid.language.terms import Term, Value
 from hybrid.python_engine.forest import other_end
+from hybrid.python_engine.occurs_check import lower
 from hybrid.python_engine.records import Edge, stands
-from hybrid.python_engine.state import Cell, Constraint, by_id
+from hybrid.python_engine.state import Constraint, by_id
 
 
 class SavedCell(NamedTuple):
@@ -21,6 +23,8 @@ class SavedCell(NamedTuple):
     def put_back(self) -> None:
         cell = self.cell
         _, cell.val, cell.edge, cell.watch, cell.others, cell.eldest = self
+        if type(cell.val) is Term and not cell.val._ground:  # its level may have fallen while it was unbound
+            lower(cell.val, cell.level, None)
 
 
 def split(edges: list[Edge], saved: list[SavedCell]) -> None:

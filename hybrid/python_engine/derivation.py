@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
+from hybrid.language.cells import Cell
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.forest import add_equalities, path_between
 from hybrid.python_engine.premises import claims_of
 from hybrid.python_engine.records import Check, Claim, Edge, Firing, Label, Record
-from hybrid.python_engine.state import Cell, Constraint, Machine
+from hybrid.python_engine.state import Constraint, Machine
 from hybrid.python_engine.tables import all_live
 from hybrid.store.nodes import Node, NodeType, Question
 

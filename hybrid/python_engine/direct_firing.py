@@ -11,10 +11,11 @@ left unwoken, if any. Unless there is a conflict, the first of them needs an ord
 from __future__ import annotations
 
 from hybrid.compiler.plan import RulePlan
+from hybrid.language.cells import Cell
 from hybrid.language.terms import Value
 from hybrid.python_engine.forest import reroot
 from hybrid.python_engine.records import Cause, new_firing
-from hybrid.python_engine.state import Cell, Constraint, Machine, Task
+from hybrid.python_engine.state import Constraint, Machine, Task
 from hybrid.python_engine.unification import Unwoken, bind_and_wake, join, schedule
 
 _DEEPEST = 32  # each level takes a few frames of Python's stack

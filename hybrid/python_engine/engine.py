@@ -9,6 +9,8 @@ from itertools import count
 from typing import TYPE_CHECKING, NoReturn
 
 from hybrid.compiler.plan import Plan, RulePlan
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import EXACT, deref
 from hybrid.language.operators import Operators
 from hybrid.language.program import Rule
 from hybrid.language.terms import Term, Value, Var
@@ -17,13 +19,12 @@ from hybrid.python_engine.choice_points import BACKTRACK, push_choice_point
 from hybrid.python_engine.deferred import make_deferred_records
 from hybrid.python_engine.derivation import derive
 from hybrid.python_engine.direct_firing import wake_directly
-from hybrid.python_engine.inspection import EXACT, deref
 from hybrid.python_engine.interpreter.directives import obey
 from hybrid.python_engine.interpreter.queries import plain_inputs, post_goal
 from hybrid.python_engine.module import HandlerModule
 from hybrid.python_engine.premises import labels_behind
 from hybrid.python_engine.reasons import Tracker
-from hybrid.python_engine.state import Cell, Machine, Task, TaskFunction, fresh
+from hybrid.python_engine.state import Machine, Task, TaskFunction, fresh
 from hybrid.python_engine.tables import all_live
 from hybrid.python_engine.transactions import (
     close_input,

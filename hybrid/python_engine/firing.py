@@ -5,13 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from hybrid.compiler.plan import RulePlan
+from hybrid.language.arithmetic import Number
+from hybrid.language.cells import Cell
+from hybrid.language.evaluation import evaluate
+from hybrid.language.inspection import is_ground
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.deferred import make_deferred_records
 from hybrid.python_engine.forest import readings
 from hybrid.python_engine.history import Heads, remember
 from hybrid.python_engine.premises import causes_of, claims_of_match
 from hybrid.python_engine.records import Cause, Claim, Firing, Propagation, Reading, new_firing
-from hybrid.python_engine.state import Cell, Machine
+from hybrid.python_engine.state import Machine
 from hybrid.python_engine.tables import discard, remove
 
 _RECENT = 64  # a loop in a body reads the same again and again
@@ -79,3 +83,8 @@ def propagate(s: Machine, rule: RulePlan, heads: Heads) -> None:
     else:
         s.trail.append(Propagation(rule, heads))
     remember(rule, heads)
+
+
+def guard_number(s: Machine, term: Value) -> Number | None:
+    """None if a deletion has left the term unbound: the guard then waits for a value."""
+    return None if s.deleting and not is_ground(term) else evaluate(term)

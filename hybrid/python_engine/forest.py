@@ -6,10 +6,10 @@ variables, so a path can be looked up long after it was relied on, as long as it
 
 from __future__ import annotations
 
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import cells_in, deref
 from hybrid.language.terms import Term, Value
-from hybrid.python_engine.inspection import cells_in, deref
 from hybrid.python_engine.records import Claim, Edge
-from hybrid.python_engine.state import Cell
 
 
 def other_end(edge: Edge, cell: Cell) -> Value:

@@ -6,11 +6,12 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from hybrid.compiler.plan import Path, RulePlan
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import deref
 from hybrid.language.terms import Value
 from hybrid.python_engine.forest import add_equalities, path_between
-from hybrid.python_engine.inspection import deref
 from hybrid.python_engine.records import Check, Claim, Firing, Label, Record
-from hybrid.python_engine.state import Cell, Constraint
+from hybrid.python_engine.state import Constraint
 
 
 def claims_of_match(rule: RulePlan, heads: tuple[Constraint, ...]) -> list[Claim]:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable
 
+from hybrid.language.cells import Cell
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.forest import other_end, path_between, path_to_top, share_a_tree
 from hybrid.python_engine.premises import causes_of, claims_of
 from hybrid.python_engine.records import Binding, Cause, Claim, Label, Record
-from hybrid.python_engine.state import Cell, Machine
+from hybrid.python_engine.state import Machine
 
 
 def _is_settled(cell: Cell) -> bool:

@@ -14,8 +14,9 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import TypeAlias, TypeVar
 
 from hybrid.compiler.plan import RulePlan
+from hybrid.language.cells import Cell
 from hybrid.language.terms import Value
-from hybrid.python_engine.state import Cell, Constraint
+from hybrid.python_engine.state import Constraint
 
 
 class Record:

@@ -1,7 +1,6 @@
 """The data of a running store. docs/architecture.md has a glossary.
 
-Variables. Equal variables form a class, and each points straight at the class's root, or at its value once
-it has one. Apart from that, the equations that did the joining form a proof forest.
+Variables are the Cells of language/cells.py. The equations that joined them form a proof forest.
 
 Agenda. Work waits in a chain of tasks, `(function, next task, owner, *data)`. Calling a task's function
 returns the task to run next, so depth costs heap and no stack, and a conflict can set the chain aside.
@@ -11,22 +10,24 @@ Trail. Changes are listed so that they can be undone: all of them if they rest o
 those to objects older than `floor`, which is when the call or the newest choice point began. Ctrl-C can land
 between any two steps, so an entry is listed before its change is made, and undoing it twice does no harm.
 
-Cell and Constraint have no __init__, because calling one would double the cost of making them.
+Constraint has no __init__, because calling one would double the cost of making it.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
+from math import inf
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from hybrid.compiler.plan import Kind, Plan, RulePlan
+from hybrid.language.cells import Cell
 from hybrid.language.program import Position
-from hybrid.language.terms import Value, Var
+from hybrid.language.terms import Value
 from hybrid.store.engine import NO_LIMITS
 
 if TYPE_CHECKING:
-    from hybrid.python_engine.records import Cause, Claim, Edge, Label, Record
+    from hybrid.python_engine.records import Cause, Claim, Label, Record
 
 Task: TypeAlias = Any  # a tuple as described above, or None for no more work
 TaskFunction: TypeAlias = Callable[["Machine", Task], Task]
@@ -41,26 +42,6 @@ DROPPED = 1  # since its removal, some list has let go of it
 NEVER_STORED = 2  # in none: a rule removed it while it was still new
 
 by_id = attrgetter("id")
-
-
-class Cell(Var):
-    """A variable of one store."""
-
-    __slots__ = ("edge", "eldest", "links", "others", "own", "owner", "serial", "val", "watch")
-
-    if not TYPE_CHECKING:
-        __init__ = object.__init__
-
-    val: Value  # the value, or the root of the class
-    edge: Edge | None  # towards the top of the proof tree
-    links: list[Edge] | None  # every linked or permanent edge that ends here, some perhaps undone
-    own: list[Constraint]  # the constraints that watch this variable, oldest first, some perhaps removed
-    serial: int  # when it was made
-    owner: Machine  # set only once a user holds the variable
-    # Valid in a root:
-    watch: list[Constraint]  # as `own`, for the whole class
-    others: list[Cell] | None  # the class's other members
-    eldest: Cell | None  # the member that users see in place of all; None for the root itself
 
 
 class Constraint:
@@ -117,11 +98,11 @@ class Machine:
     """All the state of one store."""
 
     __slots__ = (
-        *("call", "call_function", "choice_points", "conflict", "deferred_from", "deleting", "direct_wake"),
+        *("call", "call_function", "choice_points", "clock", "conflict", "deferred_from", "deleting"),
         *("firings", "first_frame", "floor", "frames", "guarding", "has_direct_firings", "has_indexes"),
         *("in_frame", "indexes", "key_functions", "labelled", "labels", "limited", "limits", "linked"),
         *("plan", "position", "recording", "serial", "session", "slack", "stale", "suspended", "tables"),
-        *("trace", "trail", "waiting", "wakes_by_kind"),
+        *("direct_wake", "trace", "trail", "waiting", "wakes_by_kind"),
     )
 
     def __init__(
@@ -138,6 +119,7 @@ class Machine:
         self.indexes: list[Buckets | None] = [None] * len(plan.indexes)  # None until a lookup needs it
         self.has_indexes = False  # some index exists, so a binding must refile its watchers
         self.serial = 0  # of the newest variable or constraint
+        self.clock = 0  # the highest level that the occurs check has given out
         self.firings = 0  # so far, undone ones included
         self.limits = NO_LIMITS  # on time and firings
         self.limited = False  # some limit is set
@@ -180,6 +162,7 @@ def fresh(s: Machine) -> Cell:
     cell = Cell()
     cell.name = "_"
     cell.val = cell
+    cell.level = inf
     cell.edge = cell.links = cell.others = cell.eldest = None
     cell.own = cell.watch = []
     cell.serial = s.serial = s.serial + 1

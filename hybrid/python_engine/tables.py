@@ -9,20 +9,13 @@ from __future__ import annotations
 from bisect import bisect_left
 from functools import lru_cache
 
+from hybrid.language.cells import SETTLED, Cell
+from hybrid.language.inspection import cells_in, deref
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.indexes import file, unfile
-from hybrid.python_engine.inspection import cells_in
+from hybrid.python_engine.occurs_check import settle
 from hybrid.python_engine.records import Cause, Creation, Removal
-from hybrid.python_engine.state import (
-    DROPPED,
-    LISTED,
-    NEVER_STORED,
-    Cell,
-    Constraint,
-    Machine,
-    Table,
-    by_id,
-)
+from hybrid.python_engine.state import DROPPED, LISTED, NEVER_STORED, Constraint, Machine, Table, by_id
 
 SHORT_WATCH = 32  # a longer watch list is not scanned for partners: an index is built instead
 FIRST_SWEEP = 16
@@ -123,8 +116,18 @@ def watch(s: Machine, c: Constraint, term: Value) -> None:
     if type(term) is Cell and type(term.val) is not Term:
         watch_cell(s, c, term)
     elif type(term) is Cell or (type(term) is Term and not term._ground):
-        for cell in cells_in(term):
+        for cell in cells_to_watch(term):
             watch_cell(s, c, cell)
+
+
+def cells_to_watch(term: Value) -> list[Cell]:
+    """If none can change, the term is marked so. Each tail of a list may be the next to be asked about."""
+    cells = list(cells_in(term))
+    if any(cell.level != SETTLED for cell in cells):
+        return cells
+    if type(value := deref(term)) is Term and not value._ground:
+        settle(value)
+    return []
 
 
 def watch_cell(s: Machine, c: Constraint, cell: Cell) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from hybrid.language.cells import Cell
 from hybrid.python_engine.deferred import make_deferred_records
 from hybrid.python_engine.history import forget
 from hybrid.python_engine.indexes import refile
@@ -25,7 +26,7 @@ from hybrid.python_engine.records import (
     Union,
     stands,
 )
-from hybrid.python_engine.state import NEVER_STORED, Cell, Constraint, Machine
+from hybrid.python_engine.state import NEVER_STORED, Constraint, Machine
 from hybrid.python_engine.tables import FIRST_SWEEP, remove, restore
 
 LEAST_SLACK = 16

@@ -11,16 +11,17 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import NoReturn
 
 from hybrid.errors import HybridError
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import EXACT
 from hybrid.language.terms import Value
 from hybrid.python_engine.agenda import work
 from hybrid.python_engine.choice_points import cut
 from hybrid.python_engine.deletion import Deletion
 from hybrid.python_engine.direct_firing import bind_directly
 from hybrid.python_engine.indexes import drop_indexes
-from hybrid.python_engine.inspection import EXACT
 from hybrid.python_engine.premises import premises_of
 from hybrid.python_engine.records import Cause, Joint, Label, Record
-from hybrid.python_engine.state import Before, Cell, Machine, Task, TaskFunction
+from hybrid.python_engine.state import Before, Machine, Task, TaskFunction
 from hybrid.python_engine.tables import remove
 from hybrid.python_engine.trail import LEAST_SLACK, commit, link_trail, undo
 from hybrid.python_engine.unification import chain, equate, tasks_of

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from operator import attrgetter
 
-from hybrid.language.prolog_errors import cyclic_term_error
+from hybrid.language.cells import SETTLED, Cell
+from hybrid.language.inspection import same_atomic, same_functor
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.choice_points import BACKTRACK, first_serials
 from hybrid.python_engine.forest import add_to_forest
 from hybrid.python_engine.indexes import refile
-from hybrid.python_engine.inspection import cells_in, resolve, same_atomic, same_functor
+from hybrid.python_engine.occurs_check import check_occurrence
 from hybrid.python_engine.premises import causes_of
 from hybrid.python_engine.records import Binding, Cause, Edge, Union, new_check, new_edge
-from hybrid.python_engine.state import Cell, Constraint, Machine, Task, by_id
-from hybrid.python_engine.tables import watch_cell
+from hybrid.python_engine.state import Constraint, Machine, Task, by_id
+from hybrid.python_engine.tables import cells_to_watch, watch_cell
 
 Equation = tuple[Value, Value, Cause]
 # The constraints still to be woken, in order. Each watch list comes with the last of it that has been woken.
@@ -147,39 +148,23 @@ def _keep(s: Machine, left: Value, right: Value, cause: Cause) -> Cause:
 
 def _bind(s: Machine, left: Cell, right: Value, root: Cell, value: Value, cause: Cause) -> Unwoken:
     if type(value) is Term and not value._ground:
-        value = _pass_on_watchers(s, root, value)
+        check_occurrence(s, root, value)
+        if root.watch and s.guarding is None:
+            _pass_on_watchers(s, root, value)
     if s.recording or (root.eldest or root).serial <= s.floor:
         _record(s, new_edge(Binding, left, right, root, cause))
+    elif not root.others:
+        root.level = SETTLED
     return bind_and_wake(s, root, value, root.watch, 0)
 
 
-def _pass_on_watchers(s: Machine, root: Cell, value: Term) -> Value:
-    """The class's watchers must also watch the variables of the value that it gets, which this returns."""
-    inner = _cells_within(value)
-    is_ground = not s.recording
-    for cell in inner:
-        if cell.val is root:
-            raise cyclic_term_error()
-        is_ground = is_ground and type(cell.val) is not Cell
-    if is_ground:
-        return resolve(value)  # so that no later equation walks through it again
-    if root.watch and s.guarding is None:
-        for c in [c for c in root.watch if c.live]:
+def _pass_on_watchers(s: Machine, root: Cell, value: Term) -> None:
+    """The class's watchers must also watch the variables of the value that it gets."""
+    if watchers := [c for c in root.watch if c.live]:
+        inner = cells_to_watch(value)
+        for c in watchers:
             for cell in inner:
                 watch_cell(s, c, cell)
-    return value
-
-
-def _cells_within(term: Term) -> list[Cell]:
-    """`cells_in`, cut short for a term that is flat."""
-    cells = []
-    for arg in term.args:
-        if type(arg) is Cell:
-            cells.append(arg)
-            arg = arg.val
-        if type(arg) is Term and not arg._ground:
-            return list(cells_in(term))
-    return cells
 
 
 def join(s: Machine, left: Cell, right: Cell, loser: Cell, winner: Cell, cause: Cause, depth: int) -> Unwoken:

@@ -22,12 +22,13 @@ from hybrid.language.arithmetic import is_of_fair_size
 from hybrid.language.terms import String, Term
 from hybrid.python_engine.deferred import DEFERRED_CONFLICT
 from hybrid.python_engine.direct_firing import join_directly
-from hybrid.python_engine.evaluation import evaluate, guard_number
-from hybrid.python_engine.firing import fire, propagate, rely, rest_on
+from hybrid.language.evaluation import evaluate
+from hybrid.python_engine.firing import fire, guard_number, propagate, rely, rest_on
 from hybrid.python_engine.history import has_fired
 from hybrid.python_engine.indexes import NEWEST, build_index, older
-from hybrid.python_engine.inspection import EXACT, compare, identical, is_ground, is_list, term_key, unifiable
-from hybrid.python_engine.state import Cell, fresh
+from hybrid.language.inspection import EXACT, compare, identical, is_ground, is_list, term_key, unifiable
+from hybrid.language.cells import Cell
+from hybrid.python_engine.state import fresh
 from hybrid.python_engine.tables import SHORT_WATCH, discard, store, unstored
 from hybrid.python_engine.unification import bind_and_wake, fail, unify"""
 

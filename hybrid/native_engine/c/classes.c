@@ -11,12 +11,13 @@ static void enter_tree(Machine *s, Cell *cell, Edge *towards_top, List *tree, Li
     cell->edge = towards_top;
 }
 
-void put_back(Cell *cell, const Cell *saved) {
+void put_back(Machine *s, Cell *cell, const Cell *saved) {
     cell->val = saved->val;
     cell->edge = saved->edge;
     cell->watch = saved->watch;
     cell->others = saved->others;
     cell->eldest = saved->eldest;
+    if (is_open(cell->val)) lower(s, cell->val, cell->level, NULL); /* which may have fallen meanwhile */
 }
 
 static void make_class(Machine *s, List *tree) {

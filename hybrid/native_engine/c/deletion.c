@@ -162,7 +162,7 @@ void revert_deletion(Machine *s) {
     for (uint32_t at = 0; at < d->restored.count; at++)
         remove_constraint(s, as_constraint(d->restored.items[at]));
     for (uint32_t at = 0; at < d->cells.count; at += 2)
-        put_back(as_cell(d->cells.items[at]), as_cell(d->cells.items[at + 1]));
+        put_back(s, as_cell(d->cells.items[at]), as_cell(d->cells.items[at + 1]));
     sort_by(&d->created, offsetof(Constraint, id));
     for (uint32_t at = 0; at < d->created.count; at++) restore(s, as_constraint(d->created.items[at]));
     add_watchers(s, d, false, &watchers);

@@ -39,6 +39,7 @@ Value fresh(Machine *s) {
     cell->serial = ++s->serial;
     cell->handle = NULL;
     cell->place = cell->rank = 0;
+    cell->level = UNVISITED;
     return (Value)cell;
 }
 
@@ -51,11 +52,12 @@ Value build(Machine *s, Value name, uint32_t arity, const Value *args) {
     }
     term->object.arity = arity;
     term->object.is_ground = ground;
+    term->level = ground ? SETTLED : UNVISITED;
     term->name = name;
     return (Value)term;
 }
 
-/* Adds every variable on the way through the term, bound ones too, from left to right. */
+/* Adds the variables on the way through the term, from left to right: bound ones too, unless for good. */
 void cells_in(Machine *s, Value term, List *cells) {
     SCRATCH(todo);
     Seen seen = {0};
@@ -65,7 +67,7 @@ void cells_in(Machine *s, Value term, List *cells) {
             push(s, cells, term);
             term = as_cell(term)->val;
         }
-        if (!is_open(term)) continue;
+        if (!is_compound(term) || as_compound(term)->level == SETTLED) continue;
         uint32_t before = todo.count;
         for (uint32_t at = arity_of(term); at--;)
             if (is_object(as_compound(term)->args[at])) push(s, &todo, as_compound(term)->args[at]);

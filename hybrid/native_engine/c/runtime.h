@@ -14,6 +14,8 @@
 #define NIL SYMBOL(0)
 #define CONS SYMBOL(1)
 #define NEWEST (INT64_C(1) << 60)
+#define UNVISITED __builtin_inf() /* the highest level, and the lowest */
+#define SETTLED (-UNVISITED)
 
 static inline bool is_small(Value v) { return v & 1; }
 static inline int64_t small(Value v) { return (int64_t)v >> 1; }
@@ -171,6 +173,12 @@ static inline uint64_t add_to_key(uint64_t key, Value value) {
     return mix(key, is_object(value) && type_of(value) != CELL ? term_key(value) : value);
 }
 
+/* occurs_check.c */
+
+void lower(Machine *s, Value term, double level, Cell *root);
+void check_occurrence(Machine *s, Cell *root, Value value);
+void settle(Machine *s, Value term);
+
 /* forest.c */
 
 void reroot(Cell *cell);
@@ -262,7 +270,7 @@ void remove_label(Machine *s, Label *label);
 /* classes.c */
 
 void split(Machine *s, const List *edges, List *saved);
-void put_back(Cell *cell, const Cell *saved);
+void put_back(Machine *s, Cell *cell, const Cell *saved);
 
 /* deletion.c */
 

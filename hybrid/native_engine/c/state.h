@@ -109,10 +109,12 @@ typedef struct Cell {
     PyObject *handle;    /* what users hold, or NULL */
     int64_t place;       /* among the tracked variables, from 1; else 0. See reasons.c */
     int64_t rank;        /* in the order in which those were bound, from 1 */
+    double level;        /* see occurs_check.c */
 } Cell;
 
 typedef struct {
     Object object;
+    double level; /* see occurs_check.c; SETTLED if it is ground */
     Value name;
     Value args[];
 } Compound;
@@ -320,6 +322,7 @@ struct Machine {
     int64_t fuel;    /* work until the next look at limits, signals and garbage */
     int64_t serial;  /* of the newest variable or constraint */
     int64_t floor;   /* a permanent change is trailed only if its object's serial number is at most this */
+    double clock;    /* the highest level that the occurs check has given out */
     int64_t firings; /* so far, undone ones included */
     bool labelled;   /* some label has ever been used */
     bool recording;  /* some label is in use, so firings and equations may need records */

@@ -55,10 +55,19 @@ void watch_cell(Machine *s, Constraint *c, Cell *cell) {
     }
 }
 
+/* If none can change, the term is marked so. Each tail of a list may be the next to be asked about. */
+void cells_to_watch(Machine *s, Value term, List *cells) {
+    cells_in(s, term, cells);
+    for (uint32_t at = 0; at < cells->count; at++)
+        if (as_cell(cells->items[at])->level != SETTLED) return;
+    if (cells->count) settle(s, deref(term));
+    cells->count = 0;
+}
+
 static void watch(Machine *s, Constraint *c, Value term) {
     if (is_open(deref(term))) {
         SCRATCH(cells);
-        cells_in(s, term, &cells);
+        cells_to_watch(s, term, &cells);
         for (uint32_t at = 0; at < cells.count; at++) watch_cell(s, c, as_cell(cells.items[at]));
     } else if (is_cell(term)) {
         watch_cell(s, c, as_cell(term));

@@ -10,6 +10,7 @@ void restore(Machine *s, Constraint *c);
 void rewatch(Machine *s, Constraint *c);
 void rejoin_classes(Machine *s, Constraint *c);
 void watch_cell(Machine *s, Constraint *c, Cell *cell);
+void cells_to_watch(Machine *s, Value term, List *cells);
 void sweep(List *constraints, bool are_members);
 void live_members(Machine *s, int kind, List *found);
 void all_live(Machine *s, List *found);

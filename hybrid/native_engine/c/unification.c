@@ -35,13 +35,18 @@ void wake_by_kind(Machine *s, const List *watchers) {
     }
 }
 
+static inline bool has_live(const List *watchers) {
+    for (uint32_t at = watchers->count; at--;)
+        if (is_live(as_constraint(watchers->items[at]))) return true;
+    return false;
+}
+
 /* The class's watchers must also watch the variables of the value it is about to get. */
 __attribute__((noinline)) void pass_on_watchers(Machine *s, Cell *root, Value value) {
-    SCRATCH(inner);
-    cells_in(s, value, &inner);
-    for (uint32_t at = 0; at < inner.count; at++)
-        if (deref(inner.items[at]) == (Value)root) raise_cyclic_term(s);
     const List *watchers = watchers_of(root);
+    if (!has_live(watchers)) return;
+    SCRATCH(inner);
+    cells_to_watch(s, value, &inner);
     for (uint32_t next = 0; next < watchers->count; next++) {
         Constraint *c = as_constraint(watchers->items[next]);
         for (uint32_t at = 0; is_live(c) && at < inner.count; at++)
@@ -65,12 +70,6 @@ static inline int merge_watchers(Machine *s, const List *stayed, const List *mov
         sides |= (my_id <= their_id) | (their_id <= my_id) << 1;
     }
     return sides;
-}
-
-static inline bool has_live(const List *watchers) {
-    for (uint32_t at = watchers->count; at--;)
-        if (is_live(as_constraint(watchers->items[at]))) return true;
-    return false;
 }
 
 static void join(Machine *s, Cell *left, Cell *right, Cell *loser, Cell *winner, Record *cause) {

@@ -62,11 +62,16 @@ static inline void add_to_forest(Machine *s, Edge *edge) {
 }
 
 INLINE void bind(Machine *s, Cell *left, Value right, Cell *root, Value value, Record *cause) {
-    if (is_open(value)) pass_on_watchers(s, root, value);
+    if (is_open(value)) {
+        check_occurrence(s, root, value);
+        pass_on_watchers(s, root, value);
+    }
     if (s->recording || is_old(s, root)) {
         Edge *edge = new_edge(s, BINDING, left, right, root, cause);
         if (edge->cause || is_old(s, root)) push(s, &s->trail, (Value)edge);
         if (s->recording) add_to_forest(s, edge);
+    } else if (!root->others.count) {
+        root->level = SETTLED;
     }
     /* Each is compiled for its constant. */
     if (s->fires_directly) bind_and_wake(s, &s->agenda.count, root, value, true);

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 from hybrid.language.arithmetic import COMPARISONS
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import resolve
 from hybrid.language.program import Position
 from hybrid.language.prolog_errors import GoalError, type_error
 from hybrid.language.terms import NIL, Term, Value, Var, is_compound
-from hybrid.python_engine.inspection import resolve
 from hybrid.python_engine.interpreter import control
 from hybrid.python_engine.interpreter.control import Goal
 from hybrid.python_engine.interpreter.first_uses import FirstUse
@@ -18,7 +19,6 @@ from hybrid.python_engine.interpreter.formulas import Computation, comparison, v
 from hybrid.python_engine.interpreter.procedures import Indicator, Procedure
 from hybrid.python_engine.interpreter.templates import Literal, Template
 from hybrid.python_engine.records import Claim
-from hybrid.python_engine.state import Cell
 
 Lookup: TypeAlias = Callable[[Indicator], Procedure | None]  # None for a construct that keeps its meaning
 

@@ -8,11 +8,11 @@ from __future__ import annotations
 from typing import TypeAlias
 
 from hybrid.builtins.registry import Equations
+from hybrid.language.inspection import unifiable
 from hybrid.language.program import Position
 from hybrid.language.terms import Value, make_list
 from hybrid.python_engine.choice_points import BACKTRACK, backtrack_to, cut, push_choice_point
 from hybrid.python_engine.firing import rest_on
-from hybrid.python_engine.inspection import unifiable
 from hybrid.python_engine.interpreter.formulas import Computation
 from hybrid.python_engine.interpreter.procedures import Procedure, bindings_near_top, read, solve
 from hybrid.python_engine.interpreter.templates import Builder, Matcher

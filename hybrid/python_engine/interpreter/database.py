@@ -6,14 +6,14 @@ import math
 from collections.abc import Iterator
 
 from hybrid.builtins.registry import Equations, builtin
+from hybrid.language.cells import Cell
 from hybrid.language.declarations import unqualified
+from hybrid.language.inspection import resolve, unifiable
 from hybrid.language.prolog_errors import instantiation_error, permission_error, type_error
 from hybrid.language.terms import Term, Value, conjuncts, is_compound, split_list
-from hybrid.python_engine.inspection import resolve, unifiable
 from hybrid.python_engine.interpreter.predicates import Clause, Predicate
 from hybrid.python_engine.interpreter.procedures import Indicator
 from hybrid.python_engine.interpreter.session import Session
-from hybrid.python_engine.state import Cell
 
 
 def _parts_of(head: Value) -> tuple[Indicator, tuple[Value, ...]]:

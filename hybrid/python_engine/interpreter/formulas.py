@@ -7,10 +7,10 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from hybrid.language.arithmetic import COMPARISONS, FUNCTIONS, Number
+from hybrid.language.evaluation import evaluate
 from hybrid.language.program import Position
 from hybrid.language.prolog_errors import GoalError, blame
 from hybrid.language.terms import Term, Value, variables_of
-from hybrid.python_engine.evaluation import evaluate
 from hybrid.python_engine.interpreter.procedures import read
 from hybrid.python_engine.interpreter.templates import DEEPEST, Environment, Template
 from hybrid.python_engine.records import Cause

@@ -9,16 +9,17 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final, TypeAlias
 
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import EXACT, deref
 from hybrid.language.prolog_errors import GoalError, InstantiationError
 from hybrid.language.terms import CONS, NIL, Term, Value
 from hybrid.language.transform import compound_parts, transform
 from hybrid.python_engine.agenda import work
 from hybrid.python_engine.choice_points import BACKTRACK, backtrack_to, push_choice_point
-from hybrid.python_engine.inspection import EXACT, deref
 from hybrid.python_engine.interpreter.control import Goal, success
 from hybrid.python_engine.interpreter.procedures import Indicator, binds_older, claims_on
 from hybrid.python_engine.interpreter.templates import Environment
-from hybrid.python_engine.state import Cell, Machine, Task, fresh
+from hybrid.python_engine.state import Machine, Task, fresh
 
 Guard: TypeAlias = Callable[[Machine, tuple[Value, ...]], Value]
 

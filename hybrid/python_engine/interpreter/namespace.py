@@ -9,6 +9,8 @@ from hybrid.builtins.registry import BUILTINS
 from hybrid.compiler.plan import PrologUse
 from hybrid.errors import EngineUnavailableError
 from hybrid.language import program
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import deref, resolve
 from hybrid.language.prolog_errors import (
     instantiation_error,
     resource_error,
@@ -29,7 +31,6 @@ from hybrid.language.terms import (
 )
 from hybrid.language.writer import write_indicator
 from hybrid.python_engine.firing import rest_on
-from hybrid.python_engine.inspection import deref, resolve
 from hybrid.python_engine.interpreter import vocabulary
 from hybrid.python_engine.interpreter.compiler import CONSTRUCTS, GoalCompiler, Lookup
 from hybrid.python_engine.interpreter.guards import SEARCHES, Guard, guard, unless_absent
@@ -47,7 +48,7 @@ from hybrid.python_engine.interpreter.store_reading import STORE_READERS
 from hybrid.python_engine.interpreter.templates import Literal, Template
 from hybrid.python_engine.module import HandlerModule
 from hybrid.python_engine.records import Cause, Claim
-from hybrid.python_engine.state import Cell, Machine, Task, TaskFunction
+from hybrid.python_engine.state import Machine, Task, TaskFunction
 from hybrid.python_engine.unification import fail
 
 _LITERAL = Literal()

@@ -8,11 +8,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from hybrid.builtins.registry import Equations
+from hybrid.language.inspection import deref
 from hybrid.language.program import Position
 from hybrid.language.terms import Term, Value, Var, variables_of
 from hybrid.python_engine.choice_points import push_choice_point
 from hybrid.python_engine.firing import rest_on
-from hybrid.python_engine.inspection import deref
 from hybrid.python_engine.interpreter.compiler import GoalCompiler, Lookup
 from hybrid.python_engine.interpreter.control import Goal
 from hybrid.python_engine.interpreter.first_uses import FirstUses

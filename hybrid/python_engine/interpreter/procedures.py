@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 from hybrid.builtins.registry import BUILTINS, Call, Equations
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import cells_in, deref, unifiable
 from hybrid.language.prolog_errors import GoalError, blame
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.choice_points import BACKTRACK, backtrack_to, first_serials, push_choice_point
 from hybrid.python_engine.firing import rest_on
-from hybrid.python_engine.inspection import cells_in, deref, unifiable
 from hybrid.python_engine.records import Cause, Claim, Edge
-from hybrid.python_engine.state import Cell, Machine, Task
+from hybrid.python_engine.state import Machine, Task
 from hybrid.python_engine.unification import fail, unify, unify_all
 
 Procedure: TypeAlias = Callable[[Machine, Task, Cause, tuple[Value, ...]], Task]

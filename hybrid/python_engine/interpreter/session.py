@@ -6,13 +6,14 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from hybrid.builtins.output import Output
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import deref
 from hybrid.language.terms import Term, Value, Var
 from hybrid.language.transform import compound_parts, transform
-from hybrid.python_engine.inspection import deref
 from hybrid.python_engine.interpreter.control import recovery_from
 from hybrid.python_engine.interpreter.queries import suspension_table
 from hybrid.python_engine.records import SideEffect
-from hybrid.python_engine.state import Cell, Machine, Task, fresh
+from hybrid.python_engine.state import Machine, Task, fresh
 
 if TYPE_CHECKING:
     from hybrid.python_engine.interpreter.namespace import Namespace

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import deref, unifiable
 from hybrid.language.terms import Term, Value, is_compound
 from hybrid.python_engine.firing import rest_on
-from hybrid.python_engine.inspection import deref, unifiable
 from hybrid.python_engine.interpreter.procedures import Indicator, Procedure, claims_on, each_answer, read
 from hybrid.python_engine.records import Cause
-from hybrid.python_engine.state import Cell, Machine, Task
+from hybrid.python_engine.state import Machine, Task
 
 
 def _find_constraint(s: Machine, k: Task, f: Cause, args: tuple[Value, ...]) -> Task:

@@ -7,10 +7,11 @@ from operator import itemgetter
 from typing import TypeAlias
 
 from hybrid.builtins.registry import Equations
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import same_atomic
 from hybrid.language.terms import ATOMIC_TYPES, Term, Value, Var, variables_of
 from hybrid.language.transform import compound_parts, transform
-from hybrid.python_engine.inspection import same_atomic
-from hybrid.python_engine.state import Cell, Machine, fresh
+from hybrid.python_engine.state import Machine, fresh
 
 Environment: TypeAlias = list[Value]
 Builder: TypeAlias = Callable[[Environment], Value]

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from hybrid.language.arithmetic import FUNCTIONS, Number, multiply
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import deref, resolve
 from hybrid.language.prolog_errors import formal_error, instantiation_error, type_error
 from hybrid.language.terms import CONS, NIL, String, Term, Value, Var, is_compound
 from hybrid.language.transform import transform
 from hybrid.language.writer import write_term
-from hybrid.python_engine.inspection import deref, is_ground, resolve
-from hybrid.python_engine.state import Cell, Machine
 
 _RECURSION_DEPTH = 8
 _ON_INTEGERS: dict[str, Callable[[int, int], int]] = {"+": int.__add__, "-": int.__sub__, "*": multiply}
@@ -29,11 +29,6 @@ def evaluate(term: Value, depth: int = _RECURSION_DEPTH) -> Number:
     if type(left) is int is type(right) and term.name in _ON_INTEGERS:
         return _ON_INTEGERS[term.name](left, right)
     return FUNCTIONS[term.name, 2](left, right)
-
-
-def guard_number(s: Machine, term: Value) -> Number | None:
-    """None if a deletion has left the term unbound: the guard then waits for a value."""
-    return None if s.deleting and not is_ground(term) else evaluate(term)
 
 
 def _parts(term: Value) -> tuple[Callable[[list[Number]], Number] | None, Value]:

@@ -6,9 +6,9 @@ import math
 from collections.abc import Callable, Hashable, Iterator
 from functools import partial
 
+from hybrid.language.cells import SETTLED, Cell
 from hybrid.language.terms import CONS, NIL, Nil, String, Term, Value, is_compound
 from hybrid.language.transform import compound_parts, transform
-from hybrid.python_engine.state import Cell
 
 EXACT = frozenset({int, str})  # as keys, these equal only what is identical to them
 _HASHED_SYMBOLS = 24
@@ -32,14 +32,17 @@ def resolve(term: Value) -> Value:
 
 
 def cells_in(*terms: Value) -> Iterator[Cell]:
-    """Every variable on the way through the terms, bound ones too, left to right, some more than once."""
+    """The variables on the way through the terms, bound ones too, left to right, some more than once.
+
+    It may leave out those that are bound for good.
+    """
     todo, seen = list(reversed(terms)), set()
     while todo:
         term = todo.pop()
         if type(term) is Cell:
             yield term
             term = term.val
-        if type(term) is Term and not term._ground and id(term) not in seen:
+        if type(term) is Term and not term._ground and term._level != SETTLED and id(term) not in seen:
             seen.add(id(term))
             todo += reversed(term.args)
 
