@@ -35,7 +35,7 @@ class Handler:
     def __init__(self, program: Program) -> None:
         self._compiled = CompiledHandler(program)
         if program.clauses or program.startup or self._compiled.plan.prolog_uses:
-            from hybrid.python_engine.interpreter.undefined import complaints
+            from hybrid.builtins.undefined import complaints
 
             for complaint in complaints(program):
                 warnings.warn(complaint, HybridWarning, stacklevel=3)

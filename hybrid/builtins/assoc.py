@@ -7,17 +7,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from hybrid.builtins.arguments import list_items, mismatch, pair
 from hybrid.builtins.keys import order_keys
 from hybrid.builtins.registry import Builtin, Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.language.inspection import compare, deref
 from hybrid.language.prolog_errors import GoalError
 from hybrid.language.terms import Term, Value, is_compound, make_list
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 _LEFT, _RIGHT = 0, 1
 _GREATEST_HEIGHT = 100  # no real tree comes near it, and it bounds the recursion

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import integer, mismatch, natural
 from hybrid.builtins.registry import Builtin, Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.builtins.text import (
     any_text,
     atomic_text,
@@ -22,9 +22,6 @@ from hybrid.language.cells import Cell
 from hybrid.language.inspection import is_ground
 from hybrid.language.prolog_errors import formal_error
 from hybrid.language.terms import String, Value
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 _Read = Callable[[Value], str]
 _Make = Callable[[str], Value]

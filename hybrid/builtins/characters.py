@@ -4,20 +4,17 @@ from __future__ import annotations
 
 import string
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import choices, mismatch
 from hybrid.builtins.atoms import change_case
 from hybrid.builtins.registry import Builtin, Equations, Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.builtins.text import LAST_CODE, character, is_code
 from hybrid.language.cells import Cell
 from hybrid.language.characters import is_alphanumeric, is_symbol, starts_variable
 from hybrid.language.inspection import deref
 from hybrid.language.prolog_errors import instantiation_error
 from hybrid.language.terms import Term, Value
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 
 def _is_space(char: str) -> bool:

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import list_items, list_parts, mismatch
 from hybrid.builtins.registry import Builtin, Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.builtins.text import is_character, is_code
+from hybrid.compiler.clauses.goals import TYPE_TESTS
 from hybrid.language.cells import Cell
 from hybrid.language.evaluation import evaluate
 from hybrid.language.inspection import deref, is_ground, is_list, resolve, unifiable
-from hybrid.language.prolog_errors import formal_error, instantiation_error
+from hybrid.language.prolog_errors import formal_error, instantiation_error, thrown
 from hybrid.language.terms import NIL, String, Term, Value, is_compound
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 _Test = Callable[[Value], bool]
 
@@ -54,7 +52,6 @@ _OTHER_TESTS: dict[str, _Test] = {
     "cyclic_term": lambda _: False,
     "simple": lambda term: type(term) is not Term,
     "is_dict": lambda _: False,
-    "attvar": lambda term: type(term) is Cell and any(constraint.live for constraint in term.watch),
 }
 _ITEM_TYPES = {"chars": "char", "codes": "code"}
 _TYPES: dict[str, _Test] = {
@@ -81,7 +78,9 @@ def _as_builtin(test: _Test) -> Builtin:
 
 
 for _name, _test in (_TYPE_TESTS | _OTHER_TESTS).items():
-    builtin(_name, 1)(_as_builtin(_test))
+    if _name not in TYPE_TESTS:  # those have instructions
+        builtin(_name, 1)(_as_builtin(_test))
+builtin("attvar", 1)(lambda session, term: type(term) is Cell and session.is_watched(term))
 
 
 @builtin("blob", 2)
@@ -125,6 +124,11 @@ def _must_be(session: Session, kind: Value, term: Value) -> bool:
             _must_be(session, item_type, item)
         raise instantiation_error()
     raise mismatch("list" if kind in ("proper_list", "list_or_partial_list") else resolve(kind), term)
+
+
+@builtin("throw", 1)
+def _throw(session: Session, ball: Value) -> Outcome:
+    raise instantiation_error() if type(ball) is Cell else thrown(session.copy(ball))
 
 
 def _raiser(name: str) -> Builtin:

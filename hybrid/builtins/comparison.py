@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import atom, equation
 from hybrid.builtins.keys import variant_key
 from hybrid.builtins.registry import Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.builtins.terms import variables_in
 from hybrid.language.cells import Cell
 from hybrid.language.inspection import (
@@ -22,16 +22,7 @@ from hybrid.language.inspection import (
 from hybrid.language.prolog_errors import domain_error
 from hybrid.language.terms import Value, make_list
 
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
-
-builtin("==", 2)(lambda _, left, right: identical(left, right))
-builtin("\\==", 2)(lambda _, left, right: not identical(left, right))
 builtin("?=", 2)(lambda _, left, right: identical(left, right) or not unifiable(left, right))
-builtin("@<", 2)(lambda _, left, right: compare(left, right) < 0)
-builtin("@>", 2)(lambda _, left, right: compare(left, right) > 0)
-builtin("@=<", 2)(lambda _, left, right: compare(left, right) <= 0)
-builtin("@>=", 2)(lambda _, left, right: compare(left, right) >= 0)
 builtin("same_term", 2)(lambda _, left, right: left is right or same_atomic(left, right))
 
 

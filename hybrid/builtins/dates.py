@@ -5,17 +5,14 @@ from __future__ import annotations
 import math
 import time
 from datetime import date, datetime, timedelta
-from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import integer, mismatch
 from hybrid.builtins.registry import Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.language.cells import Cell
 from hybrid.language.inspection import deref
 from hybrid.language.prolog_errors import GoalError, formal_error
 from hybrid.language.terms import Term, Value, is_compound
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 _EPOCH = datetime(1970, 1, 1)
 _DAY = 86_400

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from hybrid.builtins.arguments import atom, choices, integer, list_items
 from hybrid.builtins.memory import table
 from hybrid.builtins.registry import Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.errors import UsageError
 from hybrid.language.cells import Cell
 from hybrid.language.operators import MAX_PRIORITY, SPECIFIERS, checked_operator
 from hybrid.language.prolog_errors import domain_error, permission_error
 from hybrid.language.terms import NIL, Value
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 _FLAGS = {
     "bounded": "false",
@@ -58,7 +54,7 @@ def _current_op(session: Session, priority: Value, specifier: Value, name: Value
 
 @builtin("current_prolog_flag", 2)
 def _current_prolog_flag(session: Session, name: Value, value: Value) -> Outcome:
-    flags = _FLAGS | {"double_quotes": session.machine.plan.program.double_quotes} | table(session, "flags")
+    flags = _FLAGS | {"double_quotes": session.program.double_quotes} | table(session, "flags")
     return choices(
         [(name, key), (value, session.copy(flags[key]))] for key in flags if type(name) is Cell or name == key
     )

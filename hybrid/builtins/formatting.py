@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 import string
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import (
     list_parts,
@@ -15,6 +14,7 @@ from hybrid.builtins.arguments import (
 from hybrid.builtins.columns import Columns
 from hybrid.builtins.output import Stream
 from hybrid.builtins.registry import Call, Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.builtins.text import character, is_code, strict_text
 from hybrid.builtins.writing import (
     canonical,
@@ -30,9 +30,6 @@ from hybrid.language.numerals import format_integer
 from hybrid.language.prolog_errors import GoalError, domain_error, error_wording, formal_error
 from hybrid.language.terms import NIL, String, Term, Value, Var, is_compound, make_list
 from hybrid.language.transform import compound_parts, transform
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 _DIRECTIVE = re.compile(r"([^~]+)|~([0-9]{1,18}|\*|`.|):?(.?)", re.DOTALL)
 _WRITERS = {"w": plain, "q": written, "p": printed, "k": canonical, "i": lambda *_: ""}
@@ -162,7 +159,7 @@ def _emit(session: Session, stream: Stream, text: str, args: list[Value]) -> Non
 
 
 def _has_portray(session: Session) -> bool:
-    return ("portray", 1) in session.namespace.static or ("portray", 1) in session.dynamic
+    return ("portray", 1) in session.definitions.static or ("portray", 1) in session.dynamic
 
 
 @builtin("$join_portrayed", 2)
@@ -189,7 +186,7 @@ def _format(session: Session, target: Value, template: Value, arguments: Value) 
         if places and letter in calling and not is_compound(args[places[0]], "$text", 1):
             goal = Term("$output_of" if letter == "@" else "$portrayed", args[places[0]], session.fresh())
             args[places[0]] = goal.args[1]
-            return Call(Term(",", goal, Term("format", target, template, make_list(args))))
+            return Call(Term("$format_after", goal, target, template, make_list(args)))
     return write_to(session, target, lambda stream: _emit(session, stream, text, args))
 
 
@@ -218,6 +215,6 @@ def _print_message(session: Session, kind: Value, message: Value) -> Outcome:
     errors = session.output.errors
     errors.write("\n" * bool(errors.column) + ("ERROR: " if kind == "error" else "Warning: "))
     if is_compound(message, "format", 2):
-        return Call(Term(",", Term("format", "user_error", *message.args), Term("nl", "user_error")))
+        return Call(Term("$format_error_line", *message.args))
     errors.write((error_wording(resolve(message)) or f"Unknown message: {printed(session, message)}") + "\n")
     return True

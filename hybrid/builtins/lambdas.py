@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
-from hybrid.builtins.arguments import equation, list_items, mismatch
+from hybrid.builtins.arguments import list_items, mismatch
 from hybrid.builtins.registry import Call, Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.language.inspection import deref, resolve
 from hybrid.language.prolog_errors import domain_error
 from hybrid.language.terms import NIL, Term, Value, is_compound, make_list
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 _MOST_ARGUMENTS = 7
 
@@ -25,8 +21,8 @@ def _apply(session: Session, head: Value, body: Value, *args: Value) -> Outcome:
     if count > len(args):
         raise domain_error("lambda_parameters", resolve(Term(">>", head, Term(":", "user", body))))
     copy = session.copy(Term("-", Term("-", shared, parameters), body))
-    binding = equation(copy.args[0], Term("-", shared, make_list(args[:count])))
-    return Call(Term(",", binding, Term("call", copy.args[1], *args[count:])))
+    given = Term("-", shared, make_list(args[:count]))
+    return Call(Term("$lambda", copy.args[0], given, Term("call", copy.args[1], *args[count:])))
 
 
 def _apply_without_parameters(session: Session, shared: Value, body: Value, *args: Value) -> Outcome:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from functools import reduce
 from itertools import count
-from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import (
     choices,
@@ -17,6 +16,7 @@ from hybrid.builtins.arguments import (
     natural_if_bound,
 )
 from hybrid.builtins.registry import Builtin, Call, Equations, Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.builtins.terms import new_variables
 from hybrid.language.arithmetic import FUNCTIONS
 from hybrid.language.cells import Cell
@@ -25,15 +25,10 @@ from hybrid.language.inspection import (
     EXACT,
     cells_in,
     deref,
-    is_ground,
-    resolve,
     same_atomic,
     unifiable,
 )
 from hybrid.language.terms import CONS, NIL, Term, Value, is_compound, make_list
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 _SHORT_LIST = 64  # up to this length, copying the front for each answer beats running clauses
 
@@ -88,9 +83,9 @@ def _memberchk(session: Session, element: Value, items: Value) -> Outcome:
         if left is right or same_atomic(left, right):
             return True
         if unifiable(left, right):
-            if any(type(cell.val) is Cell and cell.val.watch for cell in cells_in(left, right)):
+            if any(type(cell.val) is Cell and session.is_watched(cell.val) for cell in cells_in(left, right)):
                 # A constraint may refuse this binding, and then the next item gets its turn.
-                return Call(Term("->", Term("member", element, items), "true"))
+                return Call(Term("$first_member", element, items))
             return [(left, right)]
     if (tail := list_parts(items)[1]) is not NIL:
         raise mismatch("list", tail)
@@ -118,11 +113,6 @@ builtin("nth0", 3)(_nth(0))
 builtin("nth1", 3)(_nth(1))
 
 
-def _settled(whole: Value, items: list[Value]) -> Value:
-    """A long list with its bindings put in. Otherwise the occurs check would walk each of its tails."""
-    return resolve(whole) if len(items) > _SHORT_LIST and is_ground(whole) else whole
-
-
 @builtin("append", 3)
 def _append(_: Session, front: Value, back: Value, whole: Value) -> Outcome:
     items, tail = list_parts(front)
@@ -130,7 +120,7 @@ def _append(_: Session, front: Value, back: Value, whole: Value) -> Outcome:
         return tail is NIL and [(whole, make_list(items, back))]
     (ending, back_tail), (everything, whole_tail) = list_parts(back), list_parts(whole)
     if back_tail is not NIL or whole_tail is not NIL:
-        return Call(Term("$append", front, back, _settled(whole, everything)))
+        return Call(Term("$append", front, back, whole))
     cut = len(everything) - len(ending)
     return cut >= 0 and [(front, make_list(everything[:cut])), (back, make_list(everything[cut:]))]
 
@@ -139,7 +129,7 @@ def _append(_: Session, front: Value, back: Value, whole: Value) -> Outcome:
 def _select(_: Session, element: Value, whole: Value, others: Value) -> Outcome:
     items, tail = list_parts(whole)
     if type(tail) is Cell or (len(items) > _SHORT_LIST and type(element) is Cell):
-        return Call(Term("$select", _settled(whole, items), element, others))
+        return Call(Term("$select", whole, element, others))
     if type(element) in EXACT and element not in items and Cell not in map(type, items):
         return False
 

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 from functools import partial
 from itertools import count
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from hybrid.builtins.arguments import atom, choices, mismatch
+from hybrid.builtins.arguments import atom, mismatch
 from hybrid.builtins.registry import Builtin, Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.builtins.text import atomic_text
 from hybrid.language.cells import Cell
 from hybrid.language.evaluation import evaluate
 from hybrid.language.inspection import deref, resolve
 from hybrid.language.prolog_errors import formal_error
-from hybrid.language.terms import Term, Value, is_compound
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
+from hybrid.language.terms import Term, Value, is_compound, make_list
 
 
 def table(session: Session, name: str) -> dict[Any, Any]:
@@ -48,10 +46,9 @@ def _getval(session: Session, name: Value, value: Value) -> Outcome:
     return [(value, read())]
 
 
-@builtin("nb_current", 2)
-def _nb_current(session: Session, name: Value, value: Value) -> Outcome:
-    found = [each for each in table(session, "globals").items() if type(name) is Cell or name == each[0]]
-    return choices([(name, key), (value, read())] for key, read in found if read)
+@builtin("$global_names", 1)
+def _global_names(session: Session, names: Value) -> Outcome:
+    return [(names, make_list(name for name, read in table(session, "globals").items() if read))]
 
 
 @builtin("nb_delete", 1)

@@ -1,38 +1,19 @@
-"""Evaluating and comparing numbers, and relations between integers."""
+"""Relations between numbers. `is` and the comparisons have instructions."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from itertools import count
-from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import integer, natural, natural_if_bound
 from hybrid.builtins.registry import Builtin, Outcome, builtin
-from hybrid.language.arithmetic import COMPARISONS, FUNCTIONS, Number, at_least
+from hybrid.builtins.session import Session
+from hybrid.language.arithmetic import FUNCTIONS, at_least
 from hybrid.language.cells import Cell
 from hybrid.language.evaluation import evaluate
 from hybrid.language.prolog_errors import evaluation_error
 from hybrid.language.terms import Term, Value
 
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
-
 _TRIGONOMETRIC = ("sin", "cos", "tan", "asin", "acos", "atan")
-
-
-@builtin("is", 2)
-def _is(_: Session, result: Value, expression: Value) -> Outcome:
-    return [(result, evaluate(expression))]
-
-
-def _comparison(holds: Callable[[Number, Number], bool]) -> Builtin:
-    return lambda _, left, right: holds(
-        left if type(left) is int else evaluate(left), right if type(right) is int else evaluate(right)
-    )
-
-
-for _name, _holds in COMPARISONS.items():
-    builtin(_name, 2)(_comparison(_holds))
 
 
 @builtin("succ", 2)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
 from hybrid.builtins.arguments import mismatch
 from hybrid.builtins.registry import Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.builtins.terms import replace_variables
 from hybrid.language.cells import Cell
 from hybrid.language.grammar import translate_grammar_rule
@@ -14,9 +15,6 @@ from hybrid.language.inspection import resolve
 from hybrid.language.reader import Sentence
 from hybrid.language.source import Source, SourceError
 from hybrid.language.terms import Term, Value, Var
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 
 class _UnwrittenRule(Sentence):

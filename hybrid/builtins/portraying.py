@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from hybrid.builtins.registry import builtin
+from hybrid.builtins.session import Session
 from hybrid.builtins.terms import replace_variables, singletons_in, variables_in
 from hybrid.builtins.writing import register_writer, written
 from hybrid.language.characters import is_symbol
 from hybrid.language.operators import ARGUMENT_PRIORITY, MAX_PRIORITY
 from hybrid.language.terms import Term, Value, conjuncts, is_compound
 from hybrid.language.writer import variable_name
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 _INDENT = 4
 _BRANCHING = (";", "->", "*->")

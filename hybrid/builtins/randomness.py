@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from hybrid.builtins.arguments import (
     few_enough,
     integer,
@@ -12,14 +10,12 @@ from hybrid.builtins.arguments import (
     natural,
 )
 from hybrid.builtins.registry import Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.builtins.writing import canonical
 from hybrid.language.arithmetic import generator
 from hybrid.language.evaluation import evaluate
 from hybrid.language.inspection import deref, is_list
 from hybrid.language.terms import Term, Value, is_compound, make_list
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 builtin("random", 1)(lambda _, number: [(number, generator().random())])
 

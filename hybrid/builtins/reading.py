@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import equation, options_in
 from hybrid.builtins.registry import Builtin, Equations, Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.builtins.terms import replace_variables
 from hybrid.builtins.text import any_text
 from hybrid.builtins.writing import written_with
@@ -17,13 +17,10 @@ from hybrid.language.reader import Reader
 from hybrid.language.source import Source, SourceError
 from hybrid.language.terms import NIL, String, Term, Value, Var, make_list
 
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
-
 
 @builtin("read_term_from_atom", 3)
 def _read(session: Session, text: Value, term: Value, options: Value) -> Equations:
-    quotes = session.machine.plan.program.double_quotes
+    quotes = session.program.double_quotes
     reader = Reader(Source(any_text(text), "<text>"), session.operators, quotes)
     try:
         sentence = reader.parse(reader.lexer.next_clause(), needs_full_stop=False)

@@ -9,15 +9,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from hybrid.language.terms import Value
+from hybrid.language.terms import Term, Value
 
 Equations: TypeAlias = list[tuple[Value, Value]]
 
 
 class Call(NamedTuple):
-    """Go on with this goal. A cut in it is local."""
+    """Go on with this predicate of the library."""
 
-    goal: Value
+    goal: Term
 
 
 # False fails. True succeeds. Equations succeed if they unify. An iterator gives one answer after another,
@@ -27,6 +27,8 @@ Builtin: TypeAlias = Callable[..., Outcome]
 _Function = TypeVar("_Function", bound=Builtin)
 
 BUILTINS: dict[tuple[str, int], Builtin] = {}
+# These look no further than the top of each argument, so a firing need not rest on what lies below.
+SHALLOW = frozenset({("functor", 3), ("arg", 3), ("compound_name_arity", 3), ("string", 1)})
 # What SWI-Prolog has and these engines lack, by name, with the reason that a user is given.
 UNSUPPORTED: dict[str, str] = {}
 

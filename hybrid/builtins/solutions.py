@@ -7,17 +7,14 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from itertools import count
-from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import list_items, pair
 from hybrid.builtins.keys import variant_key
 from hybrid.builtins.registry import Equations, Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.builtins.terms import variables_in
 from hybrid.language.inspection import deref
 from hybrid.language.terms import Function, Term, Value, is_compound, make_list
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 
 @builtin("$free_variables", 4)

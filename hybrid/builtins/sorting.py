@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import (
     atom,
@@ -16,13 +15,11 @@ from hybrid.builtins.arguments import (
 )
 from hybrid.builtins.keys import order_keys
 from hybrid.builtins.registry import Builtin, Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.language.arithmetic import at_least
 from hybrid.language.inspection import deref, resolve
 from hybrid.language.prolog_errors import domain_error, formal_error
 from hybrid.language.terms import NIL, Term, Value, make_list
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 
 def _sorted_places(terms: Sequence[Value], *, unique: bool, descending: bool = False) -> list[int]:

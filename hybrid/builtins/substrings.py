@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import (
     choices,
@@ -15,13 +14,11 @@ from hybrid.builtins.arguments import (
     short_enough,
 )
 from hybrid.builtins.registry import Builtin, Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.builtins.text import any_text, atomic_text, strict_text
 from hybrid.language.cells import Cell
 from hybrid.language.prolog_errors import domain_error, instantiation_error
 from hybrid.language.terms import NIL, String, Value, make_list
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 _Make = Callable[[str], Value]
 

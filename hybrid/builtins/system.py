@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import atom, list_items
 from hybrid.builtins.memory import table
 from hybrid.builtins.registry import Call, Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.builtins.writing import written
 from hybrid.language.evaluation import evaluate
 from hybrid.language.prolog_errors import HaltError, domain_error, formal_error
 from hybrid.language.terms import CONS, Term, Value, is_compound, make_list
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 _STARTED = time.monotonic()
 _NAP_SECONDS = 0.001  # sleep/1 takes many of these, so that a time limit can end it
@@ -30,7 +27,7 @@ _MEASURES: dict[str, Callable[[Session], Value]] = {
     "cputime": lambda _: time.process_time(),
     "process_cputime": lambda _: time.process_time(),
     "epoch": lambda _: time.time() - (time.monotonic() - _STARTED),
-    "inferences": lambda session: session.machine.firings,
+    "inferences": lambda session: session.firings(),
     **dict.fromkeys(
         ("stack", "global", "globalused", "local", "localused", "trail", "trailused"), lambda _: 0
     ),
@@ -92,6 +89,13 @@ def _use_module(session: Session, files: Value, _imports: Value = None) -> bool:
             message = f"only a directive can load a file, such as {written(session, file)}"
             raise formal_error("permission_error", "load", "source", session.copy(file), message=message)
     return True
+
+
+@builtin("$has_store", 1)
+def _has_store(session: Session, module: Value) -> bool:
+    """The files of a handler share one store, so with several it goes by any module's name."""
+    program = session.program
+    return type(module) is not str or module == (program.module or "user") or len(program.sources) > 1
 
 
 @builtin("debug", 1)

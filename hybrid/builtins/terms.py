@@ -5,7 +5,6 @@ from __future__ import annotations
 import zlib
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import (
     atom,
@@ -22,15 +21,13 @@ from hybrid.builtins.arguments import (
 )
 from hybrid.builtins.keys import subterms
 from hybrid.builtins.registry import Equations, Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.language.cells import Cell
 from hybrid.language.inspection import cells_in, deref, identical, is_ground, unifiable
 from hybrid.language.prolog_errors import domain_error, formal_error
 from hybrid.language.terms import NIL, Term, Value, Var, is_compound, make_list
 from hybrid.language.transform import compound_parts, transform
 from hybrid.language.writer import write_term
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 
 def variables_in(*terms: Value) -> list[Cell]:
@@ -189,7 +186,7 @@ builtin("sub_var", 2)(lambda _, part, term: any(identical(part, each) for each i
 
 @builtin("strip_module", 3)
 def _strip_module(session: Session, term: Value, module: Value, plain: Value) -> Outcome:
-    name = session.machine.plan.program.module or "user"
+    name = session.program.module or "user"
     while is_compound(term, ":", 2) and type(deref(term.args[0])) is str:
         name, term = map(deref, term.args)
     return [(module, name), (plain, term)]

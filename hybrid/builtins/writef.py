@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from hybrid.builtins.arguments import integer, list_items, short_enough
 from hybrid.builtins.registry import Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.builtins.text import any_text, character
 from hybrid.builtins.writing import plain, printed, written
 from hybrid.language.terms import NIL, String, Value
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 _ESCAPES = {"n": "\n", "l": "\n", "r": "\r", "t": "\t", "%": "%", "\\": "\\"}
 _ACTION = r"\\([nlrt%\\]|[0-9]{1,3})|%([0-9]{1,9})([lrcLRC])|%([wdpsnrf])"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from hybrid.builtins.arguments import (
     integer,
@@ -17,6 +17,7 @@ from hybrid.builtins.arguments import (
 from hybrid.builtins.keys import subterms
 from hybrid.builtins.output import Stream
 from hybrid.builtins.registry import Equations, Outcome, builtin
+from hybrid.builtins.session import Session
 from hybrid.builtins.text import MAKERS, any_text, atomic_text, character
 from hybrid.language.cells import Cell
 from hybrid.language.evaluation import evaluate
@@ -31,9 +32,6 @@ from hybrid.language.prolog_errors import (
 from hybrid.language.terms import CONS, NIL, Function, String, Term, Value, Var, is_compound
 from hybrid.language.transform import compound_parts, transform
 from hybrid.language.writer import write_canonical, write_term
-
-if TYPE_CHECKING:
-    from hybrid.python_engine.interpreter.session import Session
 
 _Render = Callable[..., str]  # from the session and the arguments after the stream
 

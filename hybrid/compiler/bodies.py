@@ -36,7 +36,7 @@ class BodyPlanner:
     _unplanned: deque[tuple[int, list[Value], Scope]] = field(default_factory=deque)
 
     def block_of(self, body: Value, scope: Scope) -> plan.Block:
-        if _cuts(body):
+        if cuts(body):
             return tuple(self._interpreted(body, [], scope))
         first = self._block(conjuncts(body), scope, early=True)
         while self._unplanned:
@@ -153,12 +153,12 @@ def _if_then_else(goal: Value) -> tuple[Value, Value, Value]:
     return goal, "true", "fail"
 
 
-def _cuts(body: Value) -> bool:
+def cuts(body: Value) -> bool:
     todo = [body]
     while todo:
         goal = todo.pop()
         if goal == "!":
             return True
-        if signature(goal) in ((",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2)):
+        if signature(goal) in ((",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2), (":", 2)):
             todo += goal.args
     return False

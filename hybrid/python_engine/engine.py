@@ -19,7 +19,6 @@ from hybrid.python_engine.choice_points import BACKTRACK, push_choice_point
 from hybrid.python_engine.deferred import make_deferred_records
 from hybrid.python_engine.derivation import derive
 from hybrid.python_engine.direct_firing import wake_directly
-from hybrid.python_engine.interpreter.directives import obey
 from hybrid.python_engine.interpreter.queries import plain_inputs, post_goal
 from hybrid.python_engine.module import HandlerModule
 from hybrid.python_engine.premises import labels_behind
@@ -37,6 +36,7 @@ from hybrid.python_engine.transactions import (
     roll_back,
 )
 from hybrid.store.boundary import export_term, import_term, label_list
+from hybrid.store.directives import obey
 from hybrid.store.engine import NO_LIMITS, Answers, Labels, Limits, reentry_error, unknown_constraint_error
 from hybrid.store.nodes import Node, Question
 
@@ -231,12 +231,12 @@ class PythonEngine:
 
     def _start_prolog(self) -> None:
         """Sets up the interpreter and runs the handler's directives, unless that is done."""
-        from hybrid.python_engine.interpreter.session import Session
+        from hybrid.python_engine.interpreter.session import PythonSession
 
         s = self._machine
         if s.session is None:
             s.direct_wake = None
-            s.session = Session(s, self._handler.namespace)
+            s.session = PythonSession(s, self._handler.namespace)
             for directive in self.plan.program.startup:
                 obey(directive, self._answers_of_directive)
 

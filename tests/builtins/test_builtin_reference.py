@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from hybrid.builtins.registry import BUILTINS, UNSUPPORTED
+from hybrid.builtins.vocabulary import INLINE, PRIMITIVES, library
 from hybrid.language.arithmetic import FUNCTIONS
-from hybrid.python_engine.interpreter.vocabulary import PRIMITIVES, library
 
 PAGE = (Path(__file__).parents[2] / "docs" / "builtins.md").read_text("utf-8")
 ROWS = [re.split(r"(?<!\\)\|", line)[1:-1] for line in PAGE.splitlines() if line.startswith("| ")]
@@ -35,7 +35,7 @@ PREDICATE_ROWS = rows_from("Control", "Without effect")
 
 
 def test_the_supported_predicates():
-    public = {each for each in (*PRIMITIVES, *BUILTINS, *library()) if not each[0].startswith("$")}
+    public = {each for each in (*INLINE, *PRIMITIVES, *BUILTINS, *library()) if not each[0].startswith("$")}
     assert indicators_in(row[1] for row in PREDICATE_ROWS) == public
 
 

@@ -38,6 +38,8 @@ statistics :- '$report_time'(0).
 debug(Topic, Format, Arguments) :-
     ( debugging(Topic) -> format(user_error, '~N% ~@~n', [format(Format, Arguments)]) ; true ).
 
+nb_current(Name, Value) :- '$global_names'(Names), member(Name, Names), nb_getval(Name, Value).
+
 flag(Key, Old, New) :- get_flag(Key, Old), set_flag(Key, New).
 
 randset(Count, Highest, Set) :- randseq(Count, Highest, Numbers), sort(Numbers, Set).
@@ -57,10 +59,17 @@ listing(Wanted) :-
 phrase(Body, Tokens) :- phrase(Body, Tokens, []).
 
 phrase(Body, Tokens, Rest) :-
-    must_be(nonvar, Body),
+    ( var(Body) -> must_be(nonvar, Body) ; true ),
     '$must_be_tokens'(Tokens),
     '$must_be_tokens'(Rest),
-    '$grammar_goal'(Body, Tokens, Rest, Goal),
-    call(Goal).
+    (   callable(Body), \+ '$grammar_construct'(Body)
+    ->  call(Body, Tokens, Rest)
+    ;   '$grammar_goal'(Body, Tokens, Rest, Goal),
+        call(Goal)
+    ).
 
-'$must_be_tokens'(Tokens) :- ( \+ Tokens = [], \+ Tokens = [_|_] -> type_error(list, Tokens) ; true ).
+'$grammar_construct'(Body) :-
+    functor(Body, Name, _),
+    memberchk(Name, [',', ;, '|', ->, *->, \+, !, {}, '[|]', :, call]).
+
+'$must_be_tokens'(Tokens) :- ( ( var(Tokens) ; Tokens == [] ; Tokens = [_|_] ) -> true ; type_error(list, Tokens) ).

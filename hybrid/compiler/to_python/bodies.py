@@ -39,7 +39,7 @@ class PythonBodies:
             case plan.Unify(left, right):
                 out.add(f"return unify(s, {operand(left)}, {operand(right)}, f, k)")
             case plan.PrologGoal(use, inputs):
-                out.add(f"return s.session.goals[{use}](s, k, f, {as_tuple(inputs)})")
+                out.add(f"return {as_tuple([f's.session.goals[{use}]', 'k', 'f', *inputs])}")
             case plan.Branch(test, then, otherwise):
                 with out.block(f"if {self._expressions.test(test)}:"):
                     self.block(then)

@@ -11,7 +11,7 @@ from hybrid.compiler.scope import identifier
 from hybrid.language.arithmetic import FUNCTIONS
 from hybrid.language.terms import NIL, Value
 
-_TYPE_TESTS = {
+TYPE_TESTS = {
     "var": "type({}) is Cell",
     "nonvar": "type({}) is not Cell",
     "atom": "type({}) is str",
@@ -27,7 +27,7 @@ _TYPE_TESTS = {
 }
 _INLINE = frozenset({"+", "-", "*"})
 # When all arguments are integers and the condition holds, the expression gives Prolog's result.
-_ON_INTEGERS = {
+ON_INTEGERS = {
     ("mod", 2): ("{1}", "{0} % {1}"),
     ("div", 2): ("{1}", "{0} // {1}"),
     ("//", 2): ("{0} >= 0 < {1}", "{0} // {1}"),
@@ -125,9 +125,9 @@ class PythonExpressions:
                 is_fine = f"-1e300 < ({first}) < 1e300 or is_of_fair_size({result})"
             return f"({result} if {is_fine} else {self._checked(operation)})"
         args = [self.operand(arg) for arg in operation.args]
-        if (operation.name, len(args)) not in _ON_INTEGERS:
+        if (operation.name, len(args)) not in ON_INTEGERS:
             return f"{self._function(operation)}({', '.join(args)})"
-        condition, formula = _ON_INTEGERS[operation.name, len(args)]
+        condition, formula = ON_INTEGERS[operation.name, len(args)]
         names = [arg if arg.isidentifier() or arg.isdigit() else self._temporary() for arg in args]
         types = [
             f"type({arg if arg == name else f'{name} := {arg}'})"
@@ -157,7 +157,7 @@ class PythonExpressions:
             return self.operand(operand)
         args = [self._whole(arg) for arg in operand.args]
         if operand.name in DIVISIONS:
-            return f"({_ON_INTEGERS[operand.name, 2][1].format(*args)})"
+            return f"({ON_INTEGERS[operand.name, 2][1].format(*args)})"
         return _infix(operand.name, args) if operand.name in _INLINE else f"{operand.name}({', '.join(args)})"
 
     def _inline(self, operand: plan.Operand) -> str:
@@ -208,7 +208,7 @@ class PythonExpressions:
             case plan.Compare(operator, left, right):
                 return f"compare({self.operand(left)}, {self.operand(right)}) {operator} 0"
             case plan.TypeTest(name, term):
-                return _TYPE_TESTS[name].format(self.operand(term))
+                return TYPE_TESTS[name].format(self.operand(term))
             case plan.PythonTest(call):
                 return self._python_call(call, for_value=False)
             case plan.Not(inner):

@@ -1,135 +1,187 @@
-"""The dynamic predicates of a store, and the built-ins that change and inspect predicates."""
+"""Tables of clauses that are kept as terms: dynamic predicates, and long lists of facts.
+
+A call sees the clauses as they were when it began. So they are in linked lists, where an erased one stays
+until the lists are made anew. An index is built for each set of arguments that calls come with.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, TypeAlias
 
-from hybrid.builtins.registry import Equations, builtin
+from hybrid.builtins.registry import Equations
 from hybrid.language.cells import Cell
-from hybrid.language.declarations import unqualified
-from hybrid.language.inspection import resolve, unifiable
-from hybrid.language.prolog_errors import instantiation_error, permission_error, type_error
-from hybrid.language.terms import Term, Value, conjuncts, is_compound, split_list
-from hybrid.python_engine.interpreter.predicates import Clause, Predicate
-from hybrid.python_engine.interpreter.procedures import Indicator
-from hybrid.python_engine.interpreter.session import Session
+from hybrid.language.inspection import EXACT, deref, term_key, unifiable
+from hybrid.language.terms import Term, Value
+from hybrid.python_engine.choice_points import push_choice_point
+from hybrid.python_engine.interpreter.procedures import follow, read, solve
+from hybrid.python_engine.records import Cause
+from hybrid.python_engine.state import Machine, Task
+from hybrid.python_engine.unification import fail
+
+_UNINDEXED = 8  # up to so many clauses are simply scanned
+_MOST_INDEXES = 8
+
+_Link: TypeAlias = Any  # [clause, next link], or None
+_Chain: TypeAlias = list[_Link]  # its first link and its last
 
 
-def _parts_of(head: Value) -> tuple[Indicator, tuple[Value, ...]]:
-    head = unqualified(head)
-    if type(head) is Cell:
-        raise instantiation_error()
-    if type(head) not in (str, Term):
-        raise type_error("callable", head)
-    return ((head, 0), ()) if type(head) is str else ((head.name, len(head.args)), head.args)
+class _Clause:
+    __slots__ = ("added_at", "args", "erased_at", "term")
+
+    def __init__(self, term: Term, now: int) -> None:
+        self.term = term
+        self.args = _arguments(term.args[0])
+        self.added_at = now
+        self.erased_at = math.inf
 
 
-def _split(clause: Value) -> tuple[Value, Value]:
-    clause = unqualified(clause)
-    return clause.args if is_compound(clause, ":-", 2) else (clause, "true")
+def _arguments(head: Value) -> tuple[Value, ...]:
+    return head.args if type(head) is Term else ()
 
 
-def _dynamic(session: Session, indicator: Indicator, *, create: bool = True) -> Predicate | None:
-    if indicator not in session.dynamic:
-        if session.namespace.is_static(indicator):
-            raise permission_error("modify", "static_procedure", Term("/", *indicator))
-        if create:
-            session.dynamic[indicator] = Predicate()
-    return session.dynamic.get(indicator)
+def _key(term: Value) -> Hashable:
+    """None if a variable keeps it from having one."""
+    key = term_key(deref(term))
+    return None if type(key) is Cell or (type(key) is tuple and Cell in map(type, key)) else key
 
 
-def _add(session: Session, term: Value, *, first: bool) -> bool:
-    head, body = _split(session.copy(term))
-    indicator, args = _parts_of(head)
-    if type(body) in (int, float):
-        raise type_error("callable", body)
-    predicate = _dynamic(session, indicator)
-    assert predicate
-    predicate.add(Clause(args, body, session.namespace.for_user, None), first=first)
-    return True
+def _link(chain: _Chain, clause: _Clause, first: bool) -> None:
+    if first or chain[0] is None:
+        chain[0] = [clause, chain[0]]
+        if chain[0][1] is None:
+            chain[1] = chain[0]
+    else:
+        chain[1][1] = chain[1] = [clause, None]
 
 
-@builtin("assert", 1)
-@builtin("assertz", 1)
-def assertz(session: Session, term: Value) -> bool:
-    return _add(session, term, first=False)
+class Table:
+    def __init__(self, terms: Iterable[Term]) -> None:
+        self.now = 0  # counts the changes
+        self._count = self._erased = 0  # of the clauses that are linked
+        self._all: _Chain = [None, None]
+        self._open: set[int] = set()  # the arguments in which some clause has no key
+        self._indexes: dict[tuple[int, ...], dict[Hashable, _Chain]] = {}
+        for term in terms:
+            self.add(term, first=False)
+
+    def add(self, term: Term, *, first: bool) -> None:
+        self.now += 1
+        clause = _Clause(term, self.now)
+        keys = [*map(_key, clause.args)]
+        if None in keys and not self._open >= (keyless := {at for at, key in enumerate(keys) if key is None}):
+            self._indexes = {}
+            self._open |= keyless
+        indexes, self._indexes = self._indexes, {}  # Ctrl-C must not leave one without the clause
+        _link(self._all, clause, first)
+        self._count += 1
+        for positions, index in indexes.items():
+            _link(index.setdefault(tuple(keys[at] for at in positions), [None, None]), clause, first)
+        self._indexes = indexes
+
+    def erase(self, clause: _Clause) -> None:
+        self.now += 1
+        clause.erased_at = self.now
+        self._erased += 1
+        if 2 * self._erased > self._count + _UNINDEXED:
+            standing, chain = self._standing(), [None, None]
+            for each in standing:
+                _link(chain, each, first=False)
+            self._indexes, self._all, self._count, self._erased = {}, chain, len(standing), 0
+
+    def _standing(self) -> list[_Clause]:
+        clauses, link = [], self._all[0]
+        while link:
+            clause, link = link
+            if clause.erased_at == math.inf:
+                clauses.append(clause)
+        return clauses
+
+    def candidates(self, args: Sequence[Value]) -> _Link:
+        chain = self._all
+        if self._count - self._erased > _UNINDEXED:
+            keys = {
+                at: key for at, key in enumerate(map(_key, args)) if not (key is None or at in self._open)
+            }
+            if keys:
+                chain = self._index(tuple(keys)).get(tuple(keys.values()), [None, None])
+        while chain[0] and chain[0][0].erased_at != math.inf:
+            chain[0] = chain[0][1]
+        return chain[0]
+
+    def _index(self, positions: tuple[int, ...]) -> dict[Hashable, _Chain]:
+        if (index := self._indexes.get(positions)) is None:
+            index = {}
+            for clause in self._standing():
+                key = tuple(_key(clause.args[at]) for at in positions)
+                _link(index.setdefault(key, [None, None]), clause, first=False)
+            kept = self._indexes if len(self._indexes) < _MOST_INDEXES else {}
+            self._indexes = {**kept, positions: index}
+        return index
+
+    def call(self, s: Machine, task: Task) -> Task:
+        s.firings += 1
+        return _search(s, task[1], task[2], self, task[3:], None, erases=False)
 
 
-@builtin("asserta", 1)
-def asserta(session: Session, term: Value) -> bool:
-    return _add(session, term, first=True)
+def assert_clause(s: Machine, task: Task) -> Task:
+    _, k, _, term, place = task
+    term = s.session.copy(term)
+    _table_of(s, term.args[0]).add(term, first=place == "first")
+    return k
 
 
-def _matching(
-    session: Session, predicate: Predicate | None, args: tuple[Value, ...], body: Value
-) -> Iterator[tuple[Clause, Equations]]:
-    wanted = Term("clause", *args, body)
-    for clause in predicate.clauses_for(args) if predicate else ():
-        renamed = session.copy(Term("clause", *clause.args, clause.body))
-        if unifiable(wanted, renamed):
-            yield clause, [(wanted, renamed)]
+def find_clause(erases: bool, s: Machine, task: Task) -> Task:
+    """clause/2 or retract/1, of a dynamic predicate."""
+    _, k, f, head, body = task
+    head = follow(s, f, head)
+    return _search(s, k, f, _table_of(s, head), _arguments(head), body, erases)
 
 
-@builtin("retract", 1)
-def retract(session: Session, term: Value) -> Iterator[Equations]:
-    head, body = _split(resolve(term))
-    indicator, args = _parts_of(head)
-    predicate = _dynamic(session, indicator, create=False)
-    for clause, equations in _matching(session, predicate, args, body):
-        if predicate and clause.erased_at == math.inf:
-            predicate.erase(clause)
-            yield equations
+def _table_of(s: Machine, head: Value) -> Table:
+    table: Table = s.session.dynamic[(head.name, len(head.args)) if type(head) is Term else (head, 0)]
+    return table
 
 
-@builtin("retractall", 1)
-def retractall(session: Session, head: Value) -> bool:
-    _dynamic(session, _parts_of(resolve(head))[0])
-    for _ in retract(session, Term(":-", head, session.fresh())):
-        pass
-    return True
+def _search(
+    s: Machine, k: Task, f: Cause, table: Table, args: tuple[Value, ...], body: Value, erases: bool
+) -> Task:
+    """Without a body to unify, the clause's own is run."""
+    read(s, f, *args)
+    return _next_clause(s, (None, k, f, table.candidates(args), table.now, table, args, body, erases))
 
 
-@builtin("clause", 2)
-def clause(session: Session, head: Value, body: Value) -> Iterator[Equations]:
-    indicator, args = _parts_of(resolve(head))
-    predicate = session.dynamic.get(indicator) or session.namespace.static.get(indicator)
-    if predicate is None and session.namespace.is_static(indicator):
-        raise permission_error("access", "private_procedure", Term("/", *indicator))
-    return (equations for _, equations in _matching(session, predicate, args, body))
+def _fitting(link: _Link, now: int, args: tuple[Value, ...], erases: bool) -> _Link:
+    while link:
+        clause = link[0]
+        if clause.added_at <= now < clause.erased_at and not (erases and clause.erased_at != math.inf):
+            for mine, theirs in zip(args, clause.args, strict=True):
+                if type(mine) is Cell:
+                    mine = mine.val
+                if type(mine) is Cell or type(theirs) is Cell:
+                    continue
+                if mine != theirs if type(mine) is type(theirs) in EXACT else not unifiable(mine, theirs):
+                    break
+            else:
+                break
+        link = link[1]
+    return link
 
 
-def _indicators(specification: Value) -> Iterator[Indicator]:
-    specification = resolve(specification)
-    for each in map(unqualified, split_list(specification)[0] or conjuncts(specification)):
-        if type(each) is Cell or (is_compound(each, "/", 2) and Cell in map(type, each.args)):
-            raise instantiation_error()
-        if not (is_compound(each, "/", 2) and tuple(map(type, each.args)) == (str, int)):
-            raise type_error("predicate_indicator", each)
-        yield each.args
-
-
-@builtin("dynamic", 1)
-def dynamic(session: Session, specification: Value) -> bool:
-    for indicator in _indicators(specification):
-        _dynamic(session, indicator)
-    return True
-
-
-@builtin("abolish", 1)
-def abolish(session: Session, specification: Value) -> bool:
-    for indicator in _indicators(specification):
-        if _dynamic(session, indicator, create=False):
-            session.dynamic[indicator] = Predicate()
-    return True
-
-
-@builtin("current_predicate", 1)
-def current_predicate(session: Session, specification: Value) -> Iterator[Equations]:
-    wanted = unqualified(resolve(specification))
-    if is_compound(wanted, "/", 2):
-        wanted = Term("/", unqualified(wanted.args[0]), wanted.args[1])
-    elif type(wanted) is not Cell:
-        raise type_error("predicate_indicator", wanted)
-    defined = [*session.namespace.constraints, *session.namespace.static, *session.dynamic]
-    return ([(wanted, Term("/", *indicator))] for indicator in defined)
+def _next_clause(s: Machine, task: Task) -> Task:
+    _, k, f, link, now, table, args, body, erases = task
+    if not (link := _fitting(link, now, args, erases)):
+        return fail(s, f, k)
+    height = len(s.choice_points)
+    if following := _fitting(link[1], now, args, erases):
+        push_choice_point(s, (_next_clause, k, f, following, *task[4:]))
+    head, its_body, goal = s.session.copy(link[0].term).args
+    equations: Equations = [*zip(args, _arguments(head), strict=True)]
+    if body is not None:
+        equations.append((body, its_body))
+    elif goal != "true":
+        k = s.session.procedure(("call", 2)), k, f, goal, height
+    if erases and unifiable(*(Term("side", *side) for side in zip(*equations, strict=True))):
+        table.erase(link[0])
+    return solve(s, k, f, equations) if equations else k

@@ -9,20 +9,21 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final, TypeAlias
 
+from hybrid.compiler.clauses.instructions import Indicator
 from hybrid.language.cells import Cell
 from hybrid.language.inspection import EXACT, deref
 from hybrid.language.prolog_errors import GoalError, InstantiationError
 from hybrid.language.terms import CONS, NIL, Term, Value
-from hybrid.language.transform import compound_parts, transform
+from hybrid.language.transform import Parts, compound_parts, transform
 from hybrid.python_engine.agenda import work
 from hybrid.python_engine.choice_points import BACKTRACK, backtrack_to, push_choice_point
-from hybrid.python_engine.interpreter.control import Goal, success
-from hybrid.python_engine.interpreter.procedures import Indicator, binds_older, claims_on
-from hybrid.python_engine.interpreter.templates import Environment
-from hybrid.python_engine.state import Machine, Task, fresh
+from hybrid.python_engine.interpreter.procedures import binds_older, claims_on
+from hybrid.python_engine.records import Claim
+from hybrid.python_engine.state import Machine, Task, TaskFunction
 
 Guard: TypeAlias = Callable[[Machine, tuple[Value, ...]], Value]
 
+_NO_ANSWER: Task = (lambda s, task: None, None, None)
 SEARCHES: Final = (("member", 2), ("memberchk", 2), ("select", 3))  # each takes an item, then a list
 
 
@@ -46,20 +47,20 @@ def unless_absent(holds: Guard, search: Indicator, item_at: int, list_at: int) -
     return tested
 
 
-def guard(goal: Goal, constants: Environment, outputs: int, *, locks: bool) -> Guard:
+def guard(goal: TaskFunction, *, locks: bool) -> Guard:
     """The function gives nothing if the guard fails, and else its claims followed by its outputs."""
 
     def holds(s: Machine, inputs: tuple[Value, ...]) -> list[Value]:
-        found: list[Value] = []
-        modes = s.recording, s.in_frame, s.has_indexes
-        before = push_choice_point(s, (success, None, None))
-        s.guarding = claims = claims_on(inputs) if s.recording else []
+        session, modes = s.session, (s.recording, s.in_frame, s.has_indexes)
+        session.guard_height = before = push_choice_point(s, _NO_ANSWER)
+        session.guard_floor = s.floor
+        session.locked = s.floor if locks else 0
+        session.found = None
+        claims: list[Claim] = []
+        s.guarding = claims
         s.recording = s.in_frame = s.has_indexes = False
-        s.session.locked = s.floor if locks else 0
         try:
-            own = [fresh(s) for _ in range(outputs)]
-            accept = (_accept, None, None, len(s.trail), s.floor, claims, own, found)
-            work(s, (goal, accept, None, [*inputs, *own, *constants], before + 1))
+            work(s, (goal, None, None, *inputs))
         except GoalError as error:
             if not (s.deleting and isinstance(error, InstantiationError)):  # then it waits for the value
                 error.where = error.where or str(s.position)
@@ -69,17 +70,20 @@ def guard(goal: Goal, constants: Environment, outputs: int, *, locks: bool) -> G
                 backtrack_to(s, before)
             s.recording, s.in_frame, s.has_indexes = modes
             s.guarding = None
-        return found
+        if session.found is None:
+            return []
+        return [[*claims_on(inputs), *claims] if s.recording else (), *session.found]
 
     return holds
 
 
-def _accept(s: Machine, task: Task) -> Task:
-    _, _, _, mark, floor, claims, own, found = task
-    if binds_older(s, mark, floor):
+def accept(s: Machine, outputs: tuple[Value, ...]) -> Task:
+    """The outputs are copied as far as the guard made them, since its bindings are about to be undone."""
+    floor = s.session.guard_floor
+    if binds_older(s, s.choice_points[s.session.guard_height][0], floor):
         return BACKTRACK
 
-    def parts(node: Value) -> tuple[Callable[[list[Value]], Value] | None, Value]:
+    def parts(node: Value) -> Parts:
         if type(node) is Cell and node.serial > floor:
             node = node.val
             if type(node) is Cell:
@@ -88,5 +92,5 @@ def _accept(s: Machine, task: Task) -> Task:
             return compound_parts(node.name, node.args)
         return None, node
 
-    found += [claims, *(transform(cell, parts) for cell in own)]
+    s.session.found = [each if type(each) in EXACT else transform(each, parts) for each in outputs]
     return None

@@ -1,145 +1,73 @@
-"""Predicates that are defined by clauses, and how a call picks among them."""
+"""Predicates of compiled clauses, and how a call picks among them: by its first argument."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Hashable, Iterator
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Callable, Hashable
 
-from hybrid.builtins.registry import Equations
-from hybrid.language.inspection import deref
-from hybrid.language.program import Position
-from hybrid.language.terms import Term, Value, Var, variables_of
-from hybrid.python_engine.choice_points import push_choice_point
-from hybrid.python_engine.firing import rest_on
-from hybrid.python_engine.interpreter.compiler import GoalCompiler, Lookup
-from hybrid.python_engine.interpreter.control import Goal
-from hybrid.python_engine.interpreter.first_uses import FirstUses
-from hybrid.python_engine.interpreter.procedures import bindings_near_top, solve
-from hybrid.python_engine.interpreter.templates import Environment, Matcher, Template
-from hybrid.python_engine.records import Cause
-from hybrid.python_engine.state import Machine, Task, fresh
+from hybrid.builtins.definitions import Clauses, CompiledClause
+from hybrid.compiler.clauses.instructions import Indicator
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import EXACT, term_key
+from hybrid.language.terms import Term, Value, Var
+from hybrid.python_engine.interpreter.executor import load
+from hybrid.python_engine.interpreter.procedures import follow
+from hybrid.python_engine.state import Machine, Task, TaskFunction
 from hybrid.python_engine.unification import fail
 
-_UNINDEXED = 8  # up to so many clauses are simply scanned
+
+def _key(term: Value) -> Hashable:
+    return (term.name, len(term.args)) if type(term) is Term else term_key(term)
 
 
-def _key(args: tuple[Value, ...]) -> Hashable:
-    """What the first argument must share with a clause's, or None for a variable."""
-    first = deref(args[0]) if args else None
-    if type(first) is Term:
-        return first.name, len(first.args)
-    return None if isinstance(first, Var) else first
+class _Clause:
+    """`run` takes the call and the task that tries the next clause. It gives False if it does not match."""
+
+    def __init__(self, clause: CompiledClause, procedure_for: Callable[[Indicator], TaskFunction]) -> None:
+        def compile_and_run(s: Machine, task: Task, retry: Task) -> Task:
+            self.run = load(clause.code, procedure_for, is_clause=True)
+            return self.run(s, task, retry)
+
+        self.run = compile_and_run
 
 
-class _Code(NamedTuple):
-    initial: Environment
-    match: Matcher
-    depth: int
-    unmatched: list[int]  # the slots of the variables that the body needs made
-    body: Goal | None
-
-
-class Clause:
-    def __init__(
-        self, args: tuple[Value, ...], body: Value, lookup: Lookup, position: Position | None
-    ) -> None:
-        self.args = args
-        self.body = body
-        self.key = _key(args)
-        self.erased_at = math.inf  # in its predicate's count of erasures
-        self._lookup = lookup
-        self._position = position
-
-    @cached_property
-    def code(self) -> _Code:
-        template = Template()
-        match = template.matcher(self.args)
-        depth = template.depth
-        first_uses = FirstUses(self.body, known=variables_of(*self.args))
-        unmatched = template.introduce(self.body, but=first_uses.variables)
-        compiler = GoalCompiler(self._lookup, template, self._position)
-        body = None if self.body == "true" else compiler.compile(first_uses.body)
-        return _Code(template.initial, match, depth, unmatched, body)
-
-
-class Predicate:
-    """A call sees the clauses as they were when it began. So lists of them only ever grow at the end."""
-
-    def __init__(self) -> None:
-        self._clauses: list[Clause] = []
-        self._by_key: dict[Hashable, list[Clause]] = {}
-        self._erasures = 0
-        self._erased = 0  # among those listed
-
-    def add(self, clause: Clause, *, first: bool = False) -> None:
-        if first:
-            self._clauses = [clause, *self._clauses]
-            self._by_key[clause.key] = [clause, *self._by_key.get(clause.key, ())]
+def predicate(definition: Clauses, procedure_for: Callable[[Indicator], TaskFunction]) -> TaskFunction:
+    every: list[_Clause] = []
+    unkeyed: list[_Clause] = []  # whose first argument is a variable
+    by_key: dict[Hashable, list[_Clause]] = {}
+    for each in definition.clauses:
+        every.append(clause := _Clause(each, procedure_for))
+        if isinstance(each.first_argument, Var):
+            for clauses in (unkeyed, *by_key.values()):
+                clauses.append(clause)
         else:
-            self._clauses.append(clause)
-            self._by_key.setdefault(clause.key, []).append(clause)
+            by_key.setdefault(_key(each.first_argument), [*unkeyed]).append(clause)
+    counts = definition.counts
 
-    def erase(self, clause: Clause) -> None:
-        self._erasures += 1
-        self._erased += 1
-        clause.erased_at = self._erasures
-        if 2 * self._erased > len(self._clauses):
-            standing = [each for each in self._clauses if each.erased_at == math.inf]
-            self._clauses, self._by_key, self._erased = [], {}, 0
-            for each in standing:
-                self.add(each)
+    def procedure(s: Machine, task: Task) -> Task:
+        s.firings += counts
+        clauses = every
+        if by_key:
+            first = task[3]
+            if type(first) is Cell:
+                first = follow(s, task[2], first) if s.recording else first.val
+            if type(first) is Term:
+                clauses = by_key.get((first.name, len(first.args)), unkeyed)
+            elif type(first) is not Cell:
+                clauses = by_key.get(first if type(first) in EXACT else _key(first), unkeyed)
+        if len(clauses) != 1:
+            return _try_clauses(s, (None, task[1], task[2], task, clauses, 0))
+        following = clauses[0].run(s, task, None)
+        return fail(s, task[2], task[1]) if following is False else following
 
-    def _candidates(self, key: Hashable) -> list[Clause]:
-        if key is None or len(self._clauses) <= _UNINDEXED or None in self._by_key:
-            return self._clauses
-        return self._by_key.get(key, [])
-
-    def clauses_for(self, args: tuple[Value, ...]) -> Iterator[Clause]:
-        key, now = _key(args), self._erasures
-        clauses = self._candidates(key)
-        at, end = 0, len(clauses)
-        while (at := _next_candidate(clauses, at, end, key, now)) < end:
-            yield clauses[at]
-            at += 1
-
-    def call(self, s: Machine, k: Task, f: Cause, args: tuple[Value, ...]) -> Task:
-        key, now = _key(args), self._erasures
-        clauses = self._candidates(key)
-        if s.recording:
-            rest_on(s, f, bindings_near_top(args[:1], 1))
-        at = _next_candidate(clauses, 0, len(clauses), key, now)
-        return _try_clauses(s, (None, k, f, args, clauses, at, len(clauses), key, now))
-
-
-def _next_candidate(clauses: list[Clause], at: int, end: int, key: Hashable, now: int) -> int:
-    while at < end:
-        clause = clauses[at]
-        if clause.erased_at > now and (key is None or clause.key is None or clause.key == key):
-            break
-        at += 1
-    return at
+    return procedure
 
 
 def _try_clauses(s: Machine, task: Task) -> Task:
-    _, k, f, args, clauses, at, end, key, now = task
-    s.firings += 1  # so that a limit on firings ends any loop
-    while at < end:
-        initial, match, depth, unmatched, body = clauses[at].code
-        at = _next_candidate(clauses, at + 1, end, key, now)
-        if s.recording:
-            rest_on(s, f, bindings_near_top(args, depth))
-        env = initial.copy()
-        equations: Equations = []
-        if not match(s, args, env, equations):
-            continue
-        height = len(s.choice_points)
-        if at < end:
-            push_choice_point(s, (_try_clauses, k, f, args, clauses, at, end, key, now))
-        if body is not None:
-            for slot in unmatched:
-                env[slot] = fresh(s)
-            k = (body, k, f, env, height)
-        return solve(s, k, f, equations) if equations else k
+    _, k, f, call, clauses, at = task
+    count = len(clauses)
+    while at < count:
+        at += 1
+        retry = (_try_clauses, k, f, call, clauses, at) if at < count else None
+        if (following := clauses[at - 1].run(s, call, retry)) is not False:
+            return following
     return fail(s, f, k)

@@ -1,23 +1,25 @@
-"""A procedure runs a call: from the machine, the agenda, the firing and the arguments to the next task."""
+"""What calls share: what they read, posting their equations, and running a built-in.
+
+A procedure is a task function. Its task is `(procedure, k, f, *arguments)`, with `f` the running firing.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import TypeAlias
 
-from hybrid.builtins.registry import BUILTINS, Call, Equations
-from hybrid.language.cells import Cell
-from hybrid.language.inspection import cells_in, deref, unifiable
+from hybrid.builtins.definitions import BuiltIn
+from hybrid.builtins.registry import Call, Equations
+from hybrid.compiler.clauses.instructions import Indicator
+from hybrid.language.cells import SETTLED, Cell
+from hybrid.language.inspection import cells_in
 from hybrid.language.prolog_errors import GoalError, blame
 from hybrid.language.terms import Term, Value
-from hybrid.python_engine.choice_points import BACKTRACK, backtrack_to, first_serials, push_choice_point
+from hybrid.python_engine.choice_points import BACKTRACK, first_serials, push_choice_point
 from hybrid.python_engine.firing import rest_on
+from hybrid.python_engine.occurs_check import check_occurrence
 from hybrid.python_engine.records import Cause, Claim, Edge
-from hybrid.python_engine.state import Machine, Task
+from hybrid.python_engine.state import Machine, Task, TaskFunction
 from hybrid.python_engine.unification import fail, unify, unify_all
-
-Procedure: TypeAlias = Callable[[Machine, Task, Cause, tuple[Value, ...]], Task]
-Indicator: TypeAlias = tuple[str, int]
 
 
 def claims_on(terms: tuple[Value, ...]) -> list[Claim]:
@@ -32,23 +34,38 @@ def claims_on(terms: tuple[Value, ...]) -> list[Claim]:
     return claims
 
 
-def bindings_near_top(terms: tuple[Value, ...], depth: int) -> list[Claim]:
-    claims: list[Claim] = []
-    level = list(terms)
-    for _ in range(depth):
-        claims += [(term, None) for term in level if type(term) is Cell and type(term.val) is not Cell]
-        compounds = [term for term in map(deref, level) if type(term) is Term and not term._ground]
-        level = [arg for term in compounds for arg in term.args]
-    return claims
-
-
 def read(s: Machine, f: Cause, *terms: Value) -> None:
     """Makes the firing rest on how the terms look."""
     if s.recording:
         rest_on(s, f, claims_on(terms))
 
 
+def follow(s: Machine, f: Cause, term: Value) -> Value:
+    """Dereferences a term. The firing rests on that binding, and on none further in."""
+    if type(term) is not Cell:
+        return term
+    if s.recording and type(term.val) is not Cell:
+        rest_on(s, f, [(term, None)])
+    return term.val
+
+
 def solve(s: Machine, k: Task, f: Cause, equations: Equations) -> Task:
+    if not s.recording and len(equations) == 1:
+        cell, value = equations[0]
+        # Most variables of a clause are bound before anything else has heard of them.
+        if (
+            type(cell) is Cell
+            and cell.val is cell
+            and cell.serial > s.floor
+            and not (cell.watch or cell.others)
+        ):
+            value = value.val if type(value) is Cell else value
+            if type(value) is not Cell:
+                if type(value) is Term and not value._ground:
+                    check_occurrence(s, cell, value)
+                cell.val = value
+                cell.level = SETTLED
+                return k
     if s.guarding is None:
         return _unify_each(s, k, f, equations)
     mark = len(s.trail)
@@ -64,20 +81,9 @@ def _unify_each(s: Machine, k: Task, f: Cause, equations: Equations) -> Task:
 
 def binds_older(s: Machine, mark: int, serial: int) -> bool:
     """Whether the trail, from the mark on, binds a variable made by then or joins two of them."""
-    return any(isinstance(entry, Edge) and max(first_serials(entry)) <= serial for entry in s.trail[mark:])
-
-
-def differ(s: Machine, k: Task, f: Cause, args: tuple[Value, ...]) -> Task:
-    """`\\=`. In a guard it also holds if only binding a locked variable could make the terms equal."""
-    read(s, f, *args)
-    if not unifiable(*args):
-        return k
-    if s.guarding is None:
-        return fail(s, f, k)
-    before = push_choice_point(s, (None, k, f))
-    are_apart = solve(s, k, f, [(args[0], args[1])]) is BACKTRACK
-    backtrack_to(s, before)
-    return k if are_apart else BACKTRACK
+    return len(s.trail) > mark and any(
+        isinstance(entry, Edge) and max(first_serials(entry)) <= serial for entry in s.trail[mark:]
+    )
 
 
 def each_answer(s: Machine, k: Task, f: Cause, answers: Iterator[Equations]) -> Task:
@@ -95,24 +101,30 @@ def _next_answer(s: Machine, task: Task) -> Task:
 
 
 def as_procedure(
-    indicator: Indicator, call_in_library: Callable[[Machine, Task, Cause, Value], Task]
-) -> Procedure:
-    function = BUILTINS[indicator]
+    indicator: Indicator, built_in: BuiltIn, library_procedure: Callable[[Indicator], TaskFunction]
+) -> TaskFunction:
+    function, is_blamed, is_shallow = built_in
 
-    def procedure(s: Machine, k: Task, f: Cause, args: tuple[Value, ...]) -> Task:
-        if s.recording:
+    def procedure(s: Machine, task: Task) -> Task:
+        _, k, f, *args = task
+        if s.recording and is_shallow:
+            for arg in args:
+                follow(s, f, arg)
+        elif s.recording:
             read(s, f, *args)
         try:
             outcome = function(s.session, *[arg.val if type(arg) is Cell else arg for arg in args])
         except GoalError as error:
-            blame(error, *indicator)
+            if is_blamed:
+                blame(error, *indicator)
             raise
         if isinstance(outcome, bool):
             return k if outcome else fail(s, f, k)
         if isinstance(outcome, list):
             return solve(s, k, f, outcome)
         if isinstance(outcome, Call):
-            return call_in_library(s, k, f, outcome.goal)
+            goal = outcome.goal
+            return library_procedure((goal.name, len(goal.args))), k, f, *goal.args
         return each_answer(s, k, f, outcome)
 
     return procedure

@@ -43,13 +43,12 @@ def suspension_table() -> Table:
     return Table(_KIND._replace(watched=(0,)), _wake)
 
 
-def suspend(s: Machine, k: Task, f: Cause, args: tuple[Value, ...]) -> Task:
+def suspend(s: Machine, task: Task) -> Task:
+    _, k, f, goal = task
     if s.guarding is not None:
         return BACKTRACK  # what is not settled yet does not hold
-    c = store(s, s.session.suspensions, args, f)
-    if not (
-        s.choice_points or (s.recording and f)
-    ):  # then the trail lacks it, and a rollback would overlook it
+    c = store(s, s.session.suspensions, (goal,), f)
+    if not (s.choice_points or (s.recording and f)):  # or the trail would lack it
         s.session.on_backtracking(partial(remove, c))
     return k
 
@@ -66,4 +65,4 @@ def _fire(s: Machine, k: Task, c: Constraint) -> Task:
     elif c.live:
         discard(s, c)
     s.position = None
-    return s.session.namespace.call(s, k, f, c.args)
+    return s.session.procedure(("call", 1)), k, f, *c.args

@@ -7,33 +7,39 @@ from difflib import get_close_matches
 from functools import cache
 from importlib.resources import files
 
-from hybrid import builtins
 from hybrid.builtins.registry import BUILTINS, UNSUPPORTED
+from hybrid.compiler.clauses.goals import CONSTRUCTS, TESTS
+from hybrid.compiler.clauses.instructions import Indicator
 from hybrid.language.loader import parse_program
 from hybrid.language.program import Clause, Program
 from hybrid.language.rules import indicator_of
 from hybrid.language.writer import write_indicator
-from hybrid.python_engine.interpreter import database  # noqa: F401 (it registers its built-ins)
-from hybrid.python_engine.interpreter.compiler import CONSTRUCTS
-from hybrid.python_engine.interpreter.procedures import Indicator
-from hybrid.python_engine.interpreter.store_reading import STORE_READERS
 
-CALLS = frozenset(("call", arity) for arity in range(1, 12))
+INLINE = frozenset({*CONSTRUCTS, *TESTS, ("=", 2), ("is", 2)})  # the compiler has instructions for these
+# Each engine supplies these.
 PRIMITIVES = frozenset(
-    {("=", 2), ("\\=", 2), ("$suspend", 1), ("throw", 1), *CALLS, *CONSTRUCTS, *STORE_READERS}
+    {
+        *(("call", arity) for arity in range(1, 12)),
+        ("catch", 3),
+        ("$suspend", 1),  # calls the goal again once one of its variables is bound
+        ("$find_constraint", 1),
+        ("$assert", 2),  # a clause as database.stored_clause makes it, and `first` or `last`
+        ("$clause", 2),  # this and the next take a head and a body, of a predicate that is dynamic
+        ("$retract", 2),
+    }
 )
-# The predicates of the ISO standard that are not primitives. SWI-Prolog lets a program redefine all others.
+# The other predicates of the ISO standard. SWI-Prolog lets a program redefine all the rest.
 _STANDARD = """
-    ==/2 \\==/2 @</2 @>/2 @=</2 @>=/2 =:=/2 =\\=/2 </2 >/2 =</2 >=/2 is/2 =../2 compare/3 var/1 nonvar/1
-    atom/1 number/1 integer/1 float/1 atomic/1 compound/1 callable/1 ground/1 functor/3 arg/3 copy_term/2
+    throw/1 =../2 compare/3 ground/1 functor/3 arg/3 copy_term/2
     term_variables/2 sort/2 keysort/2 bagof/3 setof/3 repeat/0 asserta/1 assertz/1 retract/1 retractall/1
     abolish/1 clause/2 dynamic/1 current_predicate/1 atom_length/2 atom_concat/3 sub_atom/5 atom_chars/2
     atom_codes/2 char_code/2 number_chars/2 number_codes/2 nl/0 nl/1 write/1 write/2 writeq/1 writeq/2
     write_canonical/1 write_term/2 put_char/1 op/3 current_op/3 halt/0 halt/1 length/2 phrase/2 phrase/3
 """
-_REDEFINABLE = {("not", 1), ("ignore", 1), ("forall", 2), ("findall", 4), *STORE_READERS}
+_REDEFINABLE = {("not", 1), ("ignore", 1), ("forall", 2), ("findall", 4)}
 # What a handler cannot define.
-PROTECTED = PRIMITIVES - _REDEFINABLE | {(each[:-2], int(each[-1])) for each in _STANDARD.split()}
+PROTECTED = PRIMITIVES | INLINE - _REDEFINABLE | {(each[:-2], int(each[-1])) for each in _STANDARD.split()}
+_LIBRARY = files("hybrid.builtins") / "library"
 TRY_PROLOG = "SWI-Prolog can run it: use `--engine prolog`"
 
 
@@ -46,16 +52,25 @@ def by_predicate(clauses: Collection[Clause]) -> dict[Indicator, list[Clause]]:
     return grouped
 
 
+def _read(*names: str) -> dict[Indicator, list[Clause]]:
+    texts = [(_LIBRARY / name).read_text("utf-8") for name in names]
+    return by_predicate([clause for text in texts for clause in parse_program(text).clauses])
+
+
+@cache
+def control() -> dict[Indicator, list[Clause]]:
+    """The part of the library that nearly every goal needs. The rest is read only if it is called."""
+    return _read("control.pl")
+
+
 @cache
 def library() -> dict[Indicator, list[Clause]]:
-    sources = [each for each in (files(builtins) / "library").iterdir() if each.name.endswith(".pl")]
-    return by_predicate(
-        [clause for each in sources for clause in parse_program(each.read_text("utf-8")).clauses]
-    )
+    names = [each.name for each in _LIBRARY.iterdir() if each.name.endswith(".pl")]
+    return control() | _read(*(name for name in names if name != "control.pl"))
 
 
 def is_built_in(indicator: Indicator) -> bool:
-    return indicator in PRIMITIVES or indicator in BUILTINS
+    return any(indicator in each for each in (INLINE, PRIMITIVES, BUILTINS, control()))
 
 
 def why_unsupported(indicator: Indicator) -> str | None:
@@ -65,7 +80,9 @@ def why_unsupported(indicator: Indicator) -> str | None:
 
 def why_unknown(indicator: Indicator, program: Program) -> str:
     own = [*((each.name, each.arity) for each in program.constraints), *by_predicate(program.clauses)]
-    known = [each for each in (*own, *PRIMITIVES, *BUILTINS, *library()) if not each[0].startswith("$")]
+    known = [
+        each for each in (*own, *INLINE, *PRIMITIVES, *BUILTINS, *library()) if not each[0].startswith("$")
+    ]
     close = get_close_matches(indicator[0], {name for name, _ in known}, n=1, cutoff=0.75)
     message = f"{write_indicator(*indicator)} is not defined"
     if meant := sorted({each for each in known if each[0] in close and each != indicator}):

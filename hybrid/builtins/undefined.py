@@ -4,14 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from hybrid.language.declarations import unqualified
-from hybrid.language.program import Position, Program
-from hybrid.language.rules import indicator_of
-from hybrid.language.terms import PYTHON_TEST, PYTHON_VALUE, Term, Value, is_compound
-from hybrid.language.writer import write_indicator
-from hybrid.python_engine.interpreter.compiler import CONSTRUCTS
-from hybrid.python_engine.interpreter.procedures import Indicator
-from hybrid.python_engine.interpreter.vocabulary import (
+from hybrid.builtins.vocabulary import (
     PROTECTED,
     by_predicate,
     is_built_in,
@@ -19,7 +12,15 @@ from hybrid.python_engine.interpreter.vocabulary import (
     why_unknown,
     why_unsupported,
 )
+from hybrid.compiler.clauses.goals import CONSTRUCTS
+from hybrid.compiler.clauses.instructions import Indicator
+from hybrid.language.declarations import unqualified
+from hybrid.language.program import Position, Program
+from hybrid.language.rules import indicator_of
+from hybrid.language.terms import PYTHON_TEST, PYTHON_VALUE, Term, Value, is_compound
+from hybrid.language.writer import write_indicator
 
+_TAKING_GOALS = {**CONSTRUCTS, ("catch", 3): (0, 2)}
 _DEFINING = frozenset({"assert", "asserta", "assertz", "retractall"})
 
 
@@ -54,7 +55,7 @@ def _calls(body: Value, own: set[Indicator | None]) -> Iterator[Value]:
     todo = [body]
     while todo:
         goal = todo.pop()
-        if (indicator := indicator_of(goal)) in CONSTRUCTS and indicator not in own:
-            todo += [goal.args[at] for at in reversed(CONSTRUCTS[indicator])]
+        if (indicator := indicator_of(goal)) in _TAKING_GOALS and indicator not in own:
+            todo += [goal.args[at] for at in reversed(_TAKING_GOALS[indicator])]
         else:
             yield goal

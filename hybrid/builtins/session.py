@@ -1,0 +1,72 @@
+"""What the Prolog of one store keeps between goals, and all that a built-in may ask of an engine."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from hybrid.builtins.output import Output
+from hybrid.compiler.clauses.instructions import Indicator
+from hybrid.language.cells import Cell
+from hybrid.language.inspection import deref
+from hybrid.language.program import Position
+from hybrid.language.terms import Term, Value, Var
+from hybrid.language.transform import Parts, compound_parts, transform
+
+if TYPE_CHECKING:
+    from hybrid.builtins.definitions import Definitions
+
+
+class Session(ABC):
+    def __init__(self, definitions: Definitions) -> None:
+        self.definitions = definitions
+        self.program = definitions.program
+        self.operators = self.program.shared_operators  # as op/3 has left them
+        self.output = Output()  # the streams
+        self.memory: dict[object, Value] = {}  # for built-ins: flags, counters, the recorded database
+        self.dynamic: dict[Indicator, object] = {}  # the engine's table of each dynamic predicate
+
+    def load_dynamic(self) -> None:
+        """Gives the handler's dynamic predicates the clauses that they start with."""
+        for indicator, clauses in self.definitions.dynamic.items():
+            self.dynamic[indicator] = self.new_table(indicator, clauses)
+
+    def copy(self, term: Value) -> Value:
+        """The term with its bindings applied and its variables renamed. Backtracking does not affect it."""
+        term = deref(term)
+        if not isinstance(term, Var) and (type(term) is not Term or term._ground):
+            return term
+        renamed: dict[Var, Cell] = {}
+
+        def parts(node: Value) -> Parts:
+            node = deref(node)
+            if type(node) is Term and not node._ground:
+                return compound_parts(node.name, node.args)
+            if isinstance(node, Var):
+                return None, renamed.get(node) or renamed.setdefault(node, self.fresh())
+            return None, node
+
+        return transform(term, parts)
+
+    @abstractmethod
+    def fresh(self) -> Cell: ...
+
+    @abstractmethod
+    def is_watched(self, root: Cell) -> bool:
+        """Whether binding it would wake a constraint."""
+
+    @abstractmethod
+    def on_backtracking(self, undo: Callable[[], None]) -> None:
+        """Calls the function if execution backtracks, or rolls back, to before this point."""
+
+    @abstractmethod
+    def new_table(self, indicator: Indicator, clauses: list[Term]) -> object:
+        """Makes a predicate dynamic. `stored_clause` in database.py gives the form of its clauses."""
+
+    @abstractmethod
+    def firings(self) -> int: ...
+
+    @abstractmethod
+    def position(self) -> Position | None:
+        """Of the handler's clause or rule whose Prolog ran last."""
