@@ -5,7 +5,7 @@ import json
 import math
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -17,7 +17,9 @@ from experiments.bench.display import Table
 from experiments.bench.harness import LONG_RUN_SECONDS, Harness
 from experiments.bench.learning import learning
 from experiments.bench.loading import loading
+from experiments.bench.programs import PLAIN, REALISTIC, plain, realistic
 from experiments.bench.startup import startup
+from experiments.bench.terms import terms
 from experiments.instances import find_instances
 from experiments.machine import Machine, this_machine
 from experiments.options import check_writable, names_from
@@ -30,7 +32,14 @@ from hybrid.sat.encoding import boolean_handler
 
 FORMAT_VERSION = 1
 ENGINES = ("native", "python", "prolog")
+# The sections whose programs can also be chosen one by one.
+GROUPS: dict[str, tuple[Collection[str], Callable[[Harness, Sequence[str]], Iterator[Table]]]] = {
+    "classic": (PROGRAMS, classic),
+    "programs": (REALISTIC, realistic),
+    "plain": (PLAIN, plain),
+}
 SUITES: dict[str, Callable[[Harness], Iterator[Table]]] = {
+    "terms": terms,
     "cbt": table_2,
     "steps": step_costs,
     "startup": startup,
@@ -54,13 +63,15 @@ def _parser() -> argparse.ArgumentParser:
         epilog="Exits 1 if an answer is wrong or a run crashes.",
         allow_abbrev=False,
     )
+    programs = [name for names, _ in GROUPS.values() for name in names]
+    groups = [f"{group} (or any of {', '.join(names)})" for group, (names, _) in GROUPS.items()]
     add = parser.add_argument
     add(
         "--only",
-        type=names_from(["classic", *PROGRAMS, *SUITES]),
-        default=["classic", *SUITES],
+        type=names_from([*GROUPS, *programs, *SUITES]),
+        default=[*GROUPS, *SUITES],
         metavar="A,B",
-        help=f"among classic (or any of {', '.join(PROGRAMS)}), {', '.join(SUITES)} (default: all)",
+        help=f"among {', '.join([*groups, *SUITES])} (default: all)",
     )
     add(
         "--engines",
@@ -138,8 +149,9 @@ def _find_engines(chosen: Sequence[str] | None) -> tuple[list[str], Machine]:
 
 
 def _tables(harness: Harness, only: Sequence[str]) -> Iterator[Table]:
-    if programs := [name for name in PROGRAMS if name in only or "classic" in only]:
-        yield from classic(harness, programs)
+    for group, (names, section) in GROUPS.items():
+        if chosen := [name for name in names if name in only or group in only]:
+            yield from section(harness, chosen)
     for name, suite in SUITES.items():
         if name in only:
             yield from suite(harness)

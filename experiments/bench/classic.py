@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 from statistics import geometric_mean
 
-from experiments.bench.display import Table, engine_cells, speed_up_cells, speed_ups
+from experiments.bench.comparison import Case, compare_engines
+from experiments.bench.display import Table
 from experiments.bench.harness import HANDLERS, Harness, scaled
 from experiments.bench.queries import Constraint, Query, time_query
 
@@ -88,26 +89,16 @@ PROGRAMS = {
 
 def classic(harness: Harness, names: Sequence[str]) -> Iterator[Table]:
     for scale in harness.scales:
-        rows, ratios = [], []
-        for name in names:
-            case, query = PROGRAMS[name].query(scale)
-            _, warm_up = PROGRAMS[name].query(_WARM_UP_SCALE)
-            task = partial(time_query, HANDLERS / f"{name}.chr", query=query, warm_up=warm_up)
-            by_engine = {
-                each: harness.measure(name, case, each, partial(task, each)) for each in harness.engines
-            }
-            ratios.append(speed_ups(by_engine))
-            rows.append({"\nprogram": f"{name} {case}", **engine_cells(by_engine)})
-        if len(names) > 1 and ratios[0]:
-            means = {engine: _mean([row[engine] for row in ratios]) for engine in ratios[0]}
-            rows.append({"\nprogram": "geometric mean", **speed_up_cells(means)})
-        notes = _add_peers(rows, names) if scale == 1 and ratios[0] else []
+        rows = compare_engines(harness, [_case(name, scale) for name in names])
+        has_ratios = "prolog" in harness.engines and harness.adaptive_engines
+        notes = _add_peers(rows, names) if scale == 1 and has_ratios else []
         yield Table(f"Classic programs at scale {scale:g}", rows, notes)
 
 
-def _mean(ratios: Sequence[float | None]) -> float | None:
-    known = [ratio for ratio in ratios if ratio]
-    return geometric_mean(known) if len(known) == len(ratios) else None
+def _case(name: str, scale: float) -> Case:
+    size, query = PROGRAMS[name].query(scale)
+    _, warm_up = PROGRAMS[name].query(_WARM_UP_SCALE)
+    return Case(name, size, partial(time_query, HANDLERS / f"{name}.chr", query=query, warm_up=warm_up))
 
 
 def _add_peers(rows: Sequence[dict[str, str]], names: Sequence[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Times a query on any of the three engines, and checks its answer."""
+"""Times a query or a call on any of the three engines, and checks its answer."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -21,6 +21,18 @@ class Query:
     bindings: Mapping[str, int | str] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class Call:
+    """The goal `predicate(size, Answer)`, with the answer that it must give, as text without spaces."""
+
+    predicate: str
+    size: int
+    answer: str
+
+    def __str__(self) -> str:
+        return f"{self.predicate}({self.size}, Answer)"
+
+
 def time_query(file: Path, engine: str, query: Query, warm_up: Query) -> Sample:
     """`warm_up` runs first, on a store of its own, so that nothing is loaded while the clock runs."""
     if engine == "prolog":
@@ -35,14 +47,42 @@ def time_query(file: Path, engine: str, query: Query, warm_up: Query) -> Sample:
     return sample
 
 
+def time_call(file: Path, engine: str, call: Call, warm_up: Call, label: str | None = None) -> Sample:
+    """Like `time_query`, but the predicate may be one of clauses, and the store is not checked."""
+    if engine == "prolog":
+        _call_in_prolog(file, warm_up)
+        return _call_in_prolog(file, call)
+    handler = Handler.load(file)
+    _call_in_store(handler, engine, warm_up, label)
+    return _call_in_store(handler, engine, call, label)
+
+
 def text_of(constraint: Constraint) -> str:
     return f"{constraint[0]}({','.join(map(str, constraint[1:]))})"
 
 
 def _in_prolog(file: Path, query: Query) -> tuple[Sample, Answer]:
-    result = bridge.run_goal(", ".join(map(text_of, query.constraints)), path=file, optimise=True)
+    return _run_goal(file, ", ".join(map(text_of, query.constraints)))
+
+
+def _call_in_prolog(file: Path, call: Call) -> Sample:
+    sample, (bindings, _) = _run_goal(file, str(call))
+    expect(bindings.get("Answer"), call.answer, "answer")
+    return sample
+
+
+def _run_goal(file: Path, goal: str) -> tuple[Sample, Answer]:
+    result = bridge.run_goal(goal, path=file, optimise=True)
     expect((*result.load_errors, result.error or result.success), (True,), "success")
     return Sample(result.seconds, result.peak_bytes), (result.bindings, list(result.store))
+
+
+def _call_in_store(handler: Handler, engine: str, call: Call, label: str | None) -> Sample:
+    store = handler.store(engine=engine)
+    sample, variables = timed(lambda: store.run(str(call), by=label))
+    expect(store.is_consistent(), True, "success")
+    expect(str(store.value(variables["Answer"])).replace(" ", ""), call.answer, "answer")
+    return sample
 
 
 def _in_store(handler: Handler, engine: str, query: Query) -> tuple[Sample, Answer]:

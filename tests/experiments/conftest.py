@@ -11,6 +11,8 @@ from types import SimpleNamespace
 import pytest
 
 from experiments import compare, executor, instances, journal, satlib
+from experiments.bench import __main__ as bench
+from experiments.bench import harness
 from experiments.measuring import measure
 
 
@@ -87,6 +89,22 @@ def run_compare(capsys, tmp_path):
         return SimpleNamespace(code=code, out=out, err=err, json=written)
 
     return run
+
+
+@pytest.fixture
+def run_bench(capsys, tmp_path):
+    def run(*arguments):
+        record = tmp_path / "bench.json"
+        code = bench.main(["--offline", "--repeat=1", "--json", str(record), *map(str, arguments)])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(code=code, out=out, err=err, json=json.loads(record.read_text()))
+
+    return run
+
+
+@pytest.fixture
+def same_process(monkeypatch):
+    monkeypatch.setattr(harness, "call_in_process", lambda task: task())
 
 
 @pytest.fixture

@@ -1,10 +1,8 @@
 """That the benchmarks compute the right answers, and notice wrong ones. Nothing here judges a time."""
 
-import json
 import re
 import shutil
 from dataclasses import replace
-from types import SimpleNamespace
 
 import pytest
 
@@ -14,22 +12,6 @@ from experiments.bench.harness import HANDLERS, Harness, Sample, WrongAnswer
 from experiments.bench.queries import time_query
 from experiments.instances import find_instances
 from experiments.runs import Outcome
-
-
-@pytest.fixture
-def run_bench(capsys, tmp_path):
-    def run(*arguments):
-        record = tmp_path / "bench.json"
-        code = bench.main(["--offline", "--repeat=1", "--json", str(record), *map(str, arguments)])
-        out, err = capsys.readouterr()
-        return SimpleNamespace(code=code, out=out, err=err, json=json.loads(record.read_text()))
-
-    return run
-
-
-@pytest.fixture
-def same_process(monkeypatch):
-    monkeypatch.setattr(harness, "call_in_process", lambda task: task())
 
 
 @pytest.mark.parametrize("name", classic.PROGRAMS)
@@ -107,7 +89,7 @@ def test_minisat_checks_an_unsat_verdict(folder, monkeypatch):
         learning._time_solver(find_instances(folder, "yes", offline=True).instances, "python")
 
 
-@pytest.mark.parametrize("option", ["--only=queens", "--scale=0", "--scale=2", "--scale=x", "--repeat=0"])
+@pytest.mark.parametrize("option", ["--only=chess", "--scale=0", "--scale=2", "--scale=x", "--repeat=0"])
 def test_bad_usage_of_bench_exits_2(option):
     with pytest.raises(SystemExit, match="2"):
         bench.main(["--offline", option])
