@@ -12,8 +12,6 @@ from hybrid.compiler.planner import make_plan
 from hybrid.errors import EngineUnavailableError, HybridWarning, UsageError
 from hybrid.language.loader import load_program, parse_program
 from hybrid.language.program import Program
-from hybrid.language.terms import conjuncts
-from hybrid.language.writer import write_term
 from hybrid.store.engine import Engine
 from hybrid.store.store import Store
 
@@ -58,7 +56,7 @@ class Handler:
         if engine == "auto":
             obstacle = self.why_not_native()
             engine = "native" if obstacle is None else "python"
-            if obstacle is not None and not uses_prolog:
+            if obstacle is not None:
                 _warn_once(f"using the slower python engine: {obstacle}")
         chosen = self._compiled.new_engine(engine)
         if uses_prolog:
@@ -100,9 +98,6 @@ class CompiledHandler:
     def _native(self) -> NativeHandler | str:
         from hybrid.native_engine.engine import NativeHandler
 
-        for use in self.plan.prolog_uses:
-            goal = write_term(conjuncts(use.goal)[0])
-            return f"{use.position}: the native engine cannot run the goal {goal}"
         try:
             return NativeHandler(self.plan)
         except EngineUnavailableError as error:

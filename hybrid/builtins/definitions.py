@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Hashable
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from typing import NamedTuple, NoReturn, TypeAlias
@@ -13,12 +13,12 @@ from hybrid.builtins.registry import BUILTINS, SHALLOW, Builtin
 from hybrid.builtins.session import Session
 from hybrid.compiler.clauses.goals import CONSTRUCTS, compile_clause, compile_use
 from hybrid.compiler.clauses.instructions import Code, Indicator
+from hybrid.compiler.direct_firings import is_immediate
 from hybrid.compiler.plan import Plan
 from hybrid.errors import EngineUnavailableError
 from hybrid.language.program import Clause, Position
 from hybrid.language.prolog_errors import unknown_procedure_error
 from hybrid.language.terms import PYTHON_TEST, PYTHON_VALUE, Term, Value, Var, variables_of
-from hybrid.language.writer import write_indicator
 
 _FEW_FACTS = 8  # more than these are looked up in a table, and not compiled
 
@@ -34,10 +34,6 @@ class CompiledClause:
     in_library: bool = True
     mark: Var | None = None
 
-    @property
-    def first_argument(self) -> Value:
-        return self.head.args[0] if type(self.head) is Term else Var()
-
     @cached_property
     def code(self) -> Code:
         return compile_clause(
@@ -52,6 +48,26 @@ class Constraint(NamedTuple):
 class Clauses(NamedTuple):
     clauses: list[CompiledClause]
     counts: bool = True  # a call counts as a firing, so that a limit on firings ends any loop
+
+    def indexed(self) -> tuple[list[int], list[int], list[tuple[Value, list[int]]]]:
+        """By their numbers: all, those that suit any first argument, and for each other such, its clauses."""
+        unkeyed: list[int] = []
+        groups: dict[Hashable, tuple[Value, list[int]]] = {}
+        for number, clause in enumerate(self.clauses):
+            first = clause.head.args[0] if type(clause.head) is Term else Var()
+            if isinstance(first, Var):
+                for numbers in (unkeyed, *(numbers for _, numbers in groups.values())):
+                    numbers.append(number)
+            else:
+                groups.setdefault(selection_key(first), (first, [*unkeyed]))[1].append(number)
+        return [*range(len(self.clauses))], unkeyed, [*groups.values()]
+
+
+def selection_key(term: Value) -> Hashable:
+    """What a first argument must share with a clause's. Floats, strings and the like go by their type."""
+    if type(term) is Term:
+        return term.name, len(term.args)
+    return term if is_immediate(term) else type(term).__name__.encode()
 
 
 class Facts(NamedTuple):
@@ -160,8 +176,3 @@ def _refuse(indicator: Indicator, session: Session, *_args: Value) -> NoReturn:
         position = session.position()
         raise EngineUnavailableError(f"{position}: {reason}" if position else reason)
     raise unknown_procedure_error(Term("/", *indicator), vocabulary.why_unknown(indicator, session.program))
-
-
-def constraint_in_guard_error(indicator: Indicator, position: Position | None) -> Exception:
-    cause = f"the constraint {write_indicator(*indicator)} is called from a guard, which may only test"
-    return EngineUnavailableError(f"{position}: {cause}; {vocabulary.TRY_PROLOG}")

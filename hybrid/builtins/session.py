@@ -10,6 +10,7 @@ from hybrid.builtins.output import Output
 from hybrid.compiler.clauses.instructions import Indicator
 from hybrid.language.cells import Cell
 from hybrid.language.inspection import deref
+from hybrid.language.operators import Operators
 from hybrid.language.program import Position
 from hybrid.language.terms import Term, Value, Var
 from hybrid.language.transform import Parts, compound_parts, transform
@@ -31,6 +32,11 @@ class Session(ABC):
         """Gives the handler's dynamic predicates the clauses that they start with."""
         for indicator, clauses in self.definitions.dynamic.items():
             self.dynamic[indicator] = self.new_table(indicator, clauses)
+
+    def goal_operators(self) -> Operators:
+        """The handler's, with those that goals have declared since."""
+        added = set(self.operators.all()) - set(self.program.shared_operators.all())
+        return self.program.operators.extended(added)
 
     def copy(self, term: Value) -> Value:
         """The term with its bindings applied and its variables renamed. Backtracking does not affect it."""

@@ -15,9 +15,7 @@ from hybrid.cli.handlers import HandlerFile, is_python_module, located, read_pro
 from hybrid.errors import EngineUnavailableError, HybridError, HybridWarning
 from hybrid.handler import CompiledHandler
 from hybrid.language.operators import SIDE_PRIORITY
-from hybrid.language.reader import read_term
 from hybrid.language.terms import Value
-from hybrid.language.writer import write_term
 from hybrid.store.engine import Engine
 from hybrid.store.goals import first_prolog_goal, read_goal
 from hybrid.store.store import Store
@@ -69,10 +67,6 @@ def answers(file: HandlerFile, engine: str, query: Query, trace: Tracer | None =
 
 def why_not_native(handler: CompiledHandler, goal: str) -> str | None:
     """The goal is looked at first, which may spare a run of the C compiler."""
-    program = handler.program
-    term, _ = read_term(goal, program.operators, double_quotes=program.double_quotes)
-    if (other := first_prolog_goal(term, handler.plan.kind_numbers)) is not None:
-        return f"<goal>: the native engine cannot run the goal {write_term(other, program.operators)}"
     return handler.why_not_native()
 
 

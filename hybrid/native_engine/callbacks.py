@@ -7,10 +7,22 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from hybrid.compiler.plan import Plan
-from hybrid.language.prolog_errors import GoalError, cyclic_term_error
+from hybrid.language.arithmetic import FUNCTIONS
+from hybrid.language.cells import Cell
+from hybrid.language.evaluation import evaluate
+from hybrid.language.inspection import compare, resolve
+from hybrid.language.program import Position
+from hybrid.language.prolog_errors import (
+    GoalError,
+    InstantiationError,
+    blame,
+    cyclic_term_error,
+    instantiation_error,
+    type_error,
+)
 from hybrid.language.terms import Value
 from hybrid.store.boundary import export_term, import_term, label_list
-from hybrid.store.engine import Limits, reentry_error, unknown_constraint_error
+from hybrid.store.engine import Limits, constraint_in_guard_error, reentry_error, unknown_constraint_error
 
 
 class Callbacks(NamedTuple):
@@ -21,26 +33,44 @@ class Callbacks(NamedTuple):
     export_term: Callable[[Value], Value]  # an internal term as a user's
     compare: Callable[[Value, Value], int]  # two internal terms, in the standard order
     evaluate: Callable[[Value], Value]  # an internal term, as arithmetic
+    function_number: Callable[[str, int], int]  # of an arithmetic function, among the Core's; or -1
     check_limits: Callable[[float, int, int], None]  # the deadline, the limit on firings, and their count
-    locate_error: Callable[[BaseException, int], None]  # names the rule with this number, unless it is -1
+    locate_error: Callable[[BaseException, bool, int], None]  # by the number of a rule, or else of a position
+    blame: Callable[[BaseException, str, int], None]  # names the built-in that raised it
+    ball_of: Callable[[BaseException], Value]  # what catch/3 sees of it, or None
+    lacks_a_value: Callable[[BaseException], bool]
     # These return the error for C to raise.
     unknown_constraint_error: Callable[[object, int], Exception]
     reentry_error: Callable[[], Exception]
     cyclic_term_error: Callable[[], Exception]
+    type_error: Callable[[str, Value], Exception]  # what was expected, and what was found
+    constraint_in_guard_error: Callable[[str, int, int], Exception]  # its name and arity, and a position
 
 
-def callbacks_for(plan: Plan) -> Callbacks:
+def callbacks_for(plan: Plan, positions: Sequence[Position | None], first_function: int) -> Callbacks:
+    """From `first_function` on, the Core's functions are those of arithmetic."""
+    numbers = {indicator: number for number, indicator in enumerate(FUNCTIONS, first_function)}
     return Callbacks(
         list_labels=label_list,
         import_term=lambda term, core: import_term(term, core.owns),
         export_term=lambda term: export_term(term, _as_it_is, _as_it_is),
-        compare=_compare,
-        evaluate=_evaluate,
+        compare=compare,
+        evaluate=evaluate,
+        function_number=lambda name, arity: numbers.get((name, arity), -1),
         check_limits=lambda deadline, limit, firings: Limits(deadline, limit).check(firings),
-        locate_error=partial(_locate_error, plan),
+        locate_error=partial(_locate_error, plan, positions),
+        blame=lambda error, name, arity: blame(error, name, arity) if isinstance(error, GoalError) else None,
+        ball_of=lambda error: resolve(error.term) if isinstance(error, GoalError) else None,
+        lacks_a_value=lambda error: isinstance(error, InstantiationError),
         unknown_constraint_error=partial(unknown_constraint_error, plan),
         reentry_error=reentry_error,
         cyclic_term_error=cyclic_term_error,
+        type_error=lambda kind, term: (
+            instantiation_error() if type(term) is Cell else type_error(kind, resolve(term))
+        ),
+        constraint_in_guard_error=lambda name, arity, at: constraint_in_guard_error(
+            (name, arity), positions[at]
+        ),
     )
 
 
@@ -48,18 +78,9 @@ def _as_it_is(term: Value) -> Value:
     return term
 
 
-def _compare(left: Value, right: Value) -> int:
-    from hybrid.language.inspection import compare  # few handlers get here
-
-    return compare(left, right)
-
-
-def _evaluate(term: Value) -> Value:
-    from hybrid.language.evaluation import evaluate
-
-    return evaluate(term)
-
-
-def _locate_error(plan: Plan, error: BaseException, rule: int) -> None:
-    if isinstance(error, GoalError) and error.where is None and rule >= 0:
-        error.where = str(plan.rules[rule].source.position)
+def _locate_error(
+    plan: Plan, positions: Sequence[Position | None], error: BaseException, is_in_rule: bool, number: int
+) -> None:
+    position = plan.rules[number].source.position if is_in_rule else positions[number]
+    if isinstance(error, GoalError) and error.where is None and position:
+        error.where = str(position)

@@ -4,20 +4,26 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Mapping
-from typing import Any
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any
 
 from hybrid.compiler.plan import Plan
 from hybrid.compiler.to_c.emitter import CEmitter
-from hybrid.errors import EngineUnavailableError
+from hybrid.language.arithmetic import FUNCTIONS
 from hybrid.language.operators import Operators
+from hybrid.language.program import Position
 from hybrid.language.terms import Term, Value
-from hybrid.language.writer import write_term
 from hybrid.native_engine.build import load_extension
 from hybrid.native_engine.callbacks import callbacks_for
+from hybrid.store.boundary import import_term, label_list
+from hybrid.store.directives import obey
 from hybrid.store.engine import NO_LIMITS, Answers, Labels, Limits
-from hybrid.store.goals import first_prolog_goal, inputs_of
+from hybrid.store.goals import first_prolog_goal, inputs_of, renamed
 
-_ASK_FOR_PYTHON = 'make the store with `handler.store(engine="python")`'
+if TYPE_CHECKING:
+    from hybrid.native_engine.linker import Linker
+    from hybrid.native_engine.session import NativeSession
+
 _EQUATION = -1  # in place of the number of a kind
 
 
@@ -26,28 +32,37 @@ class NativeHandler:
 
     def __init__(self, plan: Plan) -> None:
         emitter = CEmitter(plan)
-        self._plan = plan
+        self.plan = plan
         self.source = emitter.emit()
-        self._core_type = load_extension(self.source).Core
+        self._extension = load_extension(self.source)
+        self._positions: list[Position | None] = [None]  # the linker adds those of clauses
         named = emitter.expressions  # what the generated code refers to by number
         self._arguments = (
-            callbacks_for(plan),
+            callbacks_for(plan, self._positions, len(named.functions)),
             plan.kind_numbers,
             tuple(named.symbols),
             named.symbols,
-            tuple(named.functions),
+            (*named.functions, *FUNCTIONS.values()),
             tuple(named.constants),
         )
 
+    @cached_property
+    def linker(self) -> Linker:
+        from hybrid.native_engine.linker import Linker  # pure rules do not pay for this
+
+        return Linker(self.plan, self._extension.INSTRUCTIONS, self._positions)
+
     def new_engine(self) -> NativeEngine:
-        return NativeEngine(self._plan, self._core_type(*self._arguments))
+        return NativeEngine(self, self._extension.Core(*self._arguments))
 
 
 class NativeEngine:
     name = "native"
 
-    def __init__(self, plan: Plan, core: Any) -> None:
-        self.plan = plan
+    def __init__(self, handler: NativeHandler, core: Any) -> None:
+        self.plan = handler.plan
+        self._handler = handler
+        self._session: NativeSession | None = None  # once Prolog is needed
         self.limits = NO_LIMITS
         self._core = core
         self.add = core.add
@@ -70,31 +85,58 @@ class NativeEngine:
         return [Term(self.plan.kinds[kind].name, *args) for kind, *args in self._core.constraints()]
 
     def start(self) -> None:
-        """Pure rules cannot see what directives do, so those run on another engine, for their output."""
-        if self.plan.program.startup:
-            from hybrid.python_engine.engine import PythonHandler
-
-            other = PythonHandler(self.plan).new_engine()
-            other.set_limits(self.limits)
-            other.start()
+        if self.plan.program.startup or self.plan.prolog_uses:
+            self._start_prolog()
 
     def operators(self) -> Operators:
-        return self.plan.program.operators
+        return self._session.goal_operators() if self._session else self.plan.program.operators
 
     def run(self, goal: Value, by: Labels, /) -> None:
-        kinds = self.plan.kind_numbers
-        if (other := first_prolog_goal(goal, kinds)) is not None:
-            cause = f"the native engine runs constraints and equations, not {write_term(other)}"
-            raise EngineUnavailableError(f"{cause}; {_ASK_FOR_PYTHON}")
-        inputs = [each if isinstance(each, Term) else Term(each) for each in inputs_of(goal)]
-        self._core.add_all(
-            by, *((kinds.get((each.name, len(each.args)), _EQUATION), *each.args) for each in inputs)
-        )
+        self._core.add_all(by, *self._inputs_of(goal))
 
     def answers(
         self, goal: Value, by: Labels, named: Mapping[str, Value], /, *, keep_failure: bool = False
     ) -> Answers:
-        raise EngineUnavailableError(f"the native engine does not backtrack; {_ASK_FOR_PYTHON}")
+        self._start_prolog()
+        goal = import_term(goal, self._core.owns)  # a bad term is refused at once
+        return self._each_answer(self._inputs_of(goal), by, named, keep_failure)
+
+    def _each_answer(
+        self, inputs: list[tuple[Value, ...]], by: Labels, named: Mapping[str, Value], keep_failure: bool
+    ) -> Answers:
+        label_list((by,))  # refuses a bad label, also where there is no answer
+        core, query = self._core, 0
+        try:
+            has_answer = query = core.ask(by, keep_failure, *inputs)
+            while has_answer:
+                yield {name: core.value(variable) for name, variable in named.items()}
+                has_answer = core.ask_again(query)
+        except GeneratorExit:
+            core.stop_asking(query, True)
+        finally:
+            core.stop_asking(query, False)
+
+    def _inputs_of(self, goal: Value) -> list[tuple[Value, ...]]:
+        """As `import_inputs` in c/engine.c takes them. The kind after the handler's own is a Prolog goal."""
+        kinds = self.plan.kind_numbers
+        if first_prolog_goal(goal, kinds) is not None:
+            self._start_prolog()
+            return [(len(kinds), goal)]
+        inputs = [each if isinstance(each, Term) else Term(each) for each in inputs_of(goal)]
+        return [(kinds.get((each.name, len(each.args)), _EQUATION), *each.args) for each in inputs]
+
+    def _start_prolog(self) -> None:
+        """Sets up the interpreter and runs the handler's directives, unless that is done."""
+        from hybrid.native_engine.session import NativeSession
+
+        if self._session is None:
+            self._session = NativeSession(self._core, self._handler.linker)
+            for directive in self.plan.program.startup:
+                obey(directive, self._answers_of_directive)
+
+    def _answers_of_directive(self, goal: Value) -> Answers:
+        goal = renamed(goal, cache(lambda _: self.new_variable("_")))
+        return self._each_answer([(len(self.plan.kinds), goal)], None, {}, keep_failure=False)
 
     def set_limits(self, limits: Limits, /) -> None:
         self._core.set_limits(limits.deadline, int(min(limits.firings, sys.maxsize)))

@@ -41,6 +41,7 @@ from hybrid.store.engine import NO_LIMITS, Answers, Labels, Limits, reentry_erro
 from hybrid.store.nodes import Node, Question
 
 if TYPE_CHECKING:
+    from hybrid.builtins.session import Session
     from hybrid.python_engine.interpreter.namespace import Namespace
 
 Tracer = Callable[[Rule, list[Term]], None]  # gets a rule that fires, and the constraints in its heads
@@ -121,9 +122,8 @@ class PythonEngine:
             self._start_prolog()
 
     def operators(self) -> Operators:
-        program, session = self.plan.program, self._machine.session
-        added = set(session.operators.all()) - set(program.shared_operators.all()) if session else ()
-        return program.operators.extended(added)
+        session: Session | None = self._machine.session
+        return session.goal_operators() if session else self.plan.program.operators
 
     def run(self, goal: Value, by: Labels, /) -> None:
         function, data = self._task_of(goal)

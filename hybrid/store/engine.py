@@ -16,9 +16,11 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, NoReturn, Protocol, TypeAlias
 
 from hybrid.compiler.plan import Plan
-from hybrid.errors import LimitError, TimeLimitError, UsageError
+from hybrid.errors import EngineUnavailableError, LimitError, TimeLimitError, UsageError
 from hybrid.language.operators import Operators
+from hybrid.language.program import Position
 from hybrid.language.terms import Term, Value, Var
+from hybrid.language.writer import write_indicator
 from hybrid.store.nodes import Node, Question
 
 # The justification of an input, as users give it: a label, a set of labels, or None if it is permanent.
@@ -140,3 +142,8 @@ def reentry_error() -> UsageError:
     return UsageError(
         "the store is in the middle of a call: a rule's function or another thread cannot change it"
     )
+
+
+def constraint_in_guard_error(indicator: tuple[str, int], position: Position | None) -> Exception:
+    cause = f"the constraint {write_indicator(*indicator)} is called from a guard, which may only test"
+    return EngineUnavailableError(f"{position}: {cause}; SWI-Prolog can run it: use `--engine prolog`")

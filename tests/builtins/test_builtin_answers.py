@@ -15,8 +15,8 @@ from hybrid import Handler
 
 
 @pytest.mark.parametrize("table", TABLES, ids=lambda path: path.stem)
-def test_the_python_engine_gives_the_recorded_answers(table, capsys):
-    store = Handler.parse(REPORTER).store("python")
+def test_the_engines_give_the_recorded_answers(engine, table, capsys):
+    store = Handler.parse(REPORTER).store(engine)
     found = []
     for goal, _ in read_table(table):
         store.run(report_goal(goal))

@@ -154,9 +154,3 @@ def test_constraints_and_equations_run_as_one_call_on_either_engine(engine):
     assert store.explanation() == {"goal", "two"}
     store.delete("goal")
     assert repr(store.constraints()) == "[leq(3,4), leq(5,6)]"
-
-
-@pytest.mark.usefixtures("native")
-def test_the_native_engine_says_which_goal_needs_python():
-    with pytest.raises(EngineUnavailableError, match=r'not write\(x\); .*engine="python"'):
-        LEQ.store("native").run("leq(1, 2), write(x)")

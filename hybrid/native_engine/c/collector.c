@@ -59,6 +59,8 @@ static void mark_edge(Marker *marker, Edge *edge) {
 static void mark_contents(Marker *marker, Value value) {
     switch (type_of(value)) {
     case CELL: mark_cell(marker, as_cell(value)); break;
+    case TUPLE:
+    case ANSWERS: mark_all(marker, ((Tuple *)value)->fields, ((Object *)value)->count); break;
     case COMPOUND:
         mark(marker, as_compound(value)->name);
         mark_all(marker, as_compound(value)->args, arity_of(value));
@@ -77,6 +79,8 @@ static void mark_contents(Marker *marker, Value value) {
     case BINDING:
     case UNION: mark_edge(marker, (Edge *)value); break;
     case READING:
+    case ASSIGNMENT:
+    case SIDE_EFFECT:
     case REMOVAL: mark(marker, ((Note *)value)->subject); break;
     default: break;
     }
@@ -91,7 +95,25 @@ static void mark_index(Marker *marker, const Index *index) {
     }
 }
 
+static void mark_choices(Marker *marker, Machine *s) {
+    if (s->choices.items) ((Object *)s->choices.items - 1)->marked = true;
+    for (uint32_t end = s->choices.count, at = s->newest_choice; end;
+         end = at, at = choice_at(s, at)->previous)
+        mark_all(marker, s->choices.items + at + CHOICE_WORDS, end - at - CHOICE_WORDS);
+    mark_list(marker, &s->saved);
+}
+
+static void mark_prolog(Marker *marker, Machine *s) {
+    Tuple *maps[] = {s->arithmetic, s->procedures[0], s->procedures[1], s->globals};
+    mark_all(marker, (Value *)maps, sizeof maps / sizeof *maps);
+    mark_list(marker, &s->equations);
+    mark_list(marker, &s->guard.claims);
+    mark_all(marker, s->guard.held, s->guard.held_count);
+}
+
 static void mark_roots(Marker *marker, Machine *s) {
+    mark_choices(marker, s);
+    mark_prolog(marker, s);
     Deletion *d = &s->deletion;
     const List *lists[] = {&s->agenda,  &s->trail,   &s->constants, &s->waiting,  &s->frames,
                            &d->records, &d->edges,   &d->created,   &d->restored, &d->cells,
@@ -100,7 +122,7 @@ static void mark_roots(Marker *marker, Machine *s) {
     for (int64_t at = s->deferred_from; HAS_DIRECT_FIRINGS && at < s->trail.count; at++)
         if (is_deferred(s->trail.items[at])) mark(marker, s->trail.items[at] - 1);
     mark_all(marker, (Value[]){(Value)s->conflict, (Value)d->conflict}, 2);
-    for (int kind = 0; kind < KIND_COUNT; kind++) mark_list(marker, &s->tables[kind].members);
+    for (int kind = 0; kind <= SUSPENSION_KIND; kind++) mark_list(marker, &s->tables[kind].members);
     for (int number = 0; number < INDEX_COUNT; number++) mark_index(marker, &s->indexes[number]);
     for (uint64_t slot = 0; s->labels && slot <= s->label_mask; slot++)
         for (Label *label = s->labels[slot]; label; label = label->next) mark(marker, (Value)label);
@@ -110,7 +132,8 @@ static void mark_roots(Marker *marker, Machine *s) {
     }
 }
 
-static void sweep_holders(List *holders) {
+static void sweep_holders(Machine *s) {
+    List *holders = &s->heap.holders;
     uint32_t kept = 0, count = holders->count;
     if (holders->items) ((Object *)holders->items - 1)->marked = true;
     for (uint32_t at = 0; at < count; at++) {
@@ -120,7 +143,7 @@ static void sweep_holders(List *holders) {
         holders->items[kept++] = holder;
     }
     /* The list stays true throughout, since releasing an object can start Python's own collector. */
-    while (holders->count > kept) release_held(pop(holders));
+    while (holders->count > kept) release_held(s, pop(holders));
 }
 
 /* Returns the bytes in use. */
@@ -152,9 +175,11 @@ static size_t sweep_heap(Heap *heap) {
 
 void collect(Machine *s) {
     Marker marker = {0};
+    if (s->session && s->call.is_open && !s->recording) tidy_trail(s);
+    if (!s->guard.is_running) s->guard.claims.count = 0; /* a pop may have recycled what they name */
     mark_roots(&marker, s);
     while (marker.count) mark_contents(&marker, marker.items[--marker.count]);
     free(marker.items);
-    sweep_holders(&s->heap.holders);
+    sweep_holders(s);
     s->heap.allowance = 2 * (int64_t)sweep_heap(&s->heap) + LEAST_ALLOWANCE;
 }

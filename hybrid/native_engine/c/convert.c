@@ -2,6 +2,34 @@
  */
 #include "python.h"
 
+#include <structmember.h>
+
+enum { OBJECT_BYTES = 128 }; /* roughly what Python keeps for one, which counts towards the next collection */
+
+/* Where the slots of a Term and of a Cell are. */
+static Py_ssize_t TERM_NAME, TERM_ARGS, TERM_GROUND, TERM_LEVEL;
+static Py_ssize_t CELL_NAME, CELL_VALUE, CELL_SERIAL, CELL_ELDEST, CELL_WATCH;
+static PyObject *INFINITY_OBJECT, *UNDERSCORE_OBJECT;
+
+#define SLOT(object, offset) (*(PyObject **)((char *)(object) + (offset)))
+
+static bool find_slot(PyTypeObject *type, const char *name, Py_ssize_t *offset) {
+    PyObject *slot = PyObject_GetAttrString((PyObject *)type, name);
+    bool is_slot = slot && Py_IS_TYPE(slot, &PyMemberDescr_Type);
+    if (is_slot) *offset = ((PyMemberDescrObject *)slot)->d_member->offset;
+    Py_XDECREF(slot);
+    return is_slot;
+}
+
+bool find_slots(void) {
+    return find_slot(TERM_TYPE, "name", &TERM_NAME) && find_slot(TERM_TYPE, "args", &TERM_ARGS) &&
+           find_slot(TERM_TYPE, "_ground", &TERM_GROUND) && find_slot(TERM_TYPE, "_level", &TERM_LEVEL) &&
+           find_slot(CELL_TYPE, "name", &CELL_NAME) && find_slot(CELL_TYPE, "val", &CELL_VALUE) &&
+           find_slot(CELL_TYPE, "serial", &CELL_SERIAL) && find_slot(CELL_TYPE, "eldest", &CELL_ELDEST) &&
+           find_slot(CELL_TYPE, "watch", &CELL_WATCH) && (INFINITY_OBJECT = PyFloat_FromDouble(UNVISITED)) &&
+           (UNDERSCORE_OBJECT = PyUnicode_FromString("_"));
+}
+
 /* Gives a variable the Python object by which users know it. The name may be NULL. */
 PyObject *publish(Machine *s, Cell *cell, PyObject *name) {
     if (!cell->handle) {
@@ -25,7 +53,7 @@ static Value new_box(Machine *s, Type type, PyObject *held) {
     push(s, &s->heap.holders, (Value)box);
     /* What Python keeps for it counts towards the next collection. */
     if (type == BIG_INTEGER) s->heap.allowance -= (int64_t)_PyLong_NumBits(held) / 8;
-    if (type == ATOM) s->heap.allowance -= PyUnicode_GET_LENGTH(held);
+    if (type == ATOM) s->heap.allowance -= OBJECT_BYTES + PyUnicode_GET_LENGTH(held);
     return (Value)box;
 }
 
@@ -39,73 +67,88 @@ static Value import_leaf(Machine *s, PyObject *term) {
     if (PyFloat_CheckExact(term)) return new_float(s, PyFloat_AS_DOUBLE(term));
     PyObject *symbol = PyDict_GetItem(s->symbol_numbers, term);
     if (symbol) return SYMBOL(PyLong_AsSize_t(symbol));
-    return new_box(s,
-                   PyUnicode_CheckExact(term)      ? ATOM
-                   : Py_IS_TYPE(term, STRING_TYPE) ? STRING
-                                                   : FUNCTION,
-                   term);
-}
-
-/* The term keeps its fields alive, so the reference is borrowed. */
-static PyObject *field_of(Machine *s, PyObject *term, const char *name) {
-    PyObject *field = checked(s, PyObject_GetAttrString(term, name));
-    Py_DECREF(field);
-    return field;
-}
-
-/* `done` maps the addresses of compound terms to what they became, so that what is shared stays shared. */
-PyObject *recall(Machine *s, PyObject *done, void *address) {
-    PyObject *key = checked(s, PyLong_FromVoidPtr(address)), *found = PyDict_GetItem(done, key);
-    Py_DECREF(key);
-    return found;
-}
-
-/* Takes over the reference to `result`. */
-void record_done(Machine *s, PyObject *done, void *address, PyObject *result) {
-    PyObject *key = checked(s, PyLong_FromVoidPtr(address));
-    int failed = PyDict_SetItem(done, key, checked(s, result));
-    Py_DECREF(key);
-    Py_DECREF(result);
+    if (!PyUnicode_CheckExact(term))
+        return new_box(s, Py_IS_TYPE(term, STRING_TYPE) ? STRING : FUNCTION, term);
+    PyObject *address = PyDict_GetItem(s->atom_boxes, term);
+    if (address) return (Value)PyLong_AsVoidPtr(address);
+    Value atom = new_box(s, ATOM, term);
+    int failed = PyDict_SetItem(s->atom_boxes, term, address = checked(s, PyLong_FromVoidPtr((void *)atom)));
+    Py_DECREF(address);
     if (failed) raise_error(s);
+    return atom;
 }
 
-/* Hands a reference to the heap, which releases it at the next collection, also if an error comes first. */
-PyObject *hold_for_now(Machine *s, PyObject *object) {
+/* Gives a reference to the heap, which releases it once nothing refers to the Box. */
+Box *hold(Machine *s, PyObject *object) {
     Box *box = allocate(s, FUNCTION, sizeof(Box));
     box->held = checked(s, object);
-    s->heap.allowance -= 128; /* roughly what Python keeps for it */
+    s->heap.allowance -= OBJECT_BYTES;
     push(s, &s->heap.holders, (Value)box);
+    return box;
+}
+
+/* Until the next collection, also if an error comes first. */
+PyObject *hold_for_now(Machine *s, PyObject *object) { return hold(s, object)->held; }
+
+Memo *new_memo(Machine *s) { return new_tuple(s, sizeof(Memo)); }
+
+/* Takes over the reference. */
+PyObject *keep_alive(Machine *s, Memo *memo, PyObject *object) {
+    checked(s, object);
+    if (!memo->alive) memo->alive = hold(s, PyList_New(0));
+    int failed = PyList_Append(memo->alive->held, object);
+    Py_DECREF(object);
+    if (failed) raise_error(s);
     return object;
 }
 
-Value import_internal(Machine *s, PyObject *term) {
-    if (!Py_IS_TYPE(term, TERM_TYPE)) return import_leaf(s, term);
-    SCRATCH(todo); /* pairs of a term and whether its arguments are done */
+void release_memo(Memo *memo) {
+    if (memo->alive) PyList_SetSlice(memo->alive->held, 0, PY_SSIZE_T_MAX, NULL);
+}
+
+static inline bool is_variable(PyObject *term) {
+    return Py_IS_TYPE(term, CELL_TYPE) || Py_IS_TYPE(term, VAR_TYPE);
+}
+
+/* A variable that the memo does not know becomes a new one. */
+Value import_with(Machine *s, PyObject *whole, Memo *memo) {
+    SCRATCH(todo); /* a term whose arguments are done has 1 added */
     SCRATCH(results);
-    PyObject *done = hold_for_now(s, PyDict_New());
-    for (push_pair(s, &todo, (Value)term, false); todo.count;) {
-        bool has_arguments = pop(&todo);
-        term = (PyObject *)pop(&todo);
-        if (!Py_IS_TYPE(term, TERM_TYPE)) {
-            push(s, &results, import_leaf(s, term));
-            continue;
-        }
-        PyObject *args = field_of(s, term, "args"), *known = has_arguments ? NULL : recall(s, done, term);
-        uint32_t arity = (uint32_t)PyTuple_GET_SIZE(args);
-        if (known) {
-            push(s, &results, (Value)PyLong_AsVoidPtr(known));
-        } else if (has_arguments) {
+    for (push(s, &todo, (Value)whole); todo.count;) {
+        bool has_arguments = last(&todo) & 1;
+        PyObject *term = (PyObject *)(pop(&todo) & ~(Value)1);
+        bool is_term = Py_IS_TYPE(term, TERM_TYPE);
+        Value result =
+            is_term || is_variable(term) ? map_find(memo->terms, (Value)term) : import_leaf(s, term);
+        if (!result) {
+            PyObject *args = is_term ? SLOT(term, TERM_ARGS) : NULL;
+            uint32_t arity = is_term ? (uint32_t)PyTuple_GET_SIZE(args) : 0;
+            if (is_term && !has_arguments) {
+                push(s, &todo, (Value)term + 1);
+                while (arity--) push(s, &todo, (Value)PyTuple_GET_ITEM(args, arity));
+                continue;
+            }
             results.count -= arity;
-            push(s, &results,
-                 build(s, import_leaf(s, field_of(s, term, "name")), arity, results.items + results.count));
-            record_done(s, done, term, PyLong_FromVoidPtr((void *)last(&results)));
-        } else {
-            push_pair(s, &todo, (Value)term, true);
-            while (arity--) push_pair(s, &todo, (Value)PyTuple_GET_ITEM(args, arity), false);
+            result = is_term ? build(s, import_leaf(s, SLOT(term, TERM_NAME)), arity,
+                                     results.items + results.count)
+                             : fresh(s);
+            /* What has one reference is met once. The memo must keep a variable, whose address it knows. */
+            if (!is_term || Py_REFCNT(term) > 1) {
+                keep_alive(s, memo, Py_NewRef(term));
+                *map_place(s, &memo->terms, (Value)term) = result;
+            }
         }
+        push(s, &results, result);
     }
-    PyDict_Clear(done);
     return results.items[0];
+}
+
+Value import_internal(Machine *s, PyObject *term) {
+    if (!Py_IS_TYPE(term, TERM_TYPE) && !is_variable(term)) return import_leaf(s, term);
+    Memo *memo = new_memo(s);
+    Value value = import_with(s, term, memo);
+    release_memo(memo);
+    return value;
 }
 
 Value import_and_release(Machine *s, PyObject *term) {
@@ -126,8 +169,14 @@ Value import_term(Machine *s, PyObject *term) {
     return import_by_python(s, Py_NewRef(term));
 }
 
-static inline Value seen_as(Value term, bool applied) {
-    if (!applied) return term;
+typedef enum {
+    APPLIED,   /* with the bindings applied, and variables as users hold them */
+    AS_POSTED, /* without the bindings */
+    AS_CELLS,  /* for Python's own code: each variable is a Cell that mirrors it, bound or not */
+} Form;
+
+static inline Value seen_as(Value term, Form form) {
+    if (form != APPLIED) return term;
     return is_cell(deref(term)) ? (Value)eldest_of(as_cell(deref(term))) : deref(term);
 }
 
@@ -139,43 +188,98 @@ static PyObject *export_leaf(Machine *s, Value term) {
     return Py_NewRef(((Box *)term)->held);
 }
 
-static PyObject *export_compound(Machine *s, Value term, PyObject *done, bool applied) {
-    PyObject *parts = checked(s, PyTuple_New(arity_of(term) + 1));
-    PyTuple_SET_ITEM(parts, 0, export_leaf(s, as_compound(term)->name));
-    for (uint32_t at = 0; at < arity_of(term); at++) {
-        Value arg = seen_as(as_compound(term)->args[at], applied);
-        PyTuple_SET_ITEM(parts, at + 1,
-                         is_compound(arg) ? Py_NewRef(recall(s, done, (void *)arg)) : export_leaf(s, arg));
-    }
-    PyObject *result = PyObject_Call((PyObject *)TERM_TYPE, parts, NULL);
-    Py_DECREF(parts);
-    return result;
+static inline bool has_parts(Value term, Form form) {
+    return is_compound(term) || (form == AS_CELLS && is_cell(term));
 }
 
-/* With or without the bindings applied. Calls that are given the same `shared` dict share their subterms. */
-static PyObject *export(Machine *s, Value whole, bool applied, PyObject *shared) {
-    whole = seen_as(whole, applied);
-    if (!is_compound(whole)) return export_leaf(s, whole);
-    SCRATCH(todo);
-    PyObject *done = shared ? shared : hold_for_now(s, PyDict_New());
-    for (push_pair(s, &todo, whole, false); todo.count;) {
-        bool has_arguments = pop(&todo);
-        Value term = seen_as(pop(&todo), applied);
-        if (has_arguments) {
-            record_done(s, done, (void *)term, export_compound(s, term, done, applied));
-        } else if (is_cell(term)) { /* so that unnamed variables are numbered from left to right */
-            Py_DECREF(export_leaf(s, term));
-        } else if (is_compound(term) && !recall(s, done, (void *)term)) {
-            push_pair(s, &todo, term, true);
-            for (uint32_t at = arity_of(term); at--;) push_pair(s, &todo, as_compound(term)->args[at], false);
+static inline PyObject *exported(const Memo *memo, Value term) {
+    Value found = map_find(memo->objects, term);
+    return found ? (PyObject *)(found - 1) : NULL;
+}
+
+/* Its slots are all empty. */
+static PyObject *new_object(Machine *s, PyTypeObject *type, Value term, Memo *memo) {
+    PyObject *object = keep_alive(s, memo, type->tp_alloc(type, 0));
+    s->heap.allowance -= OBJECT_BYTES;
+    *map_place(s, &memo->objects, term) = (Value)object + 1;
+    return object;
+}
+
+static PyObject *export_part(Machine *s, Value term, Form form, Memo *memo) {
+    term = seen_as(term, form);
+    return has_parts(term, form) ? Py_NewRef(exported(memo, term)) : export_leaf(s, term);
+}
+
+/* It sets the slots as Term.__init__ does, several times as fast. */
+static PyObject *export_compound(Machine *s, Value term, Form form, Memo *memo) {
+    PyObject *object = new_object(s, TERM_TYPE, term, memo);
+    PyObject *args = SLOT(object, TERM_ARGS) = checked(s, PyTuple_New(arity_of(term)));
+    bool is_ground = true;
+    SLOT(object, TERM_NAME) = export_leaf(s, as_compound(term)->name);
+    for (uint32_t at = 0; at < arity_of(term); at++) {
+        Value arg = seen_as(as_compound(term)->args[at], form);
+        PyTuple_SET_ITEM(args, at, export_part(s, arg, form, memo));
+        if (is_cell(arg) || (is_compound(arg) && SLOT(PyTuple_GET_ITEM(args, at), TERM_GROUND) == Py_False))
+            is_ground = false;
+    }
+    SLOT(object, TERM_GROUND) = PyBool_FromLong(is_ground);
+    SLOT(object, TERM_LEVEL) = Py_NewRef(INFINITY_OBJECT);
+    return object;
+}
+
+static PyObject *mirror_cell(Machine *s, Cell *cell, Memo *memo) {
+    PyObject *object = new_object(s, CELL_TYPE, (Value)cell, memo);
+    bool is_root = cell->val == (Value)cell;
+    Cell *eldest = is_root ? cell->eldest : NULL;
+    SLOT(object, CELL_NAME) = Py_NewRef(cell->handle ? ((Handle *)cell->handle)->name : UNDERSCORE_OBJECT);
+    SLOT(object, CELL_VALUE) = export_part(s, cell->val, AS_CELLS, memo);
+    if (!is_cell(cell->val)) return object;
+    SLOT(object, CELL_SERIAL) = checked(s, PyLong_FromLongLong(cell->serial));
+    SLOT(object, CELL_WATCH) = PyBool_FromLong(is_root && has_live(watchers_of(cell)));
+    SLOT(object, CELL_ELDEST) = Py_NewRef(eldest ? mirror_cell(s, eldest, memo) : Py_None);
+    if (eldest) *map_place(s, &memo->terms, (Value)SLOT(object, CELL_ELDEST)) = (Value)eldest;
+    return object;
+}
+
+/* A new reference. Calls that are given the same memo share their subterms. */
+static PyObject *export(Machine *s, Value whole, Form form, Memo *memo) {
+    SCRATCH(todo); /* a term whose parts are done has 4 added */
+    for (push(s, &todo, whole); todo.count;) {
+        bool is_ready = (last(&todo) & 7) == 4;
+        Value term = is_ready ? pop(&todo) - 4 : seen_as(pop(&todo), form);
+        if (!has_parts(term, form)) {
+            if (is_cell(term)) Py_DECREF(export_leaf(s, term)); /* unnamed ones are numbered from the left */
+        } else if (exported(memo, term)) {
+            continue;
+        } else if (is_ready) {
+            PyObject *made =
+                is_cell(term) ? mirror_cell(s, as_cell(term), memo) : export_compound(s, term, form, memo);
+            if (form == AS_CELLS) *map_place(s, &memo->terms, (Value)made) = term;
+        } else {
+            push(s, &todo, term + 4);
+            if (is_cell(term) && deref(term) != term) push(s, &todo, deref(term));
+            for (uint32_t at = is_cell(term) ? 0 : arity_of(term); at--;)
+                push(s, &todo, as_compound(term)->args[at]);
         }
     }
-    PyObject *result = Py_NewRef(recall(s, done, (void *)whole));
-    if (!shared) PyDict_Clear(done);
+    return export_part(s, whole, form, memo);
+}
+
+static PyObject *export_once(Machine *s, Value term, Form form) {
+    if (!has_parts(seen_as(term, form), form)) return export_leaf(s, seen_as(term, form));
+    Memo *memo = new_memo(s);
+    PyObject *result = export(s, term, form, memo);
+    release_memo(memo);
     return result;
 }
 
-PyObject *export_internal(Machine *s, Value term) { return export(s, term, true, NULL); }
+/* For a built-in. The memo keeps the reference. */
+PyObject *export_with(Machine *s, Value term, Memo *memo) {
+    if (is_object(term) ? type_of(term) == ATOM : !is_small(term)) return text_of(s, term);
+    return keep_alive(s, memo, export(s, term, AS_CELLS, memo));
+}
+
+PyObject *export_for_python(Machine *s, Value term) { return export_once(s, deref(term), AS_CELLS); }
 
 static PyObject *with_lists(Machine *s, Value term, PyObject *internal) {
     return is_compound(term) || term == NIL ? checked(s, CALL_BACK(s, EXPORT_TERM, "(N)", internal))
@@ -183,11 +287,10 @@ static PyObject *with_lists(Machine *s, Value term, PyObject *internal) {
 }
 
 PyObject *export_term(Machine *s, Value term) {
-    return with_lists(s, deref(term), export(s, term, true, NULL));
+    return with_lists(s, deref(term), export_once(s, term, APPLIED));
 }
-PyObject *export_as_posted(Machine *s, Value term, PyObject *shared) {
-    return export(s, term, false, shared);
-}
+
+PyObject *export_as_posted(Machine *s, Value term, Memo *memo) { return export(s, term, AS_POSTED, memo); }
 
 int64_t integer_argument(Machine *s, PyObject *argument) {
     int64_t number = PyLong_AsLongLong(argument);

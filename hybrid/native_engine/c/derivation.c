@@ -1,19 +1,21 @@
 /* Copies a part of the derivation graph out of the store. See nodes.py and python_engine/derivation.py. */
 #include "python.h"
 
+enum { GOAL_NUMBER = -1 };
 enum { ASK_CONFLICT, ASK_CONSTRAINT, ASK_EQUALITY };
 enum { QUESTION_NODE, LABEL_NODE, JOINT_NODE, FIRING_NODE, CHECK_NODE, CONSTRAINT_NODE, EQUATION_NODE };
 
 typedef struct {
-    List items;        /* the nth is node n + 1 */
-    PyObject *numbers; /* of the nodes, by address */
-    PyObject *terms;   /* exported so far, by address */
+    List items;     /* the nth is node n + 1 */
+    Tuple *numbers; /* a map: of the nodes, by address */
+    Memo *terms;    /* those exported so far */
     PyObject *nodes;
 } Graph;
 
 static void add_edges(Machine *s, const List *equalities, List *premises) {
     for (const Value *pair = equalities->items; pair < equalities->items + equalities->count; pair += 2)
-        edges_between(s, pair[0], pair[1], premises);
+        if (claims_a_fact(pair[0])) push(s, premises, pair[0]);
+        else edges_between(s, pair[0], pair[1], premises);
 }
 
 static void append(Machine *s, PyObject *list, PyObject *item) {
@@ -29,11 +31,12 @@ static void add_node(Machine *s, Graph *graph, int type, PyObject *content, cons
     for (uint32_t at = 0; at < premises->count; at++) {
         void *premise = (void *)premises->items[at];
         if (!premise || !first_visit(s, &seen, (Value)premise, 0)) continue;
-        if (!recall(s, graph->numbers, premise)) {
+        Value *number = map_place(s, &graph->numbers, (Value)premise);
+        if (!*number) {
             push(s, &graph->items, (Value)premise);
-            record_done(s, graph->numbers, premise, PyLong_FromLong(graph->items.count));
+            *number = INTEGER(graph->items.count);
         }
-        append(s, numbers, Py_NewRef(recall(s, graph->numbers, premise)));
+        append(s, numbers, PyLong_FromLongLong(small(*number)));
     }
     append(s, graph->nodes, Py_BuildValue("(iOO)", type, content, numbers));
 }
@@ -55,9 +58,13 @@ static void add_record(Machine *s, Graph *graph, Record *record) {
     }
     add_edges(s, &equalities, &premises);
     Check *check = (Check *)record;
+    int rule = (int)record->object.rule;
     switch (record->object.type) {
     case LABEL: add_node(s, graph, LABEL_NODE, PyTuple_Pack(1, ((Label *)record)->value), &premises); break;
-    case FIRING: add_node(s, graph, FIRING_NODE, Py_BuildValue("(I)", record->object.rule), &premises); break;
+    case FIRING:
+        add_node(s, graph, FIRING_NODE, Py_BuildValue("(i)", rule < RULE_COUNT ? rule : GOAL_NUMBER),
+                 &premises);
+        break;
     case JOINT: add_node(s, graph, JOINT_NODE, PyTuple_New(0), &premises); break;
     default:
         add_node(s, graph, CHECK_NODE,
@@ -74,7 +81,7 @@ static void add_fact(Machine *s, Graph *graph, Value fact) {
     } else {
         Constraint *c = as_constraint(fact);
         cause = c->cause;
-        push(s, &terms, INTEGER(c->kind));
+        push(s, &terms, INTEGER(c->kind < KIND_COUNT ? c->kind : GOAL_NUMBER));
         for (int at = 0; at < KINDS[c->kind].arity; at++) push(s, &terms, c->args[at]);
     }
     add_node(s, graph, is_edge(fact) ? EQUATION_NODE : CONSTRAINT_NODE,
@@ -107,8 +114,7 @@ PyObject *derivation(Machine *s, PyObject *const *args, Py_ssize_t count, PyObje
         return PyErr_Format(PyExc_TypeError, "no such question");
     }
     add_edges(s, &equalities, &roots);
-    Graph graph = {
-        {0}, hold_for_now(s, PyDict_New()), hold_for_now(s, PyDict_New()), hold_for_now(s, PyList_New(0))};
+    Graph graph = {{0}, NULL, new_memo(s), hold_for_now(s, PyList_New(0))};
     add_node(s, &graph, QUESTION_NODE, PyTuple_New(0), &roots);
     for (uint32_t next = 0; next < graph.items.count; next++) {
         Value item = graph.items.items[next];

@@ -3,7 +3,7 @@
  */
 #include "python.h"
 
-PyTypeObject *HANDLE_TYPE, *TERM_TYPE, *STRING_TYPE;
+PyTypeObject *HANDLE_TYPE, *TERM_TYPE, *STRING_TYPE, *VAR_TYPE, *CELL_TYPE;
 
 typedef struct {
     PyObject_HEAD
@@ -23,8 +23,13 @@ static PyObject *guarded(PyObject *self, Method *method, PyObject *const *args, 
     s->jump = &jump;
     s->depth++;
     PyObject *volatile result = NULL;
-    if (!_setjmp(jump)) result = method(s, args, count, by);
-    else if (s->call.is_open && s->call.depth == s->depth) abort_call(s);
+    if (!_setjmp(jump)) {
+        result = method(s, args, count, by);
+    } else if (s->call.is_open && s->call.depth == s->depth) {
+        s->jump = &jump;
+        roll_back(s);
+        locate_error(s);
+    }
     s->depth--;
     s->jump = outer;
     return result;
@@ -47,7 +52,8 @@ static PyObject *set_up(Machine *s, PyObject *const *args, Py_ssize_t count, PyO
     s->symbols = Py_NewRef(args[2]);
     s->symbol_numbers = Py_NewRef(args[3]);
     s->functions = Py_NewRef(args[4]);
-    s->tables = allocate_outside(s, KIND_COUNT, sizeof(Table));
+    s->atom_boxes = checked(s, PyDict_New());
+    s->tables = allocate_outside(s, SUSPENSION_KIND + 1, sizeof(Table));
     s->indexes = allocate_outside(s, INDEX_COUNT, sizeof(Index));
     s->heap.allowance = LEAST_ALLOWANCE;
     s->firing_limit = INT64_MAX;
@@ -68,16 +74,49 @@ static PyObject *add(Machine *s, PyObject *const *args, Py_ssize_t count, PyObje
     Py_RETURN_NONE;
 }
 
+/* Each is a tuple: the number of a kind, or -1 for an equation, and then its arguments. */
+static void import_inputs(Machine *s, PyObject *const *args, Py_ssize_t count, List *inputs, List *terms) {
+    for (Py_ssize_t at = 0; at < count; at++) {
+        push(s, inputs, INTEGER(terms->count));
+        for (Py_ssize_t part = 0; part < PyTuple_GET_SIZE(args[at]); part++)
+            push(s, terms, import_term(s, PyTuple_GET_ITEM(args[at], part)));
+    }
+}
+
 static PyObject *add_all(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
     SCRATCH(inputs);
     SCRATCH(terms);
-    for (Py_ssize_t at = 0; at < count; at++) {
-        push(s, &inputs, INTEGER(terms.count));
-        for (Py_ssize_t part = 0; part < PyTuple_GET_SIZE(args[at]); part++)
-            push(s, &terms, import_term(s, PyTuple_GET_ITEM(args[at], part)));
-    }
+    import_inputs(s, args, count, &inputs, &terms);
     post_inputs(s, &inputs, &terms, by);
     Py_RETURN_NONE;
+}
+
+/* The labels, whether to keep a failure, and the inputs. */
+static PyObject *ask(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    SCRATCH(inputs);
+    SCRATCH(terms);
+    import_inputs(s, args + 2, count - 2, &inputs, &terms);
+    return PyLong_FromLongLong(first_answer(s, &inputs, &terms, args[0], args[1] == Py_True));
+}
+
+/* These take the number of a query, and do nothing unless the store shows an answer of that one. */
+
+static PyObject *ask_again(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    return PyBool_FromLong(s->shown && s->shown == integer_argument(s, args[0]) && next_answer(s));
+}
+
+static PyObject *stop_asking(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    if (s->shown && s->shown == integer_argument(s, args[0]))
+        (args[1] == Py_True ? keep_answer : roll_back)(s);
+    Py_RETURN_NONE;
+}
+
+static PyObject *next_serial(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    return PyLong_FromLongLong(++s->serial);
+}
+
+static PyObject *position(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    return PyLong_FromLongLong(s->position);
 }
 
 static PyObject *equal(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
@@ -174,13 +213,22 @@ static PyObject *Core_delete(PyObject *self, PyObject *const *args, Py_ssize_t c
     return guarded(self, delete, args, count, NULL);
 }
 
-static PyObject *Core_delete_on_trial(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    return guarded(self, delete_on_trial, args, count, NULL);
-}
+/* For a method that only engine.py and session.py call, with the right arguments. */
+#define PLAIN_METHOD(name)                                                                  \
+    static PyObject *Core_##name(PyObject *self, PyObject *const *args, Py_ssize_t count) { \
+        return guarded(self, name, args, count, NULL);                                      \
+    }
 
-static PyObject *Core_track(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    return guarded(self, track, args, count, NULL);
-}
+PLAIN_METHOD(ask)
+PLAIN_METHOD(ask_again)
+PLAIN_METHOD(stop_asking)
+PLAIN_METHOD(delete_on_trial)
+PLAIN_METHOD(track)
+PLAIN_METHOD(start_prolog)
+PLAIN_METHOD(make_dynamic)
+PLAIN_METHOD(on_backtracking)
+PLAIN_METHOD(next_serial)
+PLAIN_METHOD(position)
 
 static PyObject *Core_derivation(PyObject *self, PyObject *const *args, Py_ssize_t count) {
     return with_records(self, derivation, args, count);
@@ -241,6 +289,7 @@ static int Core_traverse(PyObject *self, visitproc visit, void *arg) {
     Py_VISIT(Py_TYPE(self));
     Py_VISIT(s->callbacks);
     Py_VISIT(s->functions);
+    Py_VISIT(s->session);
     for (uint32_t at = 0; at < s->heap.holders.count; at++) {
         Value holder = s->heap.holders.items[at];
         if (!is_cell(holder))
@@ -259,6 +308,8 @@ static void Core_dealloc(PyObject *self) {
     Py_XDECREF(s->symbol_numbers);
     Py_XDECREF(s->functions);
     Py_XDECREF(s->kinds);
+    Py_XDECREF(s->atom_boxes);
+    Py_XDECREF(s->session);
     type->tp_free(self);
     Py_DECREF(type);
 }
@@ -283,6 +334,14 @@ static PyMethodDef METHODS[] = {
     {"owns", Core_owns, METH_O},
     {"firings", Core_firings, METH_NOARGS},
     {"set_limits", Core_set_limits, METH_VARARGS},
+    {"ask", (void *)Core_ask, METH_FASTCALL},
+    {"ask_again", (void *)Core_ask_again, METH_FASTCALL},
+    {"stop_asking", (void *)Core_stop_asking, METH_FASTCALL},
+    {"start_prolog", (void *)Core_start_prolog, METH_FASTCALL},
+    {"make_dynamic", (void *)Core_make_dynamic, METH_FASTCALL},
+    {"on_backtracking", (void *)Core_on_backtracking, METH_FASTCALL},
+    {"next_serial", (void *)Core_next_serial, METH_FASTCALL},
+    {"position", (void *)Core_position, METH_FASTCALL},
     {NULL},
 };
 
@@ -299,14 +358,22 @@ static PyType_Slot NO_SLOTS[] = {{0}};
 static PyType_Spec HANDLE = {"hybrid.Var", sizeof(Handle), 0, Py_TPFLAGS_DEFAULT, NO_SLOTS};
 static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, "_hybrid_handler", .m_size = -1};
 
+static PyTypeObject *type_in(const char *module_name, const char *name) {
+    PyObject *module = PyImport_ImportModule(module_name),
+             *type = module ? PyObject_GetAttrString(module, name) : NULL;
+    Py_XDECREF(module);
+    return (PyTypeObject *)type;
+}
+
 __attribute__((visibility("default"))) PyObject *PyInit__hybrid_handler(void) {
-    PyObject *terms = PyImport_ImportModule("hybrid.language.terms"), *var;
-    if (!terms || !(var = PyObject_GetAttrString(terms, "Var"))) return NULL;
-    if (((PyTypeObject *)var)->tp_basicsize != offsetof(Handle, owner))
-        return PyErr_Format(PyExc_ImportError, "this Python lays out variables in an unknown way");
-    if (!(TERM_TYPE = (PyTypeObject *)PyObject_GetAttrString(terms, "Term"))) return NULL;
-    if (!(STRING_TYPE = (PyTypeObject *)PyObject_GetAttrString(terms, "String"))) return NULL;
-    if (!(HANDLE_TYPE = (PyTypeObject *)PyType_FromSpecWithBases(&HANDLE, var))) return NULL;
+    const char *terms = "hybrid.language.terms";
+    if (!(VAR_TYPE = type_in(terms, "Var")) || !(TERM_TYPE = type_in(terms, "Term")) ||
+        !(STRING_TYPE = type_in(terms, "String")) || !(CELL_TYPE = type_in("hybrid.language.cells", "Cell")))
+        return NULL;
+    if (VAR_TYPE->tp_basicsize != offsetof(Handle, owner) || !find_slots())
+        return PyErr_Format(PyExc_ImportError, "this Python lays out terms in an unknown way");
+    if (!(HANDLE_TYPE = (PyTypeObject *)PyType_FromSpecWithBases(&HANDLE, (PyObject *)VAR_TYPE))) return NULL;
     PyObject *module = PyModule_Create(&MODULE), *core = module ? PyType_FromSpec(&CORE) : NULL;
-    return core && !PyModule_AddObject(module, "Core", core) ? module : NULL;
+    if (!core || PyModule_AddObject(module, "Core", core)) return NULL;
+    return PyModule_AddObject(module, "INSTRUCTIONS", instruction_names()) ? NULL : module;
 }

@@ -35,12 +35,34 @@ Record *fire_eagerly(Machine *s, int rule, Constraint *const *heads, int read_co
     return firing;
 }
 
+enum { RECENT_CLAIMS = 64 }; /* a loop in a body reads the same again and again */
+
+static bool is_news_to(Machine *s, const Firing *firing, Value *claim) {
+    SCRATCH(causes);
+    causes_of(s, &(List){claim, 2, 2}, 0, &causes);
+    while (causes.count && last(&causes) == (Value)firing) pop(&causes);
+    const List *reads = &firing->reads;
+    for (uint32_t at = reads->count; causes.count && at && reads->count - at < 2 * RECENT_CLAIMS; at -= 2)
+        if (reads->items[at - 2] == claim[0] && reads->items[at - 1] == claim[1]) return false;
+    return causes.count;
+}
+
+void rest_on(Machine *s, Record *cause, const List *claims) {
+    if (!cause || cause->object.type != FIRING || !s->recording || !claims->count) return;
+    Firing *firing = (Firing *)cause;
+    uint32_t start = firing->reads.count;
+    make_deferred_records(s);
+    for (Value *claim = claims->items; claim < claims->items + claims->count; claim += 2) {
+        if (!is_news_to(s, firing, claim)) continue;
+        if (firing->reads.count == start) note(s, READING, firing, start);
+        push_pair(s, &firing->reads, claim[0], claim[1]);
+        cause->object.state &= ~HAS_PREMISES;
+    }
+}
+
 void rely(Machine *s, Record *firing, int count, const Value *terms) {
     if (!s->recording) return;
-    List *reads = &((Firing *)firing)->reads;
-    uint32_t start = reads->count;
-    readings(s, count, terms, reads);
-    if (reads->count == start) return;
-    firing->object.state &= ~HAS_PREMISES;
-    note(s, READING, firing, start);
+    SCRATCH(claims);
+    readings(s, count, terms, &claims);
+    rest_on(s, firing, &claims);
 }

@@ -107,7 +107,7 @@ void sort_by(List *list, size_t offset) {
 }
 
 void free_heap(Machine *s) {
-    while (s->heap.holders.count) release_held(pop(&s->heap.holders));
+    while (s->heap.holders.count) release_held(s, pop(&s->heap.holders));
     for (Chunk *chunk = s->heap.chunks, *next; chunk; chunk = next) {
         next = chunk->next;
         release_chunk(&s->heap, chunk);
@@ -117,6 +117,10 @@ void free_heap(Machine *s) {
         free(page);
     }
     for (int number = 0; s->indexes && number < INDEX_COUNT; number++) free(s->indexes[number].slots);
+    for (Value *memory = s->lasting, *next; memory; memory = next) {
+        next = (Value *)*memory;
+        free(memory);
+    }
     free(s->indexes);
     free(s->tables);
     free(s->labels);

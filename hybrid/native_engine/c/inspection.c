@@ -3,7 +3,7 @@
 
 #include "runtime.h"
 
-enum { UNCHECKED_VISITS = 64, HASHED_SYMBOLS = 24 };
+enum { UNCHECKED_VISITS = 1024, HASHED_SYMBOLS = 24 };
 
 static Value *slot_of_pair(const Seen *seen, Value left, Value right) {
     for (uint64_t at = mix(mix(0, left), right);; at++) {
@@ -30,31 +30,12 @@ bool first_visit(Machine *s, Seen *seen, Value left, Value right) {
     return true;
 }
 
-Value fresh(Machine *s) {
-    Cell *cell = allocate(s, CELL, sizeof(Cell));
-    cell->val = (Value)cell;
-    cell->edge = NULL;
-    cell->own = cell->watch = cell->others = cell->links = (List){0};
-    cell->eldest = NULL;
-    cell->serial = ++s->serial;
-    cell->handle = NULL;
-    cell->place = cell->rank = 0;
-    cell->level = UNVISITED;
-    return (Value)cell;
-}
+Value fresh(Machine *s) { return new_cell(s); }
 
 Value build(Machine *s, Value name, uint32_t arity, const Value *args) {
-    Compound *term = allocate(s, COMPOUND, sizeof(Compound) + arity * sizeof(Value));
-    bool ground = true;
-    for (uint32_t at = 0; at < arity; at++) {
-        term->args[at] = args[at];
-        ground = ground && !is_cell(args[at]) && !is_open(args[at]);
-    }
-    term->object.arity = arity;
-    term->object.is_ground = ground;
-    term->level = ground ? SETTLED : UNVISITED;
-    term->name = name;
-    return (Value)term;
+    Compound *term = new_compound(s, name, arity);
+    for (uint32_t at = 0; at < arity; at++) term->args[at] = args[at];
+    return finish_compound(term);
 }
 
 /* Adds the variables on the way through the term, from left to right: bound ones too, unless for good. */
@@ -106,7 +87,7 @@ bool same_atomic(Value left, Value right) {
 
 bool same_functor(Value left, Value right) {
     return is_compound(left) && is_compound(right) && arity_of(left) == arity_of(right) &&
-           same_atomic(as_compound(left)->name, as_compound(right)->name);
+           as_compound(left)->name == as_compound(right)->name;
 }
 
 void push_argument_pairs(Machine *s, List *todo, Value left, Value right) {

@@ -16,6 +16,34 @@ double as_it_is(double number);
 int compare_numbers(Machine *s, Value left, Value right);
 Value guard_number_slowly(Machine *s, Value term);
 
+/* evaluation.c */
+
+typedef struct {
+    const char *name;
+    Value (*binary)(Machine *s, int function, Value left, Value right); /* either may be NULL */
+    Value (*unary)(Machine *s, int function, Value number);
+} Operation;
+
+/* A function that a term or a clause names. It is a Tuple. */
+typedef struct {
+    Object object;
+    Value name;
+    Value function;  /* its number */
+    Value operation; /* the address of one, plus 1 */
+} Arithmetic;
+
+const Arithmetic *arithmetic_for(Machine *s, Value name, uint32_t arity);
+Value evaluate_slowly(Machine *s, Value term);
+
+static inline Value apply_arithmetic(Machine *s, const Arithmetic *arithmetic, uint32_t count,
+                                     const Value *args) {
+    const Operation *operation = (const Operation *)(arithmetic->operation - 1);
+    int function = (int)small(arithmetic->function);
+    if (count == 2 && operation->binary) return operation->binary(s, function, args[0], args[1]);
+    if (count == 1 && operation->unary) return operation->unary(s, function, args[0]);
+    return apply(s, function, (int)count, args);
+}
+
 static inline bool both_small(Value left, Value right) { return LIKELY(left & right & 1); }
 
 static inline Value evaluate(Machine *s, Value term) {

@@ -5,7 +5,9 @@
 
 static const double UNBOUND_FALLS = 0x1p16, BOUND_FALLS = 0x1p28;
 
-static inline double level_of(Value value) { return is_compound(value) ? as_compound(value)->level : SETTLED; }
+static inline double level_of(Value value) {
+    return is_compound(value) ? as_compound(value)->level : SETTLED;
+}
 
 /* Its parts must be done. */
 static inline void lower_top(Machine *s, Compound *term, double level, Cell *root) {

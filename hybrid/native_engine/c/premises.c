@@ -35,8 +35,11 @@ void claims_of(Machine *s, Record *record, List *causes, List *equalities) {
 }
 
 void causes_of(Machine *s, const List *equalities, uint32_t start, List *causes) {
-    for (uint32_t at = start; at < equalities->count; at += 2)
-        causes_between(s, equalities->items[at], equalities->items[at + 1], causes);
+    for (uint32_t at = start; at < equalities->count; at += 2) {
+        Value first = equalities->items[at];
+        if (!claims_a_fact(first)) causes_between(s, first, equalities->items[at + 1], causes);
+        else add_cause(s, causes, is_record(first) ? as_record(first) : as_constraint(first)->cause);
+    }
 }
 
 void set_premises(Machine *s, Record *record, const List *premises) {

@@ -14,8 +14,8 @@ typedef struct {
     Cell *cell;
 } Handle;
 
-/* engine.c sets these from hybrid.language.terms. */
-extern PyTypeObject *HANDLE_TYPE, *TERM_TYPE, *STRING_TYPE;
+/* engine.c sets these from hybrid.language. */
+extern PyTypeObject *HANDLE_TYPE, *TERM_TYPE, *STRING_TYPE, *VAR_TYPE, *CELL_TYPE;
 
 /* Passes a new reference on, or leaves with the exception. */
 static inline PyObject *checked(Machine *s, PyObject *result) {
@@ -33,26 +33,50 @@ static inline void ration_fuel(Machine *s) {
     if (s->fuel > s->firing_limit - s->firings) s->fuel = s->firing_limit - s->firings;
 }
 
+/* Of an atom; a borrowed reference. */
+static inline PyObject *text_of(Machine *s, Value atom) {
+    return is_object(atom) ? ((Box *)atom)->held : PyTuple_GET_ITEM(s->symbols, atom >> 2);
+}
+
 /* convert.c */
 
-PyObject *publish(Machine *s, Cell *cell, PyObject *name);
+/* What has been converted, so that what is shared stays shared, and what comes back is known. It is a Tuple.
+ */
+typedef struct {
+    Object object;
+    Tuple *objects; /* a map from a term to the address of its Python object, plus 1 */
+    Tuple *terms;   /* a map for the way back */
+    Box *alive;     /* a Python list of those objects */
+} Memo;
+
+bool find_slots(void);
+Box *hold(Machine *s, PyObject *object);
 PyObject *hold_for_now(Machine *s, PyObject *object);
+Memo *new_memo(Machine *s);
+PyObject *keep_alive(Machine *s, Memo *memo, PyObject *object);
+void release_memo(Memo *memo);
+PyObject *publish(Machine *s, Cell *cell, PyObject *name);
+Value import_with(Machine *s, PyObject *term, Memo *memo);
 Value import_internal(Machine *s, PyObject *term);
 Value import_and_release(Machine *s, PyObject *term);
 Value import_by_python(Machine *s, PyObject *term);
 Value import_term(Machine *s, PyObject *term);
-PyObject *export_internal(Machine *s, Value term);
+PyObject *export_with(Machine *s, Value term, Memo *memo);
+PyObject *export_for_python(Machine *s, Value term);
 PyObject *export_term(Machine *s, Value term);
-PyObject *export_as_posted(Machine *s, Value term, PyObject *shared);
+PyObject *export_as_posted(Machine *s, Value term, Memo *memo);
 PyObject *export_constraint(Machine *s, Constraint *c);
-PyObject *recall(Machine *s, PyObject *done, void *address);
-void record_done(Machine *s, PyObject *done, void *address, PyObject *result);
 int64_t integer_argument(Machine *s, PyObject *argument);
 
 /* reasons.c and derivation.c: methods of the Core. */
 
 typedef PyObject *Method(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by);
 Method track, newly_bound, reasons, derivation;
+
+/* interpreter/linking.c */
+
+Method start_prolog, make_dynamic, on_backtracking;
+PyObject *instruction_names(void);
 
 /* python_calls.c */
 
@@ -63,11 +87,17 @@ typedef enum {
     EXPORT_TERM,
     COMPARE,
     EVALUATE,
+    FUNCTION_NUMBER,
     CHECK_LIMITS,
     LOCATE_ERROR,
+    BLAME,
+    BALL_OF,
+    LACKS_A_VALUE,
     UNKNOWN_CONSTRAINT_ERROR,
     REENTRY_ERROR,
     CYCLIC_TERM_ERROR,
+    TYPE_ERROR,
+    CONSTRAINT_IN_GUARD_ERROR,
     CALLBACK_COUNT,
 } Callback;
 
@@ -78,13 +108,17 @@ typedef enum {
 PyObject *set_error(PyObject *error);
 _Noreturn void raise_reentry(Machine *s);
 void locate_error(Machine *s);
+Value call_object(Machine *s, PyObject *function, int count, const Value *args, bool for_value);
 
 /* transactions.c: each is one transaction. */
 
 void post_inputs(Machine *s, const List *inputs, const List *terms, PyObject *by);
 void post_input(Machine *s, const Task *task, const Value *args, PyObject *by);
 void post_equation(Machine *s, Value left, Value right, PyObject *by);
-void abort_call(Machine *s);
+int64_t first_answer(Machine *s, const List *inputs, const List *terms, PyObject *by, bool keeps_failure);
+bool next_answer(Machine *s);
+void keep_answer(Machine *s);
+void roll_back(Machine *s);
 Method delete_on_trial;
 bool pop_newest(Machine *s, PyObject *label);
 void delete_labels(Machine *s, PyObject *const *labels, Py_ssize_t count);

@@ -1,7 +1,18 @@
 /* What a running handler leaves to Python: errors, limits, users' functions, and rare arithmetic. */
 #include "python.h"
 
+/* Gives the pending exception to a callback, with two more arguments. */
+static void amend_error(Machine *s, Callback callback, PyObject *first, long long second) {
+    PyObject *type, *error, *traceback;
+    PyErr_Fetch(&type, &error, &traceback);
+    PyErr_NormalizeException(&type, &error, &traceback);
+    Py_XDECREF(CALL_BACK(s, callback, "(OOL)", error, first, second));
+    PyErr_Restore(type, error, traceback);
+}
+
 void raise_error(Machine *s) {
+    if (s->culprit.name) amend_error(s, BLAME, text_of(s, s->culprit.name), s->culprit.arity);
+    s->culprit.name = 0;
     if (!s->jump) Py_FatalError("out of memory"); /* half a pop cannot be taken back */
     _longjmp(*s->jump, 1);
 }
@@ -28,6 +39,17 @@ void raise_cyclic_term(Machine *s) {
     raise_error(s);
 }
 
+void raise_type_error(Machine *s, const char *expected, Value found) {
+    set_error(CALL_BACK(s, TYPE_ERROR, "(sN)", expected, export_for_python(s, found)));
+    raise_error(s);
+}
+
+void raise_constraint_in_guard(Machine *s, Value name, uint32_t arity) {
+    set_error(
+        CALL_BACK(s, CONSTRAINT_IN_GUARD_ERROR, "(OIL)", text_of(s, name), arity, (long long)s->position));
+    raise_error(s);
+}
+
 /* Running Python code also lets signal handlers and other threads have their turn. */
 void check_limits(Machine *s) {
     s->fuel = 1 << 15;
@@ -36,25 +58,29 @@ void check_limits(Machine *s) {
     Py_DECREF(checked(s, CALL_BACK(s, CHECK_LIMITS, "(dLL)", s->deadline, limit, firings)));
 }
 
-/* Names the rule in the pending exception. */
+/* Names the rule, or else the clause, in the pending exception. */
 void locate_error(Machine *s) {
+    amend_error(s, LOCATE_ERROR, s->rule < 0 ? Py_False : Py_True, s->rule < 0 ? s->position : s->rule);
+}
+
+/* It may run while an exception is on its way out. */
+void undo_side_effect(const Box *function) {
     PyObject *type, *error, *traceback;
     PyErr_Fetch(&type, &error, &traceback);
-    PyErr_NormalizeException(&type, &error, &traceback);
-    Py_XDECREF(CALL_BACK(s, LOCATE_ERROR, "(Oi)", error, s->rule));
+    Py_XDECREF(PyObject_CallNoArgs(function->held));
     PyErr_Restore(type, error, traceback);
 }
 
-static PyObject *call(Machine *s, int function, int count, const Value *args) {
+static PyObject *call(Machine *s, PyObject *function, int count, const Value *args) {
     PyObject *exported = checked(s, PyTuple_New(count));
     for (int at = 0; at < count; at++) PyTuple_SET_ITEM(exported, at, export_term(s, args[at]));
-    PyObject *result = PyObject_Call(PyTuple_GET_ITEM(s->functions, function), exported, NULL);
+    PyObject *result = PyObject_Call(function, exported, NULL);
     Py_DECREF(exported);
     s->fuel -= 64;
     return checked(s, result);
 }
 
-Value call_function(Machine *s, int function, int count, const Value *args, bool for_value) {
+Value call_object(Machine *s, PyObject *function, int count, const Value *args, bool for_value) {
     PyObject *result = call(s, function, count, args);
     s->fuel = 0; /* it may have taken any time */
     if (for_value) return import_by_python(s, result);
@@ -64,24 +90,24 @@ Value call_function(Machine *s, int function, int count, const Value *args, bool
     return (Value)truth;
 }
 
+Value call_function(Machine *s, int function, int count, const Value *args, bool for_value) {
+    return call_object(s, PyTuple_GET_ITEM(s->functions, function), count, args, for_value);
+}
+
 Value apply(Machine *s, int function, int count, const Value *args) {
     int64_t allowance = s->heap.allowance;
-    Value result = import_and_release(s, call(s, function, count, args));
+    Value result = import_and_release(s, call(s, PyTuple_GET_ITEM(s->functions, function), count, args));
     s->fuel -= allowance - s->heap.allowance; /* a long integer is slow work */
     return result;
 }
 
-Value evaluate_slowly(Machine *s, Value term) {
-    return import_and_release(s, CALL_BACK(s, EVALUATE, "(N)", export_internal(s, term)));
-}
-
 static int compare_in_python(Machine *s, Value left, Value right) {
-    PyObject *order = CALL_BACK(s, COMPARE, "(NN)", export_internal(s, left), export_internal(s, right));
+    PyObject *order = CALL_BACK(s, COMPARE, "(NN)", export_for_python(s, left), export_for_python(s, right));
     return (int)small(import_and_release(s, order));
 }
 
 int compare_boxed_numbers(Machine *s, Value left, Value right) {
-    PyObject *x = export_internal(s, left), *y = export_internal(s, right);
+    PyObject *x = export_for_python(s, left), *y = export_for_python(s, right);
     int order = PyObject_RichCompareBool(x, y, Py_LT)   ? -1
                 : PyObject_RichCompareBool(x, y, Py_GT) ? 1
                 : PyObject_RichCompareBool(x, y, Py_EQ) ? 0
@@ -89,10 +115,6 @@ int compare_boxed_numbers(Machine *s, Value left, Value right) {
     Py_DECREF(x);
     Py_DECREF(y);
     return order;
-}
-
-static PyObject *text_of(Machine *s, Value atom) {
-    return is_object(atom) ? ((Box *)atom)->held : PyTuple_GET_ITEM(s->symbols, atom >> 2);
 }
 
 /* -1, 0 or 1, in the standard order of terms. */
@@ -107,7 +129,13 @@ int compare_terms(Machine *s, Value left, Value right) {
         return arity_of(left) < arity_of(right) ? -1 : 1;
     if (is_compound(left)) return compare_terms(s, as_compound(left)->name, as_compound(right)->name);
     if (is_atom(left) && is_atom(right)) return PyUnicode_Compare(text_of(s, left), text_of(s, right));
-    return both_small(left, right) ? compare_terms(s, left, right) : compare_in_python(s, left, right);
+    if (is_number(left) != is_number(right)) return is_number(left) ? -1 : 1;
+    if (left == NIL || right == NIL)
+        return (left == NIL ? !has_type(right, STRING) : has_type(left, STRING)) ? -1 : 1;
+    int order = !is_number(left)          ? 0
+                : both_small(left, right) ? compare_terms(s, left, right)
+                                          : compare_numbers(s, left, right);
+    return order && order != UNORDERED ? order : compare_in_python(s, left, right);
 }
 
 bool same_held(const Box *left, const Box *right) {
@@ -116,7 +144,9 @@ bool same_held(const Box *left, const Box *right) {
 
 bool is_held_by_user(const Cell *cell) { return Py_REFCNT(cell->handle) > 1; }
 
-void release_held(Value holder) {
+void release_held(Machine *s, Value holder) {
+    if (type_of(holder) == ATOM && PyDict_GetItem(s->atom_boxes, ((Box *)holder)->held))
+        PyDict_DelItem(s->atom_boxes, ((Box *)holder)->held);
     if (is_cell(holder)) {
         ((Handle *)as_cell(holder)->handle)->owner = NULL;
         Py_DECREF(as_cell(holder)->handle);

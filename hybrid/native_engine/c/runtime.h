@@ -128,9 +128,69 @@ static inline Value *pop_task(Machine *s, int size) { return s->agenda.items + (
 static inline void push_wake(Machine *s, Constraint *c) { push_task(s, &KINDS[c->kind].wake, 2, c); }
 
 static inline void drop_task_of(Machine *s, Constraint *c) {
-    if (s->agenda.count && s->agenda.items[s->agenda.count - 2] == (Value)c)
+    if (s->agenda.count > s->kept && s->agenda.items[s->agenda.count - 2] == (Value)c)
         pop_task(s, task_at(last(&s->agenda))->size);
 }
+
+/* maps.c */
+
+void *new_tuple(Machine *s, size_t bytes);
+Value map_find(Tuple *map, uint64_t key);
+Value *map_place(Machine *s, Tuple **map, uint64_t key);
+
+/* Atoms are unique, and addresses leave the highest bits free. */
+static inline uint64_t functor_key(Value name, uint32_t arity) { return name + ((uint64_t)arity << 47); }
+
+/* Making terms */
+
+INLINE Value new_cell(Machine *s) {
+    Cell *cell = allocate(s, CELL, sizeof(Cell));
+    cell->val = (Value)cell;
+    cell->edge = NULL;
+    cell->own = cell->watch = cell->others = cell->links = (List){0};
+    cell->eldest = NULL;
+    cell->serial = ++s->serial;
+    cell->handle = NULL;
+    cell->place = cell->rank = 0;
+    cell->level = UNVISITED;
+    return (Value)cell;
+}
+
+/* The caller sets the arguments, and then calls `finish_compound`. */
+INLINE Compound *new_compound(Machine *s, Value name, uint32_t arity) {
+    Compound *term = allocate(s, COMPOUND, sizeof(Compound) + arity * sizeof(Value));
+    term->object.arity = arity;
+    term->name = name;
+    return term;
+}
+
+INLINE Value set_ground(Compound *term, bool is_ground) {
+    term->object.is_ground = is_ground;
+    term->level = is_ground ? SETTLED : UNVISITED;
+    return (Value)term;
+}
+
+static inline bool has_no_cell(Value v) { return !is_cell(v) && !is_open(v); }
+
+static inline Value finish_compound(Compound *term) {
+    uint32_t at = 0;
+    while (at < term->object.arity && has_no_cell(term->args[at])) at++;
+    return set_ground(term, at == term->object.arity);
+}
+
+INLINE Value build_two(Machine *s, Value name, Value first, Value second) {
+    Compound *term = new_compound(s, name, 2);
+    term->args[0] = first;
+    term->args[1] = second;
+    return set_ground(term, has_no_cell(second) && has_no_cell(first));
+}
+
+static inline Value cons(Machine *s, Value item, Value rest) { return build_two(s, CONS, item, rest); }
+
+/* copying.c */
+
+Value copy_term(Machine *s, Value term);
+Value copy_newer(Machine *s, Value term, int64_t floor);
 
 /* inspection.c */
 
@@ -155,7 +215,8 @@ uint64_t term_key(Value term);
 
 static inline bool identical(Machine *s, Value left, Value right) {
     if (left == right) return true;
-    return is_object(left | right) && type_of(left) != CELL && !find_difference(s, &left, &right);
+    return is_object(left | right) && type_of(left) != CELL && type_of(left) != ATOM &&
+           !find_difference(s, &left, &right);
 }
 
 static inline bool is_atom(Value v) { return (v & 3) == 2 ? v != NIL : has_type(v, ATOM); }
@@ -201,6 +262,12 @@ static inline Value other_end(const Edge *edge, Value cell) {
 
 /* premises.c */
 
+/* A claim is two words: two terms that were equal, a bound variable and 0, or a record or a constraint and 0.
+ */
+static inline bool claims_a_fact(Value first) {
+    return first && is_object(first) && type_of(first) >= CONSTRAINT;
+}
+
 void claims_of_match(Machine *s, int rule, Constraint *const *heads, List *causes, List *equalities);
 void claims_of(Machine *s, Record *record, List *causes, List *equalities);
 void causes_of(Machine *s, const List *equalities, uint32_t start, List *causes);
@@ -217,6 +284,7 @@ static inline List *premises_of(Machine *s, Record *record) {
 /* firing.c */
 
 Record *fire_eagerly(Machine *s, int rule, Constraint *const *heads, int read_count, const Value *reads);
+void rest_on(Machine *s, Record *firing, const List *claims);
 void rely(Machine *s, Record *firing, int count, const Value *terms);
 void propagate(Machine *s, int rule, Constraint *const *heads);
 
@@ -283,14 +351,27 @@ void release_deletion(Machine *s);
 _Noreturn void raise_error(Machine *s);
 _Noreturn void raise_no_memory(Machine *s);
 _Noreturn void raise_cyclic_term(Machine *s);
+_Noreturn void raise_type_error(Machine *s, const char *expected, Value found);
+_Noreturn void raise_constraint_in_guard(Machine *s, Value name, uint32_t arity);
 void check_limits(Machine *s);
+void undo_side_effect(const Box *function);
 Value call_function(Machine *s, int function, int count, const Value *args, bool for_value);
 Value apply(Machine *s, int function, int count, const Value *args);
-Value evaluate_slowly(Machine *s, Value term);
 int compare_boxed_numbers(Machine *s, Value left, Value right);
 int compare_terms(Machine *s, Value left, Value right);
 bool same_held(const Box *left, const Box *right);
 bool is_held_by_user(const Cell *cell);
-void release_held(Value holder);
+void release_held(Machine *s, Value holder);
+
+/* What generated code calls in interpreter/ */
+
+void call_goal(Machine *s, int use, Record *f, const Value *inputs);
+bool ask_guard(Machine *s, int use, uint32_t count, const Value *held);
+void rest_on_guard(Machine *s, Record *f);
+void leave_guard(Machine *s);
+void post_goal(Machine *s, int entry);
+void wake_goal(Machine *s, int entry);
+
+#include "choice_points.h"
 
 #include "numbers.h"

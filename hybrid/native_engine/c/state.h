@@ -1,6 +1,7 @@
 /* The data of a running store. It mirrors state.py and records.py of the python engine, which explain it.
  *
  * Memory is traced and never moves. The collector runs only between tasks, so C locals need no protection.
+ * The one exception is a rule that waits for a guard in Prolog, which hands over what it holds.
  * Errors leave by longjmp, with a Python exception set.
  */
 #pragma once
@@ -20,8 +21,10 @@ _Static_assert(sizeof(void *) == sizeof(Value), "the native engine needs a 64-bi
 typedef enum {
     FREE,  /* on a free list */
     BLOCK, /* the items of a List, a Bucket or a History */
+    TUPLE,
+    ANSWERS, /* a Tuple with the further answers of a built-in in Python */
     /* Terms */
-    CELL,
+    CELL, /* on the trail: this root got a value while no label was in use */
     COMPOUND,
     FLOAT,
     BIG_INTEGER, /* this and the next three are each a Box */
@@ -41,6 +44,8 @@ typedef enum {
     READING,     /* a Note: a body read bindings after its rule had fired */
     REMOVAL,     /* a Note: a permanent firing removed a constraint */
     PROPAGATION, /* a Firing: a permanent one entered the history */
+    ASSIGNMENT,  /* a Note with a CONS: a Tuple, and its first field before b_setval/2, or NIL for 0 */
+    SIDE_EFFECT, /* a Note: the Box of a Python function that undoes something outside the store */
 } Type;
 
 /* The bits of a record's `state`. */
@@ -77,8 +82,9 @@ typedef struct {
         uint32_t rule;        /* a Firing */
         uint32_t former_size; /* a Union: the length of the winner's `others` before it */
         uint32_t first_read;  /* a READING: where its part of the firing's `reads` starts */
-        uint32_t count;    /* a Bucket: its constraints that are still filed there. A History: its entries */
-        uint32_t position; /* a root Cell: scratch for `readings` in forest.c */
+        uint32_t count;       /* a Bucket: its constraints that are still filed there. A History: its entries.
+                                 A Tuple: its fields */
+        uint32_t position;    /* a root Cell: scratch for `readings` in forest.c */
     };
 } Object;
 
@@ -92,6 +98,12 @@ typedef struct {
 #define SCRATCH(name)       \
     Value name##_items[32]; \
     List name = {name##_items, 0, 32}
+
+/* Any structure of the interpreter whose fields are all Values, which is how the collector follows it. */
+typedef struct {
+    Object object;
+    Value fields[];
+} Tuple;
 
 typedef struct Edge Edge;
 
@@ -260,8 +272,10 @@ extern const IndexPlan INDEXES[];
 extern const int KIND_COUNT, RULE_COUNT, INDEX_COUNT;
 
 /* The handler's own kinds and rules are followed by those for goals. See interpreter/queries.py. */
-#define GOAL_ROW 1
-#define SUSPENSION_ROW 1, 1, .watched = (const int[]){0}
+#define GOAL_KIND KIND_COUNT
+#define SUSPENSION_KIND (KIND_COUNT + 1)
+#define GOAL_ROW 1, .post = {post_goal, 0, 3}, .wake = {wake_goal, 0, 2}
+#define SUSPENSION_ROW 1, 1, .watched = (const int[]){0}, .wake = {wake_goal, 0, 2}
 #define GOAL_RULE_ROW 1, 0, true, true, (const int[]){0}, (const int[]){0}
 
 extern const int HISTORY_WIDTH; /* the most heads of a propagation rule */
@@ -313,12 +327,39 @@ typedef struct {
     uint32_t mark;   /* the length of the trail */
     uint32_t frames; /* the length of `frames` */
     int depth;       /* the machine's, so that an error in a nested call leaves this one open */
+    int64_t floor;   /* the newest serial number */
+    Record *cause;   /* set only by `first_answer` */
 } Call;
+
+/* The guard in Prolog that is running. Guards do not nest, as they cannot post a constraint. */
+typedef struct {
+    bool is_running, holds;
+    bool was_recording, was_in_frame, had_indexes, had_landing; /* the machine's, until then */
+    uint32_t base;     /* the height of the agenda when it began; 0 outside a guard */
+    uint32_t mark;     /* of its choice point */
+    int64_t floor;     /* the newest serial number when it began */
+    int64_t locked;    /* it may not bind variables up to this serial number; 0 outside a guard */
+    const Value *held; /* the locals of its rule */
+    uint32_t held_count;
+    List claims; /* what it has read of the store; once it holds, all that it has read */
+} Guard;
+
+/* The built-in that an error is to name. */
+typedef struct {
+    Value name; /* or 0 */
+    uint32_t arity;
+} Culprit;
+
+#include "atoms.h"
+
+typedef struct Procedure Procedure;
+typedef struct Block Block;
 
 /* All the state of one store. */
 struct Machine {
     List agenda;     /* a stack of tasks. A conflict leaves it as it is */
     List trail;      /* the changes that can be undone: objects, and the words of deferred.c */
+    uint32_t kept;   /* the agenda up to this height is as the newest choice point needs it; else 0 */
     int64_t fuel;    /* work until the next look at limits, signals and garbage */
     int64_t serial;  /* of the newest variable or constraint */
     int64_t floor;   /* a permanent change is trailed only if its object's serial number is at most this */
@@ -360,4 +401,30 @@ struct Machine {
     PyObject *symbols;        /* a tuple of the handler's own atoms, by number */
     PyObject *symbol_numbers; /* a dict for the way back */
     PyObject *functions;      /* a tuple of the Python functions that the generated code calls by number */
+    PyObject *atom_boxes;     /* a dict from the text of each other atom to its one Box */
+    Tuple *arithmetic;        /* a map: the functions that terms have named so far */
+    Culprit culprit;          /* valid until an error leaves, or the step that may raise it ends */
+
+    List choices;           /* see choice_points.h */
+    List saved;             /* likewise */
+    uint32_t newest_choice; /* its mark */
+    int64_t shown;          /* while an open call shows an answer, the number of that call; else 0 */
+    int64_t queries;        /* how many calls have looked for answers */
+
+    /* The rest is for Prolog, and is set when a store first needs it. */
+    PyObject *session; /* see session.py */
+    Value *registers;
+    size_t register_count;
+    List equations;   /* pairs of sides that instructions have collected. It is empty between tasks */
+    int64_t position; /* of the clause that ran last, as a number from linker.py; else 0 */
+    bool has_landing; /* an error will land where catch/3 can see it */
+    bool locks_guards;
+    Guard guard;
+    Atoms atoms;
+    Tuple *procedures[2]; /* maps: the handler's, and the library's */
+    const Block **uses;   /* the code of each PrologUse, once it has run */
+    Tuple *kind_names;
+    Tuple *globals;      /* a map */
+    Value newest_global; /* they are linked in the order in which they were made */
+    Value *lasting;      /* a chain of the memory that procedures and code are in */
 };

@@ -90,7 +90,7 @@ INLINE void add_member(Machine *s, int kind, Constraint *c) {
 INLINE Constraint *store(Machine *s, int number, const Value *args, Record *cause) {
     const Kind *kind = &KINDS[number];
     Constraint *c = new_constraint(s, number, args, cause);
-    if (cause && s->recording) push(s, &s->trail, (Value)c);
+    if ((cause && s->recording) || s->choices.count) push(s, &s->trail, (Value)c);
     c->object.live_kind = (uint32_t)number + 1;
     c->never_woken = !s->labelled;
     add_member(s, number, c);

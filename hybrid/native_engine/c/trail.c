@@ -38,9 +38,13 @@ INLINE void undo_removal(Machine *s, Constraint *c) {
     else if (c->object.listing != NEVER_STORED) restore(s, c);
 }
 
+INLINE void unbind(Machine *s, Cell *root) {
+    set_class(root, (Value)root);
+    if (UNLIKELY(s->has_indexes)) refile(s, watchers_of(root));
+}
+
 INLINE void undo_deferred(Machine *s, Cell *root, Value entry) {
-    if (root) set_class(root, (Value)root);
-    if (UNLIKELY(s->has_indexes) && root) refile(s, watchers_of(root));
+    if (root) unbind(s, root);
     undo_removal(s, as_constraint(entry - 1));
 }
 
@@ -63,13 +67,25 @@ static void unlink_trail(Machine *s, uint32_t mark) {
     s->slack = s->slack < MOST_SLACK / 2 ? 2 * s->slack + LEAST_SLACK : MOST_SLACK;
 }
 
+static void undo_assignment(const Compound *assignment) {
+    ((Tuple *)assignment->args[0])->fields[0] = assignment->args[1] == NIL ? 0 : assignment->args[1];
+}
+
+INLINE void undo_creation(Machine *s, Constraint *c) {
+    remove_constraint(s, c);
+    c->cause = NULL; /* a list may still hold it when its cause has been recycled */
+}
+
 INLINE void undo_entry(Machine *s, Value entry, Type type) {
-    if (type == FIRING || type == PROPAGATION) undo_firing(s, (Firing *)entry);
+    if (type == CELL) unbind(s, as_cell(entry));
+    else if (type == FIRING || type == PROPAGATION) undo_firing(s, (Firing *)entry);
     else if (type == BINDING || type == UNION) undo_edge(s, (Edge *)entry);
     else if (type == LABEL) remove_label(s, (Label *)entry);
-    else if (type == CONSTRAINT) remove_constraint(s, as_constraint(entry));
+    else if (type == CONSTRAINT) undo_creation(s, as_constraint(entry));
     else if (type == REMOVAL) restore(s, as_constraint(((Note *)entry)->subject));
     else if (type == READING) undo_reading((Note *)entry);
+    else if (type == ASSIGNMENT) undo_assignment(as_compound(((Note *)entry)->subject));
+    else if (type == SIDE_EFFECT) undo_side_effect((Box *)((Note *)entry)->subject);
 }
 
 void undo(Machine *s, uint32_t mark) {
@@ -115,7 +131,6 @@ void pop_trail(Machine *s, uint32_t mark) {
             recycle(s, (Union *)entry, sizeof(Union));
         } else {
             undo_entry(s, entry, type);
-            if (type == CONSTRAINT) as_constraint(entry)->cause = NULL; /* a list may still hold it */
         }
     }
     s->trail.count = first;
@@ -168,6 +183,7 @@ void link_trail(Machine *s) {
         else if (is_edge(entry)) link_edge(s, (Edge *)entry);
         else if (type_of(entry) == CONSTRAINT) depend(s, entry, as_constraint(entry)->cause);
         else if (type_of(entry) == READING) link_reading(s, (Note *)entry);
+        else if (type_of(entry) == CELL) bind_for_good(as_cell(entry));
     }
 }
 

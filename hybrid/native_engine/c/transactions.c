@@ -3,6 +3,8 @@
 
 #include <time.h>
 
+static Record NO_MORE_ANSWERS = {{.marked = true}}; /* stands in `conflict` until the call is rolled back */
+
 static bool is_past_a_limit(Machine *s) {
     if (s->firings > s->firing_limit) return true;
     if (s->deadline == HUGE_VAL) return false;
@@ -18,15 +20,8 @@ static bool is_past_a_limit(Machine *s) {
 static inline void run(Machine *s) {
     if (is_past_a_limit(s)) check_limits(s);
     ration_fuel(s);
-    while (s->agenda.count && !s->conflict) {
-        if (UNLIKELY(s->firings > s->firing_limit)) check_limits(s);
-        if (UNLIKELY((--s->fuel | s->heap.allowance) < 0)) {
-            if (s->fuel < 0) check_limits(s);
-            if (s->heap.allowance < 0) collect(s);
-        }
-        const Task *task = task_at(last(&s->agenda));
-        task->run(s, task->entry);
-    }
+    work(s);
+    if (UNLIKELY(s->choices.count)) work_on_choices(s);
     if (s->firings > s->firing_limit) check_limits(s);
 }
 
@@ -86,22 +81,21 @@ static Py_ssize_t list_labels(Machine *s, PyObject *const **labels, Py_ssize_t c
     return PyList_GET_SIZE(list);
 }
 
-static void roll_back(Machine *s, uint32_t mark) {
-    undo(s, mark);
-    for (int kind = 0; !s->in_frame && kind < KIND_COUNT;
-         kind++) { /* the trail does not list what was made for good */
-        const List *members = &s->tables[kind].members;
-        for (uint32_t at = 0; at < members->count; at++)
-            if (as_constraint(members->items[at])->id > s->floor)
-                remove_constraint(s, as_constraint(members->items[at]));
-    }
-}
-
-/* Called when an error has left a transaction. */
-void abort_call(Machine *s) {
+/* Takes back the open call. */
+void roll_back(Machine *s) {
     Call call = s->call;
     s->call.is_open = false;
-    roll_back(s, call.mark);
+    if (s->guard.is_running) leave_guard(s);
+    s->choices.count = s->saved.count = s->equations.count = s->kept = s->newest_choice = 0;
+    s->has_landing = false;
+    s->shown = 0;
+    undo(s, call.mark);
+    for (int kind = 0; !s->in_frame && kind <= SUSPENSION_KIND; kind++) {
+        const List *members = &s->tables[kind].members; /* the trail does not list what was made for good */
+        for (uint32_t at = 0; at < members->count; at++)
+            if (as_constraint(members->items[at])->id > call.floor)
+                remove_constraint(s, as_constraint(members->items[at]));
+    }
     if (s->deleting) {
         revert_deletion(s);
     } else if (!call.was_inconsistent) {
@@ -110,23 +104,38 @@ void abort_call(Machine *s) {
     }
     s->frames.count = call.frames;
     s->deleting = false;
-    locate_error(s);
 }
 
 static inline void open_call(Machine *s) {
-    s->call = (Call){true, s->conflict, s->trail.count, s->frames.count, s->depth};
+    s->call = (Call){true, s->conflict, s->trail.count, s->frames.count, s->depth, s->serial};
     s->floor = s->serial;
     s->rule = -1;
 }
 
-static inline void close_call(Machine *s) { s->deleting = s->call.is_open = false; }
+static inline void close_call(Machine *s, Record *cause) {
+    if (UNLIKELY(s->choices.count)) cut(s, 0);
+    if (cause && type_of((Value)cause) == LABEL) cause->object.state |= ALONE;
+    s->deleting = s->call.is_open = false;
+}
+
+/* Ends the call that shows an answer, with the store as it stands. */
+void keep_answer(Machine *s) {
+    s->shown = 0;
+    close_call(s, s->call.cause);
+}
+
+/* Before a change. A call that only shows an answer ends there, and keeps it. */
+static inline void meet_open_call(Machine *s) {
+    if (s->depth > 1) raise_reentry(s);
+    if (UNLIKELY(s->shown)) keep_answer(s);
+}
 
 INLINE Record *open_input(Machine *s, PyObject *by) {
     PyObject *const *labels = &by;
     Py_ssize_t count = by == Py_None ? 0 : is_plain_label(by) ? 1 : list_labels(s, &labels, 1);
-    if (s->depth > 1) raise_reentry(s);
+    meet_open_call(s);
     s->in_frame = count && !s->conflict;
-    s->fires_directly = HAS_DIRECT_FIRINGS && s->in_frame && !s->has_indexes;
+    s->fires_directly = HAS_DIRECT_FIRINGS && s->in_frame && !s->has_indexes && !s->session;
     if (!s->in_frame) commit(s);
     else if (s->trail.count - s->linked > s->slack + LEAST_SLACK) link_trail(s);
     open_call(s);
@@ -150,8 +159,7 @@ static inline void schedule_input(Machine *s, const Task *task, const Value *arg
 static inline void close_input(Machine *s, Record *cause) {
     if (!s->conflict) run(s);
     else if (s->heap.allowance < 0) collect(s);
-    if (cause && type_of((Value)cause) == LABEL) cause->object.state |= ALONE;
-    close_call(s);
+    close_call(s, cause);
 }
 
 void post_input(Machine *s, const Task *task, const Value *args, PyObject *by) {
@@ -161,13 +169,59 @@ void post_input(Machine *s, const Task *task, const Value *args, PyObject *by) {
 }
 
 /* Each input is the place in `terms` of its kind, or of -1 for an equation, which its arguments follow. */
-void post_inputs(Machine *s, const List *inputs, const List *terms, PyObject *by) {
-    Record *cause = open_input(s, by);
+static void schedule_inputs(Machine *s, const List *inputs, const List *terms, Record *cause) {
     for (uint32_t at = 0; at < inputs->count; at++) { /* the agenda is a stack, but waiting inputs queue */
         const Value *input = terms->items + small(inputs->items[s->conflict ? at : inputs->count - 1 - at]);
         schedule_input(s, small(*input) < 0 ? &EQUATE : &KINDS[small(*input)].post, input + 1, cause);
     }
+}
+
+void post_inputs(Machine *s, const List *inputs, const List *terms, PyObject *by) {
+    Record *cause = open_input(s, by);
+    schedule_inputs(s, inputs, terms, cause);
     close_input(s, cause);
+}
+
+static void end_answers(Machine *s, int entry) {
+    pop_task(s, 2);
+    s->conflict = &NO_MORE_ANSWERS;
+}
+
+static const Task END_ANSWERS = {end_answers, 0, 2};
+
+/* Leaves the call open if there is an answer. Until it goes on, an error in another call is not its own. */
+static bool show_answer(Machine *s) {
+    if (s->conflict) {
+        roll_back(s);
+        return false;
+    }
+    s->call.depth = 0;
+    s->shown = s->queries;
+    return true;
+}
+
+/* Returns the number of this query, or 0 if it has no answer. See `Engine.answers`. */
+int64_t first_answer(Machine *s, const List *inputs, const List *terms, PyObject *by, bool keeps_failure) {
+    meet_open_call(s);
+    if (s->conflict) return 0;
+    Record *cause = open_input(s, by);
+    s->call.cause = cause;
+    s->queries++;
+    if (!keeps_failure) push_choice_point(s, &END_ANSWERS, 2, NULL);
+    schedule_inputs(s, inputs, terms, cause);
+    run(s);
+    if (s->conflict && keeps_failure) close_call(s, cause);
+    else show_answer(s);
+    return s->shown;
+}
+
+bool next_answer(Machine *s) {
+    if (s->depth > 1) raise_reentry(s);
+    s->shown = 0;
+    s->call.depth = s->depth;
+    s->conflict = s->choices.count ? &FAILURE : &NO_MORE_ANSWERS;
+    run(s);
+    return show_answer(s);
 }
 
 /* Giving a variable an integer or an atom cannot fail, so that needs no task. A search does little else. */
@@ -225,7 +279,7 @@ static void delete_by_dependency(Machine *s, const List *labels, PyObject *look)
     run(s);
     if (look) Py_DECREF(checked(s, PyObject_CallNoArgs(look)));
     release_deletion(s);
-    close_call(s);
+    close_call(s, NULL);
 }
 
 /* Values that are no label in use are left out. */
@@ -241,8 +295,8 @@ void delete_labels(Machine *s, PyObject *const *values, Py_ssize_t count) {
     bool plain = true;
     for (Py_ssize_t at = 0; plain && at < count; at++) plain = is_plain_label(values[at]);
     if (!plain) count = list_labels(s, &values, count);
+    meet_open_call(s);
     find_labels(s, values, count, &labels);
-    if (s->depth > 1) raise_reentry(s);
     if (!labels.count) return;
     int64_t frame = frame_to_pop(s, &labels);
     if (frame >= 0) pop_frames(s, frame);
@@ -251,7 +305,7 @@ void delete_labels(Machine *s, PyObject *const *values, Py_ssize_t count) {
 
 PyObject *delete_on_trial(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
     SCRATCH(labels);
-    if (s->depth > 1) raise_reentry(s);
+    meet_open_call(s);
     find_labels(s, args + 1, count - 1, &labels);
     delete_by_dependency(s, &labels, args[0]);
     Py_RETURN_NONE;
@@ -260,7 +314,7 @@ PyObject *delete_on_trial(Machine *s, PyObject *const *args, Py_ssize_t count, P
 /* What a search deletes most. It runs no rule and no Python, so only a lack of memory could stop it. */
 bool pop_newest(Machine *s, PyObject *value) {
     int64_t frame = (int64_t)s->frames.count / 2 - 1;
-    if (frame < 0 || s->depth) return false;
+    if (frame < 0 || s->depth || s->shown) return false;
     Label *newest = (Label *)s->frames.items[2 * frame];
     if (type_of((Value)newest) != LABEL || newest->value != value || newest->frame != s->first_frame + frame)
         return false;

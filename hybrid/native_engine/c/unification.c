@@ -9,8 +9,10 @@ static Record *new_check(Machine *s, Value left, Value right, Record *cause) {
     return &check->record;
 }
 
+/* Backtracks if it can. Otherwise it makes the store inconsistent. */
 void fail(Machine *s, Record *cause, Value left, Value right) {
-    s->conflict = new_check(s, left, right, cause);
+    Record *check = s->recording || !s->choices.count ? new_check(s, left, right, cause) : NULL;
+    s->conflict = s->choices.count ? &FAILURE : check;
 }
 
 static Record *keep(Machine *s, Value left, Value right, Record *cause) {
@@ -23,28 +25,26 @@ static Record *keep(Machine *s, Value left, Value right, Record *cause) {
     return new_check(s, left, right, cause);
 }
 
-/* One kind after another, which takes a pass for each. The agenda is a stack, so the last kind goes first. */
+static inline int turn_of(const Constraint *c) { return c->kind < KIND_COUNT ? c->kind + 1 : 0; }
+
+/* Waiting goals, and then one kind after another, which takes a pass for each. The last goes on the stack
+ * first. */
 void wake_by_kind(Machine *s, const List *watchers) {
-    for (int kind = KIND_COUNT, next; kind >= 0; kind = next) {
+    for (int turn = KIND_COUNT + 1, next; turn >= 0; turn = next) {
         next = -1;
         for (uint32_t at = watchers->count; at--;) {
             Constraint *c = as_constraint(watchers->items[at]);
-            if (is_live_as(c, kind)) push_wake(s, c);
-            else if (is_live(c) && c->kind < kind && c->kind > next) next = c->kind;
+            if (!is_live(c)) continue;
+            if (turn_of(c) == turn) push_wake(s, c);
+            else if (turn_of(c) < turn && turn_of(c) > next) next = turn_of(c);
         }
     }
-}
-
-static inline bool has_live(const List *watchers) {
-    for (uint32_t at = watchers->count; at--;)
-        if (is_live(as_constraint(watchers->items[at]))) return true;
-    return false;
 }
 
 /* The class's watchers must also watch the variables of the value it is about to get. */
 __attribute__((noinline)) void pass_on_watchers(Machine *s, Cell *root, Value value) {
     const List *watchers = watchers_of(root);
-    if (!has_live(watchers)) return;
+    if (s->guard.is_running || !has_live(watchers)) return;
     SCRATCH(inner);
     cells_to_watch(s, value, &inner);
     for (uint32_t next = 0; next < watchers->count; next++) {
@@ -113,7 +113,7 @@ void unify(Machine *s, Value left, Value right, Record *cause) {
         bind(s, as_cell(ordered ? left : right), ordered ? right : left, as_cell(ordered ? x : y),
              ordered ? y : x, cause);
     } else if (is_object(x | y)) {
-        List todo = {0};
+        SCRATCH(todo);
         push_triple(s, &todo, left, right, cause);
         unify_all(s, &todo);
     } else {

@@ -10,6 +10,12 @@ void fail(Machine *s, Record *cause, Value left, Value right);
 void wake_by_kind(Machine *s, const List *watchers);
 void pass_on_watchers(Machine *s, Cell *root, Value value);
 
+static inline bool has_live(const List *watchers) {
+    for (uint32_t at = watchers->count; at--;)
+        if (is_live(as_constraint(watchers->items[at]))) return true;
+    return false;
+}
+
 static inline void set_class(Cell *root, Value val) {
     root->val = val;
     for (uint32_t at = 0; at < root->others.count; at++) as_cell(root->others.items[at])->val = val;
@@ -44,6 +50,18 @@ INLINE void bind_and_wake(Machine *s, uint32_t *height, Cell *root, Value value,
 
 static inline bool is_old(Machine *s, Cell *root) { return eldest_of(root)->serial <= s->floor; }
 
+/* For a binding without an edge that nothing will undo. */
+static inline void bind_for_good(Cell *root) {
+    if (!root->others.count) root->level = SETTLED;
+}
+
+/* When the eldest variable was made of the younger of the two classes, or else of the older. */
+static inline int64_t first_serial(const Union *joined, bool of_younger) {
+    int64_t loser = eldest_of(joined->edge.root)->serial;
+    int64_t winner = (joined->eldest ? joined->eldest : joined->winner)->serial;
+    return (loser > winner) == of_younger ? loser : winner;
+}
+
 static inline Edge *new_edge(Machine *s, Type type, Cell *left, Value right, Cell *root, Record *cause) {
     Edge *edge = allocate(s, type, type == UNION ? sizeof(Union) : sizeof(Edge));
     edge->left = left;
@@ -66,12 +84,14 @@ INLINE void bind(Machine *s, Cell *left, Value right, Cell *root, Value value, R
         check_occurrence(s, root, value);
         pass_on_watchers(s, root, value);
     }
-    if (s->recording || is_old(s, root)) {
+    if (s->recording) {
         Edge *edge = new_edge(s, BINDING, left, right, root, cause);
-        if (edge->cause || is_old(s, root)) push(s, &s->trail, (Value)edge);
-        if (s->recording) add_to_forest(s, edge);
-    } else if (!root->others.count) {
-        root->level = SETTLED;
+        if (cause || is_old(s, root)) push(s, &s->trail, (Value)edge);
+        add_to_forest(s, edge);
+    } else if (is_old(s, root)) {
+        push(s, &s->trail, (Value)root);
+    } else {
+        bind_for_good(root);
     }
     /* Each is compiled for its constant. */
     if (s->fires_directly) bind_and_wake(s, &s->agenda.count, root, value, true);

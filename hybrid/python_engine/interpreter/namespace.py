@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 from typing import Any
 
 from hybrid.builtins import definitions
-from hybrid.builtins.definitions import Definitions, Meaning, constraint_in_guard_error, library_meaning
+from hybrid.builtins.definitions import Definitions, Meaning, library_meaning
 from hybrid.compiler.clauses.instructions import Indicator
 from hybrid.language.rules import indicator_of
 from hybrid.language.terms import PYTHON_TEST, PYTHON_VALUE, conjuncts
@@ -20,6 +20,7 @@ from hybrid.python_engine.interpreter.queries import suspend
 from hybrid.python_engine.interpreter.store_reading import find_constraint
 from hybrid.python_engine.module import HandlerModule
 from hybrid.python_engine.state import Machine, Task, TaskFunction
+from hybrid.store.engine import constraint_in_guard_error
 
 _PRIMITIVES: dict[str, TaskFunction] = {
     "call": call,

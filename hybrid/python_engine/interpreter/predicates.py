@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 
-from hybrid.builtins.definitions import Clauses, CompiledClause
+from hybrid.builtins.definitions import Clauses, CompiledClause, selection_key
 from hybrid.compiler.clauses.instructions import Indicator
 from hybrid.language.cells import Cell
-from hybrid.language.inspection import EXACT, term_key
-from hybrid.language.terms import Term, Value, Var
+from hybrid.language.terms import NIL, Term
 from hybrid.python_engine.interpreter.executor import load
 from hybrid.python_engine.interpreter.procedures import follow
 from hybrid.python_engine.state import Machine, Task, TaskFunction
 from hybrid.python_engine.unification import fail
-
-
-def _key(term: Value) -> Hashable:
-    return (term.name, len(term.args)) if type(term) is Term else term_key(term)
 
 
 class _Clause:
@@ -31,16 +26,10 @@ class _Clause:
 
 
 def predicate(definition: Clauses, procedure_for: Callable[[Indicator], TaskFunction]) -> TaskFunction:
-    every: list[_Clause] = []
-    unkeyed: list[_Clause] = []  # whose first argument is a variable
-    by_key: dict[Hashable, list[_Clause]] = {}
-    for each in definition.clauses:
-        every.append(clause := _Clause(each, procedure_for))
-        if isinstance(each.first_argument, Var):
-            for clauses in (unkeyed, *by_key.values()):
-                clauses.append(clause)
-        else:
-            by_key.setdefault(_key(each.first_argument), [*unkeyed]).append(clause)
+    every = [_Clause(each, procedure_for) for each in definition.clauses]
+    _, numbers, groups = definition.indexed()
+    unkeyed = [every[number] for number in numbers]
+    by_key = {selection_key(first): [every[number] for number in numbers] for first, numbers in groups}
     counts = definition.counts
 
     def procedure(s: Machine, task: Task) -> Task:
@@ -53,7 +42,9 @@ def predicate(definition: Clauses, procedure_for: Callable[[Indicator], TaskFunc
             if type(first) is Term:
                 clauses = by_key.get((first.name, len(first.args)), unkeyed)
             elif type(first) is not Cell:
-                clauses = by_key.get(first if type(first) in EXACT else _key(first), unkeyed)
+                clauses = by_key.get(
+                    first if type(first) is str or first is NIL else selection_key(first), unkeyed
+                )
         if len(clauses) != 1:
             return _try_clauses(s, (None, task[1], task[2], task, clauses, 0))
         following = clauses[0].run(s, task, None)

@@ -1,0 +1,90 @@
+/* Global variables, and the database. The globals are kept only here: Python's version just raises the
+ * errors. */
+#include "builtins.h"
+
+typedef struct Global {
+    Object object;
+    Value value; /* 0 if it has none. Otherwise a CONS of the term, and whether reading it gives copies */
+    Value name;
+    struct Global *older;
+} Global;
+
+static Global *global_named(Machine *s, Value name) { return (Global *)map_find(s->globals, name); }
+
+static Outcome set_global(Machine *s, const Value *args, bool lasts) {
+    if (!is_atom(args[0])) return DEFERS;
+    Global *global = global_named(s, args[0]);
+    if (!global) {
+        global = new_tuple(s, sizeof(Global));
+        global->name = args[0];
+        global->older = (Global *)s->newest_global;
+        s->newest_global = *map_place(s, &s->globals, args[0]) = (Value)global;
+    }
+    if (!lasts) note(s, ASSIGNMENT, (void *)cons(s, (Value)global, global->value ? global->value : NIL), 0);
+    global->value = cons(s, lasts ? copy_term(s, args[1]) : args[1], INTEGER(lasts));
+    return HOLDS;
+}
+
+static Outcome nb_setval(Machine *s, Request *request) { return set_global(s, request->args, true); }
+static Outcome b_setval(Machine *s, Request *request) { return set_global(s, request->args, false); }
+
+static Outcome getval(Machine *s, Request *request) {
+    Global *global = is_atom(request->args[0]) ? global_named(s, request->args[0]) : NULL;
+    if (!global || !global->value) return DEFERS;
+    const Value *parts = as_compound(global->value)->args;
+    return answer(s, request->args[1], small(parts[1]) ? copy_term(s, parts[0]) : parts[0]);
+}
+
+static Outcome nb_delete(Machine *s, Request *request) {
+    if (!is_atom(request->args[0])) return DEFERS;
+    Global *global = global_named(s, request->args[0]);
+    if (global) global->value = 0;
+    return HOLDS;
+}
+
+static Outcome global_names(Machine *s, Request *request) {
+    Value names = NIL;
+    for (Global *global = (Global *)s->newest_global; global; global = global->older)
+        if (global->value) names = cons(s, global->name, names);
+    return answer(s, request->args[0], names);
+}
+
+/* The table of a clause's predicate, if that is dynamic already. */
+static ClauseTable *split_clause(Machine *s, Value clause, Value *head, Value *body) {
+    bool is_rule = has_functor(clause, s->atoms.neck, 2);
+    *head = is_rule ? deref(as_compound(clause)->args[0]) : clause;
+    *body = is_rule ? deref(as_compound(clause)->args[1]) : s->atoms.true_;
+    return dynamic_table_of(s, *head);
+}
+
+static Outcome add_fact(Machine *s, Value clause, bool first) {
+    Value head, body;
+    ClauseTable *table = split_clause(s, clause, &head, &body);
+    if (!table || body != s->atoms.true_) return DEFERS;
+    add_clause(s, table, build(s, s->atoms.clause, 3, (Value[]){copy_term(s, head), body, body}), first);
+    return HOLDS;
+}
+
+static Outcome asserta(Machine *s, Request *request) { return add_fact(s, request->args[0], true); }
+static Outcome assertz(Machine *s, Request *request) { return add_fact(s, request->args[0], false); }
+
+static Outcome retract(Machine *s, Request *request) {
+    Value head, body;
+    if (!split_clause(s, request->args[0], &head, &body)) return DEFERS;
+    request->goal = build_two(s, s->atoms.retract, head, body);
+    return CALLS;
+}
+
+static Outcome retractall(Machine *s, Request *request) {
+    Value head = request->args[0];
+    if (!dynamic_table_of(s, head)) return DEFERS;
+    request->goal = build(s, s->atoms.retract_all, 1, (Value[]){cons(s, head, NIL)});
+    return CALLS;
+}
+
+const NamedBuiltIn MEMORY_BUILT_INS[] = {
+    {"nb_setval", 2, nb_setval}, {"b_setval", 2, b_setval},     {"nb_getval", 2, getval},
+    {"b_getval", 2, getval},     {"nb_delete", 1, nb_delete},   {"$global_names", 1, global_names},
+    {"asserta", 1, asserta},     {"assertz", 1, assertz},       {"assert", 1, assertz},
+    {"retract", 1, retract},     {"retractall", 1, retractall}, {NULL},
+};

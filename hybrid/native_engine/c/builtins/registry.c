@@ -1,0 +1,13 @@
+/* Finds a built-in by its name. */
+#include <string.h>
+
+#include "builtins.h"
+
+static const NamedBuiltIn *const LISTS_OF_BUILT_INS[] = {MEMORY_BUILT_INS};
+
+BuiltIn *built_in_named(const char *name, uint32_t arity) {
+    for (size_t at = 0; at < sizeof LISTS_OF_BUILT_INS / sizeof *LISTS_OF_BUILT_INS; at++)
+        for (const NamedBuiltIn *each = LISTS_OF_BUILT_INS[at]; each->name; each++)
+            if (each->arity == arity && !strcmp(each->name, name)) return each->function;
+    return NULL;
+}

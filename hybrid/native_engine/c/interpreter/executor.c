@@ -1,0 +1,445 @@
+/* Runs the instructions of compiler/clauses/instructions.py. native_engine/assembler.py has their layout.
+ *
+ * It goes on from one call to the next for as long as the agenda has Prolog on top. It returns for a rule,
+ * and now and then for the collector and the limits, since it keeps terms in registers that they do not see.
+ */
+#include <string.h>
+
+#include "interpreter.h"
+
+// clang-format off
+#define INSTRUCTIONS(X) \
+    X(FRESH) X(MOVE) X(BUILD) X(BUILD_TWO) X(EQUATE) X(MATCH) X(MATCH_STRUCTURE) X(MATCH_TWO) \
+    X(EVALUATE) X(ADD) X(SUBTRACT) X(APPLY) X(APPLY_TWO) X(COMPARE) X(IS_TYPE) X(IDENTICAL) X(ORDER) X(DIFFER) \
+    X(NO_EQUATIONS) X(NECK) X(MARK) X(TRY) X(CUT) X(SOFT_CUT) X(PUSH) X(NEW_BAG) X(GATHER) \
+    X(CALL) X(SOLVE) X(JUMP) X(PROCEED) X(FAIL) X(REFUTE) X(COLLECT) X(ACCEPT)
+// clang-format on
+
+#define NAME(name) #name,
+const char *const INSTRUCTION_NAMES[] = {INSTRUCTIONS(NAME) NULL};
+
+/* What findall/3 has found, the newest first. The bag itself is one whose item is 0. */
+typedef struct Found {
+    Object object;
+    Value item;
+    struct Found *older;
+} Found;
+
+static Value gather(Machine *s, const Found *bag, Value list) {
+    for (const Found *each = bag->older; each; each = each->older) list = cons(s, each->item, list);
+    return list;
+}
+
+static void add_to_bag(Machine *s, Found *bag, Value term) {
+    Found *found = new_tuple(s, sizeof(Found));
+    found->item = copy_term(s, term);
+    found->older = bag->older;
+    bag->older = found;
+}
+
+static __attribute__((noinline)) Value number_slowly(Machine *s, Record *f, Value term, Value culprit) {
+    read_deeply(s, f, 1, &term);
+    s->culprit = (Culprit){culprit, 2};
+    term = evaluate(s, term);
+    s->culprit.name = 0;
+    return term;
+}
+
+INLINE Value number_of(Machine *s, Record *f, Value term, Value culprit) {
+    if (LIKELY(is_small(term))) return term;
+    Value value = deref(term);
+    return (is_small(value) || has_type(value, FLOAT)) && !s->recording ? value
+                                                                        : number_slowly(s, f, term, culprit);
+}
+
+/* The bits are those of _TYPES in assembler.py. */
+static inline Word type_bit(Value value) {
+    if (!is_object(value)) return is_small(value) ? 2 : value == NIL ? 32 : 8;
+    static const uint8_t bits[] = {[CELL] = 1,      [BIG_INTEGER] = 2, [FLOAT] = 4,    [ATOM] = 8,
+                                   [COMPOUND] = 16, [STRING] = 32,     [FUNCTION] = 32};
+    return bits[type_of(value)];
+}
+
+static void read_compared(Machine *s, Record *f, Value left, Value right) {
+    Value x = deref(left), y = deref(right);
+    if ((is_cell(x) && is_cell(y)) || (is_compound(x) && is_compound(y)))
+        return read_deeply(s, f, 2, (Value[]){left, right});
+    follow_binding(s, f, left);
+    follow_binding(s, f, right);
+}
+
+/* In a guard it also holds if only binding a locked variable could make the terms equal. */
+static bool differ(Machine *s, Value left, Value right) {
+    if (!unifiable(s, left, right)) return true;
+    if (!s->guard.is_running || left == right) return false;
+    push_choice_point(s, &FAIL, 2, NULL);
+    answer(s, left, right);
+    solve(s, NULL);
+    bool are_apart = s->conflict;
+    pop_choice_point(s);
+    return are_apart;
+}
+
+INLINE void save_registers(const Block *block, Value *task, const Value *r) {
+    for (int at = 0; at < block->task.size - 2; at++) task[at] = r[block->words[at]];
+}
+
+/* Puts the block on the agenda, below the tasks from this height on. */
+static __attribute__((noinline)) void insert_block(Machine *s, const Block *block, Record *f,
+                                                   uint32_t height) {
+    uint32_t size = (uint32_t)block->task.size, above = s->agenda.count - height;
+    extend(s, &s->agenda, size);
+    Value *task = s->agenda.items + height;
+    memmove(task + size, task, above * sizeof(Value));
+    save_registers(block, task, s->registers);
+    task[size - 2] = (Value)f;
+    task[size - 1] = (Value)&block->task + 1;
+}
+
+INLINE Clause **clauses_for(Machine *s, const Procedure *procedure, Record *f, Value first) {
+    if (is_cell(first = follow_binding(s, f, first))) return procedure->every;
+    uint64_t key = selection_key(first), mask = procedure->selection_mask;
+    const Selection *selections = procedure->selections;
+    if (LIKELY(!mask)) {
+        for (uint32_t at = 0; at < procedure->selection_count; at++)
+            if (selections[at].key == key) return selections[at].clauses;
+    } else {
+        for (uint64_t at = mix(0, key); selections[at & mask].key; at++)
+            if (selections[at & mask].key == key) return selections[at & mask].clauses;
+    }
+    return procedure->unkeyed;
+}
+
+#define OPERAND(at) ((pc[at] & 7) == 4 ? *(Value *)((char *)r + pc[at] - 4) : pc[at])
+#define NEXT(length) goto *labels[*(pc += (length))]
+#define GO_TO(address) goto *labels[*(pc = (const Word *)(address))]
+/* A test ends in the address of what to do otherwise, which is 0 to fail. */
+#define TEST(holds, length)            \
+    if (holds) NEXT(length);           \
+    if (!pc[length - 1]) goto failure; \
+    GO_TO(pc[length - 1])
+#define OWNER_OF(task, field) ((Procedure *)((char *)(task) - offsetof(Procedure, field)))
+#define IS_DUE_A_BREAK() UNLIKELY((--s->fuel | s->heap.allowance) < 0)
+
+/* Starts at the block, whose registers are set. Without one, it starts with the task on top of the agenda. */
+void execute(Machine *s, const Block *block, Record *f) {
+#define LABEL(name) &&name##_,
+    static const void *const labels[] = {INSTRUCTIONS(LABEL)};
+    Value *r = s->registers, *task;
+    const Word *pc;
+    Procedure *procedure = NULL;
+    Clause **untried = NULL; /* up to a clause's neck: the clauses after it */
+    Request request;
+    Outcome outcome;
+    s->rule = -1;
+    if (!block) goto pop_next;
+
+enter:
+    if (block->position) s->position = block->position;
+    GO_TO(instructions_of(block));
+
+FRESH_:
+    r[pc[1]] = new_cell(s);
+    NEXT(2);
+MOVE_:
+    r[pc[1]] = OPERAND(2);
+    NEXT(3);
+BUILD_TWO_:
+    r[pc[1]] = build_two(s, pc[2], OPERAND(4), OPERAND(5));
+    NEXT(6);
+BUILD_:
+    {
+        Compound *term = new_compound(s, pc[2], (uint32_t)pc[3]);
+        for (Word at = 0; at < pc[3]; at++) term->args[at] = OPERAND(4 + at);
+        r[pc[1]] = finish_compound(term);
+        NEXT(4 + pc[3]);
+    }
+EQUATE_:
+    answer(s, OPERAND(1), OPERAND(2));
+    NEXT(3);
+MATCH_:
+    {
+        Value left = r[pc[1]], right = OPERAND(2), x = deref(left), y = deref(right);
+        if (x == y && !s->recording && !is_object(x)) NEXT(3);
+        if (is_cell(x) || is_cell(y) || (is_compound(x) && is_compound(y))) {
+            answer(s, left, right);
+            NEXT(3);
+        }
+        if (UNLIKELY(s->recording)) read_compared(s, f, left, right);
+        if (!is_object(x | y) ? x != y : !same_atomic(x, y)) goto failure;
+        NEXT(3);
+    }
+MATCH_TWO_:
+    {
+        Value term = follow_binding(s, f, r[pc[1]]);
+        if (is_cell(term)) GO_TO(pc[4]);
+        if (!has_functor(term, pc[2], 2)) goto failure;
+        r[pc[5]] = as_compound(term)->args[0];
+        r[pc[6]] = as_compound(term)->args[1];
+        NEXT(7);
+    }
+MATCH_STRUCTURE_:
+    {
+        Value term = follow_binding(s, f, r[pc[1]]);
+        if (is_cell(term)) GO_TO(pc[4]);
+        if (!has_functor(term, pc[2], (uint32_t)pc[3])) goto failure;
+        for (Word at = 0; at < pc[3]; at++) r[pc[5 + at]] = as_compound(term)->args[at];
+        NEXT(5 + pc[3]);
+    }
+
+EVALUATE_:
+    r[pc[1]] = number_of(s, f, OPERAND(3), pc[2]);
+    NEXT(4);
+ADD_:
+    {
+        Value left = OPERAND(5), right = OPERAND(6);
+        int64_t sum;
+        if (!both_small(left, right) || __builtin_add_overflow((int64_t)left, (int64_t)(right - 1), &sum))
+            goto APPLY_TWO_;
+        r[pc[1]] = (Value)sum;
+        NEXT(7);
+    }
+SUBTRACT_:
+    {
+        Value left = OPERAND(5), right = OPERAND(6);
+        int64_t rest;
+        if (!both_small(left, right) || __builtin_sub_overflow((int64_t)left, (int64_t)(right - 1), &rest))
+            goto APPLY_TWO_;
+        r[pc[1]] = (Value)rest;
+        NEXT(7);
+    }
+APPLY_TWO_:
+    {
+        Value args[2];
+        args[1] = number_of(s, f, OPERAND(6), pc[2]);
+        args[0] = number_of(s, f, OPERAND(5), pc[2]);
+        s->culprit = (Culprit){pc[2], 2};
+        r[pc[1]] = apply_arithmetic(s, (const Arithmetic *)pc[3], 2, args);
+        s->culprit.name = 0;
+        NEXT(7);
+    }
+APPLY_:
+    {
+        Value args[3];
+        for (Word at = pc[4]; at--;) args[at] = number_of(s, f, OPERAND(5 + at), pc[2]);
+        s->culprit = (Culprit){pc[2], 2};
+        r[pc[1]] = apply_arithmetic(s, (const Arithmetic *)pc[3], (uint32_t)pc[4], args);
+        s->culprit.name = 0;
+        NEXT(5 + pc[4]);
+    }
+
+    /* The first word of these has a bit for each outcome in which they hold: less, equal, greater, unordered.
+     */
+COMPARE_:
+    {
+        Value left = number_of(s, f, OPERAND(2), pc[4]), right = number_of(s, f, OPERAND(3), pc[4]);
+        int order = both_small(left, right)
+                        ? ((int64_t)left > (int64_t)right) - ((int64_t)left < (int64_t)right)
+                        : compare_numbers(s, left, right);
+        TEST(pc[1] >> (order + 1) & 1, 6);
+    }
+IDENTICAL_:
+    if (UNLIKELY(s->recording)) read_compared(s, f, OPERAND(2), OPERAND(3));
+    TEST(pc[1] >> identical(s, deref(OPERAND(2)), deref(OPERAND(3))) & 1, 5);
+ORDER_:
+    if (UNLIKELY(s->recording)) read_compared(s, f, OPERAND(2), OPERAND(3));
+    TEST(pc[1] >> (compare_terms(s, deref(OPERAND(2)), deref(OPERAND(3))) + 1) & 1, 5);
+DIFFER_:
+    if (UNLIKELY(s->recording)) read_compared(s, f, OPERAND(1), OPERAND(2));
+    TEST(differ(s, deref(OPERAND(1)), deref(OPERAND(2))), 4);
+IS_TYPE_:
+    TEST(pc[1] & type_bit(follow_binding(s, f, OPERAND(2))), 4);
+NO_EQUATIONS_:
+    TEST(!s->equations.count, 2);
+
+NECK_:
+    if (*untried && (!pc[1] || s->equations.count)) {
+        task = push_choice_point(s, &procedure->retry_clauses, procedure->arity + 3, f);
+        for (uint32_t at = 0; at < procedure->arity; at++) task[at] = r[at];
+        task[procedure->arity] = (Value)untried + 1;
+    }
+    untried = NULL;
+    NEXT(2);
+MARK_:
+    r[pc[1]] = INTEGER(s->choices.count);
+    NEXT(2);
+TRY_:
+    block = (const Block *)pc[1];
+    save_registers(block, push_choice_point(s, &block->task, (uint32_t)block->task.size, f), r);
+    NEXT(2);
+CUT_:
+    if (s->choices.count > small(r[pc[1]])) cut(s, small(r[pc[1]]));
+    NEXT(2);
+SOFT_CUT_:
+    soft_cut(s, (uint32_t)small(r[pc[1]]));
+    NEXT(2);
+PUSH_:
+    block = (const Block *)pc[1];
+    save_registers(block, push_task(s, &block->task, block->task.size, f), r);
+    NEXT(2);
+NEW_BAG_:
+    r[pc[1]] = (Value)new_tuple(s, sizeof(Found));
+    NEXT(2);
+GATHER_:
+    r[pc[1]] = gather(s, (Found *)r[pc[2]], OPERAND(3));
+    NEXT(4);
+
+SOLVE_:
+    if (s->equations.count) {
+        uint32_t height = s->agenda.count;
+        solve(s, f);
+        if (UNLIKELY(s->conflict == &FAILURE)) goto backtrack;
+        if (UNLIKELY(s->conflict || s->agenda.count != height))
+            return insert_block(s, (const Block *)pc[1], f, height);
+    }
+    GO_TO(pc[2]);
+JUMP_:
+    GO_TO(pc[1]);
+REFUTE_:
+    backtrack_to(s, (uint32_t)small(r[pc[1]]));
+    goto failure;
+COLLECT_:
+    read_deeply(s, f, 1, (Value[]){OPERAND(2)});
+    add_to_bag(s, (Found *)r[pc[1]], OPERAND(2));
+    goto backtrack;
+ACCEPT_:
+    if (!accept_answer(s)) goto backtrack;
+    for (Word at = 0; at < pc[1]; at++)
+        r[pc[2 + 2 * at]] = copy_newer(s, OPERAND(3 + 2 * at), s->guard.floor);
+    for (Word at = 0; at < pc[1]; at++) r[at] = r[pc[2 + 2 * at]];
+    return;
+
+CALL_:
+    procedure = (Procedure *)pc[1];
+    for (const Word *end = pc + 2 * pc[2]; pc < end; pc += 2) r[pc[3]] = OPERAND(4);
+call:
+    if (IS_DUE_A_BREAK()) {
+        memcpy(push_call(s, procedure, f), r, procedure->arity * sizeof(Value));
+        return;
+    }
+call_now:
+    if (LIKELY(procedure->sort == CLAUSES)) {
+        s->firings += procedure->counts;
+        untried = procedure->selection_count ? clauses_for(s, procedure, f, r[0]) : procedure->every;
+    try_clause:
+        if (UNLIKELY(!*untried)) goto no_clause;
+        Clause *clause = *untried++;
+        if (UNLIKELY(!clause->code)) {
+            compile_clause(s, procedure, clause);
+            r = s->registers;
+        }
+        block = clause->code;
+        if (block->position) s->position = block->position;
+        GO_TO(instructions_of(block));
+    }
+    switch (procedure->sort) {
+    case POSTS:
+        if (UNLIKELY(s->guard.is_running)) raise_constraint_in_guard(s, procedure->name, procedure->arity);
+        task = push_task(s, procedure->post, procedure->post->size, f);
+        for (uint32_t at = 0; at < procedure->arity; at++) task[at] = r[at];
+        return;
+    case CALLS_GOAL:
+        procedure = unpack_goal(s, procedure->arity, f);
+        r = s->registers;
+        goto call_now;
+    case BUILT_IN:
+        if (UNLIKELY(s->recording) && !procedure->is_shallow) read_deeply(s, f, procedure->arity, r);
+        for (uint32_t at = 0; at < procedure->arity; at++)
+            r[at] = procedure->is_shallow ? follow_binding(s, f, r[at]) : deref(r[at]);
+        request = (Request){r};
+        if (!procedure->fast || (outcome = procedure->fast(s, &request)) == DEFERS)
+            outcome = call_back_built_in(s, procedure, &request);
+        s->firings += outcome == MAY_HOLD_AGAIN;
+        goto follow_outcome;
+    case PRIMITIVE: procedure->primitive(s, procedure->arity, f); break;
+    case UNLINKED:
+        link_procedure(s, procedure);
+        r = s->registers;
+        goto call_now;
+    default: call_table(s, procedure, f);
+    }
+    r = s->registers;
+    goto go_on;
+
+follow_outcome:
+    r = s->registers;
+    if (outcome == FAILS) goto failure;
+    if (outcome == CALLS) {
+        const Compound *goal = as_compound(request.goal);
+        procedure = procedure_for(s, goal->name, goal->object.arity, true);
+        r = memcpy(s->registers, goal->args, goal->object.arity * sizeof(Value));
+        goto call;
+    }
+    if (outcome == MAY_HOLD_AGAIN) {
+        task = push_choice_point(s, &procedure->retry_built_in, procedure->arity + 3, f);
+        for (uint32_t at = 0; at < procedure->arity; at++) task[at] = r[at];
+        task[procedure->arity] = request.state;
+    }
+    solve(s, f);
+go_on:
+    if (s->conflict == &FAILURE) goto backtrack;
+    if (s->conflict) return;
+PROCEED_:
+    if (s->agenda.count <= s->kept) {
+        if (s->agenda.count == s->guard.base) return;
+        save_top_task(s);
+    }
+    if (task_at(last(&s->agenda))->run != run_prolog) return;
+pop_next:
+    task = s->agenda.items + s->agenda.count;
+    s->agenda.count -= (uint32_t)task_at(task[-1])->size;
+resume:
+    { /* the task that ends at `task` */
+        const Task *next = task_at(task[-1]);
+        int count = next->size - 2;
+        f = as_record(task[-2]);
+        task -= next->size;
+        if (LIKELY(next->entry == RESUME_BLOCK)) {
+            block = (const Block *)next;
+            for (int at = 0; at < count; at++) r[block->words[at]] = task[at];
+            goto enter;
+        }
+        for (int at = 0; at < count; at++) r[at] = task[at];
+        if (next->entry == RETRY_CLAUSES) {
+            procedure = OWNER_OF(next, retry_clauses);
+            untried = (Clause **)(task[count - 1] - 1);
+            goto try_clause;
+        }
+        if (next->entry == CALL_PROCEDURE) {
+            procedure = OWNER_OF(next, call);
+            s->fuel--;
+            goto call_now;
+        }
+        procedure = OWNER_OF(next, retry_built_in);
+        request = (Request){r, task[count - 1]};
+        s->firings++;
+        outcome =
+            has_type(request.state, ANSWERS) ? next_of_built_in(s, &request) : procedure->fast(s, &request);
+        goto follow_outcome;
+    }
+
+no_clause:
+    untried = NULL;
+FAIL_:
+failure:
+    s->equations.count = 0;
+    if (untried) goto try_clause;
+    if (s->recording || !s->choices.count) fail(s, f, 0, 0);
+    if (!s->choices.count) return;
+backtrack:
+    if (ends_guard(s)) return;
+    if (IS_DUE_A_BREAK() || task_at(last(&s->choices))->run != run_prolog) {
+        s->conflict = &FAILURE;
+        return;
+    }
+    task = pop_choice_point(s);
+    goto resume;
+}
+
+void run_prolog(Machine *s, int entry) { execute(s, NULL, NULL); }
+
+void call_goal(Machine *s, int use, Record *f, const Value *inputs) {
+    const Block *code = code_of_use(s, use);
+    for (int at = 0; at < code->task.size - 2; at++) s->registers[at] = inputs[at];
+    execute(s, code, f);
+}
