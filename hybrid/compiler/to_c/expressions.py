@@ -85,10 +85,23 @@ class CExpressions:
         self.symbols: dict[Value, int] = {NIL: 0, CONS: 1}
         self.constants: list[Value] = []
         self.functions: list[Callable[..., object]] = []
+        self._places: dict[int, int] = {}  # in either list, by identity
+
+    def _place(self, objects: list[Value], wanted: object) -> int:
+        at = self._places.setdefault(id(wanted), len(objects))
+        if at == len(objects):
+            objects.append(wanted)
+        return at
+
+    def word(self, value: Value) -> int:
+        """The bits of an immediate constant."""
+        if type(value) is int:
+            return (value << 1 | 1) % (1 << 64)
+        return self.symbols.setdefault(value, len(self.symbols)) << 2 | 2
 
     def constant(self, value: Value) -> str:
         if not is_immediate(value):
-            return f"s->constants.items[{_place(self.constants, value)}]"
+            return f"s->constants.items[{self._place(self.constants, value)}]"
         if type(value) is int:
             return f"INTEGER({value})"
         return f"SYMBOL({self.symbols.setdefault(value, len(self.symbols))})"
@@ -110,7 +123,7 @@ class CExpressions:
             case plan.Evaluate(term):
                 return f"evaluate(s, {self.operand(term)})"
             case plan.Operation(name, args):
-                function = _place(self.functions, FUNCTIONS[name, len(args)])
+                function = self._place(self.functions, FUNCTIONS[name, len(args)])
                 if inline := _INLINE.get((name, len(args))):
                     return f"{inline}(s, {function}, {', '.join(map(self.operand, args))})"
                 if len(args) == 1 and name in _THROUGH_C:
@@ -124,7 +137,7 @@ class CExpressions:
         return f"{len(operands)}, {array([self.operand(each) for each in operands])}"
 
     def _python_call(self, call: plan.PythonCall, *, for_value: str) -> str:
-        function = _place(self.functions, call.function.call)
+        function = self._place(self.functions, call.function.call)
         return f"call_function(s, {function}, {self.arguments(call.args)}, {for_value})"
 
     def test(self, test: plan.Test) -> str:
@@ -153,10 +166,3 @@ class CExpressions:
                 return f"({' && '.join(map(self.test, tests)) or 'true'})"
             case plan.AnyOf(tests):
                 return f"({' || '.join(map(self.test, tests)) or 'false'})"
-
-
-def _place(objects: list[Value], wanted: object) -> int:
-    at = next((at for at, each in enumerate(objects) if each is wanted), len(objects))
-    if at == len(objects):
-        objects.append(wanted)
-    return at

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from hybrid.compiler import plan
 from hybrid.compiler.source import Lines, kind_name, rule_comment
 from hybrid.compiler.to_c.expressions import CExpressions
@@ -45,9 +47,9 @@ class CWakes:
         constants = [self._expressions.operand(side) for side in sides if not isinstance(side, int)]
         return ", ".join(["", f"{{{positions}}}", *constants])
 
-    def wake_directly(self) -> None:
+    def wake_directly(self, inlined: Sequence[plan.Kind]) -> None:
         """One loop takes all the wakes at the top of the agenda, as far as direct firing goes."""
-        out, kinds = self._out, self._plan.kinds if self._plan.has_direct_firings else ()
+        out, kinds = self._out, inlined if self._plan.has_direct_firings else ()
         for kind in kinds:
             self._try_directly(kind)
         out.add("")
@@ -63,6 +65,9 @@ class CWakes:
                         out.add(f"if (try_directly_{kind_name(kind)}(s, &height, c)) continue;")
                         out.add("s->agenda.count = height + 2; // its task is still there")
                         out.add(f"return run_{kind_name(kind)}(s, WAKE);")
+                if len(inlined) < len(self._plan.kinds):  # a compact kind never fires directly
+                    with out.block("if (is_live(c)) {", "}"):
+                        out.add("s->agenda.count = height + 2;", "return KINDS[c->kind].wake.run(s, WAKE);")
             out.add("s->agenda.count = height;")
         out.add("", "const Task WAKE_DIRECTLY = {wake_directly, 0, 2};")
         out.add(f"const bool HAS_DIRECT_FIRINGS = {bool(kinds):d};")

@@ -1,0 +1,123 @@
+"""Prints an occurrence as C: what inlined.py and compact.py have in common."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+
+from hybrid.compiler import plan
+from hybrid.compiler.early_guards import divisors_in
+from hybrid.compiler.source import Lines
+from hybrid.compiler.to_c.bodies import CBodies
+from hybrid.compiler.to_c.expressions import CExpressions, array
+
+
+def sorted_indexes(handler: plan.Plan) -> list[plan.Index]:
+    """The runtime wants the indexes of a kind next to each other."""
+    return sorted(handler.indexes)
+
+
+def asks_prolog(occurrence: plan.Occurrence) -> bool:
+    return any(isinstance(step, plan.PrologGuard) for step in occurrence.steps)
+
+
+def _computed_in(steps: Iterable[plan.Step]) -> Iterator[str]:
+    """The locals that the store may not refer to. The collector can run in a guard, so it is shown them."""
+    for step in steps:
+        match step:
+            case plan.EarlyGuard(fallback=fallback):
+                yield from _computed_in(fallback)
+            case plan.ReadNumber(name) | plan.Fresh(name):
+                yield name
+            case plan.Let(name, plan.Build() | plan.Evaluate() | plan.Operation() | plan.PythonCall()):
+                yield name
+
+
+class COccurrences(ABC):
+    def __init__(self, handler: plan.Plan, out: Lines, expressions: CExpressions, bodies: CBodies) -> None:
+        self._plan = handler
+        self._out = out
+        self._expressions = expressions
+        self._bodies = bodies
+        self._index_numbers = {index: number for number, index in enumerate(sorted_indexes(handler))}
+
+    @abstractmethod
+    def _store_active(self, kind: plan.Kind) -> None:
+        """Stores the active constraint, unless it is stored already."""
+
+    @abstractmethod
+    def _partner(self, occurrence: plan.Occurrence, partner: plan.Partner) -> None:
+        """Opens a loop that sets `p0`, `p1`... to each live candidate that is not matched already."""
+
+    @abstractmethod
+    def _is_not_in_history(self, occurrence: plan.Occurrence) -> str:
+        """The condition of plan.NotInHistory."""
+
+    @abstractmethod
+    def _fire(self, kind: plan.Kind, at: int) -> None:
+        """Removes the heads, and sets `f` to the cause for the body."""
+
+    @abstractmethod
+    def _suspend(self, kind: plan.Kind, at: int) -> None:
+        """Pushes the task that goes on with the activation after the body."""
+
+    def _occurrence(self, kind: plan.Kind, at: int) -> None:
+        out, occurrence = self._out, kind.occurrences[at]
+        depth = out.depth
+        if occurrence.stores_first:
+            self._store_active(kind)
+        if occurrence.rule.source.guard != "true":
+            out.add(f"s->rule = {occurrence.rule.number};")
+        self._steps(occurrence, occurrence.steps)
+        self._fire(kind, at)
+        if occurrence.resumes:
+            self._suspend(kind, at)
+        if not occurrence.stays_in_loop:
+            self._bodies.block(occurrence.rule.body)
+        while out.depth > depth:
+            out.depth -= 1
+            out.add("}")
+
+    def _steps(self, occurrence: plan.Occurrence, steps: Iterable[plan.Step]) -> None:
+        for step in steps:
+            if isinstance(step, plan.Let | plan.Fresh):
+                self._bodies.statement(step)
+            elif isinstance(step, plan.Partner):
+                self._partner(occurrence, step)
+                self._steps(occurrence, step.key_tests)
+            else:
+                self._test(occurrence, step)
+
+    def _open(self, line: str) -> None:
+        self._out.add(f"{line} {{")
+        self._out.depth += 1
+
+    def _test(self, occurrence: plan.Occurrence, step: plan.Step) -> None:
+        match step:
+            case plan.Require(test):
+                self._open(f"if ({self._expressions.test(test)})")
+            case plan.ReadNumber(name, term):
+                self._out.add(f"Value {name} = guard_number(s, {term.name});")
+                self._open(f"if ({name})")
+            case plan.EarlyGuard(fallback=fallback) if fallback:
+                self._steps(occurrence, fallback)
+            case plan.EarlyGuard(_, outer, inner, tests):
+                applies = [f"is_small({each.name})" for each in (*outer, *inner)]
+                applies += [f"small({each.name})" for each in divisors_in(step)]
+                self._open(f"if (!({' && '.join(applies)}) || {self._expressions.test(plan.AllOf(tests))})")
+            case plan.NotInHistory():
+                self._open(f"if ({self._is_not_in_history(occurrence)})")
+            case plan.PrologGuard(use, inputs, outputs):
+                held = list(dict.fromkeys([*inputs, *_computed_in(occurrence.steps)]))
+                if not occurrence.stores_first:
+                    arity = len(occurrence.rule.source.heads[occurrence.head].args)
+                    held += ["(Value)cause", *(f"a{at}" for at in range(arity))]
+                self._open(f"if (ask_guard(s, {use}, {len(held)}, {array(held)}))")
+                self._out.add(*(f"Value {name} = s->registers[{at}];" for at, name in enumerate(outputs)))
+
+    def _continuation_body(self, continuation: plan.Continuation) -> None:
+        out, count = self._out, len(continuation.parameters)
+        out.add(f"Value *task = pop_task(s, {count + 2});", f"Record *f = as_record(task[{count}]);")
+        out.add(*(f"Value {name} = task[{at}];" for at, name in enumerate(continuation.parameters)))
+        out.add(f"s->rule = {continuation.rule};")
+        self._bodies.block(continuation.body)
