@@ -80,6 +80,7 @@ class CompiledHandler:
 
     def __init__(self, program: Program) -> None:
         self.program = program
+        self._native: NativeHandler | str | None = None  # a text says why there is none
 
     @cached_property
     def plan(self) -> Plan:
@@ -89,24 +90,27 @@ class CompiledHandler:
         """An empty `native` or `python` engine, not yet started. Only `python` can trace."""
         if name == "python":
             return self._python.new_engine(trace)
-        if isinstance(self._native, str):
-            raise EngineUnavailableError(self._native)
-        return self._native.new_engine()
+        if isinstance(native := self._load_native(wait=True), str):
+            raise EngineUnavailableError(native)
+        return native.new_engine()
 
-    def why_not_native(self) -> str | None:
-        return self._native if isinstance(self._native, str) else None
+    def why_not_native(self, *, wait: bool = True) -> str | None:
+        """Without `wait`, it raises NotCompiledYet where it would have to run the C compiler."""
+        native = self._load_native(wait=wait)
+        return native if isinstance(native, str) else None
 
-    @cached_property
-    def _native(self) -> NativeHandler | str:
+    def _load_native(self, *, wait: bool) -> NativeHandler | str:
         from hybrid.native_engine.engine import NativeHandler
 
         for use in self.plan.prolog_uses:
             goal = write_term(conjuncts(use.goal)[0])
             return f"{use.position}: the native engine cannot run the goal {goal}"
-        try:
-            return NativeHandler(self.plan)
-        except EngineUnavailableError as error:
-            return str(error)
+        if self._native is None:
+            try:
+                self._native = NativeHandler(self.plan, wait=wait)
+            except EngineUnavailableError as error:
+                self._native = str(error)
+        return self._native
 
     @cached_property
     def _python(self) -> PythonHandler:

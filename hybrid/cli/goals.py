@@ -64,16 +64,23 @@ def answers(file: HandlerFile, engine: str, query: Query, trace: Tracer | None =
     """The way in which every command gets answers. `engine` is `native`, `python` or `prolog`."""
     if engine == "prolog":
         return _answers_of_bridge(file.path, query)
-    return islice(_answers_of_store(file.handler, engine, query, trace), min(query.most or _ALL, _ALL))
+    if engine == "native" and (obstacle := why_not_native(file.handler, query.goal)):
+        raise EngineUnavailableError(obstacle)
+    return answers_on(file.handler.new_engine(engine, trace), query)
 
 
-def why_not_native(handler: CompiledHandler, goal: str) -> str | None:
+def answers_on(engine: Engine, query: Query) -> Iterator[Answer]:
+    """The engine must be new."""
+    return islice(_answers_of_store(engine, query), min(query.most or _ALL, _ALL))
+
+
+def why_not_native(handler: CompiledHandler, goal: str, *, wait: bool = True) -> str | None:
     """The goal is looked at first, which may spare a run of the C compiler."""
     program = handler.program
     term, _ = read_term(goal, program.operators, double_quotes=program.double_quotes)
     if (other := first_prolog_goal(term, handler.plan.kind_numbers)) is not None:
         return f"<goal>: the native engine cannot run the goal {write_term(other, program.operators)}"
-    return handler.why_not_native()
+    return handler.why_not_native(wait=wait)
 
 
 def started_store(engine: Engine, limits: LimitOptions, load_output: TextIO) -> Store:
@@ -84,15 +91,11 @@ def started_store(engine: Engine, limits: LimitOptions, load_output: TextIO) -> 
     return store
 
 
-def _answers_of_store(
-    handler: CompiledHandler, name: str, query: Query, trace: Tracer | None
-) -> Iterator[Answer]:
-    if name == "native" and (obstacle := why_not_native(handler, query.goal)):
-        raise EngineUnavailableError(obstacle)
-    engine = handler.new_engine(name, trace)
+def _answers_of_store(engine: Engine, query: Query) -> Iterator[Answer]:
+    program = engine.plan.program
     store = started_store(engine, query.limits, query.load_output)
-    goal, variables = read_goal(query.goal, handler.program, {}, store.var)
-    hides_store = ("toplevel_show_store", "off") in handler.program.options
+    goal, variables = read_goal(query.goal, program, {}, store.var)
+    hides_store = ("toplevel_show_store", "off") in program.options
     with query.limits.on(store):
         for _ in _each_success(engine, goal, first_only=query.most == 1):
             answer = answer_in(engine, variables)

@@ -6,9 +6,9 @@ import argparse
 import io
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import redirect_stdout
-from typing import TextIO
+from functools import partial
 
 from hybrid.cli import goals, options
 from hybrid.cli.answers import Answer
@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--engine",
         choices=options.ENGINES,
         default="auto",
-        help="what runs the goal (default: auto, which is native where that can, else python)",
+        help="what runs the goal (default: auto, which is native unless python answers sooner)",
     )
     parser.add_argument("--json", action="store_true", help="print each answer as one line of JSON")
     parser.add_argument("--trace", action="store_true", help="show each firing on standard error")
@@ -42,26 +42,51 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.trace and arguments.engine not in ("auto", "python"):
         arguments.usage_error(f"--trace needs the python engine, not {arguments.engine}")
+    file = HandlerFile(arguments.file)
     with locating_errors(arguments.file):
-        if arguments.json:
-            _print_json(_answers(arguments, load_output=sys.stderr))
+        if arguments.engine != "auto":
+            _run_on(arguments.engine, None, file, arguments)
+        elif arguments.trace:
+            _run_on("python", "--trace needs it", file, arguments)
         else:
-            screen = Screen(sys.stdout)
-            _print_text(_answers(arguments, load_output=screen), screen, arguments)
+            _run_on_auto(file, arguments)
     return 0
 
 
-def _answers(arguments: argparse.Namespace, load_output: TextIO) -> Iterator[Answer]:
-    limits = LimitOptions(arguments.timeout, arguments.max_firings)
-    query = Query(arguments.goal, limits, load_output, most=None if arguments.all else arguments.answers)
-    file, engine, reason = HandlerFile(arguments.file), arguments.engine, None
-    if engine == "auto":
-        reason = "--trace needs it" if arguments.trace else why_not_native(file.handler, query.goal)
-        engine = "python" if reason else "native"
+def _run_on_auto(file: HandlerFile, arguments: argparse.Namespace) -> None:
+    from hybrid.native_engine.build import NotCompiledYet  # an engine is imported when it is first used
+
+    try:
+        reason = why_not_native(file.handler, arguments.goal, wait=False)
+    except NotCompiledYet as missing:
+        from hybrid.cli.race import Race  # a run from the cache does without its imports
+
+        race = Race(file.handler, missing.build, partial(_name_engine, arguments, "python"))
+        if race.python_wins(lambda engine: _print(partial(goals.answers_on, engine), arguments)):
+            return
+        reason = why_not_native(file.handler, arguments.goal)
+    _run_on("python" if reason else "native", reason, file, arguments)
+
+
+def _run_on(engine: str, reason: str | None, file: HandlerFile, arguments: argparse.Namespace) -> None:
     trace = Trace(file.handler.program.operators) if arguments.trace else None
+    _name_engine(arguments, engine, reason)
+    _print(partial(goals.answers, file, engine, trace=trace), arguments)
+
+
+def _name_engine(arguments: argparse.Namespace, engine: str, reason: str | None) -> None:
     if arguments.verbose:
         print(f"engine: {engine} ({reason})" if reason else f"engine: {engine}", file=sys.stderr)
-    yield from goals.answers(file, engine, query, trace)
+
+
+def _print(answers_to: Callable[[Query], Iterator[Answer]], arguments: argparse.Namespace) -> None:
+    limits = LimitOptions(arguments.timeout, arguments.max_firings)
+    query = partial(Query, arguments.goal, limits, most=None if arguments.all else arguments.answers)
+    if arguments.json:
+        _print_json(answers_to(query(load_output=sys.stderr)))
+    else:
+        screen = Screen(sys.stdout)
+        _print_text(answers_to(query(load_output=screen)), screen, arguments)
 
 
 def _print_text(answers: Iterator[Answer], screen: Screen, arguments: argparse.Namespace) -> None:

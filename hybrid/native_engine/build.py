@@ -13,6 +13,7 @@ import shlex
 import shutil
 import sys
 import sysconfig
+from dataclasses import dataclass
 from functools import cache
 from importlib.machinery import EXTENSION_SUFFIXES, ExtensionFileLoader, ModuleSpec
 from pathlib import Path
@@ -20,6 +21,7 @@ from types import ModuleType
 
 from hybrid.cache import cache_dir
 from hybrid.errors import EngineUnavailableError
+from hybrid.native_engine.notice import Notice
 
 _FORMAT_VERSION = 1
 _RUNTIME = Path(__file__).with_name("c")
@@ -68,40 +70,81 @@ def find_compiler() -> list[str]:
     return command
 
 
-def load_extension(source: str) -> ModuleType:
-    command = [*find_compiler(), *_FLAGS, *shlex.split(os.environ.get("HYBRID_CFLAGS", ""))]
-    runtime_key = _digest(_runtime_digest(), sys.version, EXTENSION_SUFFIXES[0], *command)
-    key = _digest(runtime_key, source)
-    if key not in _loaded:
+@dataclass(frozen=True)
+class Build:
+    """What makes one handler's extension module, and the names of its entries."""
+
+    source: str
+    command: list[str]
+    runtime_key: str
+    key: str
+
+    @classmethod
+    def of(cls, source: str) -> Build:
+        command = [*find_compiler(), *_FLAGS, *shlex.split(os.environ.get("HYBRID_CFLAGS", ""))]
+        runtime_key = _digest(_runtime_digest(), sys.version, EXTENSION_SUFFIXES[0], *command)
+        return cls(source, command, runtime_key, _digest(runtime_key, source))
+
+    def library_in(self, folder: Path) -> Path:
+        return folder / f"handler-{self.key}.so"
+
+    def is_in(self, folder: Path) -> bool:
+        return _is_intact(self.library_in(folder))
+
+    def compile_into(self, folder: Path) -> None:
+        _build(self.command, self.source, folder / f"runtime-{self.runtime_key}.o", self.library_in(folder))
+
+
+class NotCompiledYet(Exception):
+    """For a caller that would not wait for the compiler."""
+
+    def __init__(self, build: Build) -> None:
+        self.build = build
+
+
+def cache_folder() -> Path:
+    return cache_dir() / f"native-v{_FORMAT_VERSION}"
+
+
+def make_writable(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+    if not os.access(folder, os.W_OK):
+        raise PermissionError(f"{folder} cannot be written")
+
+
+def load_extension(source: str, *, wait: bool = True) -> ModuleType:
+    build = Build.of(source)
+    if build.key not in _loaded:
         try:
-            _loaded[key] = _load(
-                cache_dir() / f"native-v{_FORMAT_VERSION}", command, runtime_key, key, source
-            )
+            _loaded[build.key] = _load(build, cache_folder(), wait)
         except (OSError, ImportError):  # the cache is read-only, or may not hold programs
             import tempfile
 
             try:
                 with tempfile.TemporaryDirectory(prefix="hybrid-") as folder:
-                    _loaded[key] = _load(Path(folder), command, runtime_key, key, source)
+                    _loaded[build.key] = _load(build, Path(folder), wait)
             except (OSError, ImportError) as error:
                 raise EngineUnavailableError(f"the compiled handler cannot be loaded: {error}") from error
-    return _loaded[key]
+    return _loaded[build.key]
 
 
-def _load(folder: Path, command: list[str], runtime_key: str, key: str, source: str) -> ModuleType:
-    library = folder / f"handler-{key}.so"
-    if not _is_intact(library):
-        folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-        _build(command, source, folder / f"runtime-{runtime_key}.o", library)
-    loader = ExtensionFileLoader("_hybrid_handler", str(library))
-    return loader.create_module(ModuleSpec(loader.name, loader, origin=str(library)))
+def _load(build: Build, folder: Path, wait: bool) -> ModuleType:
+    if not build.is_in(folder):
+        if not wait:
+            raise NotCompiledYet(build)
+        make_writable(folder)
+        with Notice(build.key):
+            build.compile_into(folder)
+    loader = ExtensionFileLoader("_hybrid_handler", str(build.library_in(folder)))
+    return loader.create_module(ModuleSpec(loader.name, loader, origin=loader.path))
 
 
 def _build(command: list[str], source: str, runtime: Path, library: Path) -> None:
+    """It works outside the cache, so that can be deleted while a build runs in the background."""
     import tempfile
     from concurrent.futures import ThreadPoolExecutor
 
-    with tempfile.TemporaryDirectory(dir=library.parent, prefix="building-") as name:
+    with tempfile.TemporaryDirectory(prefix="hybrid-building-") as name:
         work = Path(name)
         (work / "handler.c").write_text(source, encoding="ascii")
         parts = [] if _is_intact(runtime) else _runtime_units(work)
@@ -111,12 +154,11 @@ def _build(command: list[str], source: str, runtime: Path, library: Path) -> Non
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             list(pool.map(lambda job: _run(job, work), jobs))
         if parts:
-            _run(
-                [command[0], "-r", "-nostdlib", *(f"{part.stem}.o" for part in parts), "-o", "runtime.o"],
-                work,
-            )
+            objects = [f"{part.stem}.o" for part in parts]
+            _run([*find_compiler(), "-r", "-nostdlib", *objects, "-o", "runtime.o"], work)
             _publish(work / "runtime.o", runtime)
-        (work / "runtime.o").write_bytes(runtime.read_bytes()[:-_SEAL_BYTES])
+        else:
+            (work / "runtime.o").write_bytes(runtime.read_bytes()[:-_SEAL_BYTES])
         undefined = ["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else []
         _run([*command, "-shared", *undefined, "handler.o", "runtime.o", "-lm", "-o", "handler.so"], work)
         _publish(work / "handler.so", library)
@@ -154,9 +196,13 @@ def _run(command: list[str], folder: Path) -> None:
 
 
 def _publish(built: Path, entry: Path) -> None:
-    content = built.read_bytes()
-    built.write_bytes(content + hashlib.sha256(content).digest())
-    built.replace(entry)
+    content, arriving = built.read_bytes(), entry.with_name(f"arriving-{os.urandom(8).hex()}")
+    try:
+        arriving.write_bytes(content + hashlib.sha256(content).digest())
+        arriving.chmod(built.stat().st_mode)
+        arriving.replace(entry)
+    finally:
+        arriving.unlink(missing_ok=True)
 
 
 def _is_intact(entry: Path) -> bool:

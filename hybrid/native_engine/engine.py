@@ -24,11 +24,11 @@ _EQUATION = -1  # in place of the number of a kind
 class NativeHandler:
     """A handler, compiled for this engine. All its stores share it."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, *, wait: bool = True) -> None:
         emitter = CEmitter(plan)
         self._plan = plan
         self.source = emitter.emit()
-        self._core_type = load_extension(self.source).Core
+        self._core_type = load_extension(self.source, wait=wait).Core
         named = emitter.expressions  # what the generated code refers to by number
         self._arguments = (
             callbacks_for(plan),

@@ -141,6 +141,7 @@ def test_a_syntax_error_is_bad_input(run, on):
 
 @pytest.mark.usefixtures("native")
 def test_auto_says_what_kept_it_from_native(run):
+    run(LEQ, "leq(A, B)", "--engine", "native")
     assert run(LEQ, "leq(A, B)", "-v")[2] == "engine: native\n"
     assert (
         run(LEQ, "main", "-v")[2] == "engine: python (<goal>: the native engine cannot run the goal main)\n"
@@ -197,7 +198,7 @@ def test_text_that_the_terminal_lacks_is_escaped(run, monkeypatch):
 def test_ctrl_c(tmp_path):
     (tmp_path / "h.chr").write_text(LEQ)
     goal = "writeln(started), flush_output, up(1)"
-    command = [sys.executable, "-m", "hybrid", "run", tmp_path / "h.chr", "-q", goal]
+    command = [sys.executable, "-m", "hybrid", "run", tmp_path / "h.chr", "-q", goal, "--engine", "python"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         assert process.stdout.readline() == "started\n"
         process.send_signal(signal.SIGINT)
