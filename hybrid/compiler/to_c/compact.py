@@ -1,6 +1,6 @@
 """Prints a kind as the C that compiles soonest: a table of small functions, for native_engine/c/compact.h.
 
-Each occurrence is a function of its own, so the compiler's time is linear in their number. There are no
+A function has at most a few occurrences, so the compiler's time is linear in their number. There are no
 prefilters and no direct firings, which change no answer. `a` is the Activation.
 """
 
@@ -8,15 +8,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import groupby
 
 from hybrid.compiler import plan
 from hybrid.compiler.source import Lines, continuation_name, kind_name, rule_comment
 from hybrid.compiler.to_c.bodies import CBodies
 from hybrid.compiler.to_c.expressions import CExpressions
 from hybrid.compiler.to_c.occurrences import COccurrences, asks_prolog
-from hybrid.compiler.to_c.switches import switches
+from hybrid.compiler.to_c.switches import Switch, switches
 
-_GROUP = 16  # continuations in one function: they are so short that a function each would double the time
+_GROUP = 16  # the most occurrences or continuations in one function
 _ACTIVE_LOCAL = re.compile(r"\b(?:[av]\d+|cause)\b")
 
 
@@ -26,9 +27,25 @@ def _declaration(local: str) -> str:
     return f"Value {local} = a->{'args' if local[0] == 'a' else 'values'}[{local[1:]}];"
 
 
-def _groups(continuations: list[int]) -> Iterator[tuple[str, list[int]]]:
+def _continuation_groups(continuations: list[int]) -> Iterator[tuple[str, list[int]]]:
     for start in range(0, len(continuations), _GROUP):
         yield f"continuations_from_{start}", continuations[start : start + _GROUP]
+
+
+def _occurrence_groups(kind: plan.Kind, kind_switches: list[Switch]) -> Iterator[list[int]]:
+    """A call through the table costs more than a test that fails, so neighbours share a function.
+
+    But a switch jumps straight to an occurrence, and a Prolog guard can recurse, so needs a small frame.
+    """
+    alone = {at for each in kind_switches for at in each.keys}
+    alone |= {at for at, each in enumerate(kind.occurrences) if asks_prolog(each)}
+    for _, group in groupby(range(len(kind.occurrences)), lambda at: ~at if at in alone else at // _GROUP):
+        yield list(group)
+
+
+def _can_resume_at(kind: plan.Kind, at: int) -> bool:
+    before, this = kind.occurrences[at - 1], kind.occurrences[at]
+    return (before.resumes and not before.partners) or (this.resumes and bool(this.partners))
 
 
 class _CompactBodies(CBodies):
@@ -41,7 +58,7 @@ class CompactKinds(COccurrences):
         super().__init__(handler, out, expressions, _CompactBodies(handler, out, expressions))
 
     def declare_continuations(self, numbers: list[int]) -> None:
-        for function, group in _groups(numbers):
+        for function, group in _continuation_groups(numbers):
             self._out.add(f"UNOPTIMISED void {function}(Machine *s, int entry);")
             for entry, number in enumerate(group):
                 name = continuation_name(self._plan, number)
@@ -50,7 +67,7 @@ class CompactKinds(COccurrences):
 
     def continuations(self, numbers: list[int]) -> None:
         out = self._out
-        for function, group in _groups(numbers):
+        for function, group in _continuation_groups(numbers):
             out.add("")
             with out.block(f"UNOPTIMISED void {function}(Machine *s, int entry) {{ switch (entry) {{", "} }"):
                 for entry, number in enumerate(group):
@@ -59,39 +76,50 @@ class CompactKinds(COccurrences):
 
     def activation(self, kind: plan.Kind) -> None:
         out, name = self._out, kind_name(kind)
-        for at in range(len(kind.occurrences)):
-            self._function(kind, at)
+        kind_switches = list(switches(kind))
+        rows = [
+            row for group in _occurrence_groups(kind, kind_switches) for row in self._function(kind, group)
+        ]
+        for switch in kind_switches:
+            self._add_keys(rows, switch)
         out.add("")
         with out.block(f"static const Occurrence occurrences_{name}[] = {{", "};"):
-            out.add(*(f"{{{row}}}," for row in self._rows(kind) or ["0"]))
+            out.add(*(f"{{{row}}}," for row in rows or ["0"]))
         most_heads = max((len(each.rule.source.heads) for each in kind.occurrences), default=1)
         fields = f"{kind.number}, {most_heads}, {len(kind.occurrences)}, occurrences_{name}, &resume_{name}"
         out.add(f"static const CompactKind compact_{name} = {{{fields}}};")
         with out.block(f"UNOPTIMISED void run_{name}(Machine *s, int entry) {{", "}"):
             out.add(f"run_compactly(s, entry, &compact_{name});")
 
-    def _function(self, kind: plan.Kind, at: int) -> None:
-        out = self._out
-        out.add("", f"// {rule_comment(kind.occurrences[at].rule)}")
-        with out.block(f"UNOPTIMISED void occurrence_{kind.number}_{at}(Machine *s, Activation *a) {{", "}"):
+    def _function(self, kind: plan.Kind, group: list[int]) -> list[str]:
+        """Returns the rows of its occurrences."""
+        out, name = self._out, f"occurrences_{kind.number}_from_{group[0]}"
+        out.add("")
+        with out.block(f"UNOPTIMISED void {name}(Machine *s, Activation *a) {{", "}"):
             start = len(out.lines)
-            self._occurrence(kind, at)
+            if entries := [at for at in group[1:] if _can_resume_at(kind, at)]:
+                out.add(f"switch (a->entry) {{ {' '.join(f'case {at}: goto at_{at};' for at in entries)} }}")
+            for at in group:
+                out.add(*(["a->occurrence++;"] if at != group[0] else []))
+                out.add(f"// {rule_comment(kind.occurrences[at].rule)}")
+                with out.block(f"at_{at}: {{" if at in entries else "{", "}"):
+                    self._occurrence(kind, at)
             # Unoptimised code pays for a local that it never uses.
             code, out.lines[start:] = out.lines[start:], []
-            out.add(*map(_declaration, sorted(set(_ACTIVE_LOCAL.findall("".join(code))))))
+            statements = "".join(line for line in code if not line.lstrip().startswith("//"))
+            out.add(*map(_declaration, sorted(set(_ACTIVE_LOCAL.findall(statements)))))
             out.lines += code
-
-    def _rows(self, kind: plan.Kind) -> list[str]:
-        rows = [
-            f"occurrence_{kind.number}_{at}, {each.rule.number}, {each.head}, {each.rule.skips_history:d}"
-            for at, each in enumerate(kind.occurrences)
+        occurrences = (kind.occurrences[at] for at in group)
+        return [
+            f"{name}, {each.rule.number}, {each.head}, {each.rule.skips_history:d}" for each in occurrences
         ]
-        for position, keys in switches(kind):
-            words = {at: self._expressions.word(key) for at, key in keys.items()}
-            extent = f"{min(keys)}, {max(keys) + 1}"
-            for at, other in zip(keys, sorted(keys, key=words.__getitem__), strict=True):
-                rows[at] += f", {self._expressions.constant(keys[at])}, {position}, {extent}, {other}"
-        return rows
+
+    def _add_keys(self, rows: list[str], switch: Switch) -> None:
+        position, keys = switch
+        words = {at: self._expressions.word(key) for at, key in keys.items()}
+        extent = f"{min(keys)}, {max(keys) + 1}"
+        for at, other in zip(keys, sorted(keys, key=words.__getitem__), strict=True):
+            rows[at] += f", {self._expressions.constant(keys[at])}, {position}, {extent}, {other}"
 
     def _store_active(self, kind: plan.Kind) -> None:
         self._out.add("store_active(a);")

@@ -18,7 +18,7 @@
 typedef struct Activation Activation;
 
 typedef struct {
-    void (*run)(Machine *s, Activation *a); /* matches the heads, and fires the rule if it can */
+    void (*run)(Machine *s, Activation *a); /* tries it, and perhaps some of those that follow */
     int rule, head;
     bool skips_history; /* see plan.NotInHistory */
     /* Only if it is part of a switch: see compiler/to_c/switches.py. */
@@ -51,12 +51,16 @@ struct Activation {
     const Occurrence *occurrence; /* the one being tried */
     Constraint **heads;           /* in the order of its rule */
     Join *joins;                  /* outermost first */
-    const Value *resumed;         /* the ids and the place that it was suspended with, or NULL */
+    int entry;                    /* the number of the occurrence at which its function is to begin */
+    const Occurrence *resumed;    /* where it was suspended, or NULL */
+    const Value *position;        /* there: the ids of the partners, and where the last one was */
     bool is_over;                 /* a body has begun */
 };
 
 static inline int partner_count(const Activation *a) { return RULES[a->occurrence->rule].head_count - 1; }
-static inline Constraint *partner_at(const Activation *a, int level) { return a->heads[a->joins[level].head]; }
+static inline Constraint *partner_at(const Activation *a, int level) {
+    return a->heads[a->joins[level].head];
+}
 static inline int depth_of_kind(const CompactKind *kind) { return kind->resume->size - 4; }
 
 static __attribute__((noinline)) void store_active(Activation *a) {
@@ -87,31 +91,33 @@ static __attribute__((noinline)) void run_compactly(Machine *s, int entry, const
     Value args[arity + 1], values[arity + 1], position[depth + 1];
     Constraint *heads[kind->most_heads];
     Join joins[kind->most_heads];
-    Activation a = {s, kind, .args = args, .values = values, .heads = heads, .joins = joins};
+    Activation a = {
+        s, kind, .args = args, .values = values, .heads = heads, .joins = joins, .position = position};
     const Value *task = pop_task(s, entry == POST ? arity + 2 : entry == WAKE ? 2 : depth + 4);
     if (entry == POST) a.cause = as_record(task[arity]);
     else if (!is_live(a.c = as_constraint(task[entry == WAKE ? 0 : depth + 2]))) return;
     for (int at = 0; at < arity; at++) values[at] = deref(args[at] = a.c ? a.c->args[at] : task[at]);
     if (entry == RESUME) {
         start = (int)small(task[0]);
+        a.resumed = kind->occurrences + start;
         for (int at = 0; at <= depth; at++) position[at] = task[at + 1];
     }
-    for (int at = start; (at = next_occurrence(&a, at)) < kind->count; at++) {
-        a.occurrence = &kind->occurrences[at];
-        a.resumed = entry == RESUME && at == start ? position : NULL;
+    while ((a.entry = next_occurrence(&a, start)) < kind->count) {
+        a.occurrence = kind->occurrences + a.entry;
         a.occurrence->run(s, &a);
         if (a.is_over) return;
+        start = (int)(a.occurrence - kind->occurrences) + 1;
     }
     store_active(&a);
 }
 
 /* How many of a join's candidates are still to be tried. */
 static inline uint32_t untried(const Activation *a, int level, Candidates candidates) {
-    if (!a->resumed || level >= depth_of_kind(a->kind)) return candidates.count;
+    if (a->occurrence != a->resumed || level >= depth_of_kind(a->kind)) return candidates.count;
     for (int outer = 0; outer < level; outer++)
-        if (partner_at(a, outer)->id != small(a->resumed[outer])) return candidates.count;
-    int64_t limit = small(a->resumed[level]) + (level + 1 < partner_count(a));
-    return older(candidates, limit, (uint32_t)small(a->resumed[depth_of_kind(a->kind)]));
+        if (partner_at(a, outer)->id != small(a->position[outer])) return candidates.count;
+    int64_t limit = small(a->position[level]) + (level + 1 < partner_count(a));
+    return older(candidates, limit, (uint32_t)small(a->position[depth_of_kind(a->kind)]));
 }
 
 /* Opens a join. After the two counts come the variables and the key of its plan.Partner. */
@@ -192,7 +198,8 @@ static void suspend_activation(Activation *a) {
     Machine *s = a->machine;
     int count = partner_count(a), depth = depth_of_kind(a->kind);
     for (int level = 0; level < count; level++)
-        if (a->joins[level].head >= RULES[a->occurrence->rule].kept_count) drop_task_of(s, partner_at(a, level));
+        if (a->joins[level].head >= RULES[a->occurrence->rule].kept_count)
+            drop_task_of(s, partner_at(a, level));
     Value *task = push_task(s, a->kind->resume, depth + 4, a->c);
     task[0] = INTEGER(a->occurrence - a->kind->occurrences + !count);
     for (int level = 0; level < depth; level++)
