@@ -53,7 +53,8 @@ def run(arguments: argparse.Namespace) -> int:
     program, terminal = handler.program, sys.stdout
     limits, screen = LimitOptions(arguments.timeout, arguments.max_firings), Screen(terminal)
     trace = Trace(program.operators) if arguments.trace else None
-    conversation = Conversation(started_store(handler.new_engine("python", trace), limits, screen), limits)
+    engine = handler.new_engine("python" if trace or handler.why_not_native() else "native", trace)
+    conversation = Conversation(started_store(engine, limits, screen), limits)
     defined = _defined_in(program)
     screen.end_line()
     _greet(terminal)
