@@ -388,11 +388,7 @@ class Kind(NamedTuple):
     wakes_on_unbinding: bool  # a guard such as var/1 can become true when a binding goes
     prefilter: Prefilter | None
     direct_firings: tuple[DirectFiring, ...] = ()  # one for each of its first occurrences that qualify
-
-    @property
-    def depth(self) -> int:
-        """How many partners a suspended activation may have to remember."""
-        return max((len(each.partners) for each in self.occurrences if each.resumes), default=0)
+    depth: int = 0  # how many partners a suspended activation may have to remember
 
     def is_prefiltered_from(self, start: int) -> bool:
         """Whether the prefilter decides about just the occurrences from this one on."""

@@ -126,6 +126,7 @@ class _Planner:
             wakes_on_unbinding=number in self._unstable,
             prefilter=plan_prefilter(occurrences),
             direct_firings=tuple(plan_direct_firings(occurrences)),
+            depth=max((len(each.partners) for each in occurrences if each.resumes), default=0),
         )
 
 

@@ -30,11 +30,11 @@ _EQUATION = -1  # in place of the number of a kind
 class NativeHandler:
     """A handler, compiled for this engine. All its stores share it."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, *, wait: bool = True) -> None:
         emitter = CEmitter(plan)
         self.plan = plan
         self.source = emitter.emit()
-        self._extension = load_extension(self.source)
+        self._extension = load_extension(self.source, wait=wait)
         self._positions: list[Position | None] = [None]  # the linker adds those of clauses
         named = emitter.expressions  # what the generated code refers to by number
         self._arguments = (
