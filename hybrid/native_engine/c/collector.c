@@ -9,14 +9,16 @@ typedef struct {
     size_t count, capacity;
 } Marker;
 
-static void mark(Marker *marker, Value value) {
+static __attribute__((noinline)) void enlarge(Marker *marker) {
+    marker->capacity = 2 * marker->capacity + 1024;
+    marker->items = realloc(marker->items, marker->capacity * sizeof(Value));
+    if (!marker->items) abort(); /* half a collection cannot be taken back */
+}
+
+INLINE void mark(Marker *marker, Value value) {
     if (!value || !is_object(value) || ((Object *)value)->marked) return;
     ((Object *)value)->marked = true;
-    if (marker->count == marker->capacity) {
-        marker->capacity = 2 * marker->capacity + 1024;
-        marker->items = realloc(marker->items, marker->capacity * sizeof(Value));
-        if (!marker->items) abort(); /* half a collection cannot be taken back */
-    }
+    if (UNLIKELY(marker->count == marker->capacity)) enlarge(marker);
     marker->items[marker->count++] = value;
 }
 
@@ -29,9 +31,9 @@ static void mark_list(Marker *marker, const List *list) {
     mark_all(marker, list->items, list->count);
 }
 
-static void mark_cell(Marker *marker, Cell *cell) {
-    mark_all(marker, (Value[]){cell->val, (Value)cell->edge, (Value)cell->eldest}, 3);
-    const List *lists[] = {&cell->own, &cell->watch, &cell->others, &cell->links};
+static void mark_ties(Marker *marker, Ties *ties) {
+    mark_all(marker, (Value[]){(Value)ties->edge, (Value)ties->eldest}, 2);
+    const List *lists[] = {&ties->own, &ties->watch, &ties->others, &ties->links};
     for (int at = 0; at < 4; at++) mark_list(marker, lists[at]);
 }
 
@@ -58,12 +60,16 @@ static void mark_edge(Marker *marker, Edge *edge) {
 
 static void mark_contents(Marker *marker, Value value) {
     switch (type_of(value)) {
-    case CELL: mark_cell(marker, as_cell(value)); break;
+    case CELL:
+        mark(marker, (Value)as_cell(value)->ties);
+        mark(marker, as_cell(value)->val);
+        break;
+    case TIES: mark_ties(marker, (Ties *)value); break;
     case TUPLE:
     case ANSWERS: mark_all(marker, ((Tuple *)value)->fields, ((Object *)value)->count); break;
     case COMPOUND:
         mark(marker, as_compound(value)->name);
-        mark_all(marker, as_compound(value)->args, arity_of(value));
+        for (uint32_t at = arity_of(value); at--;) mark(marker, as_compound(value)->args[at]);
         break;
     case CONSTRAINT: {
         Constraint *c = as_constraint(value);

@@ -32,16 +32,16 @@ bool find_slots(void) {
 
 /* Gives a variable the Python object by which users know it. The name may be NULL. */
 PyObject *publish(Machine *s, Cell *cell, PyObject *name) {
-    if (!cell->handle) {
+    if (!tie(s, cell)->handle) {
         name = name ? Py_NewRef(name) : checked(s, PyUnicode_FromFormat("_G%lld", (long long)++s->unnamed));
         Handle *handle = (Handle *)checked(s, HANDLE_TYPE->tp_alloc(HANDLE_TYPE, 0));
         handle->name = name;
         handle->owner = s;
         handle->cell = cell;
-        cell->handle = (PyObject *)handle;
+        cell->ties->handle = (PyObject *)handle;
         push(s, &s->heap.holders, (Value)cell);
     }
-    return Py_NewRef(cell->handle);
+    return Py_NewRef(cell->ties->handle);
 }
 
 static Value new_box(Machine *s, Type type, PyObject *held) {
@@ -230,8 +230,9 @@ static PyObject *export_compound(Machine *s, Value term, Form form, Memo *memo) 
 static PyObject *mirror_cell(Machine *s, Cell *cell, Memo *memo) {
     PyObject *object = new_object(s, CELL_TYPE, (Value)cell, memo);
     bool is_root = cell->val == (Value)cell;
-    Cell *eldest = is_root ? cell->eldest : NULL;
-    SLOT(object, CELL_NAME) = Py_NewRef(cell->handle ? ((Handle *)cell->handle)->name : UNDERSCORE_OBJECT);
+    Cell *eldest = is_root ? cell->ties->eldest : NULL;
+    SLOT(object, CELL_NAME) =
+        Py_NewRef(cell->ties->handle ? ((Handle *)cell->ties->handle)->name : UNDERSCORE_OBJECT);
     SLOT(object, CELL_VALUE) = export_part(s, cell->val, AS_CELLS, memo);
     if (!is_cell(cell->val)) return object;
     SLOT(object, CELL_SERIAL) = checked(s, PyLong_FromLongLong(cell->serial));

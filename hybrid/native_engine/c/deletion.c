@@ -77,7 +77,7 @@ static void undo_firings(Machine *s, Deletion *d, List *active) {
 /* Adds the live constraints that watch a variable whose class was split. */
 static void add_watchers(Machine *s, Deletion *d, bool only_unstable, List *found) {
     for (uint32_t next = 0; next < d->cells.count; next += 2) {
-        const List *own = &as_cell(d->cells.items[next])->own;
+        const List *own = &as_cell(d->cells.items[next])->ties->own;
         for (uint32_t at = 0; at < own->count; at++) {
             Constraint *c = as_constraint(own->items[at]);
             if (is_live(c) && (!only_unstable || KINDS[c->kind].wakes_on_unbinding)) push(s, found, (Value)c);
@@ -129,7 +129,7 @@ void apply_deletion(Machine *s, const List *labels) {
     carry_over_pending(s, d);
     split(s, &d->edges, &d->cells);
     for (uint32_t at = 0; s->has_indexes && at < d->cells.count; at += 2)
-        refile(s, &as_cell(d->cells.items[at])->own);
+        refile(s, &as_cell(d->cells.items[at])->ties->own);
     undo_firings(s, d, &active);
     bool any_unstable = false;
     for (int kind = 0; kind < KIND_COUNT; kind++) any_unstable |= KINDS[kind].wakes_on_unbinding;
@@ -194,7 +194,9 @@ void release_deletion(Machine *s) {
         record->premises = record->dependents = (List){0};
         if (record->object.type == FIRING) ((Firing *)record)->reads = (List){0};
     }
-    for (uint32_t at = 0; at < d->cells.count; at += 2)
+    for (uint32_t at = 0; at < d->cells.count; at += 2) {
+        recycle(s, as_cell(d->cells.items[at + 1])->ties, sizeof(Ties));
         recycle(s, as_cell(d->cells.items[at + 1]), sizeof(Cell));
+    }
     finish(d);
 }

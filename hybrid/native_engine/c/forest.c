@@ -5,8 +5,8 @@
 void reroot(Cell *cell) {
     Edge *below = NULL;
     for (;;) {
-        Edge *above = cell->edge;
-        cell->edge = below;
+        Edge *above = cell->ties->edge;
+        cell->ties->edge = below;
         if (!above) return;
         cell = as_cell(other_end(above, (Value)cell));
         below = above;
@@ -41,8 +41,8 @@ void edges_between(Machine *s, Value left, Value right, List *edges) {
 }
 
 static Value step_up(Machine *s, Value cell, List *causes) {
-    add_cause(s, causes, as_cell(cell)->edge->cause);
-    return other_end(as_cell(cell)->edge, cell);
+    add_cause(s, causes, as_cell(cell)->ties->edge->cause);
+    return other_end(as_cell(cell)->ties->edge, cell);
 }
 
 /* For terms in different trees, the paths from both to their values. */

@@ -30,6 +30,14 @@ bool first_visit(Machine *s, Seen *seen, Value left, Value right) {
     return true;
 }
 
+const Ties NO_TIES = {{TIES, .marked = true}};
+
+__attribute__((noinline)) void add_ties(Machine *s, Cell *cell) {
+    Ties *ties = allocate(s, TIES, sizeof(Ties));
+    *ties = (Ties){{TIES}};
+    cell->ties = ties;
+}
+
 Value fresh(Machine *s) { return new_cell(s); }
 
 Value build(Machine *s, Value name, uint32_t arity, const Value *args) {

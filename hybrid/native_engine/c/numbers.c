@@ -1,13 +1,7 @@
 /* Arithmetic on floats, and the longer operations on integers. */
 #include "runtime.h"
 
-Value new_float(Machine *s, double value) {
-    Float *number = allocate(s, FLOAT, sizeof(Float));
-    number->value = value;
-    return (Value)number;
-}
-
-static bool is_exactly_double(Value number, double *value) {
+INLINE bool is_exactly_double(Value number, double *value) {
     const int64_t exact = INT64_C(1) << 53;
     if (has_type(number, FLOAT)) *value = ((Float *)number)->value;
     else if (is_small(number) && -exact <= small(number) && small(number) <= exact)
@@ -16,14 +10,26 @@ static bool is_exactly_double(Value number, double *value) {
     return true;
 }
 
+/* Two floats, or a float and a small integer, with a finite result. */
+#define ON_FLOATS(name, operator)                                                                 \
+    Value name(Machine *s, int function, Value left, Value right) {                               \
+        double x, y;                                                                              \
+        if (is_exactly_double(left, &x) && is_exactly_double(right, &y) && !(left & right & 1) && \
+            __builtin_isfinite(x = x operator y))                                                 \
+            return new_float(s, x);                                                               \
+        return apply(s, function, 2, (Value[]){left, right});                                     \
+    }
+
+ON_FLOATS(add_floats, +)
+ON_FLOATS(subtract_floats, -)
+ON_FLOATS(multiply_floats, *)
+
 Value apply_on_floats(Machine *s, int function, char symbol, Value left, Value right) {
     double x, y, result = __builtin_nan("");
     if (is_exactly_double(left, &x) && is_exactly_double(right, &y)) {
         if (symbol == '<' && (x < y || y < x)) return x < y ? left : right;
         if (symbol == '>' && (x < y || y < x)) return x > y ? left : right;
         if (symbol == '/' && y != 0 && !(both_small(left, right) && y < 0)) result = x / y;
-        if (!both_small(left, right))
-            result = symbol == '+' ? x + y : symbol == '-' ? x - y : symbol == '*' ? x * y : result;
     }
     return __builtin_isfinite(result) ? new_float(s, result) : apply(s, function, 2, (Value[]){left, right});
 }

@@ -6,7 +6,15 @@
 
 enum { UNORDERED = 2 };
 
-Value new_float(Machine *s, double value);
+static inline Value new_float(Machine *s, double value) {
+    Float *number = allocate(s, FLOAT, sizeof(Float));
+    number->value = value;
+    return (Value)number;
+}
+
+Value add_floats(Machine *s, int function, Value left, Value right);
+Value subtract_floats(Machine *s, int function, Value left, Value right);
+Value multiply_floats(Machine *s, int function, Value left, Value right);
 Value apply_on_floats(Machine *s, int function, char symbol, Value left, Value right);
 Value apply_to_float(Machine *s, int function, double (*operation)(double), Value number);
 Value round_by(Machine *s, int function, double (*rounding)(double), Value number);
@@ -53,7 +61,7 @@ static inline Value evaluate(Machine *s, Value term) {
 
 /* 0 if a deletion has left the term unbound. */
 static inline Value guard_number(Machine *s, Value term) {
-    return LIKELY(is_small(term)) ? term : guard_number_slowly(s, term);
+    return LIKELY(is_small(term)) || has_type(term, FLOAT) ? term : guard_number_slowly(s, term);
 }
 
 static inline bool less(Machine *s, Value left, Value right) {
@@ -76,21 +84,21 @@ static inline Value plus(Machine *s, int function, Value left, Value right) {
     int64_t sum;
     if (both_small(left, right) && !__builtin_add_overflow((int64_t)left, (int64_t)(right - 1), &sum))
         return sum;
-    return apply_on_floats(s, function, '+', left, right);
+    return add_floats(s, function, left, right);
 }
 
 static inline Value minus(Machine *s, int function, Value left, Value right) {
     int64_t rest;
     if (both_small(left, right) && !__builtin_sub_overflow((int64_t)left, (int64_t)(right - 1), &rest))
         return rest;
-    return apply_on_floats(s, function, '-', left, right);
+    return subtract_floats(s, function, left, right);
 }
 
 static inline Value times(Machine *s, int function, Value left, Value right) {
     int64_t twice;
     if (both_small(left, right) && !__builtin_mul_overflow(small(left), (int64_t)(right - 1), &twice))
         return twice | 1;
-    return apply_on_floats(s, function, '*', left, right);
+    return multiply_floats(s, function, left, right);
 }
 
 static inline bool divides_simply(Value left, Value right) {

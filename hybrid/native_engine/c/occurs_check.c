@@ -9,12 +9,15 @@ static inline double level_of(Value value) {
     return is_compound(value) ? as_compound(value)->level : SETTLED;
 }
 
-/* Its parts must be done. */
-static inline void lower_top(Machine *s, Compound *term, double level, Cell *root) {
+/* Its parts must be done. If that is not known, it returns false at the first that is not. */
+INLINE bool lower_top(Machine *s, Compound *term, double level, Cell *root, bool may_be_deep) {
     double highest = SETTLED;
     for (uint32_t at = 0; at < term->object.arity; at++) {
-        Value arg = term->args[at], part = deref(arg);
+        Value arg = term->args[at];
+        if (!is_object(arg)) continue;
+        Value part = deref(arg);
         double found = level_of(part);
+        if (may_be_deep && found >= level) return false;
         if (is_cell(arg) && as_cell(arg)->level != SETTLED) {
             Cell *cell = as_cell(arg);
             if (part == (Value)root) raise_cyclic_term(s);
@@ -27,6 +30,7 @@ static inline void lower_top(Machine *s, Compound *term, double level, Cell *roo
         if (found > highest) highest = found;
     }
     term->level = highest;
+    return true;
 }
 
 /* Brings a compound down to the level, innermost parts first. */
@@ -35,7 +39,7 @@ void lower(Machine *s, Value term, double level, Cell *root) {
     for (push(s, &todo, term); todo.count;) {
         term = pop(&todo);
         if (term & 1) {
-            lower_top(s, as_compound(term - 1), level, root);
+            lower_top(s, as_compound(term - 1), level, root, false);
         } else if (as_compound(term)->level >= level) {
             push(s, &todo, term + 1);
             for (uint32_t at = 0; at < arity_of(term); at++) {
@@ -48,14 +52,12 @@ void lower(Machine *s, Value term, double level, Cell *root) {
 
 void check_occurrence(Machine *s, Cell *root, Value value) {
     double level = root->level;
-    for (uint32_t at = 0; at < root->others.count; at++)
-        if (as_cell(root->others.items[at])->level < level) level = as_cell(root->others.items[at])->level;
+    for (uint32_t at = 0; at < root->ties->others.count; at++)
+        if (as_cell(root->ties->others.items[at])->level < level)
+            level = as_cell(root->ties->others.items[at])->level;
     if (level == UNVISITED) level = ++s->clock;
-    Compound *term = as_compound(value);
-    if (term->level < level) return;
-    for (uint32_t at = 0; at < term->object.arity; at++)
-        if (level_of(deref(term->args[at])) >= level) return lower(s, value, level, root);
-    lower_top(s, term, level, root);
+    if (as_compound(value)->level >= level && !lower_top(s, as_compound(value), level, root, true))
+        lower(s, value, level, root);
 }
 
 void settle(Machine *s, Value term) { lower(s, term, -DBL_MAX, NULL); }

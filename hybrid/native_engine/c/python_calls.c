@@ -142,14 +142,14 @@ bool same_held(const Box *left, const Box *right) {
     return left->hash == right->hash && PyObject_RichCompareBool(left->held, right->held, Py_EQ) > 0;
 }
 
-bool is_held_by_user(const Cell *cell) { return Py_REFCNT(cell->handle) > 1; }
+bool is_held_by_user(const Cell *cell) { return Py_REFCNT(cell->ties->handle) > 1; }
 
 void release_held(Machine *s, Value holder) {
     if (type_of(holder) == ATOM && PyDict_GetItem(s->atom_boxes, ((Box *)holder)->held))
         PyDict_DelItem(s->atom_boxes, ((Box *)holder)->held);
     if (is_cell(holder)) {
-        ((Handle *)as_cell(holder)->handle)->owner = NULL;
-        Py_DECREF(as_cell(holder)->handle);
+        ((Handle *)as_cell(holder)->ties->handle)->owner = NULL;
+        Py_DECREF(as_cell(holder)->ties->handle);
     } else {
         Py_DECREF(type_of(holder) == LABEL ? ((Label *)holder)->value : ((Box *)holder)->held);
     }

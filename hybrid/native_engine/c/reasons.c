@@ -6,27 +6,27 @@ static inline bool is_settled(const Cell *cell) { return !is_cell(cell->val) && 
 PyObject *track(Machine *s, PyObject *const *variables, Py_ssize_t count, PyObject *unused) {
     while (s->tracked.count) {
         Cell *cell = as_cell(pop(&s->tracked));
-        cell->place = cell->rank = 0;
+        cell->ties->place = cell->ties->rank = 0;
     }
     for (Py_ssize_t at = 0; at < count; at++) {
         Value variable = import_term(s, variables[at]);
         if (!is_cell(variable)) return PyErr_Format(PyExc_TypeError, "only variables can be tracked");
         push(s, &s->tracked, variable);
-        if (!as_cell(variable)->place) as_cell(variable)->place = s->tracked.count;
+        if (!tie(s, as_cell(variable))->place) as_cell(variable)->ties->place = s->tracked.count;
     }
     Py_RETURN_NONE;
 }
 
 static bool comes_before(Value cell, Value other) {
     uint32_t mine = depth_of(cell), theirs = depth_of(other);
-    return mine != theirs ? mine < theirs : as_cell(cell)->place < as_cell(other)->place;
+    return mine != theirs ? mine < theirs : as_cell(cell)->ties->place < as_cell(other)->ties->place;
 }
 
 static void add_tracked_members(Machine *s, Cell *root, List *bound) {
     uint32_t start = bound->count;
-    for (uint32_t next = 0; next <= root->others.count; next++) {
-        Value cell = next ? root->others.items[next - 1] : (Value)root;
-        if (!as_cell(cell)->place) continue;
+    for (uint32_t next = 0; next <= root->ties->others.count; next++) {
+        Value cell = next ? root->ties->others.items[next - 1] : (Value)root;
+        if (!as_cell(cell)->ties->place) continue;
         uint32_t at = bound->count;
         for (push(s, bound, cell); at > start && comes_before(cell, bound->items[at - 1]); at--)
             bound->items[at] = bound->items[at - 1];
@@ -34,10 +34,10 @@ static void add_tracked_members(Machine *s, Cell *root, List *bound) {
     }
 }
 
-static PyObject *places_of(Machine *s, const List *cells) {
-    PyObject *places = checked(s, PyList_New(cells->count));
-    for (uint32_t at = 0; at < cells->count; at++)
-        PyList_SET_ITEM(places, at, checked(s, PyLong_FromLong(as_cell(cells->items[at])->place - 1)));
+static PyObject *places_of(Machine *s, const List *ties) {
+    PyObject *places = checked(s, PyList_New(ties->count));
+    for (uint32_t at = 0; at < ties->count; at++)
+        PyList_SET_ITEM(places, at, checked(s, PyLong_FromLong(((Ties *)ties->items[at])->place - 1)));
     return places;
 }
 
@@ -49,7 +49,11 @@ PyObject *newly_bound(Machine *s, PyObject *const *args, Py_ssize_t count, PyObj
         if (edge->object.type == BINDING && is_settled(edge->root))
             add_tracked_members(s, edge->root, &bound);
     }
-    for (uint32_t at = 0; at < bound.count; at++) as_cell(bound.items[at])->rank = first_rank + at + 1;
+    for (uint32_t at = 0; at < bound.count; at++) {
+        Ties *ties = as_cell(bound.items[at])->ties;
+        ties->rank = first_rank + at + 1;
+        bound.items[at] = (Value)ties;
+    }
     return places_of(s, &bound);
 }
 
@@ -66,8 +70,9 @@ static inline void meet(Machine *s, Walk *walk, Record *cause) {
 
 static void climb(Machine *s, Walk *walk, Value term) {
     for (Edge *edge; (edge = edge_above(term)); term = other_end(edge, term)) {
-        if (as_cell(term)->rank && as_cell(term)->rank < walk->limit && is_settled(as_cell(term))) {
-            push(s, walk->cut, term);
+        if (as_cell(term)->ties->rank && as_cell(term)->ties->rank < walk->limit &&
+            is_settled(as_cell(term))) {
+            push(s, walk->cut, (Value)as_cell(term)->ties);
             return;
         }
         meet(s, walk, edge->cause);
@@ -94,12 +99,12 @@ PyObject *reasons(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject 
     SCRATCH(cut);
     int64_t place = integer_argument(s, args[0]);
     if (place >= s->tracked.count) return PyErr_Format(PyExc_IndexError, "no such variable is tracked");
-    Walk walk = {&records, &cut, place < 0 ? INT64_MAX : as_cell(s->tracked.items[place])->rank};
+    Walk walk = {&records, &cut, place < 0 ? INT64_MAX : as_cell(s->tracked.items[place])->ties->rank};
     if (place < 0) meet(s, &walk, s->conflict);
     else climb(s, &walk, s->tracked.items[place]);
     for (uint32_t next = 0; next < records.count; next++) follow(s, &walk, as_record(records.items[next]));
     for (uint32_t at = 0; at < records.count; at++) as_record(records.items[at])->object.visited = false;
-    sort_by(&cut, offsetof(Cell, place));
+    sort_by(&cut, offsetof(Ties, place));
     PyObject *labels = checked(s, PyList_New(0));
     for (uint32_t at = 0; labels && at < records.count; at++) {
         Label *label = (Label *)records.items[at];

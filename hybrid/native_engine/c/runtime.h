@@ -37,8 +37,10 @@ static inline bool is_open(Value v) { return is_compound(v) && !as_compound(v)->
 static inline bool is_live(const Constraint *c) { return c->object.live_kind; }
 static inline bool is_live_as(const Constraint *c, uint32_t kind) { return c->object.live_kind == kind + 1; }
 static inline bool stands(const Record *cause) { return !cause || !(cause->object.state & UNDONE); }
-static inline Cell *eldest_of(Cell *root) { return root->eldest ? root->eldest : root; }
-static inline List *watchers_of(Cell *root) { return root->watch.items ? &root->watch : &root->own; }
+static inline Cell *eldest_of(Cell *root) { return root->ties->eldest ? root->ties->eldest : root; }
+static inline List *watchers_of(Cell *root) {
+    return root->ties->watch.items ? &root->ties->watch : &root->ties->own;
+}
 static inline bool is_power_of_two(uint64_t n) { return !(n & (n - 1)); }
 
 static inline bool has_functor(Value v, Value name, uint32_t arity) {
@@ -143,15 +145,24 @@ static inline uint64_t functor_key(Value name, uint32_t arity) { return name + (
 
 /* Making terms */
 
+extern const Ties NO_TIES;
+
+void add_ties(Machine *s, Cell *cell);
+
+/* Whether binding the variable concerns nothing but itself. */
+static inline bool is_plain(const Cell *cell) { return cell->ties == &NO_TIES; }
+
+/* For changing them. */
+static inline Ties *tie(Machine *s, Cell *cell) {
+    if (UNLIKELY(is_plain(cell))) add_ties(s, cell);
+    return cell->ties;
+}
+
 INLINE Value new_cell(Machine *s) {
     Cell *cell = allocate(s, CELL, sizeof(Cell));
     cell->val = (Value)cell;
-    cell->edge = NULL;
-    cell->own = cell->watch = cell->others = cell->links = (List){0};
-    cell->eldest = NULL;
+    cell->ties = (Ties *)&NO_TIES;
     cell->serial = ++s->serial;
-    cell->handle = NULL;
-    cell->place = cell->rank = 0;
     cell->level = UNVISITED;
     return (Value)cell;
 }
@@ -250,7 +261,9 @@ void causes_between(Machine *s, Value left, Value right, List *causes);
 void add_equalities(Machine *s, Value left, Value right, List *equalities);
 void readings(Machine *s, int count, const Value *terms, List *equalities);
 
-static inline Edge *edge_above(Value term) { return term && is_cell(term) ? as_cell(term)->edge : NULL; }
+static inline Edge *edge_above(Value term) {
+    return term && is_cell(term) ? as_cell(term)->ties->edge : NULL;
+}
 
 static inline void add_cause(Machine *s, List *causes, Record *cause) {
     if (cause) push(s, causes, (Value)cause);
@@ -363,12 +376,13 @@ bool same_held(const Box *left, const Box *right);
 bool is_held_by_user(const Cell *cell);
 void release_held(Machine *s, Value holder);
 
-/* What generated code calls in interpreter/ */
+/* What generated code and the rest of the runtime call in interpreter/ */
 
 void call_goal(Machine *s, int use, Record *f, const Value *inputs);
 bool ask_guard(Machine *s, int use, uint32_t count, const Value *held);
 void rest_on_guard(Machine *s, Record *f);
 void leave_guard(Machine *s);
+void work_with_landing(Machine *s);
 void post_goal(Machine *s, int entry);
 void wake_goal(Machine *s, int entry);
 

@@ -21,6 +21,7 @@ _Static_assert(sizeof(void *) == sizeof(Value), "the native engine needs a 64-bi
 typedef enum {
     FREE,  /* on a free list */
     BLOCK, /* the items of a List, a Bucket or a History */
+    TIES,
     TUPLE,
     ANSWERS, /* a Tuple with the further answers of a built-in in Python */
     /* Terms */
@@ -107,22 +108,30 @@ typedef struct {
 
 typedef struct Edge Edge;
 
-/* A variable. */
-typedef struct Cell {
+typedef struct Cell Cell;
+
+/* What a variable needs once it meets a constraint, a label, a user or another variable. Most never do. */
+typedef struct {
     Object object;
-    Value val;           /* the value, or the root of the class */
-    Edge *edge;          /* towards the top of the proof tree */
-    List own;            /* the constraints that watch this variable, oldest first, some perhaps removed */
-    List watch;          /* in a root: as `own`, for the whole class. Without items it is the same as `own` */
-    List others;         /* in a root: the class's other members */
-    struct Cell *eldest; /* in a root: the member that users see in place of all; NULL for the root itself */
-    int64_t serial;      /* when it was made */
-    List links;          /* every linked or permanent edge that ends here, some perhaps undone */
-    PyObject *handle;    /* what users hold, or NULL */
-    int64_t place;       /* among the tracked variables, from 1; else 0. See reasons.c */
-    int64_t rank;        /* in the order in which those were bound, from 1 */
-    double level;        /* see occurs_check.c */
-} Cell;
+    List own;         /* the constraints that watch this variable, oldest first, some perhaps removed */
+    List watch;       /* in a root: as `own`, for the whole class. Without items it is the same as `own` */
+    List others;      /* in a root: the class's other members */
+    Edge *edge;       /* towards the top of the proof tree */
+    Cell *eldest;     /* in a root: the member that users see in place of all; NULL for the root itself */
+    List links;       /* every linked or permanent edge that ends here, some perhaps undone */
+    PyObject *handle; /* what users hold, or NULL */
+    int64_t place;    /* among the tracked variables, from 1; else 0. See reasons.c */
+    int64_t rank;     /* in the order in which those were bound, from 1 */
+} Ties;
+
+/* A variable. */
+struct Cell {
+    Object object;
+    Value val;      /* the value, or the root of the class */
+    Ties *ties;     /* NO_TIES, which is read-only, until `tie` gives it its own */
+    int64_t serial; /* when it was made */
+    double level;   /* see occurs_check.c */
+};
 
 typedef struct {
     Object object;

@@ -47,11 +47,11 @@ static inline void enlist(Machine *s, List *watchers, Constraint *c) {
 void watch_cell(Machine *s, Constraint *c, Cell *cell) {
     if (is_cell(cell->val)) {
         c->never_woken = false;
-        enlist(s, &cell->own, c);
+        enlist(s, &tie(s, cell)->own, c);
         List *of_class = watchers_of(as_cell(cell->val));
-        if (of_class != &cell->own) enlist(s, of_class, c);
+        if (of_class != &cell->ties->own) enlist(s, of_class, c);
     } else if (s->recording || s->deleting) {
-        enlist(s, &cell->own, c);
+        enlist(s, &tie(s, cell)->own, c);
     }
 }
 
@@ -86,7 +86,7 @@ void rejoin_classes(Machine *s, Constraint *c) {
     for (int at = 0; at < kind->watched_count; at++) {
         Value term = c->args[kind->watched[at]], value = deref(term);
         if (is_open(value)) watch(s, c, term);
-        else if (is_cell(value) && watchers_of(as_cell(value)) != &as_cell(term)->own)
+        else if (is_cell(value) && watchers_of(as_cell(value)) != &as_cell(term)->ties->own)
             enlist(s, watchers_of(as_cell(value)), c);
     }
 }

@@ -7,7 +7,7 @@
 enum { MOST_SLACK = 4096 };
 
 static void unlink_from(Value end, Edge *edge) {
-    List *links = is_cell(end) ? &as_cell(end)->links : &(List){0};
+    List *links = is_cell(end) ? &as_cell(end)->ties->links : &(List){0};
     for (uint32_t at = links->count; at--;) {
         if (links->items[at] != (Value)edge) continue;
         memmove(links->items + at, links->items + at + 1, (--links->count - at) * sizeof(Value));
@@ -17,14 +17,14 @@ static void unlink_from(Value end, Edge *edge) {
 
 INLINE void undo_edge(Machine *s, Edge *edge) {
     Cell *root = edge->root;
-    if (edge->left->edge == edge) edge->left->edge = NULL;
-    else if (edge->object.type == UNION) as_cell(edge->right)->edge = NULL;
+    if (edge->left->ties->edge == edge) edge->left->ties->edge = NULL;
+    else if (edge->object.type == UNION) as_cell(edge->right)->ties->edge = NULL;
     set_class(root, (Value)root);
     if (edge->object.type == UNION) {
         Union *joined = (Union *)edge;
-        if (edge->object.replaced_watch) joined->winner->watch = joined->watch;
-        joined->winner->eldest = joined->eldest;
-        joined->winner->others.count = edge->object.former_size;
+        if (edge->object.replaced_watch) joined->winner->ties->watch = joined->watch;
+        joined->winner->ties->eldest = joined->eldest;
+        joined->winner->ties->others.count = edge->object.former_size;
     }
     if (s->has_indexes) refile(s, watchers_of(root));
     if (!edge->cause) {
@@ -126,7 +126,7 @@ void pop_trail(Machine *s, uint32_t mark) {
         } else if (type == CHECK) {
             recycle_record(s, as_record(entry), sizeof(Check));
         } else if (type == UNION) {
-            if (((Object *)entry)->replaced_watch) recycle_items(s, &((Union *)entry)->winner->watch);
+            if (((Object *)entry)->replaced_watch) recycle_items(s, &((Union *)entry)->winner->ties->watch);
             undo_edge(s, (Edge *)entry);
             recycle(s, (Union *)entry, sizeof(Union));
         } else {
@@ -170,8 +170,8 @@ static void link_reading(Machine *s, Note *reading) {
 static void link_edge(Machine *s, Edge *edge) {
     if (!edge->cause) return;
     depend(s, (Value)edge, edge->cause);
-    push_and_sweep(s, &edge->left->links, (Value)edge, 4, is_cut);
-    if (is_cell(edge->right)) push_and_sweep(s, &as_cell(edge->right)->links, (Value)edge, 4, is_cut);
+    push_and_sweep(s, &edge->left->ties->links, (Value)edge, 4, is_cut);
+    if (is_cell(edge->right)) push_and_sweep(s, &as_cell(edge->right)->ties->links, (Value)edge, 4, is_cut);
 }
 
 void link_trail(Machine *s) {

@@ -21,7 +21,7 @@ static inline void run(Machine *s) {
     if (is_past_a_limit(s)) check_limits(s);
     ration_fuel(s);
     work(s);
-    if (UNLIKELY(s->choices.count)) work_on_choices(s);
+    if (UNLIKELY(s->choices.count)) work_with_landing(s); /* a choice point may lead back into a catch/3 */
     if (s->firings > s->firing_limit) check_limits(s);
 }
 

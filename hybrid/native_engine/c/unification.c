@@ -73,25 +73,27 @@ static inline int merge_watchers(Machine *s, const List *stayed, const List *mov
 }
 
 static void join(Machine *s, Cell *left, Cell *right, Cell *loser, Cell *winner, Record *cause) {
+    tie(s, loser);
+    tie(s, winner);
     Union *joined = (Union *)new_edge(s, UNION, left, (Value)right, loser, cause);
-    joined->edge.object.former_size = winner->others.count;
+    joined->edge.object.former_size = winner->ties->others.count;
     joined->winner = winner;
-    joined->eldest = winner->eldest;
+    joined->eldest = winner->ties->eldest;
     if (joined->edge.cause || is_old(s, loser) || is_old(s, winner)) push(s, &s->trail, (Value)joined);
     add_to_forest(s, &joined->edge);
     set_class(loser, (Value)winner);
-    Value *added = extend(s, &winner->others, loser->others.count + 1);
+    Value *added = extend(s, &winner->ties->others, loser->ties->others.count + 1);
     added[0] = (Value)loser;
-    for (uint32_t at = 0; at < loser->others.count; at++) added[at + 1] = loser->others.items[at];
-    if (eldest_of(loser)->serial < eldest_of(winner)->serial) winner->eldest = eldest_of(loser);
+    for (uint32_t at = 0; at < loser->ties->others.count; at++) added[at + 1] = loser->ties->others.items[at];
+    if (eldest_of(loser)->serial < eldest_of(winner)->serial) winner->ties->eldest = eldest_of(loser);
     const List *moved = watchers_of(loser);
     if (!has_live(moved)) return;
     if (s->has_indexes) refile(s, moved);
     List merged = {0};
     bool both_sides = merge_watchers(s, watchers_of(winner), moved, &merged) == 3;
     joined->edge.object.replaced_watch = true;
-    joined->watch = winner->watch;
-    winner->watch = merged;
+    joined->watch = winner->ties->watch;
+    winner->ties->watch = merged;
     if (both_sides) wake(s, &s->agenda.count, &merged, s->fires_directly);
 }
 
@@ -100,14 +102,71 @@ static void push_triple(Machine *s, List *todo, Value left, Value right, Record 
     push(s, todo, (Value)cause);
 }
 
+static inline void join_classes(Machine *s, Cell *left, Cell *right, Record *cause) {
+    Cell *x = as_cell(left->val), *y = as_cell(right->val);
+    if (x->ties->others.count > y->ties->others.count) join(s, right, left, y, x, cause);
+    else join(s, left, right, x, y, cause);
+}
+
+Quietly bind_class_quietly(Machine *s, Cell *root, Value value) {
+    if (eldest_of(root)->serial <= s->guard.locked) return CLASHED;
+    if (watchers_of(root)->count) return GAVE_UP;
+    if (is_open(value)) check_occurrence(s, root, value);
+    if (is_old(s, root)) push(s, &s->trail, (Value)root);
+    else bind_for_good(root);
+    set_class(root, value);
+    return UNIFIED;
+}
+
+enum { QUIET_DEPTH = 100, QUIET_COMPOUNDS = 1 << 12 }; /* beyond these, depth and sharing need more care */
+
+INLINE Quietly unify_leaves(Machine *s, Value left, Value right, Value x, Value y) {
+    if (is_cell(x) && is_cell(y)) {
+        if (s->guard.is_running || (watchers_of(as_cell(x))->count && watchers_of(as_cell(y))->count))
+            return GAVE_UP;
+        join_classes(s, as_cell(left), as_cell(right), NULL);
+        return UNIFIED;
+    }
+    if (is_cell(x) || is_cell(y)) return bind_quietly(s, as_cell(is_cell(x) ? x : y), is_cell(x) ? y : x);
+    return is_object(x | y) && type_of(x) != ATOM && same_atomic(x, y) ? UNIFIED : CLASHED;
+}
+
+static Quietly unify_arguments(Machine *s, Compound *mine, Compound *theirs, int depth, int *budget) {
+    for (uint32_t at = 0;; at++) {
+        if (!at && (mine->name != theirs->name || mine->object.arity != theirs->object.arity)) return CLASHED;
+        if (!at && (!depth || --*budget < 0)) return GAVE_UP;
+        if (at == mine->object.arity) return UNIFIED;
+        Value left = mine->args[at], right = theirs->args[at], x = deref(left), y = deref(right);
+        if (x == y) continue;
+        Quietly outcome = UNIFIED;
+        if (!is_compound(x) || !is_compound(y)) {
+            outcome = unify_leaves(s, left, right, x, y);
+        } else if (at + 1 < mine->object.arity) {
+            outcome = unify_arguments(s, as_compound(x), as_compound(y), depth - 1, budget);
+        } else {
+            mine = as_compound(x);
+            theirs = as_compound(y);
+            at = UINT32_MAX;
+        }
+        if (outcome != UNIFIED) return outcome;
+    }
+}
+
+Quietly unify_quietly(Machine *s, Value left, Value right) {
+    Value x = deref(left), y = deref(right);
+    if (x == y) return UNIFIED;
+    if (!is_compound(x) || !is_compound(y)) return unify_leaves(s, left, right, x, y);
+    return unify_arguments(s, as_compound(x), as_compound(y), QUIET_DEPTH, &(int){QUIET_COMPOUNDS});
+}
+
 void unify(Machine *s, Value left, Value right, Record *cause) {
     Value x = deref(left), y = deref(right);
-    if (x == y) {
+    if (!s->recording && is_cell(x) && !is_cell(y) && is_plain(as_cell(x)) && !s->guard.is_running) {
+        bind_quietly(s, as_cell(x), y);
+    } else if (x == y) {
         keep(s, left, right, cause);
     } else if (is_cell(x) && is_cell(y)) {
-        if (as_cell(x)->others.count > as_cell(y)->others.count)
-            join(s, as_cell(right), as_cell(left), as_cell(y), as_cell(x), cause);
-        else join(s, as_cell(left), as_cell(right), as_cell(x), as_cell(y), cause);
+        join_classes(s, as_cell(left), as_cell(right), cause);
     } else if (is_cell(x) || is_cell(y)) {
         bool ordered = is_cell(x);
         bind(s, as_cell(ordered ? left : right), ordered ? right : left, as_cell(ordered ? x : y),

@@ -17,8 +17,9 @@ static inline bool has_live(const List *watchers) {
 }
 
 static inline void set_class(Cell *root, Value val) {
+    const List *others = &root->ties->others;
     root->val = val;
-    for (uint32_t at = 0; at < root->others.count; at++) as_cell(root->others.items[at])->val = val;
+    for (uint32_t at = 0; at < others->count; at++) as_cell(others->items[at])->val = val;
 }
 
 /* `height` is the agenda's count, or a copy that a loop keeps in a register.
@@ -52,7 +53,7 @@ static inline bool is_old(Machine *s, Cell *root) { return eldest_of(root)->seri
 
 /* For a binding without an edge that nothing will undo. */
 static inline void bind_for_good(Cell *root) {
-    if (!root->others.count) root->level = SETTLED;
+    if (!root->ties->others.count) root->level = SETTLED;
 }
 
 /* When the eldest variable was made of the younger of the two classes, or else of the older. */
@@ -72,11 +73,12 @@ static inline Edge *new_edge(Machine *s, Type type, Cell *left, Value right, Cel
 }
 
 static inline void add_to_forest(Machine *s, Edge *edge) {
-    if (edge->left->edge) reroot(edge->left);
-    edge->left->edge = edge;
+    if (is_cell(edge->right)) tie(s, as_cell(edge->right));
+    if (tie(s, edge->left)->edge) reroot(edge->left);
+    edge->left->ties->edge = edge;
     if (edge->cause) return;
-    push(s, &edge->left->links, (Value)edge);
-    if (is_cell(edge->right)) push(s, &as_cell(edge->right)->links, (Value)edge);
+    push(s, &edge->left->ties->links, (Value)edge);
+    if (is_cell(edge->right)) push(s, &as_cell(edge->right)->ties->links, (Value)edge);
 }
 
 INLINE void bind(Machine *s, Cell *left, Value right, Cell *root, Value value, Record *cause) {
@@ -96,4 +98,23 @@ INLINE void bind(Machine *s, Cell *left, Value right, Cell *root, Value value, R
     /* Each is compiled for its constant. */
     if (s->fires_directly) bind_and_wake(s, &s->agenda.count, root, value, true);
     else bind_and_wake(s, &s->agenda.count, root, value, false);
+}
+
+/* Without labels, most equations bind only variables that no constraint watches, and so need none of the
+ * above. What these functions do before they give up or meet a clash, `unify` would have done too.
+ */
+
+typedef enum { UNIFIED, CLASHED, GAVE_UP } Quietly;
+
+Quietly unify_quietly(Machine *s, Value left, Value right);
+Quietly bind_class_quietly(Machine *s, Cell *root, Value value);
+
+INLINE Quietly bind_quietly(Machine *s, Cell *root, Value value) {
+    if (UNLIKELY(root->ties != &NO_TIES)) return bind_class_quietly(s, root, value);
+    if (UNLIKELY(root->serial <= s->guard.locked)) return CLASHED;
+    if (is_open(value)) check_occurrence(s, root, value);
+    if (root->serial <= s->floor) push(s, &s->trail, (Value)root);
+    else root->level = SETTLED;
+    root->val = value;
+    return UNIFIED;
 }

@@ -99,29 +99,18 @@ static inline Outcome answer(Machine *s, Value left, Value right) {
     return HOLDS;
 }
 
-/* Whether binding the root concerns nothing but the variable itself. */
-static inline bool is_plain(const Cell *root) {
-    return !(root->own.count | root->others.count) && !root->watch.items;
-}
-
 /* Posts the collected equations. They may put wake-ups on the agenda, or fail. */
 INLINE void solve(Machine *s, Record *f) {
     uint32_t at = 0, count = s->equations.count;
     for (; at < count && !s->recording; at += 2) {
-        Value root = deref(s->equations.items[at]), value = deref(s->equations.items[at + 1]);
-        if (root == value) continue;
-        if (is_cell(value)) {
-            Value other = root;
-            root = value;
-            value = other;
-        }
-        if (!is_cell(root) || is_cell(value) || !is_plain(as_cell(root))) break;
-        Cell *cell = as_cell(root);
-        if (cell->serial <= s->guard.locked) break;
-        if (is_open(value)) check_occurrence(s, cell, value);
-        if (cell->serial <= s->floor) push(s, &s->trail, root);
-        else cell->level = SETTLED;
-        cell->val = value;
+        Value left = s->equations.items[at], right = s->equations.items[at + 1], x = deref(left),
+              y = deref(right);
+        Quietly outcome =
+            is_cell(x) && !is_cell(y) ? bind_quietly(s, as_cell(x), y) : unify_quietly(s, left, right);
+        if (outcome == UNIFIED) continue;
+        if (outcome == GAVE_UP || !s->choices.count) break;
+        s->conflict = &FAILURE;
+        count = 0;
     }
     if (at < count) solve_slowly(s, f, at);
     s->equations.count = 0;
@@ -173,7 +162,6 @@ Primitive call_python_test, call_python_value;
 Primitive catch_errors;
 Procedure *unpack_goal(Machine *s, uint32_t arity, Record *f);
 bool catch_ball(Machine *s, Value ball);
-void work_with_landing(Machine *s);
 
 /* guards.c */
 

@@ -9,7 +9,7 @@ void claims_on(Machine *s, uint32_t count, const Value *terms, List *claims) {
         Value cell = cells.items[at], root = deref(cell);
         if (!is_cell(root)) {
             push_pair(s, claims, cell, 0);
-        } else if (as_cell(root)->others.count) {
+        } else if (as_cell(root)->ties->others.count) {
             push_pair(s, claims, cell, root);
             push_pair(s, claims, cell, (Value)eldest_of(as_cell(root)));
         }
