@@ -32,7 +32,7 @@ class Handler:
 
     def __init__(self, program: Program) -> None:
         self._compiled = CompiledHandler(program)
-        if program.clauses or program.startup or self._compiled.plan.prolog_uses:
+        if program.clauses or program.startup or self._compiled.plan.uses_prolog:
             from hybrid.builtins.undefined import complaints
 
             for complaint in complaints(program):
@@ -52,7 +52,7 @@ class Handler:
         """A new, empty store. `auto` is `native` where that can run the handler, and `python` otherwise."""
         if engine not in ENGINES:
             raise UsageError(f"unknown engine {engine!r}; a store runs on one of {', '.join(ENGINES)}")
-        uses_prolog = bool(self._compiled.plan.prolog_uses)
+        uses_prolog = bool(self._compiled.plan.uses_prolog)
         if engine == "auto":
             obstacle = self.why_not_native()
             engine = "native" if obstacle is None else "python"

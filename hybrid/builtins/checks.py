@@ -8,7 +8,7 @@ from hybrid.builtins.arguments import list_items, list_parts, mismatch
 from hybrid.builtins.registry import Builtin, Outcome, builtin
 from hybrid.builtins.session import Session
 from hybrid.builtins.text import is_character, is_code
-from hybrid.compiler.clauses.goals import TYPE_TESTS
+from hybrid.compiler.reserved import TYPE_TESTS
 from hybrid.language.cells import Cell
 from hybrid.language.evaluation import evaluate
 from hybrid.language.inspection import deref, is_ground, is_list, resolve, unifiable

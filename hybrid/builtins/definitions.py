@@ -11,10 +11,11 @@ from hybrid.builtins import vocabulary
 from hybrid.builtins.database import stored_clause
 from hybrid.builtins.registry import BUILTINS, SHALLOW, Builtin
 from hybrid.builtins.session import Session
-from hybrid.compiler.clauses.goals import CONSTRUCTS, compile_clause, compile_use
+from hybrid.compiler.clauses.goals import compile_clause, compile_use
 from hybrid.compiler.clauses.instructions import Code, Indicator
 from hybrid.compiler.direct_firings import is_immediate
 from hybrid.compiler.plan import Plan
+from hybrid.compiler.reserved import CONSTRUCTS, INLINE, PRIMITIVES, PROTECTED
 from hybrid.errors import EngineUnavailableError
 from hybrid.language.program import Clause, Position
 from hybrid.language.prolog_errors import unknown_procedure_error
@@ -83,7 +84,7 @@ class BuiltIn(NamedTuple):
 
 
 class Primitive(NamedTuple):
-    """Each engine has its own. See vocabulary.PRIMITIVES."""
+    """Each engine has its own. See compiler/reserved.py."""
 
 
 Meaning: TypeAlias = Constraint | Clauses | Facts | BuiltIn | Primitive
@@ -98,7 +99,7 @@ class Definitions:
         self.static = {
             indicator: clauses
             for indicator, clauses in written.items()
-            if indicator not in program.dynamic and indicator not in vocabulary.PROTECTED
+            if indicator not in program.dynamic and indicator not in PROTECTED
         }
         self._redefined = {*self.static, *self.constraints}
         self._bodies: dict[Indicator, Clauses] = {}
@@ -117,7 +118,7 @@ class Definitions:
 
     def is_static(self, indicator: Indicator) -> bool:
         """Otherwise a store may make it dynamic, which hides any other meaning."""
-        return any(indicator in each for each in (self._redefined, vocabulary.PROTECTED, vocabulary.INLINE))
+        return any(indicator in each for each in (self._redefined, PROTECTED, INLINE))
 
     def is_own(self, indicator: Indicator) -> bool:
         return indicator in self._redefined or indicator in self._bodies
@@ -143,7 +144,7 @@ def _is_ground_fact(clause: Clause) -> bool:
 
 @cache
 def _library_clauses(indicator: Indicator) -> Clauses | None:
-    if indicator in vocabulary.INLINE:
+    if indicator in INLINE:
         return Clauses([_calling_inline(*indicator)], counts=False)
     is_control = indicator in vocabulary.control()
     clauses = (vocabulary.control() if is_control else vocabulary.library()).get(indicator)
@@ -164,7 +165,7 @@ def _calling_inline(name: str, arity: int) -> CompiledClause:
 
 
 def library_meaning(indicator: Indicator) -> Meaning:
-    if indicator in vocabulary.PRIMITIVES or (indicator[0] in (PYTHON_TEST, PYTHON_VALUE) and indicator[1]):
+    if indicator in PRIMITIVES or (indicator[0] in (PYTHON_TEST, PYTHON_VALUE) and indicator[1]):
         return Primitive()
     if indicator in BUILTINS:
         return BuiltIn(BUILTINS[indicator], indicator != ("throw", 1), indicator in SHALLOW)

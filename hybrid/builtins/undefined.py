@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from hybrid.builtins.vocabulary import (
-    PROTECTED,
     by_predicate,
     is_built_in,
     library,
     why_unknown,
     why_unsupported,
 )
-from hybrid.compiler.clauses.goals import CONSTRUCTS
 from hybrid.compiler.clauses.instructions import Indicator
+from hybrid.compiler.reserved import CONSTRUCTS, PROTECTED
 from hybrid.language.declarations import unqualified
 from hybrid.language.program import Position, Program
 from hybrid.language.rules import indicator_of

@@ -8,37 +8,13 @@ from functools import cache
 from importlib.resources import files
 
 from hybrid.builtins.registry import BUILTINS, UNSUPPORTED
-from hybrid.compiler.clauses.goals import CONSTRUCTS, TESTS
 from hybrid.compiler.clauses.instructions import Indicator
+from hybrid.compiler.reserved import INLINE, PRIMITIVES
 from hybrid.language.loader import parse_program
 from hybrid.language.program import Clause, Program
 from hybrid.language.rules import indicator_of
 from hybrid.language.writer import write_indicator
 
-INLINE = frozenset({*CONSTRUCTS, *TESTS, ("=", 2), ("is", 2)})  # the compiler has instructions for these
-# Each engine supplies these.
-PRIMITIVES = frozenset(
-    {
-        *(("call", arity) for arity in range(1, 12)),
-        ("catch", 3),
-        ("$suspend", 1),  # calls the goal again once one of its variables is bound
-        ("$find_constraint", 1),
-        ("$assert", 2),  # a clause as database.stored_clause makes it, and `first` or `last`
-        ("$clause", 2),  # this and the next take a head and a body, of a predicate that is dynamic
-        ("$retract", 2),
-    }
-)
-# The other predicates of the ISO standard. SWI-Prolog lets a program redefine all the rest.
-_STANDARD = """
-    throw/1 =../2 compare/3 ground/1 functor/3 arg/3 copy_term/2
-    term_variables/2 sort/2 keysort/2 bagof/3 setof/3 repeat/0 asserta/1 assertz/1 retract/1 retractall/1
-    abolish/1 clause/2 dynamic/1 current_predicate/1 atom_length/2 atom_concat/3 sub_atom/5 atom_chars/2
-    atom_codes/2 char_code/2 number_chars/2 number_codes/2 nl/0 nl/1 write/1 write/2 writeq/1 writeq/2
-    write_canonical/1 write_term/2 put_char/1 op/3 current_op/3 halt/0 halt/1 length/2 phrase/2 phrase/3
-"""
-_REDEFINABLE = {("not", 1), ("ignore", 1), ("forall", 2), ("findall", 4)}
-# What a handler cannot define.
-PROTECTED = PRIMITIVES | INLINE - _REDEFINABLE | {(each[:-2], int(each[-1])) for each in _STANDARD.split()}
 _LIBRARY = files("hybrid.builtins") / "library"
 TRY_PROLOG = "SWI-Prolog can run it: use `--engine prolog`"
 

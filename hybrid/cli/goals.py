@@ -92,7 +92,7 @@ def _answers_of_store(engine: Engine, query: Query) -> Iterator[Answer]:
 def _each_success(engine: Engine, goal: Value, *, first_only: bool) -> Iterator[object]:
     """Only Prolog leaves choice points, so without it there is no second answer to prepare for."""
     plan = engine.plan
-    if first_only or not (plan.prolog_uses or first_prolog_goal(goal, plan.kind_numbers) is not None):
+    if first_only or not (plan.uses_prolog or first_prolog_goal(goal, plan.kind_numbers) is not None):
         engine.run(goal, None)
         if engine.is_consistent():
             yield None

@@ -7,6 +7,7 @@ body. So a block ends there, and what follows becomes a continuation that waits 
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from hybrid.compiler import plan
@@ -17,6 +18,7 @@ from hybrid.compiler.conditions import (
     python_call,
     signature,
 )
+from hybrid.compiler.reads import reads_of
 from hybrid.compiler.scope import Interpreted, Scope
 from hybrid.language.terms import PYTHON_VALUE, Term, Value, Var, conjuncts, is_compound, variables_of
 
@@ -31,7 +33,7 @@ class BodyPlanner:
     continuations: list[plan.Continuation]
     interpreted: Interpreted
     head_variables: set[Var]
-    early_reads: list[Var] = field(default_factory=list)
+    early_reads: list[tuple[Var, bool]] = field(default_factory=list)  # with whether only the top is read
     reads_late: bool = False
     _unplanned: deque[tuple[int, list[Value], Scope]] = field(default_factory=deque)
 
@@ -97,7 +99,7 @@ class BodyPlanner:
         test = None if asked is goal and is_compound(goal, ";", 2) else condition(asked, scope)
         if test is None:
             return None
-        statements = self._read(asked, scope, early)
+        statements = self._read(asked, scope, early, reads_of(asked, scope.defined, scope.redefined))
         if otherwise != "fail" and len(rest) > _COPIED_GOALS:
             shared = [each for each in variables_of(goal) if each in variables_of(*rest)]
             statements += [*scope.introduce(*shared), *self._push(rest, scope)]
@@ -113,10 +115,14 @@ class BodyPlanner:
         self.reads_late = True
         return [*scope.introduce(goal), *self._push(rest, scope), call]
 
-    def _read(self, term: Value, scope: Scope, early: bool) -> list[plan.Statement]:
+    def _read(
+        self, term: Value, scope: Scope, early: bool, shallow: Mapping[Var, bool] = {}
+    ) -> list[plan.Statement]:
         unread = [each for each in variables_of(term) if each not in scope.read and each not in scope.numbers]
         if early:
-            self.early_reads += [each for each in unread if each in self.head_variables]
+            self.early_reads += [
+                (each, shallow.get(each, False)) for each in unread if each in self.head_variables
+            ]
             unread = [each for each in unread if each not in self.head_variables]
         if not unread:
             return []

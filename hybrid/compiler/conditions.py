@@ -5,6 +5,7 @@ from __future__ import annotations
 from hybrid.compiler import plan
 from hybrid.compiler.scope import Scope
 from hybrid.language.arithmetic import FUNCTIONS
+from hybrid.language.inspection import same_functor
 from hybrid.language.terms import PYTHON_TEST, Function, Term, Value, Var, conjuncts, is_compound
 
 NUMERIC_COMPARISONS = {"<": "<", ">": ">", "=<": "<=", ">=": ">=", "=:=": "==", "=\\=": "!="}
@@ -98,12 +99,19 @@ def _comparison(name: str, left: Value, right: Value, scope: Scope) -> plan.Test
     if name in _TERM_COMPARISONS:
         return plan.Compare(_TERM_COMPARISONS[name], scope.value(left), scope.value(right), numeric=False)
     if name == "==":
-        return identical(scope.value(left), scope.value(right))
+        return _same(left, right, scope)
     if name == "\\==" or (name == "\\=" and scope.locked):
-        return plan.Not(identical(scope.value(left), scope.value(right)))
+        return plan.Not(_same(left, right, scope))
     if name == "\\=":
         return plan.Not(plan.Unifiable(scope.value(left), scope.value(right)))
     return None
+
+
+def _same(left: Value, right: Value, scope: Scope) -> plan.Test:
+    """Two compounds that are written out need not be built."""
+    if same_functor(left, right) and not (left._ground or right._ground):
+        return plan.AllOf(tuple(_same(*pair, scope) for pair in zip(left.args, right.args, strict=True)))
+    return identical(scope.value(left), scope.value(right))
 
 
 def identical(left: plan.Operand, right: plan.Operand) -> plan.Test:

@@ -12,8 +12,14 @@ from hybrid.compiler.conditions import (
     signature,
 )
 from hybrid.compiler.matching import Matcher
-from hybrid.compiler.scope import Interpreted, Scope
+from hybrid.compiler.scope import Interpreted, Names, Scope
 from hybrid.language.terms import PYTHON_VALUE, Value, Var, conjunction, conjuncts, variables_of
+
+
+def needs_prolog(guard: Value, scope: Scope) -> bool:
+    trial = scope.fork()
+    trial.names = Names()
+    return any(_goal_steps(goal, trial) is None for goal in conjuncts(guard))
 
 
 def plan_guard(guard: Value, scope: Scope, interpreted: Interpreted) -> list[plan.Step]:

@@ -277,6 +277,7 @@ class RulePlan(NamedTuple):
     retries: bool  # an undone firing may have to fire again although no head is restored or woken
     body: Block  # up to its first constraint or equation
     skips_history: bool = False  # see NotInHistory
+    shallow_reads: int = 0  # of the first so many `reads`, only the top is read
 
 
 class Continuation(NamedTuple):
@@ -428,6 +429,7 @@ class Plan(NamedTuple):
     indexes: tuple[Index, ...]
     prolog_uses: tuple[PrologUse, ...]
     kind_numbers: dict[tuple[str, int], int]  # by name and arity
+    uses_prolog: bool  # it has a PrologUse, or had one before a helper was inlined
 
     @property
     def has_direct_firings(self) -> bool:
@@ -437,4 +439,4 @@ class Plan(NamedTuple):
     def wakes_by_kind(self) -> bool:
         """SWI-Prolog's order needs sorting, which would undo what direct firing gains."""
         has_choice = sum(bool(kind.watched) for kind in self.kinds) > 1
-        return has_choice and (bool(self.prolog_uses) or not self.has_direct_firings)
+        return has_choice and (self.uses_prolog or not self.has_direct_firings)

@@ -9,9 +9,11 @@ from hybrid.compiler import plan
 from hybrid.compiler.bodies import BodyPlanner
 from hybrid.compiler.conditions import is_monotonic, signature
 from hybrid.compiler.direct_firings import plan_direct_firings
-from hybrid.compiler.guards import plan_guard
+from hybrid.compiler.guards import needs_prolog, plan_guard
+from hybrid.compiler.inlining import Helpers
 from hybrid.compiler.joins import JoinPlanner
 from hybrid.compiler.prefilters import plan_prefilter
+from hybrid.compiler.reads import reads_of
 from hybrid.compiler.scope import Interpreted, Names, Scope
 from hybrid.compiler.symmetry import second_try_is_futile
 from hybrid.errors import LimitError
@@ -35,6 +37,9 @@ class _Planner:
         signatures = dict.fromkeys((each.name, each.arity) for each in program.constraints)
         self._kinds = {each: number for number, each in enumerate(signatures)}
         self._redefined = frozenset(signature(clause.head) for clause in program.clauses)
+        self._own = self._redefined.union(self._kinds)
+        self._helpers = Helpers(program)
+        self._has_prolog_guard = False
         self._rules: list[plan.RulePlan] = []
         self._continuations: list[plan.Continuation] = []
         self._indexes: dict[plan.Index, int] = {}
@@ -75,23 +80,25 @@ class _Planner:
         interpreted = Interpreted(self._prolog_uses, rule.position)
         scope = Scope(names, set(first), self._redefined)
         scope.locked = self._program.locks_guards
-        guard = plan_guard(rule.guard, scope, interpreted)
+        tests = self._guard_to_compile(rule, scope)
+        guard = plan_guard(tests, scope, interpreted)
         scope.locked = False
         bodies = BodyPlanner(
             len(self._rules), self._kinds, self._continuations, interpreted, set(scope.defined)
         )
         body = bodies.block_of(rule.body, scope)
         reads_late = bodies.reads_late or _asks_prolog(guard)
-        reads = dict.fromkeys(
-            [each for each in variables_of(rule.guard) if each in first] + bodies.early_reads
-        )
+        reads = reads_of(tests, first, self._own)
+        for variable, is_shallow in bodies.early_reads:
+            reads[variable] = reads.get(variable, True) and is_shallow
         planned = plan.RulePlan(
             number=len(self._rules),
             source=rule,
             removed=tuple(number for number, head in enumerate(rule.heads) if head.removed),
             inspected=tuple(inspected),
             equated=tuple(equated),
-            reads=tuple(scope.local(each) for each in reads),
+            reads=tuple(scope.local(each) for each in sorted(reads, key=reads.__getitem__, reverse=True)),
+            shallow_reads=sum(reads.values()),
             reads_late=reads_late,
             retries=bool(reads) or reads_late or any(head.passive for head in rule.heads),
             body=body,
@@ -99,6 +106,13 @@ class _Planner:
             and not any(head.removed or head.passive for head in rule.heads),
         )
         return planned, guard
+
+    def _guard_to_compile(self, rule: Rule, scope: Scope) -> Value:
+        if not needs_prolog(rule.guard, scope):
+            return rule.guard
+        self._has_prolog_guard = True
+        inlined = self._helpers.inlined(rule.guard, scope.defined, variables_of(rule.body))
+        return rule.guard if inlined is None or needs_prolog(inlined, scope) else inlined
 
     def finish(self) -> plan.Plan:
         kinds = tuple(self._kind(number, name, arity) for (name, arity), number in self._kinds.items())
@@ -110,6 +124,7 @@ class _Planner:
             tuple(self._indexes),
             tuple(self._prolog_uses),
             self._kinds,
+            uses_prolog=bool(self._prolog_uses) or self._has_prolog_guard,
         )
 
     def _kind(self, number: int, name: str, arity: int) -> plan.Kind:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from hybrid.errors import UsageError
-from hybrid.language.terms import Term, Value
+from hybrid.language.terms import Term, Value, Var
 
 _Builder = Callable[[list[Value]], Value]
 # What a node becomes: a builder and the children to convert first, or None and the finished term.
@@ -41,3 +41,16 @@ def transform(term: Value, parts: Callable[[Value], Parts]) -> Value:
 
 def compound_parts(name: str, args: Sequence[Value]) -> Parts:
     return (lambda converted: Term(name, *converted)), args
+
+
+def substitute(term: Value, meaning_of: Callable[[Var], Value]) -> Value:
+    """Replaces each variable that is written in the term. Bindings are not followed."""
+
+    def parts(node: Value) -> Parts:
+        if isinstance(node, Var):
+            return None, meaning_of(node)
+        if type(node) is Term and not node._ground:
+            return compound_parts(node.name, node.args)
+        return None, node
+
+    return transform(term, parts)

@@ -13,12 +13,13 @@ from hybrid.language.arithmetic import FUNCTIONS
 from hybrid.language.operators import Operators
 from hybrid.language.program import Position
 from hybrid.language.terms import Term, Value
+from hybrid.language.transform import substitute
 from hybrid.native_engine.build import load_extension
 from hybrid.native_engine.callbacks import callbacks_for
 from hybrid.store.boundary import import_term, label_list
 from hybrid.store.directives import obey
 from hybrid.store.engine import NO_LIMITS, Answers, Labels, Limits
-from hybrid.store.goals import first_prolog_goal, inputs_of, renamed
+from hybrid.store.goals import first_prolog_goal, inputs_of
 
 if TYPE_CHECKING:
     from hybrid.native_engine.linker import Linker
@@ -85,7 +86,7 @@ class NativeEngine:
         return [Term(self.plan.kinds[kind].name, *args) for kind, *args in self._core.constraints()]
 
     def start(self) -> None:
-        if self.plan.program.startup or self.plan.prolog_uses:
+        if self.plan.program.startup or self.plan.uses_prolog:
             self._start_prolog()
 
     def operators(self) -> Operators:
@@ -135,7 +136,7 @@ class NativeEngine:
                 obey(directive, self._answers_of_directive)
 
     def _answers_of_directive(self, goal: Value) -> Answers:
-        goal = renamed(goal, cache(lambda _: self.new_variable("_")))
+        goal = substitute(goal, cache(lambda _: self.new_variable("_")))
         return self._each_answer([(len(self.plan.kinds), goal)], None, {}, keep_failure=False)
 
     def set_limits(self, limits: Limits, /) -> None:

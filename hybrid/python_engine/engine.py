@@ -118,7 +118,7 @@ class PythonEngine:
         return self._publish(fresh(self._machine), name)
 
     def start(self) -> None:
-        if self.plan.program.startup or self.plan.prolog_uses:
+        if self.plan.program.startup or self.plan.uses_prolog:
             self._start_prolog()
 
     def operators(self) -> Operators:

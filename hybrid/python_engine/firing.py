@@ -27,7 +27,7 @@ def fire(s: Machine, rule: RulePlan, heads: Heads, terms_read: tuple[Value, ...]
     reads: Sequence[Claim] = ()
     for term in terms_read:
         if type(term) is Cell or type(term) is Term:
-            reads = readings(terms_read)
+            reads = readings(terms_read, rule.shallow_reads)
             break
     if not (s.in_frame or rule.reads_late):
         premises = causes_of([*claims_of_match(rule, heads), *reads])

@@ -84,11 +84,14 @@ def add_equalities(left: Value, right: Value, claims: list[Claim]) -> None:
                 todo += zip(reversed(left.args), reversed(right.args), strict=True)
 
 
-def readings(terms: tuple[Value, ...]) -> list[Claim]:
-    """Why the terms look as they do: their bindings, and which of their variables are equal."""
-    claims: list[Claim] = []
+def readings(terms: tuple[Value, ...], shallow: int = 0) -> list[Claim]:
+    """Why the terms look as they do: their bindings, and which of their variables are equal.
+
+    Of the first `shallow` terms, only the top counts.
+    """
+    claims: list[Claim] = [(top, None) for top in terms[:shallow] if type(top) is Cell is not type(top.val)]
     first_of_class: dict[Cell, Cell] = {}
-    for cell in cells_in(*terms):
+    for cell in cells_in(*terms[shallow:]):
         if type(cell.val) is not Cell:
             claims.append((cell, None))
         elif first_of_class.setdefault(cell.val, cell) is not cell:

@@ -12,7 +12,7 @@ from hybrid.language.program import Program
 from hybrid.language.reader import read_term
 from hybrid.language.rules import indicator_of
 from hybrid.language.terms import Term, Value, Var, conjuncts
-from hybrid.language.transform import Parts, compound_parts, transform
+from hybrid.language.transform import substitute
 
 
 def read_goal(
@@ -28,18 +28,7 @@ def read_goal(
         warnings.warn(complaint, HybridWarning, stacklevel=3)
     named = {name: given[name] if name in given else new_variable(name) for name in variables}
     meanings = {variable: named[name] for name, variable in variables.items()}
-    return renamed(term, lambda each: meanings[each] if each in meanings else new_variable(None)), named
-
-
-def renamed(goal: Value, meaning_of: Callable[[Var], Value]) -> Value:
-    def parts(node: Value) -> Parts:
-        if isinstance(node, Var):
-            return None, meaning_of(node)
-        if type(node) is Term and not node._ground:
-            return compound_parts(node.name, node.args)
-        return None, node
-
-    return transform(goal, parts)
+    return substitute(term, lambda each: meanings[each] if each in meanings else new_variable(None)), named
 
 
 def inputs_of(goal: Value) -> list[Value]:

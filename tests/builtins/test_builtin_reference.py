@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 from hybrid.builtins.registry import BUILTINS, UNSUPPORTED
-from hybrid.builtins.vocabulary import INLINE, PRIMITIVES, library
+from hybrid.builtins.vocabulary import library
+from hybrid.compiler.reserved import INLINE, PRIMITIVES
 from hybrid.language.arithmetic import FUNCTIONS
 
 PAGE = (Path(__file__).parents[2] / "docs" / "builtins.md").read_text("utf-8")

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Container, Sequence
-from typing import Final
 
 from hybrid.compiler.bodies import cuts
 from hybrid.compiler.clauses import instructions as op
@@ -15,27 +14,13 @@ from hybrid.compiler.clauses.instructions import Block, Code, Indicator, Registe
 from hybrid.compiler.clauses.liveness import reachable
 from hybrid.compiler.clauses.terms import TermCompiler, is_open
 from hybrid.compiler.plan import PrologUse
+from hybrid.compiler.reserved import TESTS
 from hybrid.language.arithmetic import COMPARISONS
 from hybrid.language.program import Position
 from hybrid.language.prolog_errors import resource_error
 from hybrid.language.rules import indicator_of
 from hybrid.language.terms import NIL, Term, Value, Var, conjuncts, is_compound, occurrences_in, variables_of
 
-# Which arguments of the constructs are goals.
-CONSTRUCTS: Final[dict[Indicator, tuple[int, ...]]] = {
-    **{(name, 0): () for name in ("true", "otherwise", "fail", "false", "!")},
-    **{(name, 2): (0, 1) for name in (",", ";", "|", "->", "*->", "forall")},
-    **{(name, 1): (0,) for name in ("\\+", "not", "once", "ignore")},
-    (":", 2): (1,),
-    ("findall", 3): (1,),
-    ("findall", 4): (1,),
-}
-TYPE_TESTS: Final = ("var", "nonvar", "atom", "number", "integer", "float", "atomic", "compound", "callable")
-TERM_COMPARISONS: Final = ("==", "\\==", "\\=", "@<", "@>", "@=<", "@>=")
-TESTS: Final = {
-    *((name, 1) for name in TYPE_TESTS),
-    *((name, 2) for name in (*COMPARISONS, *TERM_COMPARISONS)),
-}
 # With these, the library passes on the height to which a cut in a goal leads.
 _MARK, _CUT = ("$mark", 1), ("$cut", 1)
 

@@ -116,6 +116,6 @@ class CEmitter:
     def _rule_row(self, rule: plan.RulePlan) -> str:
         heads = len(rule.source.heads)
         equated = _paths(path for pair in rule.equated for path in pair)
-        flags = f"{rule.reads_late:d}, {rule.retries:d}"
+        flags = f"{rule.reads_late:d}, {rule.retries:d}, {rule.shallow_reads}"
         paths = f"{_paths(rule.inspected)}, {equated}"
         return f"{heads}, {heads - len(rule.removed)}, {flags}, {paths}{self._wakes.sides_of(rule)}"

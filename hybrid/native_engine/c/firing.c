@@ -18,7 +18,13 @@ Record *fire_eagerly(Machine *s, int rule, Constraint *const *heads, int read_co
     SCRATCH(reads);
     Value all_read = 1;
     for (int at = 0; at < read_count; at++) all_read &= terms_read[at];
-    if (!is_small(all_read)) readings(s, read_count, terms_read, &reads);
+    if (!is_small(all_read)) {
+        int shallow = RULES[rule].shallow_reads;
+        for (int at = 0; at < shallow; at++)
+            if (is_cell(terms_read[at]) && !is_cell(deref(terms_read[at])))
+                push_pair(s, &reads, terms_read[at], 0);
+        readings(s, read_count - shallow, terms_read + shallow, &reads);
+    }
     if (!s->in_frame && !RULES[rule].reads_late) {
         SCRATCH(equalities);
         claims_of_match(s, rule, heads, &premises, &equalities);

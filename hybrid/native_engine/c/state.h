@@ -264,6 +264,7 @@ typedef struct {
     int head_count, kept_count; /* the kept heads come first */
     bool reads_late;            /* its body may read bindings after it has fired */
     bool retries;               /* an undone firing may have to fire again with no head restored or woken */
+    int shallow_reads;          /* of the first so many terms that it reads, only the top counts */
     const int *inspected;       /* paths to what is matched, each led by its length; then 0 */
     const int *equated;         /* likewise, in pairs that must be identical */
     int sides[2];               /* of a direct firing's equation: an argument, or -1 for the constant */
@@ -285,7 +286,7 @@ extern const int KIND_COUNT, RULE_COUNT, INDEX_COUNT;
 #define SUSPENSION_KIND (KIND_COUNT + 1)
 #define GOAL_ROW 1, .post = {post_goal, 0, 3}, .wake = {wake_goal, 0, 2}
 #define SUSPENSION_ROW 1, 1, .watched = (const int[]){0}, .wake = {wake_goal, 0, 2}
-#define GOAL_RULE_ROW 1, 0, true, true, (const int[]){0}, (const int[]){0}
+#define GOAL_RULE_ROW 1, 0, true, true, 0, (const int[]){0}, (const int[]){0}
 
 extern const int HISTORY_WIDTH; /* the most heads of a propagation rule */
 extern const bool HAS_DIRECT_FIRINGS, WAKES_BY_KIND;
