@@ -39,14 +39,14 @@ def _could_match(pattern: Value, item: Value) -> bool:
     if kind is not type(item):
         return kind is Cell or type(item) is Cell
     if kind is not Term:
-        return kind is Cell or pattern == item or (kind is float and same_atomic(pattern, item))
+        return kind is Cell or (same_atomic(pattern, item) if kind is float else pattern == item)
     if pattern.name != item.name or len(pattern.args) != len(item.args):
         return False
     for mine, theirs in zip(pattern.args, item.args, strict=True):
         mine = mine.val if type(mine) is Cell else mine
         if type(mine) is int or type(mine) is str:
             theirs = theirs.val if type(theirs) is Cell else theirs
-            if mine != theirs and type(theirs) is not Cell:
+            if (mine != theirs or type(theirs) is float) and type(theirs) is not Cell:
                 return False
     return True
 

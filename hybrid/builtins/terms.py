@@ -112,11 +112,13 @@ def _name_and_arity(session: Session, term: Value, name: Value, arity: Value) ->
 
 
 @builtin("copy_term", 2)
-@builtin("copy_term", 3)
 @builtin("copy_term_nat", 2)
 @builtin("duplicate_term", 2)
-def _copy_term(session: Session, term: Value, copy: Value, goals: Value = NIL) -> Outcome:
-    return [(copy, session.copy(term)), (goals, NIL)]
+def _copy_term(session: Session, term: Value, copy: Value) -> Outcome:
+    return [(copy, session.copy(term))]
+
+
+builtin("copy_term", 3)(lambda session, term, copy, goals: [(copy, session.copy(term)), (goals, NIL)])
 
 
 @builtin("term_variables", 2)

@@ -4,7 +4,14 @@
 // clang-format off
 #define KNOWN_ATOMS(X) \
     X(call, "call") X(clause, "clause") X(colon, ":") X(first, "first") X(neck, ":-") X(true_, "true") \
-    X(retract, "$retract") X(retract_all, "$retract_all")
+    X(retract, "$retract") X(retract_all, "$retract_all") X(append, "$append") X(select, "$select") \
+    X(first_member, "$first_member") X(lambda, "$lambda") \
+    X(less, "<") X(equal, "=") X(greater, ">") X(minus, "-") X(slash, "/") X(caret, "^") X(braces, "{}") \
+    X(before, "@<") X(not_after, "@=<") X(after, "@>") X(not_before, "@>=") \
+    X(inf, "inf") X(infinite, "infinite") X(tree, "t") X(witness, "v") \
+    X(list, "list") X(partial_list, "list_or_partial_list") X(nonvar, "nonvar") X(atom, "atom") \
+    X(callable, "callable") X(number, "number") X(integer, "integer") X(nonneg, "nonneg") \
+    X(positive_integer, "positive_integer")
 // clang-format on
 
 #define ATOM_FIELD(field, text) Value field;

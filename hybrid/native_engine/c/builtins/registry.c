@@ -3,7 +3,11 @@
 
 #include "builtins.h"
 
-static const NamedBuiltIn *const LISTS_OF_BUILT_INS[] = {MEMORY_BUILT_INS};
+static const NamedBuiltIn *const LISTS_OF_BUILT_INS[] = {
+    ASSOC_BUILT_INS,    CHECK_BUILT_INS,   COMPARISON_BUILT_INS, LAMBDA_BUILT_INS,
+    LIST_BUILT_INS,     MEMORY_BUILT_INS,  NUMBER_BUILT_INS,     SET_BUILT_INS,
+    SOLUTION_BUILT_INS, SORTING_BUILT_INS, TERM_BUILT_INS,
+};
 
 BuiltIn *built_in_named(const char *name, uint32_t arity) {
     for (size_t at = 0; at < sizeof LISTS_OF_BUILT_INS / sizeof *LISTS_OF_BUILT_INS; at++)

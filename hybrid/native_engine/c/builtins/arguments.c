@@ -1,0 +1,34 @@
+/* Takes the arguments of built-ins apart, and builds their answers. */
+#include "builtins.h"
+
+/* Adds the dereferenced items, and returns what the list ends in. */
+Value list_parts(Machine *s, Value list, List *items) {
+    for (; is_cons(list); list = argument(list, 1)) push(s, items, argument(list, 0));
+    s->fuel -= items->count;
+    return list;
+}
+
+Value list_end(Machine *s, Value list, int64_t *length) {
+    int64_t count = 0;
+    for (; is_cons(list); list = argument(list, 1)) count++;
+    s->fuel -= count;
+    if (length) *length = count;
+    return list;
+}
+
+Value make_list(Machine *s, const Value *items, uint32_t count, Value tail) {
+    while (count) tail = cons(s, items[--count], tail);
+    return tail;
+}
+
+Value list_of(Machine *s, const List *items) { return make_list(s, items->items, items->count, NIL); }
+
+/* The first is the oldest, which decides their standard order. */
+void add_new_variables(Machine *s, List *variables, int64_t count) {
+    while (count--) push(s, variables, fresh(s));
+}
+
+Outcome go_on_with(Machine *s, Request *request, Value name, uint32_t arity, const Value *args) {
+    request->goal = build(s, name, arity, args);
+    return CALLS;
+}
