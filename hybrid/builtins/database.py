@@ -15,6 +15,9 @@ from hybrid.language.inspection import deref, resolve, unifiable
 from hybrid.language.prolog_errors import instantiation_error, permission_error, type_error
 from hybrid.language.rules import indicator_of
 from hybrid.language.terms import Term, Value, conjuncts, is_compound, make_list, split_list
+from hybrid.language.transform import Parts, compound_parts, transform
+
+_TRANSPARENT = frozenset((name, 2) for name in (",", ";", "|", "->", "*->"))  # to a cut
 
 
 def stored_clause(head: Value, body: Value, goal: Value = None) -> Term:
@@ -50,11 +53,25 @@ def _is_dynamic(session: Session, indicator: Indicator, *, create: bool = True) 
     return indicator in session.dynamic
 
 
+def _as_body(body: Value) -> Value:
+    """A goal that is a variable is called, so it cannot cut once the head has bound it."""
+
+    def parts(goal: Value) -> Parts:
+        if indicator_of(goal) in _TRANSPARENT:
+            return compound_parts(goal.name, goal.args)
+        if is_compound(goal, ":", 2):
+            return (lambda inner: Term(":", goal.args[0], *inner)), goal.args[1:]
+        if type(goal) is not Cell and indicator_of(goal) is None:
+            raise type_error("callable", body)
+        return None, Term("call", goal) if type(goal) is Cell else goal
+
+    return transform(body, parts)
+
+
 def _add(session: Session, term: Value, place: str) -> Outcome:
     head, body = _split(term)
     indicator = _indicator(head)
-    if type(body) in (int, float):
-        raise type_error("callable", body)
+    body = body if body == "true" else _as_body(resolve(body))
     _is_dynamic(session, indicator)
     return Call(Term("$assert", stored_clause(head, body), place))
 

@@ -56,12 +56,12 @@ def _apply(name: str, numbers: list[Number]) -> Number:
 
 def _character_code(term: Value) -> int:
     """The value of `"a"`, `[a]` or `[97]`."""
-    if len(term.text) != 1 if type(term) is String else deref(term.args[1]) is not NIL:
-        message = f"type error: only a text of one character is a number, not {write_term(resolve(term))}"
-        raise formal_error("type_error", NIL, resolve(term), message=message)
     item = term.text if type(term) is String else deref(term.args[0])
     if type(item) is Cell:
         raise instantiation_error()
+    if len(term.text) != 1 if type(term) is String else deref(term.args[1]) is not NIL:
+        message = f"type error: only a text of one character is a number, not {write_term(resolve(term))}"
+        raise formal_error("type_error", NIL, resolve(term), message=message)
     if type(item) is int and item >= 0:
         return item
     if type(item) is not str or len(item) != 1:

@@ -39,6 +39,7 @@ _FLAGS = [
 # These passes take a good part of GCC's time, and gain next to nothing on our code.
 _SKIPPED_PASSES = [
     "-fno-code-hoisting",
+    "-fno-crossjumping",
     "-fno-cse-follow-jumps",
     "-fno-expensive-optimizations",
     "-fno-gcse",

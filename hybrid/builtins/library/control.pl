@@ -1,7 +1,8 @@
 % Runs a goal that is made at run time. Its calls do not count as firings, since it cannot loop by itself.
 
 % A cut in the goal leads to Mark, which is a height of the stack of choice points.
-'$call_body'(Goal, Mark) :- '$body'(Goal, Body), '$run'(Body, Mark).
+'$call_body'(Goal, Mark) :-
+    ( '$body'(Goal, Body) -> '$run'(Body, Mark) ; throw(error(type_error(callable, Goal), _)) ).
 
 % The whole goal is checked before any of it runs. A part that is still a variable then cannot cut.
 '$body'(Goal, Body) :-
@@ -16,7 +17,7 @@
 '$construct'((A *-> B), soft_if(If, Then, goal(fail))) :- !, '$body'(A, If), '$body'(B, Then).
 '$construct'(_:Goal, Body) :- !, '$body'(Goal, Body).
 '$construct'(!, cut) :- !.
-'$construct'(Goal, goal(Goal)) :- ( callable(Goal) -> true ; throw(error(type_error(callable, Goal), _)) ).
+'$construct'(Goal, goal(Goal)) :- callable(Goal).
 
 '$either'(Goal, First, Second, Body) :-
     (   nonvar(Goal), Goal = (_ -> _) -> First = if(If, Then, _), Body = if(If, Then, Second)

@@ -8,11 +8,14 @@ from hybrid.compiler.to_c.expressions import CExpressions, array
 
 
 class CBodies:
+    MOST_COPIES = 2  # of continuations, one inside another
+
     def __init__(self, handler: plan.Plan, out: Lines, expressions: CExpressions) -> None:
         self._plan = handler
         self._out = out
         self._expressions = expressions
         self.active: plan.Kind | None = None  # whose function is being printed
+        self.copies_left = self.MOST_COPIES
 
     def push(self, task: str, owner: str, data: list[str]) -> None:
         with self._out.block("{", "}"):
@@ -20,8 +23,31 @@ class CBodies:
             self._out.add(*(f"task[{at}] = {word};" for at, word in enumerate(data)))
 
     def block(self, block: plan.Block) -> None:
-        for statement in block:
-            self.statement(statement)
+        match block:
+            case (*start, plan.Push() as rest, plan.Unify() as equation):
+                self._equation(start, rest, equation)
+            case (*start, plan.Unify() as equation):
+                self._equation(start, None, equation)
+            case _:
+                for statement in block:
+                    self.statement(statement)
+
+    def _equation(self, start: list[plan.Statement], rest: plan.Push | None, equation: plan.Unify) -> None:
+        """Most equations wake nothing. The rest of the body then goes on here, and not from the agenda."""
+        out = self._out
+        self.block(tuple(start))
+        with out.block("{", "}"):
+            out.add(f"Value left = {self._expressions.operand(equation.left)};")
+            out.add(f"Value right = {self._expressions.operand(equation.right)};")
+            if rest is None or self.copies_left:
+                with out.block("if (!s->recording && unify_at_once(s, left, right)) {", "}"):
+                    self.copies_left -= 1
+                    self.block(
+                        self._plan.continuations[rest.continuation].body if rest else (plan.Proceed(),)
+                    )
+                    self.copies_left += 1
+            self.block((rest,) if rest else ())
+            out.add("unify(s, left, right, f);", "return;")
 
     def statement(self, statement: plan.Statement) -> None:
         out, operand = self._out, self._expressions.operand
@@ -36,8 +62,6 @@ class CBodies:
                 self.push(f"&{continuation_name(self._plan, continuation)}", "f", list(args))
             case plan.Post(kind, args):
                 self._post(self._plan.kinds[kind], [operand(arg) for arg in args])
-            case plan.Unify(left, right):
-                out.add(f"unify(s, {operand(left)}, {operand(right)}, f);", "return;")
             case plan.PrologGoal(use, inputs):
                 out.add(f"call_goal(s, {use}, f, {array(inputs)});", "return;")
             case plan.Branch(test, then, otherwise):

@@ -49,6 +49,8 @@ def _can_resume_at(kind: plan.Kind, at: int) -> bool:
 
 
 class _CompactBodies(CBodies):
+    MOST_COPIES = 0
+
     def push(self, task: str, owner: str, data: list[str]) -> None:
         self._out.add(f"push_task_with({', '.join(['s', task, owner, *data])});")
 

@@ -10,6 +10,7 @@ from hybrid.compiler.source import Lines, continuation_name, kind_name
 from hybrid.compiler.to_c.budget import inlined_kinds
 from hybrid.compiler.to_c.compact import CompactKinds
 from hybrid.compiler.to_c.expressions import CExpressions, array, key
+from hybrid.compiler.to_c.floats import mentions_floats
 from hybrid.compiler.to_c.inlined import InlinedKinds
 from hybrid.compiler.to_c.occurrences import sorted_indexes
 from hybrid.compiler.to_c.wakes import CWakes
@@ -27,7 +28,7 @@ class CEmitter:
     def __init__(self, handler: plan.Plan) -> None:
         self._plan = handler
         self._out = Lines()
-        self.expressions = CExpressions()
+        self.expressions = CExpressions(expects_floats=mentions_floats(handler.program))
         self._wakes = CWakes(handler, self._out, self.expressions)
         self._indexes = sorted_indexes(handler)
         self._indexes_of_kind: defaultdict[int, list[int]] = defaultdict(list)

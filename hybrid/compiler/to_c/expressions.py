@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from hybrid.compiler import plan
 from hybrid.compiler.direct_firings import is_immediate
+from hybrid.compiler.to_c.floats import are_floats, on_doubles
 from hybrid.language.arithmetic import FUNCTIONS
 from hybrid.language.terms import CONS, NIL, Value
+
+_Node = TypeVar("_Node")
 
 _TYPE_TESTS = {
     "var": "is_cell({})",
@@ -81,7 +85,8 @@ def key(values: Sequence[str]) -> str:
 class CExpressions:
     """Also numbers the atoms, constants and functions, which the store hands over when it starts."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, expects_floats: bool) -> None:
+        self._expects_floats = expects_floats
         self.symbols: dict[Value, int] = {NIL: 0, CONS: 1}
         self.constants: list[Value] = []
         self.functions: list[Callable[..., object]] = []
@@ -112,6 +117,8 @@ class CExpressions:
                 return name
             case plan.Constant(value):
                 return self.constant(value)
+            case plan.Build(name, (first, second)):
+                return f"build_pair(s, {self.constant(name)}, {self.operand(first)}, {self.operand(second)})"
             case plan.Build(name, args):
                 return f"build(s, {self.constant(name)}, {self.arguments(args)})"
             case plan.Deref(term):
@@ -122,6 +129,10 @@ class CExpressions:
                 return f"as_compound({compound.name})->args[{position}]"
             case plan.Evaluate(term):
                 return f"evaluate(s, {self.operand(term)})"
+            case plan.Operation() if fused := self._on_floats(
+                "new_float(s, x0)", self.operand, operand, operand
+            ):
+                return fused
             case plan.Operation(name, args):
                 function = self._place(self.functions, FUNCTIONS[name, len(args)])
                 if inline := _INLINE.get((name, len(args))):
@@ -132,6 +143,20 @@ class CExpressions:
                 return f"apply(s, {function}, {self.arguments(args)})"
             case plan.PythonCall():
                 return self._python_call(operand, for_value="true")
+
+    def _on_floats(
+        self, result: str, general: Callable[[_Node], str], node: _Node, *formulas: plan.Operand
+    ) -> str | None:
+        """`result` uses the formulas' values, x0 and x1. `general` prints the node for any numbers."""
+        variables: dict[str, None] = {}
+        values = [on_doubles(each, variables) for each in formulas] if self._expects_floats else []
+        if not (variables and all(values) and any(isinstance(each, plan.Operation) for each in formulas)):
+            return None
+        self._expects_floats = False
+        otherwise = general(node)
+        self._expects_floats = True
+        finite = "".join(f" && isfinite(x{at} = {value})" for at, value in enumerate(values))
+        return f"({{ double x0, x1; {are_floats(variables)}{finite} ? {result} : {otherwise}; }})"
 
     def arguments(self, operands: Sequence[plan.Operand]) -> str:
         return f"{len(operands)}, {array([self.operand(each) for each in operands])}"
@@ -153,6 +178,8 @@ class CExpressions:
             case plan.Unifiable(left, right):
                 return f"unifiable(s, {self.operand(left)}, {self.operand(right)})"
             case plan.Compare(operator, left, right, True):
+                if fused := self._on_floats(f"x0 {operator} x1", self.test, test, left, right):
+                    return fused
                 return _COMPARISONS[operator].format(self.operand(left), self.operand(right))
             case plan.Compare(operator, left, right):
                 return f"(compare_terms(s, {self.operand(left)}, {self.operand(right)}) {operator} 0)"

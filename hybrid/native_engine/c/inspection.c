@@ -40,6 +40,10 @@ __attribute__((noinline)) void add_ties(Machine *s, Cell *cell) {
 
 Value fresh(Machine *s) { return new_cell(s); }
 
+Value build_pair(Machine *s, Value name, Value first, Value second) {
+    return build_two(s, name, first, second);
+}
+
 Value build(Machine *s, Value name, uint32_t arity, const Value *args) {
     Compound *term = new_compound(s, name, arity);
     for (uint32_t at = 0; at < arity; at++) term->args[at] = args[at];

@@ -12,6 +12,8 @@ static inline Value new_float(Machine *s, double value) {
     return (Value)number;
 }
 
+static inline double double_in(Value term) { return ((Float *)deref(term))->value; }
+
 Value add_floats(Machine *s, int function, Value left, Value right);
 Value subtract_floats(Machine *s, int function, Value left, Value right);
 Value multiply_floats(Machine *s, int function, Value left, Value right);

@@ -52,7 +52,7 @@ void lower(Machine *s, Value term, double level, Cell *root) {
 
 void check_occurrence(Machine *s, Cell *root, Value value) {
     double level = root->level;
-    for (uint32_t at = 0; at < root->ties->others.count; at++)
+    for (uint32_t at = 0; !is_plain(root) && at < root->ties->others.count; at++)
         if (as_cell(root->ties->others.items[at])->level < level)
             level = as_cell(root->ties->others.items[at])->level;
     if (level == UNVISITED) level = ++s->clock;

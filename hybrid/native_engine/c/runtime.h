@@ -214,6 +214,7 @@ typedef struct {
 bool first_visit(Machine *s, Seen *seen, Value left, Value right);
 Value fresh(Machine *s);
 Value build(Machine *s, Value name, uint32_t arity, const Value *args);
+Value build_pair(Machine *s, Value name, Value first, Value second);
 void cells_in(Machine *s, Value term, List *cells);
 void push_argument_pairs(Machine *s, List *todo, Value left, Value right);
 bool is_ground(Machine *s, Value term);

@@ -159,11 +159,16 @@ Quietly unify_quietly(Machine *s, Value left, Value right) {
     return unify_arguments(s, as_compound(x), as_compound(y), QUIET_DEPTH, &(int){QUIET_COMPOUNDS});
 }
 
+/* For a rule's body, while no label is in use. If it returns false, the equation is still to be posted. */
+bool unify_at_once(Machine *s, Value left, Value right) {
+    Value x = deref(left), y = deref(right);
+    return (is_cell(x) && !is_cell(y) ? bind_quietly(s, as_cell(x), y) : unify_quietly(s, left, right)) ==
+           UNIFIED;
+}
+
 void unify(Machine *s, Value left, Value right, Record *cause) {
     Value x = deref(left), y = deref(right);
-    if (!s->recording && is_cell(x) && !is_cell(y) && is_plain(as_cell(x)) && !s->guard.is_running) {
-        bind_quietly(s, as_cell(x), y);
-    } else if (x == y) {
+    if (x == y) {
         keep(s, left, right, cause);
     } else if (is_cell(x) && is_cell(y)) {
         join_classes(s, as_cell(left), as_cell(right), cause);

@@ -109,6 +109,8 @@ typedef enum { UNIFIED, CLASHED, GAVE_UP } Quietly;
 Quietly unify_quietly(Machine *s, Value left, Value right);
 Quietly bind_class_quietly(Machine *s, Cell *root, Value value);
 
+bool unify_at_once(Machine *s, Value left, Value right);
+
 INLINE Quietly bind_quietly(Machine *s, Cell *root, Value value) {
     if (UNLIKELY(root->ties != &NO_TIES)) return bind_class_quietly(s, root, value);
     if (UNLIKELY(root->serial <= s->guard.locked)) return CLASHED;

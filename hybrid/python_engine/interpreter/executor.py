@@ -11,7 +11,7 @@ from hybrid.compiler.to_python.clauses import PythonClause
 from hybrid.language.arithmetic import COMPARISONS, Number
 from hybrid.language.cells import Cell
 from hybrid.language.evaluation import evaluate
-from hybrid.language.inspection import compare, deref, identical, same_atomic, unifiable
+from hybrid.language.inspection import EXACT, compare, deref, identical, same_atomic, unifiable
 from hybrid.language.prolog_errors import GoalError, blame
 from hybrid.language.terms import Term, Value, make_list
 from hybrid.python_engine.choice_points import BACKTRACK, backtrack_to, cut, push_choice_point
@@ -36,10 +36,24 @@ def load(code: Code, procedure_for: Callable[[Indicator], TaskFunction], *, is_c
 def match(s: Machine, f: Cause, equations: Equations, left: Value, right: Value) -> bool:
     x = left.val if type(left) is Cell else left
     y = right.val if type(right) is Cell else right
+    if type(x) is Term is type(y) and not s.recording and _clash(x, y):
+        return False
     if type(x) is Cell or type(y) is Cell or type(x) is Term is type(y):
         equations.append((left, right))
         return True
     return same_atomic(follow(s, f, left), follow(s, f, right))
+
+
+def _clash(left: Term, right: Term) -> bool:
+    """Whether their names, or atoms or integers among their arguments, keep two compounds from unifying."""
+    if left.name != right.name or len(left.args) != len(right.args):
+        return True
+    for mine, theirs in zip(left.args, right.args, strict=True):
+        x = mine.val if type(mine) is Cell else mine
+        y = theirs.val if type(theirs) is Cell else theirs
+        if type(x) in EXACT and type(y) in EXACT and x != y:
+            return True
+    return False
 
 
 def number_of(s: Machine, f: Cause, culprit: str, term: Value) -> Number:

@@ -80,6 +80,18 @@ static bool differ(Machine *s, Value left, Value right) {
     return are_apart;
 }
 
+static inline bool is_exact(Value value) { return is_object(value) ? type_of(value) == ATOM : value != NIL; }
+
+/* Whether their names, or atoms or integers among their arguments, keep two compounds from unifying. */
+static bool clash(Value left, Value right) {
+    if (as_compound(left)->name != as_compound(right)->name || arity_of(left) != arity_of(right)) return true;
+    for (uint32_t at = 0; at < arity_of(left); at++) {
+        Value x = deref(as_compound(left)->args[at]), y = deref(as_compound(right)->args[at]);
+        if (x != y && is_exact(x) && is_exact(y)) return true;
+    }
+    return false;
+}
+
 INLINE void save_registers(const Block *block, Value *task, const Value *r) {
     for (int at = 0; at < block->task.size - 2; at++) task[at] = r[block->words[at]];
 }
@@ -161,6 +173,7 @@ MATCH_:
     {
         Value left = r[pc[1]], right = OPERAND(2), x = deref(left), y = deref(right);
         if (x == y && !s->recording && !is_object(x)) NEXT(3);
+        if (is_compound(x) && is_compound(y) && !s->recording && clash(x, y)) goto failure;
         if (is_cell(x) || is_cell(y) || (is_compound(x) && is_compound(y))) {
             answer(s, left, right);
             NEXT(3);
