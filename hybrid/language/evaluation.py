@@ -56,14 +56,13 @@ def _apply(name: str, numbers: list[Number]) -> Number:
 
 def _character_code(term: Value) -> int:
     """The value of `"a"`, `[a]` or `[97]`."""
-    item = term.text if type(term) is String else deref(term.args[0])
+    is_string = type(term) is String
+    item = term.text if is_string else deref(term.args[0])
     if type(item) is Cell:
         raise instantiation_error()
-    if len(term.text) != 1 if type(term) is String else deref(term.args[1]) is not NIL:
+    if not (is_string or (type(item) is int and item >= 0) or (type(item) is str and len(item) == 1)):
+        raise type_error("character", resolve(item))
+    if len(item) != 1 if is_string else deref(term.args[1]) is not NIL:
         message = f"type error: only a text of one character is a number, not {write_term(resolve(term))}"
         raise formal_error("type_error", NIL, resolve(term), message=message)
-    if type(item) is int and item >= 0:
-        return item
-    if type(item) is not str or len(item) != 1:
-        raise type_error("character", resolve(item))
-    return ord(item)
+    return item if type(item) is int else ord(item)

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from itertools import islice
 from typing import TypeAlias
 
 from hybrid.language.cells import Cell
+from hybrid.language.inspection import deref
 from hybrid.language.terms import Term, Value
-from hybrid.python_engine.forest import add_equalities, path_between
+from hybrid.language.transform import Parts, compound_parts, transform
+from hybrid.python_engine.forest import add_equalities, is_shown_variable, path_between
 from hybrid.python_engine.premises import claims_of
 from hybrid.python_engine.records import Check, Claim, Edge, Firing, Label, Record
 from hybrid.python_engine.state import Constraint, Machine
@@ -38,8 +41,7 @@ def derive(
         else:
             premises = [] if item.cause is None else [item.cause]
         nodes.append((*_describe(item), numbered(premises)))
-    _publish_variables(nodes, publish)
-    return nodes
+    return _shown(nodes, publish)
 
 
 def _claims(s: Machine, question: Question, subjects: list[Value]) -> list[Claim]:
@@ -56,17 +58,23 @@ def _claims(s: Machine, question: Question, subjects: list[Value]) -> list[Claim
     return claims
 
 
-def _publish_variables(nodes: list[Node], publish: Callable[[Cell], object]) -> None:
-    """Visits a term only once, however many nodes share it."""
-    seen = set()
-    todo = [term for kind, content, _ in nodes if kind != NodeType.LABEL for term in content][::-1]
-    while todo:
-        term = todo.pop()
-        if type(term) is Cell:
-            publish(term)
-        elif type(term) is Term and not term._ground and id(term) not in seen:
-            seen.add(id(term))
-            todo += reversed(term.args)
+def _shown(nodes: list[Node], publish: Callable[[Cell], object]) -> list[Node]:
+    """All terms are converted as one, so that each is visited only once, however many nodes share it."""
+
+    def parts(node: Value) -> Parts:
+        if is_shown_variable(node):
+            return None, publish(node)
+        node = deref(node)
+        return (
+            compound_parts(node.name, node.args) if type(node) is Term and not node._ground else (None, node)
+        )
+
+    terms = [term for kind, content, _ in nodes if kind != NodeType.LABEL for term in content]
+    shown = iter(transform(Term("terms", *terms), parts).args)
+    return [
+        (kind, content if kind == NodeType.LABEL else tuple(islice(shown, len(content))), premises)
+        for kind, content, premises in nodes
+    ]
 
 
 def _items(claims: list[Claim]) -> list[_Item]:

@@ -164,6 +164,8 @@ class PythonEngine:
         """Makes one of the calls in transactions.py, and takes it back if it raises."""
         s = self._machine
         if s.call:
+            if call is not delete_labels:
+                label_list((labels,))  # a call that is refused must not end the answers
             self._meet_open_call()
         try:
             call(s, labels, argument)

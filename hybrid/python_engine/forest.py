@@ -16,6 +16,11 @@ def other_end(edge: Edge, cell: Cell) -> Value:
     return edge.right if edge.left is cell else edge.left
 
 
+def is_shown_variable(term: Value) -> bool:
+    """One that is bound for good, and that no user has seen, just stands for its value."""
+    return type(term) is Cell and (type(term.val) is Cell or term.edge is not None or hasattr(term, "owner"))
+
+
 def add_to_forest(edge: Edge) -> None:
     """Hangs the tree of its left side below its right side."""
     if edge.left.edge is not None:

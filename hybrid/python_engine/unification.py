@@ -9,7 +9,7 @@ from hybrid.language.cells import SETTLED, Cell
 from hybrid.language.inspection import same_atomic, same_functor
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.choice_points import BACKTRACK, first_serials
-from hybrid.python_engine.forest import add_to_forest
+from hybrid.python_engine.forest import add_to_forest, is_shown_variable
 from hybrid.python_engine.indexes import refile
 from hybrid.python_engine.occurs_check import check_occurrence
 from hybrid.python_engine.premises import causes_of
@@ -138,7 +138,7 @@ def fail(s: Machine, cause: Cause, k: Task, left: Value = None, right: Value = N
 
 def _keep(s: Machine, left: Value, right: Value, cause: Cause) -> Cause:
     """Keeps an equation that binds nothing now, if a deletion could change that."""
-    if not s.recording or left is right or not (type(left) is Cell or type(right) is Cell):
+    if not s.recording or left is right or not (is_shown_variable(left) or is_shown_variable(right)):
         return cause
     if s.in_frame or causes_of([(left, right)]):
         cause = new_check(left, right, cause)

@@ -1,4 +1,4 @@
-/* A mark-and-sweep collector. */
+/* The marking of a mark-and-sweep collector. heap.c sweeps. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,6 +7,7 @@
 typedef struct {
     Value *items;
     size_t count, capacity;
+    size_t bytes; /* roughly, of all that it has marked */
 } Marker;
 
 static __attribute__((noinline)) void enlarge(Marker *marker) {
@@ -28,6 +29,7 @@ static void mark_all(Marker *marker, const Value *values, size_t count) {
 
 static void mark_list(Marker *marker, const List *list) {
     if (list->items) ((Object *)list->items - 1)->marked = true;
+    marker->bytes += list->capacity * sizeof(Value);
     mark_all(marker, list->items, list->count);
 }
 
@@ -58,7 +60,37 @@ static void mark_edge(Marker *marker, Edge *edge) {
     if (edge->object.replaced_watch) mark_list(marker, &joined->watch);
 }
 
+/* The variables that linked a list as it was built would double its size. */
+static void mark_compound(Marker *marker, Compound *term) {
+    mark(marker, term->name);
+    for (uint32_t at = term->object.arity; at--;) {
+        Value arg = term->args[at];
+        if (is_cell(arg) && as_cell(arg)->level == SETTLED && is_plain(as_cell(arg)))
+            term->args[at] = as_cell(arg)->val;
+        mark(marker, term->args[at]);
+    }
+}
+
+static size_t size_of(Value value) {
+    static const uint8_t sizes[SIDE_EFFECT + 1] = {[TIES] = sizeof(Ties),
+                                                   [CELL] = sizeof(Cell),
+                                                   [COMPOUND] = sizeof(Compound),
+                                                   [FLOAT] = sizeof(Float),
+                                                   [BIG_INTEGER... FUNCTION] = sizeof(Box),
+                                                   [CONSTRAINT] = sizeof(Constraint) + 4 * sizeof(Value),
+                                                   [LABEL... CHECK] = sizeof(Check),
+                                                   [BINDING] = sizeof(Edge),
+                                                   [UNION] = sizeof(Union),
+                                                   [READING... SIDE_EFFECT] = sizeof(Note)};
+    Type type = type_of(value);
+    size_t words = type == COMPOUND || type == TUPLE ? ((Object *)value)->count
+                   : type == BLOCK                   ? 4 * (size_t)((Object *)value)->count
+                                                     : 0;
+    return sizes[type] + words * sizeof(Value);
+}
+
 static void mark_contents(Marker *marker, Value value) {
+    marker->bytes += size_of(value);
     switch (type_of(value)) {
     case CELL:
         mark(marker, (Value)as_cell(value)->ties);
@@ -67,10 +99,7 @@ static void mark_contents(Marker *marker, Value value) {
     case TIES: mark_ties(marker, (Ties *)value); break;
     case TUPLE:
     case ANSWERS: mark_all(marker, ((Tuple *)value)->fields, ((Object *)value)->count); break;
-    case COMPOUND:
-        mark(marker, as_compound(value)->name);
-        for (uint32_t at = arity_of(value); at--;) mark(marker, as_compound(value)->args[at]);
-        break;
+    case COMPOUND: mark_compound(marker, as_compound(value)); break;
     case CONSTRAINT: {
         Constraint *c = as_constraint(value);
         mark_all(marker, (Value[]){(Value)c->cause, (Value)c->history}, 2);
@@ -97,6 +126,7 @@ static void mark_index(Marker *marker, const Index *index) {
         Bucket *bucket = bucket_in(&index->slots[at]);
         if (!bucket) continue; /* a constraint that is filed is among its table's members */
         bucket->object.marked = true;
+        marker->bytes += bucket->capacity * sizeof(Value);
         if (bucket->count > bucket->object.count) mark_all(marker, bucket->items, bucket->count);
     }
 }
@@ -106,6 +136,7 @@ static void mark_choices(Marker *marker, Machine *s) {
     for (uint32_t end = s->choices.count, at = s->newest_choice; end;
          end = at, at = choice_at(s, at)->previous)
         mark_all(marker, s->choices.items + at + CHOICE_WORDS, end - at - CHOICE_WORDS);
+    marker->bytes += s->choices.capacity * sizeof(Value);
     mark_list(marker, &s->saved);
 }
 
@@ -152,40 +183,15 @@ static void sweep_holders(Machine *s) {
     while (holders->count > kept) release_held(s, pop(holders));
 }
 
-/* Returns the bytes in use. */
-static size_t sweep_heap(Heap *heap) {
-    size_t in_use = 0, spare = 0;
-    memset(heap->free, 0, sizeof heap->free);
-    for (Chunk **link = &heap->chunks, *chunk; (chunk = *link);) {
-        size_t words = chunk->words, live = 0;
-        bool is_small = words <= SMALL_WORDS;
-        Object *free_before = is_small ? heap->free[words] : NULL;
-        for (size_t at = chunk->count; at--;) {
-            Object *object = (Object *)(chunk->data + at * words);
-            live += object->marked;
-            if (object->marked) object->marked = false;
-            else if (is_small) add_to_free_list(heap, object, words);
-        }
-        in_use += live * words * sizeof(Value);
-        if (live ||
-            (is_small && (spare += CHUNK_WORDS * sizeof(Value)) <= 2 * in_use + 2 * LEAST_ALLOWANCE)) {
-            link = &chunk->next;
-            continue;
-        }
-        if (is_small) heap->free[words] = free_before;
-        *link = chunk->next;
-        release_chunk(heap, chunk);
-    }
-    return in_use;
-}
-
 void collect(Machine *s) {
     Marker marker = {0};
     if (s->session && s->call.is_open && !s->recording) tidy_trail(s);
     if (!s->guard.is_running) s->guard.claims.count = 0; /* a pop may have recycled what they name */
+    finish_sweeping(&s->heap);
     mark_roots(&marker, s);
     while (marker.count) mark_contents(&marker, marker.items[--marker.count]);
     free(marker.items);
     sweep_holders(s);
-    s->heap.allowance = 2 * (int64_t)sweep_heap(&s->heap) + LEAST_ALLOWANCE;
+    start_sweeping(&s->heap);
+    s->heap.allowance = 2 * (int64_t)marker.bytes + LEAST_ALLOWANCE;
 }

@@ -176,7 +176,7 @@ typedef enum {
 } Form;
 
 static inline Value seen_as(Value term, Form form) {
-    if (form != APPLIED) return term;
+    if (form != APPLIED) return form == AS_POSTED ? past_hidden(term) : term;
     return is_cell(deref(term)) ? (Value)eldest_of(as_cell(deref(term))) : deref(term);
 }
 

@@ -1,4 +1,5 @@
-/* Allocation by size class, and lists. */
+/* Allocation by size class, and lists. A chunk is swept only as its memory is needed, so it is then in the
+ * cache. */
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -45,7 +46,7 @@ static Chunk *new_chunk(Machine *s, size_t words) {
     return heap->chunks = chunk;
 }
 
-void release_chunk(Heap *heap, Chunk *chunk) {
+static void release_chunk(Heap *heap, Chunk *chunk) {
     if (chunk->is_in_page) {
         chunk->next = heap->spare;
         heap->spare = chunk;
@@ -55,11 +56,79 @@ void release_chunk(Heap *heap, Chunk *chunk) {
     }
 }
 
+static inline Object *link_free(Object *object, Object *next) {
+    *object = (Object){.type = FREE};
+    *(Object **)(object + 1) = next;
+    return object;
+}
+
+/* Sweeps the next chunk of this size. If nothing in it is live, it is released, unless it is `needed`. */
+static bool sweep_chunk(Heap *heap, size_t words, bool is_needed) {
+    Chunk *chunk = heap->unswept[words];
+    Object *free_list = heap->free[words];
+    bool is_empty = true;
+    heap->unswept[words] = chunk->next;
+    for (size_t at = chunk->count; at--;) {
+        Object *object = (Object *)(chunk->data + at * words);
+        if (!object->marked) free_list = link_free(object, free_list);
+        else is_empty = object->marked = false;
+    }
+    if (is_empty && !is_needed) {
+        release_chunk(heap, chunk);
+    } else {
+        heap->free[words] = free_list;
+        chunk->next = heap->chunks;
+        heap->chunks = chunk;
+    }
+    return is_empty;
+}
+
+void finish_sweeping(Heap *heap) {
+    for (size_t words = 0; words <= SMALL_WORDS; words++)
+        while (heap->unswept[words]) sweep_chunk(heap, words, false);
+}
+
+/* After marking. Large objects are swept at once. */
+void start_sweeping(Heap *heap) {
+    Chunk *chunk = heap->chunks;
+    heap->chunks = NULL;
+    memset(heap->free, 0, sizeof heap->free);
+    for (Chunk *next; chunk; chunk = next) {
+        Object *first = (Object *)chunk->data;
+        Chunk **list = chunk->words <= SMALL_WORDS ? &heap->unswept[chunk->words]
+                       : first->marked             ? &heap->chunks
+                                                   : NULL;
+        next = chunk->next;
+        if (list == &heap->chunks) first->marked = false;
+        if (!list) {
+            release_chunk(heap, chunk);
+        } else {
+            chunk->next = *list;
+            *list = chunk;
+        }
+    }
+}
+
+/* Before the heap grows, chunks of other sizes may turn out to be empty. */
+static void release_a_chunk(Heap *heap) {
+    for (size_t words = 0; words <= SMALL_WORDS && !heap->spare; words++)
+        while (heap->unswept[words])
+            if (sweep_chunk(heap, words, false)) return;
+}
+
 __attribute__((noinline)) Object *allocate_slowly(Machine *s, size_t words) {
-    Chunk *chunk = new_chunk(s, words);
-    for (size_t at = chunk->count; --at;)
-        add_to_free_list(&s->heap, (Object *)(chunk->data + at * words), words);
-    return (Object *)chunk->data;
+    Heap *heap = &s->heap;
+    if (words > SMALL_WORDS) return (Object *)new_chunk(s, words)->data;
+    while (heap->unswept[words] && !heap->free[words]) sweep_chunk(heap, words, true);
+    if (!heap->free[words]) {
+        release_a_chunk(heap);
+        Chunk *chunk = new_chunk(s, words);
+        for (size_t at = chunk->count; at--;)
+            heap->free[words] = link_free((Object *)(chunk->data + at * words), heap->free[words]);
+    }
+    Object *object = heap->free[words];
+    heap->free[words] = *(Object **)(object + 1);
+    return object;
 }
 
 void *allocate_outside(Machine *s, size_t count, size_t size) {
@@ -108,6 +177,7 @@ void sort_by(List *list, size_t offset) {
 
 void free_heap(Machine *s) {
     while (s->heap.holders.count) release_held(s, pop(&s->heap.holders));
+    finish_sweeping(&s->heap);
     for (Chunk *chunk = s->heap.chunks, *next; chunk; chunk = next) {
         next = chunk->next;
         release_chunk(&s->heap, chunk);

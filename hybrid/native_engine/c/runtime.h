@@ -53,7 +53,8 @@ Object *allocate_slowly(Machine *s, size_t words);
 void *allocate_outside(Machine *s, size_t count, size_t size);
 void grow(Machine *s, List *list, size_t least);
 void collect(Machine *s);
-void release_chunk(Heap *heap, Chunk *chunk);
+void finish_sweeping(Heap *heap);
+void start_sweeping(Heap *heap);
 void free_heap(Machine *s);
 void sort_by(List *list, size_t offset_of_key);
 
@@ -67,17 +68,11 @@ static inline void *allocate(Machine *s, Type type, size_t bytes) {
     return object;
 }
 
-static inline void add_to_free_list(Heap *heap, Object *object, size_t words) {
-    *object = (Object){.type = FREE};
-    *(Object **)(object + 1) = heap->free[words];
-    heap->free[words] = object;
-}
-
 /* For an object that nothing refers to any more. Its memory is the next to be used, and so still in the
  * cache. */
 static inline void recycle(Machine *s, void *object, size_t bytes) {
     size_t words = bytes / sizeof(Value);
-    if (words > SMALL_WORDS) return;
+    if (words > SMALL_WORDS || ((Object *)object)->marked) return; /* a sweep would free it again */
     *(Object **)((Object *)object + 1) = s->heap.free[words];
     s->heap.free[words] = object;
     s->heap.allowance += (int64_t)bytes;
@@ -151,6 +146,14 @@ void add_ties(Machine *s, Cell *cell);
 
 /* Whether binding the variable concerns nothing but itself. */
 static inline bool is_plain(const Cell *cell) { return cell->ties == &NO_TIES; }
+
+/* What a term is shown and kept as. No one has seen a variable that is bound for good and has no name, and
+ * the collector may take it out of a term at any time.
+ */
+static inline Value past_hidden(Value term) {
+    if (!is_cell(term) || is_cell(as_cell(term)->val)) return term;
+    return as_cell(term)->ties->edge || as_cell(term)->ties->handle ? term : as_cell(term)->val;
+}
 
 /* For changing them. */
 static inline Ties *tie(Machine *s, Cell *cell) {

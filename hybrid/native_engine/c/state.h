@@ -66,7 +66,7 @@ enum {
 /* The first word of everything on the heap. Its type decides which member of each union is in use. */
 typedef struct {
     uint8_t type;
-    bool marked; /* the collector has reached it */
+    bool marked; /* the collector has reached it, and has not yet swept its chunk */
     union {
         uint8_t state;   /* a record */
         uint8_t listing; /* a Constraint */
@@ -311,7 +311,9 @@ typedef struct Chunk {
 
 typedef struct {
     Object *free[SMALL_WORDS + 1]; /* a free list for each size in words */
-    Chunk *chunks;                 /* those in use */
+    Chunk
+        *unswept[SMALL_WORDS + 1]; /* likewise, the chunks that still have the marks of the last collection */
+    Chunk *chunks;                 /* the others in use */
     Chunk *pages;                  /* huge pages, which are cut into chunks */
     Chunk *spare;                  /* their chunks that are not in use */
     size_t loose;                  /* small chunks outside pages */

@@ -16,7 +16,8 @@ void fail(Machine *s, Record *cause, Value left, Value right) {
 }
 
 static Record *keep(Machine *s, Value left, Value right, Record *cause) {
-    if (!s->recording || left == right || !(is_cell(left) || is_cell(right))) return cause;
+    if (!s->recording || left == right || !(is_cell(past_hidden(left)) || is_cell(past_hidden(right))))
+        return cause;
     if (!s->in_frame) {
         SCRATCH(causes);
         causes_between(s, left, right, &causes);
