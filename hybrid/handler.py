@@ -49,17 +49,16 @@ class Handler:
         return cls(parse_program(text))
 
     def store(self, engine: str = "auto") -> Store:
-        """A new, empty store. `auto` is `native` where that can run the handler, and `python` otherwise."""
+        """A new, empty store. `auto` is `native`, or `python` if there is no C compiler."""
         if engine not in ENGINES:
             raise UsageError(f"unknown engine {engine!r}; a store runs on one of {', '.join(ENGINES)}")
-        uses_prolog = bool(self._compiled.plan.uses_prolog)
         if engine == "auto":
             obstacle = self.why_not_native()
             engine = "native" if obstacle is None else "python"
             if obstacle is not None:
                 _warn_once(f"using the slower python engine: {obstacle}")
         chosen = self._compiled.new_engine(engine)
-        if uses_prolog:
+        if self._compiled.plan.uses_prolog:
             chosen.start()
         return Store(chosen)
 

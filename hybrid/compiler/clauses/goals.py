@@ -232,14 +232,24 @@ class _GoalCompiler:
         return len(self._leading_tests(goals)) == len(goals) or self._is_formula(goal)
 
     def _is_formula(self, goal: Value) -> bool:
-        """Tests of variables that exist, joined by `,`, `;` and `\\+`."""
-        todo = [goal]
+        """Tests of variables that exist, joined by `,`, `;` and `\\+`.
+
+        A later failure must come back to the right side of a `;` if that could raise an error.
+        """
+        todo = [(goal, False, False)]  # with whether a goal follows it, and whether it might be skipped
         while todo:
-            goal = todo.pop()
-            if (meaning := self._meaning(goal)) in ((",", 2), (";", 2), ("\\+", 1)):
-                todo += goal.args
-            elif meaning not in TESTS or any(map(self._terms.is_new, variables_of(goal))):
-                return False
+            goal, is_followed, is_skipped = todo.pop()
+            match meaning := self._meaning(goal):
+                case (",", 2):
+                    todo += [(goal.args[0], True, is_skipped), (goal.args[1], is_followed, is_skipped)]
+                case (";", 2):
+                    todo += [(goal.args[0], is_followed, is_skipped), (goal.args[1], is_followed, is_skipped or is_followed)]
+                case ("\\+", 1):
+                    todo.append((goal.args[0], False, is_skipped))
+                case _ if meaning not in TESTS or (is_skipped and goal.name in COMPARISONS):
+                    return False
+                case _ if any(map(self._terms.is_new, variables_of(goal))):
+                    return False
         return True
 
     def _condition(self, condition: Value, otherwise: Block) -> None:

@@ -1,1 +1,1 @@
-"""Runs the Prolog in a handler that the compiler does not: helper clauses, control and built-ins."""
+"""Runs a handler's Prolog: the instructions of clauses, calls, guards and the database."""
