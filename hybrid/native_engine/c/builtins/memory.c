@@ -1,5 +1,7 @@
-/* Global variables, and the database. The globals are kept only here: Python's version just raises the
- * errors. */
+/* Global variables, counters and the database. The globals are kept only here: Python's version just raises
+ * the errors. */
+#include "python.h"
+
 #include "builtins.h"
 
 typedef struct Global {
@@ -49,6 +51,31 @@ static Outcome global_names(Machine *s, Request *request) {
     return answer(s, request->args[0], names);
 }
 
+/* The session's own dict of counters, once Python has made it, and else NULL. A borrowed reference. */
+static PyObject *counters(Machine *s) {
+    PyObject *memory = checked(s, PyObject_GetAttr(s->session, text_of(s, s->atoms.memory)));
+    Py_DECREF(memory);
+    return PyDict_GetItem(memory, text_of(s, s->atoms.counters));
+}
+
+static Outcome get_flag(Machine *s, Request *request) {
+    PyObject *table = is_atom(request->args[0]) ? counters(s) : NULL;
+    PyObject *value = table ? PyDict_GetItem(table, text_of(s, request->args[0])) : NULL;
+    return value ? answer(s, request->args[1], import_internal(s, value)) : DEFERS;
+}
+
+static Outcome set_flag(Machine *s, Request *request) {
+    PyObject *table = is_atom(request->args[0]) && !is_atom(request->args[1]) ? counters(s) : NULL;
+    if (!table) return DEFERS;
+    s->culprit = (Culprit){s->atoms.set_flag, 2};
+    PyObject *value = export_for_python(s, evaluate(s, request->args[1]));
+    s->culprit.name = 0;
+    int failed = PyDict_SetItem(table, text_of(s, request->args[0]), value);
+    Py_DECREF(value);
+    if (failed) raise_error(s);
+    return HOLDS;
+}
+
 /* The table of a clause's predicate, if that is dynamic already. */
 static ClauseTable *split_clause(Machine *s, Value clause, Value *head, Value *body) {
     bool is_rule = has_functor(clause, s->atoms.neck, 2);
@@ -83,8 +110,11 @@ static Outcome retractall(Machine *s, Request *request) {
 }
 
 const NamedBuiltIn MEMORY_BUILT_INS[] = {
-    {"nb_setval", 2, nb_setval}, {"b_setval", 2, b_setval},     {"nb_getval", 2, getval},
-    {"b_getval", 2, getval},     {"nb_delete", 1, nb_delete},   {"$global_names", 1, global_names},
-    {"asserta", 1, asserta},     {"assertz", 1, assertz},       {"assert", 1, assertz},
-    {"retract", 1, retract},     {"retractall", 1, retractall}, {NULL},
+    {"nb_setval", 2, nb_setval},   {"b_setval", 2, b_setval},
+    {"nb_getval", 2, getval},      {"b_getval", 2, getval},
+    {"nb_delete", 1, nb_delete},   {"$global_names", 1, global_names},
+    {"asserta", 1, asserta},       {"assertz", 1, assertz},
+    {"assert", 1, assertz},        {"retract", 1, retract},
+    {"retractall", 1, retractall}, {"get_flag", 2, get_flag},
+    {"set_flag", 2, set_flag},     {NULL},
 };
