@@ -1,6 +1,7 @@
 """Random calls of the built-ins that the native engine also has in C, mostly in their usual modes."""
 
 import re
+from itertools import count
 from pathlib import Path
 
 import hybrid
@@ -24,7 +25,7 @@ _SIGNATURES = {
     "small small result": "numlist",
     "numbers result": "sum_list sumlist max_list min_list",
     "small order pairs result": "sort",
-    "pairs result": "keysort group_pairs_by_key",
+    "pairs result": "keysort group_pairs_by_key $sorted_pairs_to_assoc",
     "items items result": "ord_union merge_set ord_intersection ord_intersect ord_subtract ord_symdiff",
     "items items": "ord_subset ord_disjoint",
     "term result small": "functor",
@@ -38,7 +39,11 @@ _SIGNATURES = {
     "small limit small": "between",
     "type term": "must_be",
     "term result result": "strip_module",
-    "term tree result": "get_assoc",
+    "small tree result": "get_assoc",
+    "small tree result result": "del_assoc",
+    "small tree term result": "put_assoc",
+    "tree result result": "min_assoc max_assoc",
+    "tree result": "assoc_to_list",
     "parameters goal term": ">>",
     "parameters goal term term": ">>",
     "parameters goal term term term": ">>",
@@ -154,10 +159,15 @@ class RandomCall:
         return self._one_of("{} {} list({})").format(self._one_of(_TYPES))
 
     def tree(self):
-        if self._random.random() < 0.5:
-            return "t"
-        key, value, left, right = (self._part(kind, 0.02) for kind in ("term", "term", "tree", "tree"))
-        return f"t({key}, {value}, -, {left}, {right})" if len(left + right) < 200 else "t"
+        return self._tree(self._random.randint(0, 4), count(self._random.randint(-4, 1)))
+
+    def _tree(self, height, keys):
+        if height <= 0:
+            return "t" if self._random.random() < 0.99 else self.variable()
+        balance = self._one_of("- < >") if height > 1 else "-"
+        left, key = self._tree(height - 1 - (balance == ">"), keys), next(keys)
+        right = self._tree(height - 1 - (balance == "<"), keys)
+        return self._perhaps_named(f"t({key}, v({key}), {balance}, {left}, {right})")
 
     def parameters(self):
         return self._one_of("{0} {0} {{X}}/{0} {{}}/{0} X/{0}").format(self._list("variable", 3))

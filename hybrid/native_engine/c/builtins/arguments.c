@@ -16,6 +16,11 @@ Value list_end(Machine *s, Value list, int64_t *length) {
     return list;
 }
 
+bool is_list_of_pairs(Machine *s, Value list) {
+    while (is_cons(list) && has_functor(argument(list, 0), s->atoms.minus, 2)) list = argument(list, 1);
+    return list == NIL;
+}
+
 Value make_list(Machine *s, const Value *items, uint32_t count, Value tail) {
     while (count) tail = cons(s, items[--count], tail);
     return tail;

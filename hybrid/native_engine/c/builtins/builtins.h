@@ -27,6 +27,7 @@ static inline Outcome answer_both(Machine *s, Value left, Value right, Value nex
 
 Value list_parts(Machine *s, Value list, List *items);
 Value list_end(Machine *s, Value list, int64_t *length);
+bool is_list_of_pairs(Machine *s, Value list);
 Value make_list(Machine *s, const Value *items, uint32_t count, Value tail);
 Value list_of(Machine *s, const List *items);
 void add_new_variables(Machine *s, List *variables, int64_t count);

@@ -63,11 +63,6 @@ static Outcome sort_by_key(Machine *s, Request *request) {
     return sort_on(s, request->args + 2, small(key), ascends ? 1 : -1, unique);
 }
 
-static bool is_list_of_pairs(Machine *s, Value list) {
-    while (is_cons(list) && has_functor(argument(list, 0), s->atoms.minus, 2)) list = argument(list, 1);
-    return list == NIL;
-}
-
 static Outcome keysort(Machine *s, Request *request) {
     return is_list_of_pairs(s, request->args[0]) ? sort_on(s, request->args, 1, 1, false) : DEFERS;
 }
