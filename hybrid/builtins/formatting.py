@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import string
 from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
 
 from hybrid.builtins.arguments import (
     list_parts,
@@ -34,6 +35,7 @@ from hybrid.language.transform import compound_parts, transform
 _DIRECTIVE = re.compile(r"([^~]+)|~([0-9]{1,18}|\*|`.|):?(.?)", re.DOTALL)
 _WRITERS = {"w": plain, "q": written, "p": printed, "k": canonical, "i": lambda *_: ""}
 _ARGUMENT_COUNTS = dict.fromkeys("~nNt|+", 0) | dict.fromkeys("wqpkiascdDIrRefg@", 1) | {"W": 2}
+_PLAIN_LETTERS = frozenset("~nwqpads")  # without a number, these need no count of columns
 _DEFAULT_COLUMN_WIDTH = 8
 _DEFAULT_PRECISION = 6
 
@@ -144,7 +146,37 @@ def _directives(text: str, args: list[Value]) -> Iterator[tuple[str, str, int | 
         raise formal_error("format", "too many arguments")
 
 
-def _emit(session: Session, stream: Stream, text: str, args: list[Value]) -> None:
+@lru_cache(maxsize=1024)
+def _plain_template(text: str) -> tuple[str, list[tuple[str, str]]] | None:
+    """The text in front, then a letter and the text after it for each argument. None if it takes more."""
+    texts, letters = [""], []
+    for literal, numeral, letter in _DIRECTIVE.findall(text):
+        if numeral or not (literal or letter in _PLAIN_LETTERS):
+            return None
+        if literal or letter in "n~":
+            texts[-1] += literal or letter.replace("n", "\n")
+        else:
+            letters.append(letter)
+            texts.append("")
+    return texts[0], list(zip(letters, texts[1:], strict=True))
+
+
+def _emit(session: Session, text: str, args: list[Value], stream: Stream) -> None:
+    template = _plain_template(text)
+    if template is None or len(template[1]) != len(args):
+        return _emit_in_columns(session, text, args, stream)
+    done, fields = template
+    try:
+        for (letter, after), arg in zip(fields, args, strict=False):
+            is_plain = letter == "w" or (letter, type(arg)) in (("a", str), ("d", int))
+            done += (
+                plain(session, arg) if is_plain else _argument_text(session, letter, None, [arg])
+            ) + after
+    finally:
+        stream.write(done)
+
+
+def _emit_in_columns(session: Session, text: str, args: list[Value], stream: Stream) -> None:
     columns = Columns(stream.column)
     try:
         for literal, letter, count, places in _directives(text, args):
@@ -176,7 +208,7 @@ def _join_portrayed(session: Session, term: Value, result: Value) -> Outcome:
 
 @builtin("format", 3)
 def _format(session: Session, target: Value, template: Value, arguments: Value) -> Outcome:
-    text = strict_text(template)
+    text = template if type(template) is str else strict_text(template)
     args, tail = list_parts(arguments)
     if tail is not NIL:
         args = [arguments]
@@ -187,7 +219,7 @@ def _format(session: Session, target: Value, template: Value, arguments: Value) 
             goal = Term("$output_of" if letter == "@" else "$portrayed", args[places[0]], session.fresh())
             args[places[0]] = goal.args[1]
             return Call(Term("$format_after", goal, target, template, make_list(args)))
-    return write_to(session, target, lambda stream: _emit(session, stream, text, args))
+    return write_to(session, target, partial(_emit, session, text, args))
 
 
 @builtin("format", 1)

@@ -40,11 +40,14 @@ class Stream:
         )
 
     def write(self, text: str) -> None:
-        self.column = column_after(self.column, text)
+        if text.isprintable():
+            self.column += len(text)
+        else:
+            self.column = 0 if text[-1] == "\n" else column_after(self.column, text)
         if (file := self._file()) is None:
             self.pieces.append(text)
-            return
-        write_escaping(file, text)
+        else:
+            write_escaping(file, text)
 
     def flush(self) -> None:
         if (file := self._file()) is not None:

@@ -10,6 +10,7 @@ from hybrid.builtins.arguments import (
     integer,
     is_set_in,
     list_items,
+    list_parts,
     mismatch,
     options_in,
     short_enough,
@@ -22,7 +23,8 @@ from hybrid.builtins.text import MAKERS, any_text, atomic_text, character
 from hybrid.language.cells import Cell
 from hybrid.language.evaluation import evaluate
 from hybrid.language.inspection import deref, resolve
-from hybrid.language.operators import MAX_PRIORITY
+from hybrid.language.numerals import format_integer
+from hybrid.language.operators import ARGUMENT_PRIORITY, MAX_PRIORITY
 from hybrid.language.prolog_errors import (
     domain_error,
     formal_error,
@@ -34,6 +36,8 @@ from hybrid.language.transform import compound_parts, transform
 from hybrid.language.writer import write_canonical, write_term
 
 _Render = Callable[..., str]  # from the session and the arguments after the stream
+_BRIEF_DEPTH, _BRIEF_LENGTH = 6, 10_000
+_TIGHT_OPERATORS = frozenset("-+*/:=")
 
 
 def stream_named(session: Session, alias: Value) -> Stream:
@@ -75,7 +79,7 @@ def write_to(session: Session, target: Value, write: Callable[[Stream], object])
 
 def resolved_for_writing(term: Value) -> Value:
     short_enough(sum(len(str(part)) if type(part) in (str, String) else 1 for part in subterms(term)))
-    return resolve(term)
+    return term if type(term) is Term and term._ground else resolve(term)
 
 
 def _variable_name(variable: Var) -> str:
@@ -89,11 +93,53 @@ def written(session: Session, term: Value, **style: Any) -> str:
 
 
 def plain(session: Session, term: Value) -> str:
+    """The text of write/1."""
     if type(term) is str:
         return term
-    return (
-        written(session, term, quoted=False) if type(term) in (Term, Cell) else write_term(term, quoted=False)
-    )
+    text = _briefly(session, term, _BRIEF_DEPTH)
+    return written(session, term, quoted=False) if text is None else text
+
+
+def _briefly(session: Session, term: Value, depth: int) -> str | None:
+    """The text of write/1 for a small term, several times as fast as the writer gives it. Else None."""
+    kind = type(term)
+    if kind is int:
+        return format_integer(term)
+    if kind is not Term:
+        return _variable_name(term.eldest or term) if kind is Cell else write_term(term, quoted=False)
+    name, args = term.name, term.args
+    if name == CONS:
+        (args, tail), opening, closing = list_parts(term), "[", "]"
+        if tail is not NIL:
+            return None
+    elif name in session.operators or name in ("{}", "$VAR"):
+        return _simple_operation(session, name, *args) if len(args) == 2 else None
+    else:
+        opening, closing = name + "(", ")"
+    if not depth:
+        return None
+    texts, size = [], 0
+    for arg in args:
+        arg = arg.val if type(arg) is Cell else arg
+        text = arg if type(arg) is str else _briefly(session, arg, depth - 1)
+        if text is None or (size := size + len(text) + 1) > _BRIEF_LENGTH:
+            return None
+        texts.append(text)
+    return opening + ",".join(texts) + closing
+
+
+def _simple_operation(session: Session, name: str, *operands: Value) -> str | None:
+    """Such as `a-1`, which needs no spaces, and no brackets even as an argument."""
+    operator = session.operators.infix.get(name)
+    if name not in _TIGHT_OPERATORS or not operator or operator.priority > ARGUMENT_PRIORITY:
+        return None
+    texts = []
+    for operand in map(deref, operands):
+        text = format_integer(operand) if type(operand) is int else operand
+        if type(text) is not str or not (text.isalnum() and text.isascii()) or text in session.operators:
+            return None
+        texts.append(text)
+    return name.join(texts)
 
 
 def printed(session: Session, term: Value) -> str:
