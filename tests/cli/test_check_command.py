@@ -28,21 +28,24 @@ def test_agreement_shows_the_answer(check):
     assert check("a(X)") == (0, "native, python and prolog agree:\n  a(X),\n  b(X,_G1).\n", "")
 
 
-def test_an_engine_that_cannot_run_the_goal_is_left_out(check):
+def test_an_engine_that_cannot_run_the_goal_is_left_out(check, monkeypatch):
+    monkeypatch.setenv("CC", "no-such-compiler")
     code, out, _ = check("write(X)")
     assert (code, out.splitlines()[1]) == (0, "python and prolog agree: true.")
-    assert out.startswith("native cannot run it: <goal>: ")
+    assert out.startswith("native cannot run it: no C compiler")
     code, out, _ = check("fast", more=":- table fast/0.\nfast.\n")
     assert (code, out.splitlines()[-1]) == (0, "only prolog ran it: true.")
 
 
+@pytest.mark.usefixtures("native")
 def test_differences_in_the_answer_and_the_output(check):
     code, out, _ = check("catch(typed(x), _, a(1)), forall(find_chr_constraint(typed(X)), writeln(X))")
     assert code == 1
-    assert out.splitlines()[1:] == [
-        "python (-) and prolog (+) differ:",
-        *("  - typed(x)", "  + a(1)", "  + b(1,_G1)"),
-        *("  output:", "  @@ -1,2 +1 @@", "  -x", " "),
+    differences = ["  - typed(x)", "  + a(1)", "  + b(1,_G1)", "  output:", "  @@ -1,2 +1 @@", "  -x", " "]
+    assert out.splitlines() == [
+        line
+        for engine in ("native", "python")
+        for line in (f"{engine} (-) and prolog (+) differ:", *differences)
     ]
 
 
@@ -52,9 +55,10 @@ def test_an_error_agrees_only_with_an_error(check):
     assert (code, "  - typed(x).\n  + error: " in out) == (1, True)
 
 
+@pytest.mark.usefixtures("native")
 def test_nothing_is_compared_after_bad_input_or_a_limit(check):
     assert check("a(")[:2] == check("true", more="a(X) <=>")[:2] == (1, "")
-    assert check("repeat, fail", "--timeout", "0.1") == (1, "", "error: python: the time limit has passed\n")
+    assert check("repeat, fail", "--timeout", "0.1") == (1, "", "error: native: the time limit has passed\n")
 
 
 def cycles(lengths, seed):

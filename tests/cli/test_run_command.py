@@ -140,14 +140,15 @@ def test_a_syntax_error_is_bad_input(run, on):
 
 
 @pytest.mark.usefixtures("native")
-def test_auto_says_what_kept_it_from_native(run):
-    run(LEQ, "leq(A, B)", "--engine", "native")
-    assert run(LEQ, "leq(A, B)", "-v")[2] == "engine: native\n"
-    assert (
-        run(LEQ, "main", "-v")[2] == "engine: python (<goal>: the native engine cannot run the goal main)\n"
-    )
-    assert "engine: python (h.chr:4: " in run(PICK, "pick([a])", "-v")[2]
-    assert run(PICK, "pick([a])", "--engine", "native")[:2] == (1, "")
+def test_auto_takes_native_for_any_goal_and_handler(run):
+    for handler, goal in ((LEQ, "leq(A, B)"), (LEQ, "main"), (PICK, "pick([a])")):
+        code, out, _ = run(handler, goal, "--engine", "native")
+        assert run(handler, goal, "-v") == (0, out, "engine: native\n") and code == 0
+
+
+def test_auto_says_what_kept_it_from_native(run, monkeypatch):
+    monkeypatch.setenv("CC", "no-such-compiler")
+    assert run(LEQ, "main", "-v")[2].startswith("engine: python (no C compiler was found")
 
 
 def test_trace_shows_each_rule_with_what_it_matched(run):

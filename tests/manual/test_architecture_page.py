@@ -14,11 +14,12 @@ def found(name):
 
 
 def test_the_layers_are_the_folders_in_the_order_that_is_checked():
-    table = TEXT[TEXT.index("| Layer |") : TEXT.index("There is one exception")]
+    table = TEXT[TEXT.index("| Layer |") : TEXT.index("`store/engine.py` is the whole")]
     rows = re.findall(r"\| \| (`.*?`) \|", table.replace("|---|---| |", "| |"))
     shown = [set(re.findall(r"`(\w+)", row)) for row in rows]
     contract = (ROOT / ".importlinter").read_text().split("    __main__\n")[1].split("    cache |")[0]
-    assert shown == [set(re.findall(r"\w+", line)) for line in contract.splitlines()]
+    engines = contract.replace("native_engine | ", "native_engine\n")  # each has a row of its own
+    assert shown == [set(re.findall(r"\w+", line)) for line in engines.splitlines()]
     assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} <= set().union(*shown)
 
 

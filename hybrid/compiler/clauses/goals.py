@@ -243,7 +243,10 @@ class _GoalCompiler:
                 case (",", 2):
                     todo += [(goal.args[0], True, is_skipped), (goal.args[1], is_followed, is_skipped)]
                 case (";", 2):
-                    todo += [(goal.args[0], is_followed, is_skipped), (goal.args[1], is_followed, is_skipped or is_followed)]
+                    todo += [
+                        (goal.args[0], is_followed, is_skipped),
+                        (goal.args[1], is_followed, is_skipped or is_followed),
+                    ]
                 case ("\\+", 1):
                     todo.append((goal.args[0], False, is_skipped))
                 case _ if meaning not in TESTS or (is_skipped and goal.name in COMPARISONS):
