@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from enum import IntEnum
+from itertools import zip_longest
 from typing import Any
 
 from hybrid.compiler.clauses import instructions as op
@@ -26,11 +27,13 @@ _QUICK_FUNCTIONS = {"+": "ADD", "-": "SUBTRACT"}
 
 
 class _Tag(IntEnum):
-    CONSTANT = 0
-    ADDRESS = 1
-    PROCEDURE = 2
-    ARITHMETIC = 3
-    TASK = 4
+    OPCODE = 0
+    OPERAND = 1
+    ATOM = 2
+    ADDRESS = 3
+    PROCEDURE = 4
+    ARITHMETIC = 5
+    TASK = 6
 
 
 class _Label:
@@ -45,7 +48,11 @@ def assemble(code: Code, position: int, opcodes: Mapping[str, int]) -> tuple[int
 
 
 def _operand(operand: Operand) -> Any:
-    return 8 * operand + 4 if type(operand) is Register else (_Tag.CONSTANT, operand)
+    return operand if type(operand) is Register else (_Tag.OPERAND, operand)
+
+
+def _atom(name: str) -> Any:
+    return _Tag.ATOM, name
 
 
 class _Assembler:
@@ -75,20 +82,22 @@ class _Assembler:
         label.at = len(self._words)
 
     def _add(self, name: str, *words: Any) -> None:
-        self._words += [self._opcodes[name], *words]
+        self._words += [(_Tag.OPCODE, self._opcodes[name]), *words]
 
     def _spare_register(self, above: int) -> Register:
         self._registers = max(self._registers, above) + 1
         return Register(self._registers - 1)
 
     def _steps(self, steps: list[op.Instruction]) -> None:
-        for step in steps:
+        for step, following in zip_longest(steps, steps[1:]):
             match step:
+                case op.Neck(commits) if isinstance(following, op.Solve):
+                    self._add("NECK_AND_SOLVE", commits)
                 case op.Move(target, source):
                     self._add("MOVE", target, _operand(source))
                 case op.Build(target, name, args):
                     opcode = "BUILD_TWO" if len(args) == 2 else "BUILD"
-                    self._add(opcode, target, _operand(name), len(args), *map(_operand, args))
+                    self._add(opcode, target, _atom(name), len(args), *map(_operand, args))
                 case op.Equate(left, right):
                     self._add("EQUATE", _operand(left), _operand(right))
                 case op.Match(left, right):
@@ -96,11 +105,11 @@ class _Assembler:
                 case op.MatchStructure():
                     self._match_structure(step)
                 case op.Evaluate(target, source, culprit):
-                    self._add("EVALUATE", target, _operand(culprit), _operand(source))
+                    self._add("EVALUATE", target, _atom(culprit), _operand(source))
                 case op.Apply(target, name, args, culprit):
                     opcode = _QUICK_FUNCTIONS.get(name, "APPLY_TWO") if len(args) == 2 else "APPLY"
                     function = _Tag.ARITHMETIC, name, len(args)
-                    self._add(opcode, target, _operand(culprit), function, len(args), *map(_operand, args))
+                    self._add(opcode, target, _atom(culprit), function, len(args), *map(_operand, args))
                 case op.Test(name, args, otherwise):
                     self._test(name, [*map(_operand, args)], self._bodies[otherwise] if otherwise else 0)
                 case op.Gather(target, bag, tail):
@@ -126,14 +135,14 @@ class _Assembler:
     def _match_structure(self, step: op.MatchStructure) -> None:
         building, after = _Label(), _Label()
         opcode = "MATCH_TWO" if len(step.targets) == 2 else "MATCH_STRUCTURE"
-        self._add(opcode, step.source, _operand(step.name), len(step.targets), building, *step.targets)
+        self._add(opcode, step.source, _atom(step.name), len(step.targets), building, *step.targets)
         self._steps(step.matching)
         self._place(after)
         self._set_aside.append((building, step.building, after))
 
     def _test(self, name: str, args: list[Any], otherwise: _Label | int) -> None:
         if name in _NUMBER_ORDERS:
-            self._add("COMPARE", _NUMBER_ORDERS[name], *args, _operand(name), otherwise)
+            self._add("COMPARE", _NUMBER_ORDERS[name], *args, _atom(name), otherwise)
         elif name in _TERM_ORDERS:
             self._add("ORDER", _TERM_ORDERS[name], *args, otherwise)
         elif name in _IDENTITIES:

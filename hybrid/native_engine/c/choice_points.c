@@ -1,7 +1,7 @@
 /* Backtracking and cutting. See choice_points.h. */
 #include "runtime.h"
 
-Record FAILURE = {{.marked = true}};
+Record FAILURE = {{.marked = REACHED}};
 
 static void run_failure(Machine *s, int entry) { fail(s, as_record(pop_task(s, 2)[0]), 0, 0); }
 

@@ -6,7 +6,7 @@ static void enter_tree(Machine *s, Cell *cell, Edge *towards_top, List *tree, Li
     *copy = *cell;
     add_ties(s, copy);
     *copy->ties = *cell->ties;
-    copy->object.marked = copy->ties->object.marked = false;
+    copy->object.marked = copy->ties->object.marked = 0;
     copy->ties->own = copy->ties->links = (List){0};
     push_pair(s, saved, (Value)cell, (Value)copy);
     push(s, tree, (Value)cell);

@@ -1,26 +1,33 @@
-/* The marking of a mark-and-sweep collector. heap.c sweeps. */
+/* The marking of a mark-and-sweep collector. heap.c sweeps.
+ *
+ * It is generational for compounds, by sticky mark bits. They never change, so that needs no write barrier.
+ */
 #include <stdlib.h>
 #include <string.h>
 
 #include "runtime.h"
 
 typedef struct {
-    Value *items;
-    size_t count, capacity;
-    size_t bytes; /* roughly, of all that it has marked */
+    Stack todo;
+    size_t bytes; /* roughly, of all that it has marked, apart from compounds */
+    Heap *heap;
 } Marker;
 
-static __attribute__((noinline)) void enlarge(Marker *marker) {
-    marker->capacity = 2 * marker->capacity + 1024;
-    marker->items = realloc(marker->items, marker->capacity * sizeof(Value));
-    if (!marker->items) abort(); /* half a collection cannot be taken back */
+static __attribute__((noinline)) void enlarge(Stack *stack) {
+    stack->capacity = 2 * stack->capacity + 1024;
+    stack->items = realloc(stack->items, stack->capacity * sizeof(Value));
+    if (!stack->items) abort(); /* half a collection cannot be taken back */
+}
+
+INLINE void add_to_stack(Stack *stack, Value value) {
+    if (UNLIKELY(stack->count == stack->capacity)) enlarge(stack);
+    stack->items[stack->count++] = value;
 }
 
 INLINE void mark(Marker *marker, Value value) {
     if (!value || !is_object(value) || ((Object *)value)->marked) return;
-    ((Object *)value)->marked = true;
-    if (UNLIKELY(marker->count == marker->capacity)) enlarge(marker);
-    marker->items[marker->count++] = value;
+    ((Object *)value)->marked = REACHED;
+    add_to_stack(&marker->todo, value);
 }
 
 static void mark_all(Marker *marker, const Value *values, size_t count) {
@@ -28,7 +35,7 @@ static void mark_all(Marker *marker, const Value *values, size_t count) {
 }
 
 static void mark_list(Marker *marker, const List *list) {
-    if (list->items) ((Object *)list->items - 1)->marked = true;
+    if (list->items) ((Object *)list->items - 1)->marked = REACHED;
     marker->bytes += list->capacity * sizeof(Value);
     mark_all(marker, list->items, list->count);
 }
@@ -60,21 +67,25 @@ static void mark_edge(Marker *marker, Edge *edge) {
     if (edge->object.replaced_watch) mark_list(marker, &joined->watch);
 }
 
-/* The variables that linked a list as it was built would double its size. */
 static void mark_compound(Marker *marker, Compound *term) {
-    mark(marker, term->name);
-    for (uint32_t at = term->object.arity; at--;) {
-        Value arg = term->args[at];
-        if (is_cell(arg) && as_cell(arg)->level == SETTLED && is_plain(as_cell(arg)))
-            term->args[at] = as_cell(arg)->val;
-        mark(marker, term->args[at]);
+    term->object.marked = TENURED;
+    marker->heap->tenured += sizeof(Compound) + term->object.arity * sizeof(Value);
+    for (uint32_t at = term->object.arity + 1; at--;) {
+        Value *part = at ? &term->args[at - 1] : &term->name;
+        /* The variables that linked a list as it was built would double its size. */
+        if (is_cell(*part) && as_cell(*part)->level == SETTLED && is_plain(as_cell(*part)))
+            *part = as_cell(*part)->val;
+        if (!is_object(*part)) continue;
+        mark(marker, *part);
+        if (type_of(*part) == FLOAT || type_of(*part) == ATOM) ((Object *)*part)->marked = TENURED;
+        else if (type_of(*part) != COMPOUND) add_to_stack(&marker->heap->remembered, *part);
     }
 }
 
 static size_t size_of(Value value) {
     static const uint8_t sizes[SIDE_EFFECT + 1] = {[TIES] = sizeof(Ties),
                                                    [CELL] = sizeof(Cell),
-                                                   [COMPOUND] = sizeof(Compound),
+
                                                    [FLOAT] = sizeof(Float),
                                                    [BIG_INTEGER... FUNCTION] = sizeof(Box),
                                                    [CONSTRAINT] = sizeof(Constraint) + 4 * sizeof(Value),
@@ -83,9 +94,9 @@ static size_t size_of(Value value) {
                                                    [UNION] = sizeof(Union),
                                                    [READING... SIDE_EFFECT] = sizeof(Note)};
     Type type = type_of(value);
-    size_t words = type == COMPOUND || type == TUPLE ? ((Object *)value)->count
-                   : type == BLOCK                   ? 4 * (size_t)((Object *)value)->count
-                                                     : 0;
+    size_t words = type == TUPLE   ? ((Object *)value)->count
+                   : type == BLOCK ? 4 * (size_t)((Object *)value)->count
+                                   : 0;
     return sizes[type] + words * sizeof(Value);
 }
 
@@ -125,14 +136,14 @@ static void mark_index(Marker *marker, const Index *index) {
     for (uint64_t at = 0; index->slots && at <= index->mask; at++) {
         Bucket *bucket = bucket_in(&index->slots[at]);
         if (!bucket) continue; /* a constraint that is filed is among its table's members */
-        bucket->object.marked = true;
+        bucket->object.marked = REACHED;
         marker->bytes += bucket->capacity * sizeof(Value);
         if (bucket->count > bucket->object.count) mark_all(marker, bucket->items, bucket->count);
     }
 }
 
 static void mark_choices(Marker *marker, Machine *s) {
-    if (s->choices.items) ((Object *)s->choices.items - 1)->marked = true;
+    if (s->choices.items) ((Object *)s->choices.items - 1)->marked = REACHED;
     for (uint32_t end = s->choices.count, at = s->newest_choice; end;
          end = at, at = choice_at(s, at)->previous)
         mark_all(marker, s->choices.items + at + CHOICE_WORDS, end - at - CHOICE_WORDS);
@@ -172,7 +183,7 @@ static void mark_roots(Marker *marker, Machine *s) {
 static void sweep_holders(Machine *s) {
     List *holders = &s->heap.holders;
     uint32_t kept = 0, count = holders->count;
-    if (holders->items) ((Object *)holders->items - 1)->marked = true;
+    if (holders->items) ((Object *)holders->items - 1)->marked = REACHED;
     for (uint32_t at = 0; at < count; at++) {
         Value holder = holders->items[at];
         if (!((Object *)holder)->marked) continue;
@@ -184,14 +195,23 @@ static void sweep_holders(Machine *s) {
 }
 
 void collect(Machine *s) {
-    Marker marker = {0};
+    Heap *heap = &s->heap;
+    Marker marker = {.heap = heap};
+    bool is_full = !heap->keeps_tenured;
     if (s->session && s->call.is_open && !s->recording) tidy_trail(s);
     if (!s->guard.is_running) s->guard.claims.count = 0; /* a pop may have recycled what they name */
-    finish_sweeping(&s->heap);
+    finish_sweeping(heap);
+    if (is_full) heap->tenured = heap->remembered.count = 0;
+    mark_all(&marker, heap->remembered.items, heap->remembered.count);
     mark_roots(&marker, s);
-    while (marker.count) mark_contents(&marker, marker.items[--marker.count]);
-    free(marker.items);
+    while (marker.todo.count) mark_contents(&marker, marker.todo.items[--marker.todo.count]);
+    free(marker.todo.items);
     sweep_holders(s);
-    start_sweeping(&s->heap);
-    s->heap.allowance = 2 * (int64_t)marker.bytes + LEAST_ALLOWANCE;
+    /* What only dead compounds hold grows too, so that counts towards a full collection. */
+    size_t in_use = heap->tenured + marker.bytes;
+    heap->next_full =
+        is_full ? 2 * in_use : heap->next_full - heap->next_full / 32; /* so one comes in any case */
+    heap->keeps_tenured = in_use < heap->next_full && heap->tenured > marker.bytes / 8 + LEAST_ALLOWANCE / 8;
+    start_sweeping(heap);
+    heap->allowance = (int64_t)(2 * marker.bytes + heap->tenured) + LEAST_ALLOWANCE;
 }

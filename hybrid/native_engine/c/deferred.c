@@ -5,7 +5,7 @@
  */
 #include "runtime.h"
 
-Record DEFERRED_CONFLICT = {{.marked = true}};
+Record DEFERRED_CONFLICT = {{.marked = REACHED}};
 
 static void make_records(Machine *s, uint32_t at) {
     Constraint *c = as_constraint(s->trail.items[at + 1] - 1);

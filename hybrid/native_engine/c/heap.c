@@ -67,11 +67,18 @@ static bool sweep_chunk(Heap *heap, size_t words, bool is_needed) {
     Chunk *chunk = heap->unswept[words];
     Object *free_list = heap->free[words];
     bool is_empty = true;
+    uint8_t kept_mark = heap->keeps_tenured ? TENURED : 0;
+    const Chunk *following = chunk->next ? chunk->next : chunk;
     heap->unswept[words] = chunk->next;
     for (size_t at = chunk->count; at--;) {
         Object *object = (Object *)(chunk->data + at * words);
-        if (!object->marked) free_list = link_free(object, free_list);
-        else is_empty = object->marked = false;
+        __builtin_prefetch(following->data + at * words, 1);
+        if (!object->marked) {
+            free_list = link_free(object, free_list);
+            continue;
+        }
+        is_empty = false;
+        if (object->marked != kept_mark) object->marked = 0;
     }
     if (is_empty && !is_needed) {
         release_chunk(heap, chunk);
@@ -99,7 +106,7 @@ void start_sweeping(Heap *heap) {
                        : first->marked             ? &heap->chunks
                                                    : NULL;
         next = chunk->next;
-        if (list == &heap->chunks) first->marked = false;
+        if (list == &heap->chunks && !(heap->keeps_tenured && first->marked == TENURED)) first->marked = 0;
         if (!list) {
             release_chunk(heap, chunk);
         } else {
@@ -191,6 +198,7 @@ void free_heap(Machine *s) {
         next = (Value *)*memory;
         free(memory);
     }
+    free(s->heap.remembered.items);
     free(s->indexes);
     free(s->tables);
     free(s->labels);

@@ -30,7 +30,7 @@ bool first_visit(Machine *s, Seen *seen, Value left, Value right) {
     return true;
 }
 
-const Ties NO_TIES = {{TIES, .marked = true}};
+const Ties NO_TIES = {{TIES, .marked = REACHED}};
 
 __attribute__((noinline)) void add_ties(Machine *s, Cell *cell) {
     Ties *ties = allocate(s, TIES, sizeof(Ties));

@@ -63,10 +63,16 @@ enum {
     NEVER_STORED, /* in none: a rule removed it while it was still new */
 };
 
+/* What the collector knows of an object. */
+enum {
+    REACHED = 1, /* until its chunk is swept */
+    TENURED,     /* a compound that has survived a collection. Only a full one looks at it again */
+};
+
 /* The first word of everything on the heap. Its type decides which member of each union is in use. */
 typedef struct {
     uint8_t type;
-    bool marked; /* the collector has reached it, and has not yet swept its chunk */
+    uint8_t marked; /* 0, REACHED or TENURED */
     union {
         uint8_t state;   /* a record */
         uint8_t listing; /* a Constraint */
@@ -309,6 +315,12 @@ typedef struct Chunk {
     Value data[];
 } Chunk;
 
+/* A stack outside the heap. */
+typedef struct {
+    Value *items;
+    size_t count, capacity;
+} Stack;
+
 typedef struct {
     Object *free[SMALL_WORDS + 1]; /* a free list for each size in words */
     Chunk
@@ -318,7 +330,10 @@ typedef struct {
     Chunk *spare;                  /* their chunks that are not in use */
     size_t loose;                  /* small chunks outside pages */
     int64_t allowance;             /* bytes until the next collection */
-    List holders;                  /* the objects that hold a Python reference */
+    bool keeps_tenured;        /* the sweep leaves those marks, so the next collection is not a full one */
+    size_t tenured, next_full; /* bytes: of all tenured compounds, and at which a full collection is due */
+    Stack remembered;          /* the objects that can change, among the arguments of tenured compounds */
+    List holders;              /* the objects that hold a Python reference */
 } Heap;
 
 /* One deletion by dependency, and what it takes to revert it. */
@@ -425,8 +440,9 @@ struct Machine {
 
     /* The rest is for Prolog, and is set when a store first needs it. */
     PyObject *session; /* see session.py */
-    Value *registers;
-    size_t register_count;
+    Value *registers;  /* the constants of code are just below them, the first at -1 */
+    size_t register_count, constant_count, constant_capacity;
+    const void *const *opcodes; /* see `execute` */
     List equations;   /* pairs of sides that instructions have collected. It is empty between tasks */
     int64_t position; /* of the clause that ran last, as a number from linker.py; else 0 */
     bool has_landing; /* an error will land where catch/3 can see it */

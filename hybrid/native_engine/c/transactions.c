@@ -3,7 +3,8 @@
 
 #include <time.h>
 
-static Record NO_MORE_ANSWERS = {{.marked = true}}; /* stands in `conflict` until the call is rolled back */
+static Record NO_MORE_ANSWERS = {
+    {.marked = REACHED}}; /* stands in `conflict` until the call is rolled back */
 
 static bool is_past_a_limit(Machine *s) {
     if (s->firings > s->firing_limit) return true;

@@ -11,7 +11,7 @@
 #define INSTRUCTIONS(X) \
     X(FRESH) X(MOVE) X(BUILD) X(BUILD_TWO) X(EQUATE) X(MATCH) X(MATCH_STRUCTURE) X(MATCH_TWO) \
     X(EVALUATE) X(ADD) X(SUBTRACT) X(APPLY) X(APPLY_TWO) X(COMPARE) X(IS_TYPE) X(IDENTICAL) X(ORDER) X(DIFFER) \
-    X(NO_EQUATIONS) X(NECK) X(MARK) X(TRY) X(CUT) X(SOFT_CUT) X(PUSH) X(NEW_BAG) X(GATHER) \
+    X(NO_EQUATIONS) X(NECK) X(NECK_AND_SOLVE) X(MARK) X(TRY) X(CUT) X(SOFT_CUT) X(PUSH) X(NEW_BAG) X(GATHER) \
     X(CALL) X(SOLVE) X(JUMP) X(PROCEED) X(FAIL) X(REFUTE) X(COLLECT) X(ACCEPT)
 // clang-format on
 
@@ -108,8 +108,16 @@ static __attribute__((noinline)) void insert_block(Machine *s, const Block *bloc
     task[size - 1] = (Value)&block->task + 1;
 }
 
+/* Leaves a choice point with the clauses that are still to be tried. */
+INLINE void push_clauses(Machine *s, const Procedure *procedure, Clause **untried, Record *f) {
+    Value *task = push_choice_point(s, &procedure->retry_clauses, procedure->arity + 3, f);
+    for (uint32_t at = 0; at < procedure->arity; at++) task[at] = s->registers[at];
+    task[procedure->arity] = (Value)untried + 1;
+}
+
 INLINE Clause **clauses_for(Machine *s, const Procedure *procedure, Record *f, Value first) {
     if (is_cell(first = follow_binding(s, f, first))) return procedure->every;
+    if (has_functor(first, CONS, 2)) return procedure->for_lists;
     uint64_t key = selection_key(first), mask = procedure->selection_mask;
     const Selection *selections = procedure->selections;
     if (LIKELY(!mask)) {
@@ -122,9 +130,9 @@ INLINE Clause **clauses_for(Machine *s, const Procedure *procedure, Record *f, V
     return procedure->unkeyed;
 }
 
-#define OPERAND(at) ((pc[at] & 7) == 4 ? *(Value *)((char *)r + pc[at] - 4) : pc[at])
-#define NEXT(length) goto *labels[*(pc += (length))]
-#define GO_TO(address) goto *labels[*(pc = (const Word *)(address))]
+#define OPERAND(at) r[(int64_t)pc[at]]
+#define NEXT(length) goto *(void *)*(pc += (length))
+#define GO_TO(address) goto *(void *)*(pc = (const Word *)(address))
 /* A test ends in the address of what to do otherwise, which is 0 to fail. */
 #define TEST(holds, length)            \
     if (holds) NEXT(length);           \
@@ -133,10 +141,16 @@ INLINE Clause **clauses_for(Machine *s, const Procedure *procedure, Record *f, V
 #define OWNER_OF(task, field) ((Procedure *)((char *)(task) - offsetof(Procedure, field)))
 #define IS_DUE_A_BREAK() UNLIKELY((--s->fuel | s->heap.allowance) < 0)
 
-/* Starts at the block, whose registers are set. Without one, it starts with the task on top of the agenda. */
+/* Starts at the block, whose registers are set. Without one, it starts with the task on top of the agenda.
+ * The first call only sets `opcodes`, since code holds the address of each instruction's label.
+ */
 void execute(Machine *s, const Block *block, Record *f) {
 #define LABEL(name) &&name##_,
     static const void *const labels[] = {INSTRUCTIONS(LABEL)};
+    if (UNLIKELY(!s->opcodes)) {
+        s->opcodes = labels;
+        return;
+    }
     Value *r = s->registers, *task;
     const Word *pc;
     Procedure *procedure = NULL;
@@ -266,11 +280,7 @@ NO_EQUATIONS_:
     TEST(!s->equations.count, 2);
 
 NECK_:
-    if (*untried && (!pc[1] || s->equations.count)) {
-        task = push_choice_point(s, &procedure->retry_clauses, procedure->arity + 3, f);
-        for (uint32_t at = 0; at < procedure->arity; at++) task[at] = r[at];
-        task[procedure->arity] = (Value)untried + 1;
-    }
+    if (*untried && !pc[1]) push_clauses(s, procedure, untried, f);
     untried = NULL;
     NEXT(2);
 MARK_:
@@ -297,6 +307,10 @@ GATHER_:
     r[pc[1]] = gather(s, (Found *)r[pc[2]], OPERAND(3));
     NEXT(4);
 
+NECK_AND_SOLVE_:
+    if (*untried && (!pc[1] || s->equations.count)) push_clauses(s, procedure, untried, f);
+    untried = NULL;
+    pc += 2;
 SOLVE_:
     if (s->equations.count) {
         uint32_t height = s->agenda.count;
@@ -341,9 +355,8 @@ call_now:
             compile_clause(s, procedure, clause);
             r = s->registers;
         }
-        block = clause->code;
-        if (block->position) s->position = block->position;
-        GO_TO(instructions_of(block));
+        if (clause->position) s->position = clause->position;
+        GO_TO(clause->code);
     }
     switch (procedure->sort) {
     case POSTS:

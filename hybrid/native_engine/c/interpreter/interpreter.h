@@ -3,7 +3,7 @@
 
 #include "runtime.h"
 
-/* Code, as native_engine/assembler.py writes it. An operand that ends in binary 100 is a register. */
+/* Code, as native_engine/assembler.py writes it. An operand is a register, or below 0 a constant. */
 typedef uint64_t Word;
 
 /* The start of a block of instructions. Its task holds the registers that are listed first in `words`. */
@@ -19,8 +19,9 @@ static inline const Word *instructions_of(const Block *block) { return block->wo
 enum { RESUME_BLOCK, CALL_PROCEDURE, RETRY_CLAUSES, RETRY_BUILT_IN };
 
 typedef struct {
-    const Block *code; /* NULL until it is first tried */
-    uint32_t number;   /* among those of its predicate */
+    const Word *code; /* its instructions; NULL until it is first tried */
+    int64_t position; /* see Machine */
+    uint32_t number;  /* among those of its predicate */
 } Clause;
 
 /* The clauses to try for one first argument. Each such list ends in NULL. */
@@ -63,7 +64,7 @@ struct Procedure {
     uint32_t arity;
     bool in_library, counts, is_shallow, is_blamed;
     /* CLAUSES */
-    Clause **every, **unkeyed;
+    Clause **every, **unkeyed, **for_lists;
     Selection *selections; /* a hash table if there is a mask, and else a list */
     uint32_t selection_count, selection_mask;
     /* The other sorts */
@@ -129,7 +130,6 @@ Procedure *new_procedure(Machine *s, Value name, uint32_t arity, bool in_library
 void link_procedure(Machine *s, Procedure *procedure);
 void compile_clause(Machine *s, Procedure *procedure, Clause *clause);
 const Block *compile_use(Machine *s, int use);
-void grow_registers(Machine *s, size_t count);
 
 static inline Procedure *procedure_for(Machine *s, Value name, uint32_t arity, bool in_library) {
     Value found = map_find(s->procedures[in_library], functor_key(name, arity));

@@ -9,7 +9,7 @@ enum { FEW_SELECTIONS = 8 };
 
 /* As in linker.py and assembler.py. */
 enum { MEANS_CONSTRAINT, MEANS_CLAUSES, MEANS_FACTS, MEANS_BUILT_IN, MEANS_PRIMITIVE };
-enum { CONSTANT_WORD, ADDRESS_WORD, PROCEDURE_WORD, ARITHMETIC_WORD, TASK_WORD };
+enum { OPCODE_WORD, OPERAND_WORD, ATOM_WORD, ADDRESS_WORD, PROCEDURE_WORD, ARITHMETIC_WORD, TASK_WORD };
 
 static void *lasting(Machine *s, size_t count, size_t size) {
     Value *memory = allocate_outside(s, 1, sizeof(Value) + count * size);
@@ -30,12 +30,26 @@ static PyObject *lasting_object(Machine *s, PyObject *object) {
 
 static PyObject *item(PyObject *tuple, Py_ssize_t at) { return PyTuple_GET_ITEM(tuple, at); }
 
-void grow_registers(Machine *s, size_t count) {
-    if (count <= s->register_count) return;
-    Value *registers = lasting(s, 2 * count, sizeof(Value)); /* the old ones may still be read */
-    if (s->registers) memcpy(registers, s->registers, s->register_count * sizeof(Value));
+/* The old ones may still be read, so they stay. */
+static void move_registers(Machine *s, size_t constants, size_t count) {
+    Value *registers = (Value *)lasting(s, constants + count, sizeof(Value)) + constants;
+    if (s->registers)
+        memcpy(registers - s->constant_count, s->registers - s->constant_count,
+               (s->constant_count + s->register_count) * sizeof(Value));
     s->registers = registers;
-    s->register_count = 2 * count;
+    s->register_count = count;
+    s->constant_capacity = constants;
+}
+
+static void grow_registers(Machine *s, size_t count) {
+    if (count > s->register_count) move_registers(s, s->constant_capacity, 2 * count);
+}
+
+static Word operand_for(Machine *s, Value constant) {
+    if (s->constant_count == s->constant_capacity)
+        move_registers(s, 2 * s->constant_count + 64, s->register_count);
+    *(s->registers - ++s->constant_count) = lasting_term(s, constant);
+    return -s->constant_count;
 }
 
 Procedure *new_procedure(Machine *s, Value name, uint32_t arity, bool in_library) {
@@ -64,7 +78,11 @@ static const Block *load_code(Machine *s, PyObject *assembled) {
         }
         int64_t tag = integer_argument(s, item(word, 0));
         Value first = import_internal(s, item(word, 1));
-        if (tag == CONSTANT_WORD) {
+        if (tag == OPCODE_WORD) {
+            code[at] = (Word)s->opcodes[small(first)];
+        } else if (tag == OPERAND_WORD) {
+            code[at] = operand_for(s, first);
+        } else if (tag == ATOM_WORD) {
             code[at] = lasting_term(s, first);
         } else if (tag == ADDRESS_WORD) {
             code[at] = (Word)(code + small(first));
@@ -81,7 +99,9 @@ static const Block *load_code(Machine *s, PyObject *assembled) {
 }
 
 void compile_clause(Machine *s, Procedure *procedure, Clause *clause) {
-    clause->code = load_code(s, PyObject_CallFunction(procedure->function, "I", clause->number));
+    const Block *code = load_code(s, PyObject_CallFunction(procedure->function, "I", clause->number));
+    clause->code = instructions_of(code);
+    clause->position = code->position;
 }
 
 const Block *compile_use(Machine *s, int use) {
@@ -103,7 +123,7 @@ static void link_clauses(Machine *s, Procedure *procedure, PyObject *meaning) {
     procedure->function = lasting_object(s, item(meaning, 1));
     procedure->counts = item(meaning, 2) == Py_True;
     procedure->every = listed(s, clauses, item(meaning, 3));
-    procedure->unkeyed = listed(s, clauses, item(meaning, 4));
+    procedure->for_lists = procedure->unkeyed = listed(s, clauses, item(meaning, 4));
     PyObject *groups = item(meaning, 5);
     count = procedure->selection_count = (uint32_t)PyList_GET_SIZE(groups);
     while (size < 2 * count) size *= 2;
@@ -115,6 +135,7 @@ static void link_clauses(Machine *s, Procedure *procedure, PyObject *meaning) {
         if (mask)
             for (place = mix(0, key) & mask; selections[place].key;) place = (place + 1) & mask;
         selections[place] = (Selection){key, listed(s, clauses, item(group, 1))};
+        if (key == functor_key(CONS, 2)) procedure->for_lists = selections[place].clauses;
     }
     procedure->sort = CLAUSES;
 }
@@ -177,6 +198,7 @@ PyObject *start_prolog(Machine *s, PyObject *const *args, Py_ssize_t count, PyOb
 #define IMPORT_ATOM(field, text) \
     s->atoms.field = lasting_term(s, import_and_release(s, PyUnicode_FromString(text)));
     KNOWN_ATOMS(IMPORT_ATOM)
+    if (!s->opcodes) execute(s, NULL, NULL);
     s->locks_guards = args[1] == Py_True;
     s->uses = lasting(s, (size_t)integer_argument(s, args[2]), sizeof(Block *));
     s->kind_names =
