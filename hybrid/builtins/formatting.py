@@ -234,8 +234,14 @@ def _format_string(session: Session, result: Value, template: Value, arguments: 
     return _format(session, Term("string", result), template, arguments)
 
 
-builtin("print", 1)(lambda session, term: _format_here(session, "~p", make_list([term])))
-builtin("print", 2)(lambda session, alias, term: _format(session, alias, "~p", make_list([term])))
+@builtin("print", 2)
+def _print(session: Session, target: Value, term: Value) -> Outcome:
+    if _has_portray(session):
+        return _format(session, target, "~p", make_list([term]))
+    return write_to(session, target, lambda stream: stream.write(printed(session, term)))
+
+
+builtin("print", 1)(lambda session, term: _print(session, "current_output", term))
 builtin("ansi_format", 3)(lambda session, _, template, arguments: _format_here(session, template, arguments))
 
 

@@ -182,6 +182,24 @@ def _delete(_: Session, whole: Value, unwanted: Value, others: Value) -> Outcome
     return tail is NIL and [(others, make_list(kept))]
 
 
+def _set_operation(name: str, keeps_shared: bool, adds_others: bool = False) -> None:
+    """Where both lists hold only integers and atoms, membership binds nothing. Others go to `$name`."""
+
+    @builtin(name, 3)
+    def apply(_: Session, whole: Value, other: Value, result: Value) -> Outcome:
+        (items, tail), (others, other_tail) = list_parts(whole), list_parts(other)
+        if tail is not NIL or other_tail is not NIL or not EXACT.issuperset(map(type, items + others)):
+            return Call(Term(f"${name}", whole, other, result))
+        shared = set(others)
+        kept = (item for item in items if (item in shared) == keeps_shared)
+        return [(result, make_list(kept, other if adds_others else NIL))]
+
+
+_set_operation("subtract", keeps_shared=False)
+_set_operation("intersection", keeps_shared=True)
+_set_operation("union", keeps_shared=False, adds_others=True)
+
+
 @builtin("flatten", 2)
 def _flatten(_: Session, nested: Value, flat: Value) -> Outcome:
     items, todo, cells = [], [nested], 0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -36,6 +36,7 @@ from hybrid.language.transform import compound_parts, transform
 from hybrid.language.writer import write_canonical, write_term
 
 _Render = Callable[..., str]  # from the session and the arguments after the stream
+_Spell = Callable[[Value], str]  # from an atomic term
 _BRIEF_DEPTH, _BRIEF_LENGTH = 6, 10_000
 _TIGHT_OPERATORS = frozenset("-+*/:=")
 
@@ -96,54 +97,69 @@ def plain(session: Session, term: Value) -> str:
     """The text of write/1."""
     if type(term) is str:
         return term
-    text = _briefly(session, term, _BRIEF_DEPTH)
+    text = _briefly(session, term, _unquoted)
     return written(session, term, quoted=False) if text is None else text
 
 
-def _briefly(session: Session, term: Value, depth: int) -> str | None:
-    """The text of write/1 for a small term, several times as fast as the writer gives it. Else None."""
+def printed(session: Session, term: Value) -> str:
+    text = _briefly(session, term, _quoted)
+    return written(session, term, unicode_escapes=True) if text is None else text
+
+
+def _unquoted(atomic: Value) -> str:
+    return atomic if type(atomic) is str else write_term(atomic, quoted=False)
+
+
+def _quoted(atomic: Value) -> str:
+    is_word = type(atomic) is str and atomic.isascii() and atomic.isidentifier() and atomic[0].islower()
+    return str(atomic) if is_word else write_term(atomic, unicode_escapes=True)
+
+
+def _briefly(session: Session, term: Value, spell: _Spell, depth: int = _BRIEF_DEPTH) -> str | None:
+    """The writer's text for a small term, several times as fast. None for any other term."""
     kind = type(term)
     if kind is int:
         return format_integer(term)
     if kind is not Term:
-        return _variable_name(term.eldest or term) if kind is Cell else write_term(term, quoted=False)
+        return _variable_name(term.eldest or term) if kind is Cell else spell(term)
     name, args = term.name, term.args
     if name == CONS:
         (args, tail), opening, closing = list_parts(term), "[", "]"
         if tail is not NIL:
             return None
     elif name in session.operators or name in ("{}", "$VAR"):
-        return _simple_operation(session, name, *args) if len(args) == 2 else None
+        return _simple_operation(session, name, args, spell) if len(args) == 2 else None
     else:
-        opening, closing = name + "(", ")"
+        opening, closing = spell(name) + "(", ")"
     if not depth:
         return None
     texts, size = [], 0
     for arg in args:
-        arg = arg.val if type(arg) is Cell else arg
-        text = arg if type(arg) is str else _briefly(session, arg, depth - 1)
+        text = _briefly(session, arg.val if type(arg) is Cell else arg, spell, depth - 1)
         if text is None or (size := size + len(text) + 1) > _BRIEF_LENGTH:
             return None
         texts.append(text)
     return opening + ",".join(texts) + closing
 
 
-def _simple_operation(session: Session, name: str, *operands: Value) -> str | None:
+def _simple_operation(session: Session, name: str, operands: Iterable[Value], spell: _Spell) -> str | None:
     """Such as `a-1`, which needs no spaces, and no brackets even as an argument."""
     operator = session.operators.infix.get(name)
     if name not in _TIGHT_OPERATORS or not operator or operator.priority > ARGUMENT_PRIORITY:
         return None
     texts = []
     for operand in map(deref, operands):
-        text = format_integer(operand) if type(operand) is int else operand
-        if type(text) is not str or not (text.isalnum() and text.isascii()) or text in session.operators:
+        text = (
+            format_integer(operand)
+            if type(operand) is int
+            else spell(operand)
+            if type(operand) is str
+            else ""
+        )
+        if not (text.isalnum() and text.isascii()) or text in session.operators:
             return None
         texts.append(text)
     return name.join(texts)
-
-
-def printed(session: Session, term: Value) -> str:
-    return written(session, term, unicode_escapes=True)
 
 
 def canonical(_: Session, term: Value) -> str:

@@ -34,6 +34,8 @@ _SIGNATURES = {
     "term term": "?=",
     "term": "ground is_list string throw",
     "order term term": "compare",
+    "number number": "abs",
+    "constants constants result": "subtract intersection union",
     "small small": "succ",
     "small small small": "plus",
     "small limit small": "between",
@@ -73,14 +75,14 @@ KINDS = {
     for name in names.split()
 }
 _EDGES = f"{2**62 - 1} {2**62} {-(2**62)} {2**70} {2**53 + 1} 1.0 0.0 -0.0 2.5 1.0e308 {2.0**53}"
-_WORDS = """a b ab aba abab '' é 'aé😀' "a" "ab" "" "é" 1 12 -7 '12' '-3' '+4' '007' '-' '1a' ' 1' '1.5' '٣' '[]'
-    '999999999999999999' '9999999999999999999' "42" """
+_WORDS = """a b ab aba abab '' é 'aé😀' "a" "ab" "" "é" 1 12 -7 '12' '-3' '+4' '007' '-' '1a' ' 1'
+    '1.5' '٣' '[]' '999999999999999999' '9999999999999999999' "42" """
 _TYPES = "list list_or_partial_list nonvar atom callable number integer nonneg positive_integer var"
 _CLASSES = "digit space white alpha alnum csym csymf lower upper graph punct cntrl"
 
 
 class RandomCall:
-    """`text_of_goal` is the call. Some of its parts are variables that the equations in `bindings` give a value."""
+    """Some parts of `text_of_goal` are variables, to which the equations in `bindings` give a value."""
 
     def __init__(self, random, name, arity):
         self._random = random
@@ -136,6 +138,12 @@ class RandomCall:
 
     def items(self):
         return self._list("term") if self._random.random() < 0.95 else str(list(range(70, 0, -1)))
+
+    def constant(self):
+        return self._one_of(f"a b c 1 2 3 {2**70}")
+
+    def constants(self):
+        return self._list("constant")
 
     def numbers(self):
         return self._list("number")

@@ -60,8 +60,16 @@ scanl(Goal, Items, Start, [Start|States]) :- '$scan'(Items, States, Goal, Start)
 '$scan'([], [], _, _).
 '$scan'([Item|Items], [Next|States], Goal, State) :- call(Goal, Item, State, Next), '$scan'(Items, States, Goal, Next).
 
-include(Test, Items, Passed) :- '$partition'(Items, Test, Passed, _).
-exclude(Test, Items, Failed) :- '$partition'(Items, Test, _, Failed).
+include(Test, Items, Passed) :- '$include'(Items, Test, Passed).
+'$include'([], _, []).
+'$include'([Item|Items], Test, Passed) :-
+    ( call(Test, Item) -> Passed = [Item|More], '$include'(Items, Test, More) ; '$include'(Items, Test, Passed) ).
+
+exclude(Test, Items, Failed) :- '$exclude'(Items, Test, Failed).
+'$exclude'([], _, []).
+'$exclude'([Item|Items], Test, Failed) :-
+    ( call(Test, Item) -> '$exclude'(Items, Test, Failed) ; Failed = [Item|More], '$exclude'(Items, Test, More) ).
+
 partition(Test, Items, Passed, Failed) :- '$partition'(Items, Test, Passed, Failed).
 '$partition'([], _, [], []).
 '$partition'([Item|Items], Test, Passed, Failed) :-
@@ -93,15 +101,16 @@ sublist(Test, Items, Passed) :- include(Test, Items, Passed).
 apply(Goal, Arguments) :- Call =.. [call, Goal|Arguments], call(Call).
 
 % A merge sort. Of two items that compare as `=`, the earlier one stays.
-predsort(Compare, Items, Sorted) :- length(Items, Length), '$sort_by'(Length, Items, Compare, Result), !, Sorted = Result.
-'$sort_by'(Length, Items, _, Items) :- Length < 2, !.
-'$sort_by'(Length, Items, Compare, Sorted) :-
+predsort(Compare, Items, Sorted) :-
+    length(Items, Length), '$sort_by'(Length, Items, _, Compare, Result), !, Sorted = Result.
+% Sorts so many items at the front, and leaves the rest.
+'$sort_by'(0, Rest, Rest, _, []) :- !.
+'$sort_by'(1, [Item|Rest], Rest, _, [Item]) :- !.
+'$sort_by'(Length, Items, Rest, Compare, Sorted) :-
     Half is Length // 2,
-    Rest is Length - Half,
-    length(Front, Half),
-    append(Front, Back, Items),
-    '$sort_by'(Half, Front, Compare, Left),
-    '$sort_by'(Rest, Back, Compare, Right),
+    Others is Length - Half,
+    '$sort_by'(Half, Items, Back, Compare, Left),
+    '$sort_by'(Others, Back, Rest, Compare, Right),
     '$merge_by'(Left, Right, Compare, Sorted).
 '$merge_by'([], Right, _, Right).
 '$merge_by'([A|As], Right, Compare, Merged) :- '$merge_into'(Right, A, As, Compare, Merged).

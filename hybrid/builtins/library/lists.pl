@@ -94,19 +94,23 @@ transpose(Rows, Columns) :-
 
 % Sets as unordered lists. Membership is by unification.
 
-subtract(Items, Unwanted, Kept) :- must_be(list, Items), '$divide'(Items, Unwanted, _, Kept, []).
+'$subtract'(Items, Unwanted, Kept) :- must_be(list, Items), '$outside'(Items, Unwanted, Kept, []).
 
-intersection(Items, Others, Common) :- must_be(list, Items), '$divide'(Items, Others, Common, _, []).
+'$intersection'(Items, Others, Common) :- must_be(list, Items), '$inside'(Items, Others, Common).
 
-union(Items, Others, All) :- must_be(list, Items), '$divide'(Items, Others, _, All, Others).
+'$union'(Items, Others, All) :- must_be(list, Items), '$outside'(Items, Others, All, Others).
 
 subset(Items, Others) :- must_be(list, Items), '$all_in'(Items, Others).
 
-'$divide'([], _, [], Tail, Tail).
-'$divide'([Item|Items], Set, Inside, Outside, Tail) :-
+'$inside'([], _, []).
+'$inside'([Item|Items], Set, Kept) :-
+    ( memberchk(Item, Set) -> Kept = [Item|More], '$inside'(Items, Set, More) ; '$inside'(Items, Set, Kept) ).
+
+'$outside'([], _, Tail, Tail).
+'$outside'([Item|Items], Set, Kept, Tail) :-
     (   memberchk(Item, Set)
-    ->  Inside = [Item|More], '$divide'(Items, Set, More, Outside, Tail)
-    ;   Outside = [Item|More], '$divide'(Items, Set, Inside, More, Tail)
+    ->  '$outside'(Items, Set, Kept, Tail)
+    ;   Kept = [Item|More], '$outside'(Items, Set, More, Tail)
     ).
 
 '$all_in'([], _).
@@ -147,9 +151,11 @@ merge(Sorted, Other, Merged) :- append(Sorted, Other, Items), msort(Items, Merge
 pairs_keys_values([], [], []).
 pairs_keys_values([Key-Value|Pairs], [Key|Keys], [Value|Values]) :- pairs_keys_values(Pairs, Keys, Values).
 
-pairs_keys(Pairs, Keys) :- pairs_keys_values(Pairs, Keys, _).
+pairs_keys([], []).
+pairs_keys([Key-_|Pairs], [Key|Keys]) :- pairs_keys(Pairs, Keys).
 
-pairs_values(Pairs, Values) :- pairs_keys_values(Pairs, _, Values).
+pairs_values([], []).
+pairs_values([_-Value|Pairs], [Value|Values]) :- pairs_values(Pairs, Values).
 
 transpose_pairs(Pairs, Transposed) :-
     pairs_keys_values(Pairs, Keys, Values),

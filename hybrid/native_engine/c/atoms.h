@@ -5,7 +5,8 @@
 #define KNOWN_ATOMS(X) \
     X(call, "call") X(clause, "clause") X(colon, ":") X(first, "first") X(neck, ":-") X(true_, "true") \
     X(retract, "$retract") X(retract_all, "$retract_all") X(append, "$append") X(select, "$select") \
-    X(first_member, "$first_member") X(lambda, "$lambda") \
+    X(first_member, "$first_member") X(lambda, "$lambda") X(subtract, "$subtract") \
+    X(intersection, "$intersection") X(union_, "$union") \
     X(less, "<") X(equal, "=") X(greater, ">") X(minus, "-") X(slash, "/") X(caret, "^") X(braces, "{}") \
     X(before, "@<") X(not_after, "@=<") X(after, "@>") X(not_before, "@>=") \
     X(inf, "inf") X(infinite, "infinite") X(tree, "t") X(witness, "v") \

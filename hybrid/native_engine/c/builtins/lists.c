@@ -1,7 +1,8 @@
 /* The common modes of the list predicates. */
 #include "builtins.h"
 
-enum { SHORT_LIST = 64 }; /* as in lists.py */
+enum { SHORT_LIST = 64 };        /* as in lists.py */
+enum { LONGEST_SCANNED = 4096 }; /* beyond this, converting for Python's hash sets is faster */
 
 static inline bool could_match(Value pattern, Value item) {
     if (pattern == item || is_cell(pattern) || is_cell(item)) return true;
@@ -199,6 +200,40 @@ static Outcome delete_items(Machine *s, Request *request) {
     return answer(s, request->args[2], list_of(s, &kept));
 }
 
+static bool has_only_integers_and_atoms(Value list) {
+    while (is_cons(list) && (is_integer(argument(list, 0)) || is_atom(argument(list, 0))))
+        list = argument(list, 1);
+    return list == NIL;
+}
+
+static Outcome set_operation(Machine *s, Request *request, Value name, bool keeps_shared, Value tail) {
+    Value list = request->args[0];
+    if (!has_only_integers_and_atoms(list) || !has_only_integers_and_atoms(request->args[1]))
+        return go_on_with(s, request, name, 3, request->args);
+    SCRATCH(others);
+    SCRATCH(kept);
+    list_parts(s, request->args[1], &others);
+    if (others.count > LONGEST_SCANNED) return DEFERS;
+    for (; list != NIL; list = argument(list, 1), s->fuel--) {
+        Value item = argument(list, 0);
+        if (has_type(item, BIG_INTEGER)) return DEFERS;
+        uint32_t at = 0;
+        while (at < others.count && others.items[at] != item) at++;
+        if ((at < others.count) == keeps_shared) push(s, &kept, item);
+    }
+    return answer(s, request->args[2], make_list(s, kept.items, kept.count, tail));
+}
+
+static Outcome subtract(Machine *s, Request *request) {
+    return set_operation(s, request, s->atoms.subtract, false, NIL);
+}
+static Outcome intersection(Machine *s, Request *request) {
+    return set_operation(s, request, s->atoms.intersection, true, NIL);
+}
+static Outcome set_union(Machine *s, Request *request) {
+    return set_operation(s, request, s->atoms.union_, false, request->args[1]);
+}
+
 static Outcome flatten(Machine *s, Request *request) {
     SCRATCH(todo);
     SCRATCH(items);
@@ -256,21 +291,14 @@ static Outcome max_list(Machine *s, Request *request) { return extreme_number(s,
 static Outcome min_list(Machine *s, Request *request) { return extreme_number(s, request, -1); }
 
 const NamedBuiltIn LIST_BUILT_INS[] = {
-    {"member", 2, member},
-    {"memberchk", 2, memberchk},
-    {"nth0", 3, nth0},
-    {"nth1", 3, nth1},
-    {"append", 3, append},
-    {"select", 3, select_item},
-    {"length", 2, length},
-    {"reverse", 2, reverse},
-    {"last", 2, last_item},
-    {"delete", 3, delete_items},
-    {"flatten", 2, flatten},
-    {"numlist", 3, numlist},
-    {"sum_list", 2, sum_list},
-    {"sumlist", 2, sum_list},
-    {"max_list", 2, max_list},
-    {"min_list", 2, min_list},
-    {NULL},
+    {"member", 2, member},     {"memberchk", 2, memberchk},
+    {"nth0", 3, nth0},         {"nth1", 3, nth1},
+    {"append", 3, append},     {"select", 3, select_item},
+    {"length", 2, length},     {"reverse", 2, reverse},
+    {"last", 2, last_item},    {"delete", 3, delete_items},
+    {"flatten", 2, flatten},   {"numlist", 3, numlist},
+    {"sum_list", 2, sum_list}, {"sumlist", 2, sum_list},
+    {"max_list", 2, max_list}, {"min_list", 2, min_list},
+    {"subtract", 3, subtract}, {"intersection", 3, intersection},
+    {"union", 3, set_union},   {NULL},
 };

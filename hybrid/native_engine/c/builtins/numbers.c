@@ -1,4 +1,6 @@
-/* Relations between small integers. */
+/* Relations between numbers that fit in a word. */
+#include <stdlib.h>
+
 #include "builtins.h"
 
 static Outcome answer_if_small(Machine *s, Value result, int64_t number) {
@@ -21,6 +23,13 @@ static Outcome add_up(Machine *s, Request *request) {
     return answer_if_small(s, unknown, small(total) - small(known));
 }
 
+static Outcome absolute_value(Machine *s, Request *request) {
+    Value number = request->args[0];
+    if (is_small(number)) return answer_if_small(s, request->args[1], llabs(small(number)));
+    if (!has_type(number, FLOAT) || !isfinite(((Float *)number)->value)) return DEFERS;
+    return answer(s, request->args[1], new_float(s, fabs(((Float *)number)->value)));
+}
+
 /* The state is the last answer. */
 static Outcome between(Machine *s, Request *request) {
     Value low = request->args[0], high = request->args[1], number = request->args[2];
@@ -41,4 +50,5 @@ static Outcome between(Machine *s, Request *request) {
 }
 
 const NamedBuiltIn NUMBER_BUILT_INS[] = {
-    {"succ", 2, succ}, {"plus", 3, add_up}, {"between", 3, between}, {NULL}};
+    {"succ", 2, succ}, {"plus", 3, add_up}, {"between", 3, between}, {"abs", 2, absolute_value}, {NULL},
+};
