@@ -62,6 +62,10 @@ _SIGNATURES = {
     "words word word": "atomic_list_concat",
     "word small small small word": "sub_atom sub_string",
     "character character_class": "char_type code_type",
+    "": "nl",
+    "written": "write writeln",
+    "template": "format",
+    "template words": "format",
     "key term": "nb_setval b_setval",
     "key result": "nb_getval b_getval get_flag",
     "key formula": "set_flag",
@@ -78,7 +82,7 @@ _EDGES = f"{2**62 - 1} {2**62} {-(2**62)} {2**70} {2**53 + 1} 1.0 0.0 -0.0 2.5 1
 _WORDS = """a b ab aba abab '' é 'aé😀' "a" "ab" "" "é" 1 12 -7 '12' '-3' '+4' '007' '-' '1a' ' 1'
     '1.5' '٣' '[]' '999999999999999999' '9999999999999999999' "42" """
 _TYPES = "list list_or_partial_list nonvar atom callable number integer nonneg positive_integer var"
-_CLASSES = "digit space white alpha alnum csym csymf lower upper graph punct cntrl"
+CLASSES = "digit space white alpha alnum csym csymf lower upper graph punct cntrl"
 
 
 class RandomCall:
@@ -87,7 +91,8 @@ class RandomCall:
     def __init__(self, random, name, arity):
         self._random = random
         self.bindings = []
-        self.text_of_goal = f"'{name}'({', '.join(map(self._part, KINDS[name, arity]))})"
+        arguments = ", ".join(map(self._part, KINDS[name, arity]))
+        self.text_of_goal = f"'{name}'({arguments})" if arity else name
 
     def _one_of(self, words):
         return self._random.choice(re.findall(r"'.*?'|\S+", words))
@@ -199,7 +204,14 @@ class RandomCall:
         return f"'\\x{code:x}\\'" if 0 < code < 256 and self._random.random() < 0.5 else str(code)
 
     def character_class(self):
-        return self._one_of(f"{_CLASSES} digit(X) digit(1) upper(X)")
+        return self._one_of(f"{CLASSES} digit(X) digit(1) upper(X)")
+
+    def written(self):
+        return getattr(self, self._one_of("word words term"))()
+
+    def template(self):
+        parts = (self._one_of("~w ~w ~w ~a ~d ~n ~~ x é ~ ~2n ~q") for _ in range(self._random.randint(0, 4)))
+        return "{0}{1}{0}".format(self._random.choice("'\""), "".join(parts))
 
     def key(self):
         return self._one_of("k l")

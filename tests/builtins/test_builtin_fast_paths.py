@@ -5,7 +5,7 @@ from itertools import islice
 from random import Random
 
 import pytest
-from random_calls import IN_C, KINDS, RandomCall
+from random_calls import CLASSES, IN_C, KINDS, RandomCall
 
 from hybrid import Handler, HybridError
 from hybrid.store.store import engine_of
@@ -27,10 +27,10 @@ MEMORY = "findall(F, fact(F), Facts), get_flag(k, K), findall(N-G, nb_current(N,
 def shown(thing):
     """Unnamed variables are numbered in the order in which they appear."""
     numbers = {}
-    return re.sub(r"\b_G?\d+", lambda name: f"_{numbers.setdefault(name[0], len(numbers))}", repr(thing))
+    return re.sub(r"_G?\d+", lambda name: f"_{numbers.setdefault(name[0], len(numbers))}", repr(thing))
 
 
-def behaviour(handler, engine, call, labelled):
+def behaviour(handler, engine, call, labelled, capsys):
     store = handler.store(engine)
     names = {
         *re.findall(r"\b[A-Z]\w*", " ".join([call.text_of_goal, *call.bindings])),
@@ -56,7 +56,7 @@ def behaviour(handler, engine, call, labelled):
             seen.append((store.is_consistent(), sorted(map(str, store.explanation()))))
     except HybridError as error:
         seen.append(error)
-    return shown((seen, store.value(list(store.run(MEMORY).values()))))
+    return shown((seen, capsys.readouterr().out, store.value(list(store.run(MEMORY).values()))))
 
 
 @pytest.fixture(scope="module")
@@ -69,9 +69,19 @@ def test_every_version_in_c_has_random_calls():
 
 
 @pytest.mark.parametrize(("name", "arity"), IN_C)
-def test_the_engines_agree_on_random_calls(native, handler, name, arity):
+def test_the_engines_agree_on_random_calls(native, handler, name, arity, capsys):
     random = Random(f"{name}/{arity}")
     for number in range(CALLS):
         call, labelled = RandomCall(random, name, arity), number % 2
-        expected = behaviour(handler, "python", call, labelled)
-        assert behaviour(handler, native, call, labelled) == expected, (call.text_of_goal, call.bindings)
+        expected = behaviour(handler, "python", call, labelled, capsys)
+        assert behaviour(handler, native, call, labelled, capsys) == expected, (
+            call.text_of_goal,
+            call.bindings,
+        )
+
+
+def test_the_engines_agree_on_the_classes_of_all_ascii(native, handler):
+    kinds = ",".join([*CLASSES.split(), "digit(_)"])
+    goal = f"findall(K-C, (member(K, [{kinds}]), between(0, 128, C), code_type(C, K)), Found)"
+    expected, found = (next(handler.store(each).answers(goal))["Found"] for each in ("python", native))
+    assert found == expected

@@ -2,7 +2,7 @@
  * the errors. */
 #include "python.h"
 
-#include "builtins.h"
+#include "text.h"
 
 typedef struct Global {
     Object object;
@@ -53,9 +53,7 @@ static Outcome global_names(Machine *s, Request *request) {
 
 /* The session's own dict of counters, once Python has made it, and else NULL. A borrowed reference. */
 static PyObject *counters(Machine *s) {
-    PyObject *memory = checked(s, PyObject_GetAttr(s->session, text_of(s, s->atoms.memory)));
-    Py_DECREF(memory);
-    return PyDict_GetItem(memory, text_of(s, s->atoms.counters));
+    return PyDict_GetItem(attribute_of(s, s->session, s->atoms.memory), text_of(s, s->atoms.counters));
 }
 
 static Outcome get_flag(Machine *s, Request *request) {

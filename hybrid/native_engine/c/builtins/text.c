@@ -7,8 +7,7 @@
 PyObject *stored_text(Machine *s, Value term) {
     if (is_atom(term)) return text_of(s, term);
     if (!has_type(term, STRING)) return NULL;
-    PyObject *text = checked(s, PyObject_GetAttr(((Box *)term)->held, text_of(s, s->atoms.text)));
-    Py_DECREF(text);
+    PyObject *text = attribute_of(s, ((Box *)term)->held, s->atoms.text);
     return PyUnicode_Check(text) ? text : NULL;
 }
 
@@ -54,6 +53,16 @@ bool add_any_text(Machine *s, Value term, List *codes) {
                                         : add_atomic_text(s, term, codes, MAX_ITEMS);
 }
 
+/* A new reference. */
+PyObject *python_text(Machine *s, const Value *codes, uint32_t count) {
+    Value highest = INTEGER(0);
+    for (uint32_t at = 0; at < count; at++) highest = codes[at] > highest ? codes[at] : highest;
+    PyObject *text = checked(s, PyUnicode_New(count, (Py_UCS4)small(highest)));
+    for (uint32_t at = 0; at < count; at++)
+        PyUnicode_WRITE(PyUnicode_KIND(text), PyUnicode_DATA(text), at, (Py_UCS4)small(codes[at]));
+    return text;
+}
+
 /* An atom or a string. Takes over the reference. */
 Value text_from_python(Machine *s, TextForm form, PyObject *text) {
     if (form == AS_STRING) Py_SETREF(text, PyObject_CallOneArg((PyObject *)STRING_TYPE, checked(s, text)));
@@ -68,10 +77,5 @@ Value make_text(Machine *s, TextForm form, const Value *codes, uint32_t count) {
             list = cons(s, import_and_release(s, PyUnicode_FromOrdinal((int)small(codes[count]))), list);
         return list;
     }
-    Value highest = INTEGER(0);
-    for (uint32_t at = 0; at < count; at++) highest = codes[at] > highest ? codes[at] : highest;
-    PyObject *text = checked(s, PyUnicode_New(count, (Py_UCS4)small(highest)));
-    for (uint32_t at = 0; at < count; at++)
-        PyUnicode_WRITE(PyUnicode_KIND(text), PyUnicode_DATA(text), at, (Py_UCS4)small(codes[at]));
-    return text_from_python(s, form, text);
+    return text_from_python(s, form, python_text(s, codes, count));
 }
