@@ -17,28 +17,28 @@ IN_C = sorted(
 _SIGNATURES = {
     "term items": "member memberchk max_member min_member",
     "small items term": "nth0 nth1",
-    "items result result": "append",
+    "front front front": "append",
     "term items result": "select",
-    "items small": "length",
+    "front small": "length",
     "items result": "reverse last flatten sort msort list_to_ord_set list_to_set",
     "items term result": "delete",
     "small small result": "numlist",
     "numbers result": "sum_list sumlist max_list min_list",
     "small order pairs result": "sort",
     "pairs result": "keysort group_pairs_by_key $sorted_pairs_to_assoc",
-    "items items result": "ord_union merge_set ord_intersection ord_intersect ord_subtract ord_symdiff",
+    "constants constants result": "subtract intersection union ord_union ord_intersection ord_subtract",
+    "items items result": "merge_set ord_intersect ord_symdiff",
     "items items": "ord_subset ord_disjoint",
-    "term result small": "functor",
-    "small term result": "arg",
+    "term result place": "functor",
+    "place term result": "arg",
     "term result": "=.. copy_term copy_term_nat duplicate_term term_variables",
     "term term": "?=",
     "term": "ground is_list string throw",
     "order term term": "compare",
     "number number": "abs",
-    "constants constants result": "subtract intersection union",
     "small small": "succ",
     "small small small": "plus",
-    "small limit small": "between",
+    "small limit place": "between",
     "type term": "must_be",
     "term result result": "strip_module",
     "small tree result": "get_assoc",
@@ -54,13 +54,13 @@ _SIGNATURES = {
     "pairs": "$align_witnesses",
     "text text": "atom_chars atom_codes atom_string string_to_atom string_chars string_codes",
     "number text": "number_chars number_codes",
-    "text number": "atom_number",
+    "numeral result": "atom_number",
     "character character": "char_code",
     "word small": "atom_length string_length",
-    "word word word": "atom_concat string_concat",
+    "piece piece piece": "atom_concat string_concat",
     "words word": "atomic_list_concat",
     "words word word": "atomic_list_concat",
-    "word small small small word": "sub_atom sub_string",
+    "piece place place place piece": "sub_atom sub_string",
     "character character_class": "char_type code_type",
     "": "nl",
     "written": "write writeln",
@@ -78,6 +78,16 @@ KINDS = {
     for kinds, names in _SIGNATURES.items()
     for name in names.split()
 }
+_OFTEN_UNBOUND = {
+    "result": 0.8,
+    "place": 0.7,
+    "small": 0.3,
+    "word": 0.3,
+    "text": 0.3,
+    "number": 0.4,
+    "front": 0.4,
+    "piece": 0.25,
+}
 _EDGES = f"{2**62 - 1} {2**62} {-(2**62)} {2**70} {2**53 + 1} 1.0 0.0 -0.0 2.5 1.0e308 {2.0**53}"
 _WORDS = """a b ab aba abab '' é 'aé😀' "a" "ab" "" "é" 1 12 -7 '12' '-3' '+4' '007' '-' '1a' ' 1'
     '1.5' '٣' '[]' '999999999999999999' '9999999999999999999' "42" """
@@ -91,11 +101,16 @@ class RandomCall:
     def __init__(self, random, name, arity):
         self._random = random
         self.bindings = []
-        arguments = ", ".join(map(self._part, KINDS[name, arity]))
+        arguments = ", ".join(self._argument(*each) for each in enumerate(KINDS[name, arity]))
         self.text_of_goal = f"'{name}'({arguments})" if arity else name
 
     def _one_of(self, words):
         return self._random.choice(re.findall(r"'.*?'|\S+", words))
+
+    def _argument(self, place, kind):
+        """Where the predicate may give a value, there is often a variable of that argument's own."""
+        is_open = self._random.random() < _OFTEN_UNBOUND.get(kind, 0.1)
+        return f"Argument{place}" if is_open else self._part(kind, 0.04)
 
     def _part(self, kind, unbound=0.15):
         roll = self._random.random()
@@ -139,7 +154,16 @@ class RandomCall:
         return shape.format(*(self._part("term") for _ in range(shape.count("{}"))))
 
     def result(self):
-        return "Result" if self._random.random() < 0.7 else self.items()
+        return self.items()
+
+    def front(self):
+        return self._list("constant", 2)
+
+    def place(self):
+        return self.small()
+
+    def piece(self):
+        return self._one_of('a b ab aab aaba "aa"') if self._random.random() < 0.8 else self.word()
 
     def items(self):
         return self._list("term") if self._random.random() < 0.95 else str(list(range(70, 0, -1)))
@@ -172,7 +196,7 @@ class RandomCall:
         return self._one_of("{} {} list({})").format(self._one_of(_TYPES))
 
     def tree(self):
-        return self._tree(self._random.randint(0, 4), count(self._random.randint(-4, 1)))
+        return self._tree(self._random.randint(0, 4), count(self._random.randint(-3, 3)))
 
     def _tree(self, height, keys):
         if height <= 0:
@@ -192,6 +216,9 @@ class RandomCall:
         if self._random.random() < 0.5:
             return self.word()
         return self._list(self._one_of("digit_code digit_char character"), 3)
+
+    def numeral(self):
+        return self._one_of(_WORDS)
 
     def digit_code(self):
         return self._one_of("48 49 50 57 45 97")

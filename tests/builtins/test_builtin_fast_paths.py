@@ -10,7 +10,7 @@ from random_calls import CLASSES, IN_C, KINDS, RandomCall
 from hybrid import Handler, HybridError
 from hybrid.store.store import engine_of
 
-CALLS = 40
+CALLS = 10  # times the square of the arity, as more arguments make more modes
 MOST_FIRINGS = 100  # some calls never end
 # The constraint shows the order of bindings, and refuses one. The rule makes a call rest on what it reads.
 HANDLER = """
@@ -32,15 +32,14 @@ def shown(thing):
 
 def behaviour(handler, engine, call, labelled, capsys):
     store = handler.store(engine)
-    names = {
-        *re.findall(r"\b[A-Z]\w*", " ".join([call.text_of_goal, *call.bindings])),
-        "X",
-        "Result",
-        "Watched",
-    }
+    names = {*re.findall(r"\b[A-Z]\w*", " ".join([call.text_of_goal, *call.bindings])), "X"}
     variables = {name: store.var(name) for name in sorted(names)}
-    store.run(START)
-    store.run("watch(watched, Watched), watch(result, Result)", variables=variables)
+    remembers = re.search("etval|et_flag|nb_|global|assert|retract", call.text_of_goal)
+    if remembers:
+        store.run(START)
+    for name, variable in variables.items():
+        if name.startswith(("Argument", "Watched")):
+            store.add("watch", name, variable)
     for number, binding in enumerate(call.bindings):
         store.run(binding, by=number if labelled else None, variables=variables)
     goal, label, seen = f"try({call.text_of_goal})", "call" if labelled else None, []
@@ -56,7 +55,9 @@ def behaviour(handler, engine, call, labelled, capsys):
             seen.append((store.is_consistent(), sorted(map(str, store.explanation()))))
     except HybridError as error:
         seen.append(error)
-    return shown((seen, capsys.readouterr().out, store.value(list(store.run(MEMORY).values()))))
+    if remembers:
+        seen.append(store.value(list(store.run(MEMORY).values())))
+    return shown((seen, capsys.readouterr().out))
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +72,7 @@ def test_every_version_in_c_has_random_calls():
 @pytest.mark.parametrize(("name", "arity"), IN_C)
 def test_the_engines_agree_on_random_calls(native, handler, name, arity, capsys):
     random = Random(f"{name}/{arity}")
-    for number in range(CALLS):
+    for number in range(CALLS * min(max(arity, 2), 4) ** 2):
         call, labelled = RandomCall(random, name, arity), number % 2
         expected = behaviour(handler, "python", call, labelled, capsys)
         assert behaviour(handler, native, call, labelled, capsys) == expected, (
