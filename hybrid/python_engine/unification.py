@@ -29,11 +29,18 @@ def unify(s: Machine, left: Value, right: Value, cause: Cause, k: Task) -> Task:
     y = right.val if type(right) is Cell else right
     if x is y or not (type(x) is Cell or type(y) is Cell):
         return _compare(s, left, right, x, y, cause, k)
+    if s.guarding is not None and _are_locked(s, x, y):
+        return BACKTRACK
     if type(y) is not Cell:
         return schedule(s, _bind(s, left, right, x, y, cause), k)
     if type(x) is not Cell:
         return schedule(s, _bind(s, right, left, y, x, cause), k)
     return schedule(s, join(s, left, right, x, y, cause, 0), k)
+
+
+def _are_locked(s: Machine, *sides: Value) -> bool:
+    """Whether the running guard may bind none of the classes among them."""
+    return all((each.eldest or each).serial <= s.session.locked for each in sides if type(each) is Cell)
 
 
 def bind_and_wake(s: Machine, root: Cell, val: Value, watchers: list[Constraint], depth: int) -> Unwoken:
@@ -98,7 +105,9 @@ def unify_all(s: Machine, todo: list[Equation], k: Task) -> Task:
         x = left.val if type(left) is Cell else left
         y = right.val if type(right) is Cell else right
         if type(x) is Cell or type(y) is Cell or x is y:
-            woken += tasks_of(unify(s, left, right, cause, None))
+            if (wake_ups := unify(s, left, right, cause, None)) is BACKTRACK:
+                return BACKTRACK
+            woken += tasks_of(wake_ups)
         elif same_functor(x, y):
             cause = _keep(s, left, right, cause)
             # Opening a pair once is enough, unless a label may take that once away.

@@ -167,10 +167,18 @@ bool unify_at_once(Machine *s, Value left, Value right) {
            UNIFIED;
 }
 
+/* Whether the running guard would have to bind a locked variable to make the two equal. */
+static bool are_locked(Machine *s, Value x, Value y) {
+    return (is_cell(x) || is_cell(y)) && (!is_cell(x) || eldest_of(as_cell(x))->serial <= s->guard.locked) &&
+           (!is_cell(y) || eldest_of(as_cell(y))->serial <= s->guard.locked);
+}
+
 void unify(Machine *s, Value left, Value right, Record *cause) {
     Value x = deref(left), y = deref(right);
     if (x == y) {
         keep(s, left, right, cause);
+    } else if (UNLIKELY(s->guard.locked) && are_locked(s, x, y)) {
+        s->conflict = &FAILURE;
     } else if (is_cell(x) && is_cell(y)) {
         join_classes(s, as_cell(left), as_cell(right), cause);
     } else if (is_cell(x) || is_cell(y)) {

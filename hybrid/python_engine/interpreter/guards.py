@@ -16,9 +16,9 @@ from hybrid.language.prolog_errors import GoalError, InstantiationError
 from hybrid.language.terms import CONS, NIL, Term, Value
 from hybrid.language.transform import Parts, compound_parts, transform
 from hybrid.python_engine.agenda import work
-from hybrid.python_engine.choice_points import BACKTRACK, backtrack_to, push_choice_point
-from hybrid.python_engine.interpreter.procedures import binds_older, claims_on
-from hybrid.python_engine.records import Claim
+from hybrid.python_engine.choice_points import BACKTRACK, backtrack_to, first_serials, push_choice_point
+from hybrid.python_engine.interpreter.procedures import claims_on
+from hybrid.python_engine.records import Claim, Edge
 from hybrid.python_engine.state import Machine, Task, TaskFunction
 
 Guard: TypeAlias = Callable[[Machine, tuple[Value, ...]], Value]
@@ -80,8 +80,9 @@ def guard(goal: TaskFunction, *, locks: bool) -> Guard:
 def accept(s: Machine, outputs: tuple[Value, ...]) -> Task:
     """The outputs are copied as far as the guard made them, since its bindings are about to be undone."""
     floor = s.session.guard_floor
-    if binds_older(s, s.choice_points[s.session.guard_height][0], floor):
-        return BACKTRACK
+    entries = s.trail[s.choice_points[s.session.guard_height][0] :]
+    if entries and any(isinstance(each, Edge) and max(first_serials(each)) <= floor for each in entries):
+        return BACKTRACK  # it has bound a variable of the heads
 
     def parts(node: Value) -> Parts:
         if type(node) is Cell and node.serial > floor:

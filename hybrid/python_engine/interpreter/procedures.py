@@ -14,10 +14,10 @@ from hybrid.language.cells import SETTLED, Cell
 from hybrid.language.inspection import cells_in
 from hybrid.language.prolog_errors import GoalError, blame
 from hybrid.language.terms import Term, Value
-from hybrid.python_engine.choice_points import BACKTRACK, first_serials, push_choice_point
+from hybrid.python_engine.choice_points import BACKTRACK, push_choice_point
 from hybrid.python_engine.firing import rest_on
 from hybrid.python_engine.occurs_check import check_occurrence
-from hybrid.python_engine.records import Cause, Claim, Edge
+from hybrid.python_engine.records import Cause, Claim
 from hybrid.python_engine.state import Machine, Task, TaskFunction
 from hybrid.python_engine.unification import fail, unify, unify_all
 
@@ -68,22 +68,13 @@ def solve(s: Machine, k: Task, f: Cause, equations: Equations) -> Task:
                 return k
     if s.guarding is None:
         return _unify_each(s, k, f, equations)
-    mark = len(s.trail)
-    task = _unify_each(s, None, f, equations)  # a guard wakes nothing
-    return BACKTRACK if task is BACKTRACK or binds_older(s, mark, s.session.locked) else k
+    return BACKTRACK if _unify_each(s, None, f, equations) is BACKTRACK else k  # a guard wakes nothing
 
 
 def _unify_each(s: Machine, k: Task, f: Cause, equations: Equations) -> Task:
     if len(equations) == 1:
         return unify(s, equations[0][0], equations[0][1], f, k)
     return unify_all(s, [(left, right, f) for left, right in reversed(equations)], k)
-
-
-def binds_older(s: Machine, mark: int, serial: int) -> bool:
-    """Whether the trail, from the mark on, binds a variable made by then or joins two of them."""
-    return len(s.trail) > mark and any(
-        isinstance(entry, Edge) and max(first_serials(entry)) <= serial for entry in s.trail[mark:]
-    )
 
 
 def each_answer(s: Machine, k: Task, f: Cause, answers: Iterator[Equations]) -> Task:

@@ -85,7 +85,6 @@ void read_deeply(Machine *s, Record *f, uint32_t count, const Value *terms);
 void claims_on(Machine *s, uint32_t count, const Value *terms, List *claims);
 void rest_on_binding(Machine *s, Record *f, Value cell);
 void solve_slowly(Machine *s, Record *f, uint32_t first);
-bool binds_older(Machine *s, uint32_t mark, int64_t serial);
 Value *push_call(Machine *s, Procedure *procedure, Record *f);
 
 /* Dereferences a term. The firing rests on that binding, and on none further in. */

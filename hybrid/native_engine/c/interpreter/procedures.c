@@ -28,19 +28,9 @@ void rest_on_binding(Machine *s, Record *f, Value cell) {
     if (!is_cell(deref(cell))) rest_on(s, f, &(List){(Value[]){cell, 0}, 2, 2});
 }
 
-/* Whether the trail, from the mark on, binds a variable made by then or joins two of them. */
-bool binds_older(Machine *s, uint32_t mark, int64_t serial) {
-    for (uint32_t at = mark; at < s->trail.count; at++) {
-        Value entry = s->trail.items[at];
-        if (type_of(entry) == CELL && eldest_of(as_cell(entry))->serial <= serial) return true;
-        if (type_of(entry) == UNION && first_serial((Union *)entry, true) <= serial) return true;
-    }
-    return false;
-}
-
 /* Posts the collected equations, from this place in their list on. */
 void solve_slowly(Machine *s, Record *f, uint32_t first) {
-    uint32_t height = s->agenda.count, mark = s->trail.count, count = s->equations.count;
+    uint32_t height = s->agenda.count, count = s->equations.count;
     const Value *sides = s->equations.items;
     s->equations.count = 0;
     if (count == first + 2) {
@@ -53,9 +43,7 @@ void solve_slowly(Machine *s, Record *f, uint32_t first) {
         }
         unify_all(s, &todo);
     }
-    if (!s->guard.is_running) return;
-    s->agenda.count = height; /* a guard wakes nothing */
-    if (binds_older(s, mark, s->guard.locked)) s->conflict = &FAILURE;
+    if (s->guard.is_running) s->agenda.count = height; /* a guard wakes nothing */
 }
 
 /* Returns the place for the arguments. */
