@@ -8,8 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from enum import IntEnum
-from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 from hybrid.compiler.clauses import instructions as op
 from hybrid.compiler.clauses.instructions import Block, Code, Operand, Register
@@ -42,6 +41,24 @@ class _Label:
     at: int
 
 
+class _Solving(NamedTuple):
+    """A `Solve` that comes next, perhaps after a neck."""
+
+    keeps_clauses: bool  # the neck makes a choice point even if the equations cannot fail
+    then: Block
+
+
+def _solving_in(steps: list[op.Instruction]) -> _Solving | None:
+    match steps:
+        case [op.Solve(then), *_]:
+            return _Solving(False, then)
+        case [op.Neck(commits), op.Solve(then), *_]:
+            return _Solving(not commits, then)
+        case [op.Test(op.NO_EQUATIONS, _, Block() as otherwise), *_]:
+            return _solving_in(otherwise.instructions)
+    return None
+
+
 def assemble(code: Code, position: int, opcodes: Mapping[str, int]) -> tuple[int, tuple[Any, ...]]:
     """The number of registers, and the words. `position` is the number by which errors find the code's."""
     return _Assembler(code, opcodes).finish(position)
@@ -63,7 +80,7 @@ class _Assembler:
         self._words: list[Any] = []
         self._starts = {block: _Label() for block in code.blocks}
         self._bodies = {block: _Label() for block in code.blocks}
-        self._set_aside: list[tuple[_Label, list[op.Instruction], _Label]] = []  # to be laid out last
+        self._set_aside: list[tuple[_Label, list[op.Instruction], _Label, _Solving | None]] = []  # for last
 
     def finish(self, position: int) -> tuple[int, tuple[Any, ...]]:
         for block in self._code.blocks:
@@ -71,9 +88,9 @@ class _Assembler:
             self._words += [(_Tag.TASK, len(block.parameters) + 2), 0, position, *block.parameters]
             self._place(self._bodies[block])
             self._steps(block.instructions)
-        for start, steps, after in self._set_aside:
+        for start, steps, after, solving in self._set_aside:
             self._place(start)
-            self._steps(steps)
+            self._building(steps, solving)
             self._add("JUMP", after)
         words = ((_Tag.ADDRESS, each.at) if type(each) is _Label else each for each in self._words)
         return self._registers, tuple(words)
@@ -88,10 +105,13 @@ class _Assembler:
         self._registers = max(self._registers, above) + 1
         return Register(self._registers - 1)
 
-    def _steps(self, steps: list[op.Instruction]) -> None:
-        for step, following in zip_longest(steps, steps[1:]):
+    def _steps(self, steps: list[op.Instruction], after: _Solving | None = None) -> None:
+        for at, step in enumerate(steps, 1):
+            solving = _solving_in(steps[at : at + 2]) if at < len(steps) else after
+            if solving and isinstance(step, op.Equate | op.Match):
+                self._short_cut("BIND", step.left, solving, _operand(step.right))
             match step:
-                case op.Neck(commits) if isinstance(following, op.Solve):
+                case op.Neck(commits) if isinstance(steps[at], op.Solve):
                     self._add("NECK_AND_SOLVE", commits)
                 case op.Move(target, source):
                     self._add("MOVE", target, _operand(source))
@@ -103,7 +123,7 @@ class _Assembler:
                 case op.Match(left, right):
                     self._add("MATCH", left, _operand(right))
                 case op.MatchStructure():
-                    self._match_structure(step)
+                    self._match_structure(step, solving)
                 case op.Evaluate(target, source, culprit):
                     self._add("EVALUATE", target, _atom(culprit), _operand(source))
                 case op.Apply(target, name, args, culprit):
@@ -132,13 +152,24 @@ class _Assembler:
                     words = (self._starts[each] if type(each) is Block else each for each in step)
                     self._add(_OPCODES[type(step)], *words)
 
-    def _match_structure(self, step: op.MatchStructure) -> None:
+    def _match_structure(self, step: op.MatchStructure, solving: _Solving | None) -> None:
         building, after = _Label(), _Label()
         opcode = "MATCH_TWO" if len(step.targets) == 2 else "MATCH_STRUCTURE"
         self._add(opcode, step.source, _atom(step.name), len(step.targets), building, *step.targets)
-        self._steps(step.matching)
+        self._steps(step.matching, solving)
         self._place(after)
-        self._set_aside.append((building, step.building, after))
+        self._set_aside.append((building, step.building, after, solving))
+
+    def _building(self, steps: list[op.Instruction], solving: _Solving | None) -> None:
+        match steps:
+            case [op.Fresh(tail), op.Build(_, name, (item, Register() as last)), op.Equate(source, _)] if (
+                solving and last == tail and not (type(item) is Register and item == tail)
+            ):
+                self._short_cut("BIND_TO_PAIR", source, solving, _atom(name), _operand(item), tail)
+        self._steps(steps, solving)
+
+    def _short_cut(self, name: str, source: Operand, solving: _Solving, *words: Any) -> None:
+        self._add(name, _operand(source), solving.keeps_clauses, self._bodies[solving.then], *words)
 
     def _test(self, name: str, args: list[Any], otherwise: _Label | int) -> None:
         if name in _NUMBER_ORDERS:

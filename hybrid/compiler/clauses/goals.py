@@ -74,8 +74,10 @@ class _GoalCompiler:
     def clause(self, goals: list[Value], given_mark: Var | None) -> None:
         """Where the head leaves no equation, the tests that follow it run before a choice point is made."""
         terms = self._terms
-        may_equate = bool(terms.out)
+        head, terms.out[:] = terms.out[:], []
+        may_equate = bool(head)
         mark = terms.operand(given_mark) if given_mark else self._mark_for(*goals)
+        self._add(*head)  # after the mark, so that nothing comes between its equations and the neck
         tests = self._leading_tests(goals)
         rest = goals[len(tests) :]
         neck = op.Neck(commits=rest[:1] == ["!"] and not given_mark)

@@ -9,15 +9,19 @@ static inline double level_of(Value value) {
     return is_compound(value) ? as_compound(value)->level : SETTLED;
 }
 
-/* Its parts must be done. If that is not known, it returns false at the first that is not. */
-INLINE bool lower_top(Machine *s, Compound *term, double level, Cell *root, bool may_be_deep) {
+enum { MOST_RECURSION = 16 };
+
+static void lower_within(Machine *s, Compound *term, double level, Cell *root, int depth);
+
+/* With a depth of -1, its parts must be done. */
+INLINE void lower_top(Machine *s, Compound *term, double level, Cell *root, int depth) {
     double highest = SETTLED;
     for (uint32_t at = 0; at < term->object.arity; at++) {
         Value arg = term->args[at];
         if (!is_object(arg)) continue;
         Value part = deref(arg);
+        if (depth >= 0 && level_of(part) >= level) lower_within(s, as_compound(part), level, root, depth);
         double found = level_of(part);
-        if (may_be_deep && found >= level) return false;
         if (is_cell(arg) && as_cell(arg)->level != SETTLED) {
             Cell *cell = as_cell(arg);
             if (part == (Value)root) raise_cyclic_term(s);
@@ -30,7 +34,12 @@ INLINE bool lower_top(Machine *s, Compound *term, double level, Cell *root, bool
         if (found > highest) highest = found;
     }
     term->level = highest;
-    return true;
+}
+
+/* Recursion is quicker for the few levels that most new terms have. */
+static void lower_within(Machine *s, Compound *term, double level, Cell *root, int depth) {
+    if (depth) lower_top(s, term, level, root, depth - 1);
+    else lower(s, (Value)term, level, root);
 }
 
 /* Brings a compound down to the level, innermost parts first. */
@@ -39,7 +48,7 @@ void lower(Machine *s, Value term, double level, Cell *root) {
     for (push(s, &todo, term); todo.count;) {
         term = pop(&todo);
         if (term & 1) {
-            lower_top(s, as_compound(term - 1), level, root, false);
+            lower_top(s, as_compound(term - 1), level, root, -1);
         } else if (as_compound(term)->level >= level) {
             push(s, &todo, term + 1);
             for (uint32_t at = 0; at < arity_of(term); at++) {
@@ -56,8 +65,7 @@ void check_occurrence(Machine *s, Cell *root, Value value) {
         if (as_cell(root->ties->others.items[at])->level < level)
             level = as_cell(root->ties->others.items[at])->level;
     if (level == UNVISITED) level = ++s->clock;
-    if (as_compound(value)->level >= level && !lower_top(s, as_compound(value), level, root, true))
-        lower(s, value, level, root);
+    if (as_compound(value)->level >= level) lower_top(s, as_compound(value), level, root, MOST_RECURSION);
 }
 
 void settle(Machine *s, Value term) { lower(s, term, -DBL_MAX, NULL); }

@@ -111,12 +111,16 @@ Quietly bind_class_quietly(Machine *s, Cell *root, Value value);
 
 bool unify_at_once(Machine *s, Value left, Value right);
 
+INLINE void set_plain(Machine *s, Cell *root, Value value) {
+    if (root->serial <= s->floor) push(s, &s->trail, (Value)root);
+    else root->level = SETTLED;
+    root->val = value;
+}
+
 INLINE Quietly bind_quietly(Machine *s, Cell *root, Value value) {
     if (UNLIKELY(root->ties != &NO_TIES)) return bind_class_quietly(s, root, value);
     if (UNLIKELY(root->serial <= s->guard.locked)) return CLASHED;
     if (is_open(value)) check_occurrence(s, root, value);
-    if (root->serial <= s->floor) push(s, &s->trail, (Value)root);
-    else root->level = SETTLED;
-    root->val = value;
+    set_plain(s, root, value);
     return UNIFIED;
 }

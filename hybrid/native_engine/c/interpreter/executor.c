@@ -9,7 +9,8 @@
 
 // clang-format off
 #define INSTRUCTIONS(X) \
-    X(FRESH) X(MOVE) X(BUILD) X(BUILD_TWO) X(EQUATE) X(MATCH) X(MATCH_STRUCTURE) X(MATCH_TWO) \
+    X(FRESH) X(MOVE) X(BUILD) X(BUILD_TWO) X(EQUATE) X(BIND) X(BIND_TO_PAIR) \
+    X(MATCH) X(MATCH_STRUCTURE) X(MATCH_TWO) \
     X(EVALUATE) X(ADD) X(SUBTRACT) X(APPLY) X(APPLY_TWO) X(COMPARE) X(IS_TYPE) X(IDENTICAL) X(ORDER) X(DIFFER) \
     X(NO_EQUATIONS) X(NECK) X(NECK_AND_SOLVE) X(MARK) X(TRY) X(CUT) X(SOFT_CUT) X(PUSH) X(NEW_BAG) X(GATHER) \
     X(CALL) X(SOLVE) X(JUMP) X(PROCEED) X(FAIL) X(REFUTE) X(COLLECT) X(ACCEPT)
@@ -130,6 +131,27 @@ INLINE Clause **clauses_for(Machine *s, const Procedure *procedure, Record *f, V
     return procedure->unkeyed;
 }
 
+/* Whether giving the variable a value is all that a `Solve` would do, so that it cannot fail. */
+INLINE bool binds_alone(Machine *s, const Cell *root) {
+    return !s->equations.count && !s->recording && is_plain(root) && root->serial > s->guard.locked;
+}
+
+/* Makes a list longer. Most items need no occurs check, and nor does the new tail. */
+INLINE Value bind_to_pair(Machine *s, Cell *root, Value name, Value item) {
+    Value tail = new_cell(s);
+    Compound *pair = new_compound(s, name, 2);
+    pair->args[0] = item;
+    pair->args[1] = tail;
+    if (LIKELY(has_no_cell(item))) {
+        pair->level = as_cell(tail)->level = root->level == UNVISITED ? ++s->clock : root->level;
+    } else {
+        pair->level = UNVISITED;
+        check_occurrence(s, root, (Value)pair);
+    }
+    set_plain(s, root, (Value)pair);
+    return tail;
+}
+
 #define OPERAND(at) r[(int64_t)pc[at]]
 #define NEXT(length) goto *(void *)*(pc += (length))
 #define GO_TO(address) goto *(void *)*(pc = (const Word *)(address))
@@ -179,6 +201,27 @@ BUILD_:
         for (Word at = 0; at < pc[3]; at++) term->args[at] = OPERAND(4 + at);
         r[pc[1]] = finish_compound(term);
         NEXT(4 + pc[3]);
+    }
+    /* Short cuts through the instructions that follow them, and through the neck and the `Solve` after those.
+     */
+BIND_TO_PAIR_:
+    {
+        Cell *root = as_cell(as_cell(r[pc[1]])->val);
+        if (UNLIKELY(!binds_alone(s, root))) NEXT(7);
+        if (pc[2] && *untried) push_clauses(s, procedure, untried, f);
+        untried = NULL;
+        r[pc[6]] = bind_to_pair(s, root, pc[4], OPERAND(5));
+        GO_TO(pc[3]);
+    }
+BIND_:
+    {
+        Value root = deref(OPERAND(1)), value = OPERAND(4);
+        if (!is_cell(root) || is_cell(value = deref(value)) || !binds_alone(s, as_cell(root))) NEXT(5);
+        if (pc[2] && *untried) push_clauses(s, procedure, untried, f);
+        untried = NULL;
+        if (is_open(value)) check_occurrence(s, as_cell(root), value);
+        set_plain(s, as_cell(root), value);
+        GO_TO(pc[3]);
     }
 EQUATE_:
     answer(s, OPERAND(1), OPERAND(2));
