@@ -89,7 +89,7 @@ def _arg(_: Session, place: Value, term: Value, argument: Value) -> Outcome:
 def _univ(_: Session, term: Value, parts: Value) -> Outcome:
     if type(term) is not Cell:
         if (tail := list_parts(parts)[1]) is not NIL and type(tail) is not Cell:
-            raise mismatch("list", parts)
+            raise mismatch("list", tail)
         return [(parts, make_list([term.name, *term.args] if type(term) is Term else [term]))]
     if parts is NIL:
         raise domain_error("non_empty_list", parts)

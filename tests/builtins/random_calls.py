@@ -8,7 +8,7 @@ import hybrid
 
 _C_FILES = sorted((Path(hybrid.__file__).parent / "native_engine" / "c" / "builtins").glob("*.c"))
 IN_C = sorted(
-    (name, int(arity))
+    (name.replace("\\\\", "\\"), int(arity))
     for path in _C_FILES
     for name, arity in re.findall(r'{"(.+?)", (\d+),', path.read_text())
 )
@@ -33,6 +33,7 @@ _SIGNATURES = {
     "place term result": "arg",
     "term result": "=.. copy_term copy_term_nat duplicate_term term_variables",
     "term term": "?=",
+    "shape shape": r"unify_with_occurs_check =@= \\=@= variant",
     "term": "ground is_list string throw",
     "order term term": "compare",
     "number number": "abs",
@@ -66,6 +67,7 @@ _SIGNATURES = {
     "written": "write writeln",
     "template": "format",
     "template words": "format",
+    "sink template words": "format",
     "key term": "nb_setval b_setval",
     "key result": "nb_getval b_getval get_flag",
     "key formula": "set_flag",
@@ -102,7 +104,7 @@ class RandomCall:
         self._random = random
         self.bindings = []
         arguments = ", ".join(self._argument(*each) for each in enumerate(KINDS[name, arity]))
-        self.text_of_goal = f"'{name}'({arguments})" if arity else name
+        self.text_of_goal = f"{name!r}({arguments})" if arity else name
 
     def _one_of(self, words):
         return self._random.choice(re.findall(r"'.*?'|\S+", words))
@@ -152,6 +154,15 @@ class RandomCall:
             return self._list("term", 2)
         shape = self._one_of("f({}) f({},{}) -({},{}) -({},{}) :({},{}) ^({},{})")
         return shape.format(*(self._part("term") for _ in range(shape.count("{}"))))
+
+    def shape(self):
+        """Two of these often unify, with or without a cycle, and are often variants."""
+        return "g({}, {}, {})".format(*(self._one_of("X X Y Y Z a f(X) f(Y)") for _ in range(3)))
+
+    def sink(self):
+        return self._one_of("atom({}) string({}) chars({}) codes({}) codes({},Y)").format(
+            self._part("text", 0.8)
+        )
 
     def result(self):
         return self.items()

@@ -15,7 +15,8 @@
     X(positive_integer, "positive_integer") X(text, "text") X(memory, "memory") X(counters, "counters") \
     X(set_flag, "set_flag") X(digit, "digit") X(space, "space") X(white, "white") X(alpha, "alpha") \
     X(alnum, "alnum") X(csym, "csym") X(csymf, "csymf") X(lower, "lower") X(upper, "upper") \
-    X(graph, "graph") X(punct, "punct") X(output, "output") X(current, "current") X(write, "write")
+    X(graph, "graph") X(punct, "punct") X(output, "output") X(current, "current") X(write, "write") \
+    X(string, "string") X(chars, "chars") X(codes, "codes")
 // clang-format on
 
 #define ATOM_FIELD(field, text) Value field;

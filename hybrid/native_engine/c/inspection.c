@@ -126,8 +126,19 @@ static Value follow_trial(Value term) {
     return term;
 }
 
-bool unifiable(Machine *s, Value left, Value right) {
-    if (!is_object(left) && !is_object(right)) return left == right;
+static bool occurs_on_trial(Machine *s, Value root, Value term) {
+    SCRATCH(todo);
+    Seen seen = {0};
+    for (push(s, &todo, term); todo.count; s->fuel--) {
+        if ((term = follow_trial(pop(&todo))) == root) return true;
+        if (!is_compound(term) || as_compound(term)->level == SETTLED) continue;
+        if (arity_of(term) > 1 && !first_visit(s, &seen, term, 0)) continue;
+        for (uint32_t at = 0; at < arity_of(term); at++) push(s, &todo, as_compound(term)->args[at]);
+    }
+    return false;
+}
+
+INLINE bool try_unifying(Machine *s, Value left, Value right, bool may_be_cyclic) {
     SCRATCH(todo);
     SCRATCH(tried);
     Seen seen = {0};
@@ -137,14 +148,24 @@ bool unifiable(Machine *s, Value left, Value right) {
         left = follow_trial(pop(&todo));
         if (same_atomic(left, right)) continue;
         if (is_cell(left) || is_cell(right)) {
-            push(s, &tried, is_cell(left) ? left : right);
-            as_cell(last(&tried))->val = is_cell(left) ? right : left;
+            Value root = is_cell(left) ? left : right, value = is_cell(left) ? right : left;
+            fits = may_be_cyclic || !is_open(value) || !occurs_on_trial(s, root, value);
+            push(s, &tried, root);
+            as_cell(root)->val = value;
         } else if ((fits = same_functor(left, right)) && first_visit(s, &seen, left, right)) {
             push_argument_pairs(s, &todo, left, right);
         }
     }
     for (uint32_t at = 0; at < tried.count; at++) as_cell(tried.items[at])->val = tried.items[at];
     return fits;
+}
+
+bool unifiable(Machine *s, Value left, Value right) {
+    return is_object(left) || is_object(right) ? try_unifying(s, left, right, true) : left == right;
+}
+
+bool unifiable_without_cycle(Machine *s, Value left, Value right) {
+    return try_unifying(s, left, right, false);
 }
 
 static uint64_t key_of_prefix(Value term, uint64_t key, int *symbols_left) {

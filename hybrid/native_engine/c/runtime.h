@@ -226,6 +226,7 @@ bool same_atomic(Value left, Value right);
 bool same_functor(Value left, Value right);
 bool find_difference(Machine *s, Value *left, Value *right);
 bool unifiable(Machine *s, Value left, Value right);
+bool unifiable_without_cycle(Machine *s, Value left, Value right);
 uint64_t term_key(Value term);
 
 static inline bool identical(Machine *s, Value left, Value right) {

@@ -81,6 +81,8 @@ class Table:
         self._indexes = indexes
 
     def erase(self, clause: _Clause) -> None:
+        if clause.erased_at != math.inf:  # a retract/1 still finds what went after it began
+            return
         self.now += 1
         clause.erased_at = self.now
         self._erased += 1
@@ -152,10 +154,10 @@ def _search(
     return _next_clause(s, (None, k, f, table.candidates(args), table.now, table, args, body, erases))
 
 
-def _fitting(link: _Link, now: int, args: tuple[Value, ...], erases: bool) -> _Link:
+def _fitting(link: _Link, now: int, args: tuple[Value, ...]) -> _Link:
     while link:
         clause = link[0]
-        if clause.added_at <= now < clause.erased_at and not (erases and clause.erased_at != math.inf):
+        if clause.added_at <= now < clause.erased_at:
             for mine, theirs in zip(args, clause.args, strict=True):
                 if type(mine) is Cell:
                     mine = mine.val
@@ -171,10 +173,10 @@ def _fitting(link: _Link, now: int, args: tuple[Value, ...], erases: bool) -> _L
 
 def _next_clause(s: Machine, task: Task) -> Task:
     _, k, f, link, now, table, args, body, erases = task
-    if not (link := _fitting(link, now, args, erases)):
+    if not (link := _fitting(link, now, args)):
         return fail(s, f, k)
     height = len(s.choice_points)
-    if following := _fitting(link[1], now, args, erases):
+    if following := _fitting(link[1], now, args):
         push_choice_point(s, (_next_clause, k, f, following, *task[4:]))
     head, its_body, goal = s.session.copy(link[0].term).args
     equations: Equations = [*zip(args, _arguments(head), strict=True)]

@@ -100,7 +100,8 @@ def as_procedure(
         _, k, f, *args = task
         if s.recording and is_shallow:
             for arg in args:
-                follow(s, f, arg)
+                if type(follow(s, f, arg)) is Cell:  # its equation will name the root
+                    read(s, f, arg)
         elif s.recording:
             read(s, f, *args)
         try:

@@ -26,4 +26,50 @@ static Outcome is_decided(Machine *s, Request *request) {
     return holds_if(identical(s, left, right) || !unifiable(s, left, right));
 }
 
-const NamedBuiltIn COMPARISON_BUILT_INS[] = {{"compare", 3, compare}, {"?=", 2, is_decided}, {NULL}};
+static Outcome unify_with_check(Machine *s, Request *request) {
+    Value left = request->args[0], right = request->args[1];
+    return unifiable_without_cycle(s, left, right) ? answer(s, left, right) : FAILS;
+}
+
+/* The place of a variable among those met on its side, to which it is added if it is new. */
+static Value place_among(Machine *s, Tuple **places, int64_t *count, Value root) {
+    Value *place = map_place(s, places, root);
+    return *place ? *place : (*place = INTEGER(++*count));
+}
+
+static Outcome variant(Machine *s, Request *request) {
+    Value left = request->args[0], right = request->args[1];
+    if (left == right) return HOLDS;
+    SCRATCH(todo);
+    Tuple *mine = NULL, *theirs = NULL;
+    int64_t my_count = 0, their_count = 0, visits = 0;
+    for (push_pair(s, &todo, left, right); todo.count; s->fuel--) {
+        if (++visits > MAX_ITEMS) return DEFERS; /* shared parts can make a term too large */
+        right = deref(pop(&todo));
+        left = deref(pop(&todo));
+        if (is_cell(left) && is_cell(right)) {
+            if (place_among(s, &mine, &my_count, left) != place_among(s, &theirs, &their_count, right))
+                return FAILS;
+        } else if (same_functor(left, right)) {
+            push_argument_pairs(s, &todo, left, right);
+        } else if (!same_atomic(left, right)) {
+            return FAILS;
+        }
+    }
+    return HOLDS;
+}
+
+static Outcome no_variant(Machine *s, Request *request) {
+    Outcome outcome = variant(s, request);
+    return outcome == DEFERS ? DEFERS : holds_if(outcome == FAILS);
+}
+
+const NamedBuiltIn COMPARISON_BUILT_INS[] = {
+    {"compare", 3, compare},
+    {"?=", 2, is_decided},
+    {"unify_with_occurs_check", 2, unify_with_check},
+    {"=@=", 2, variant},
+    {"variant", 2, variant},
+    {"\\=@=", 2, no_variant},
+    {NULL},
+};

@@ -23,7 +23,7 @@ static Outcome emit(Machine *s, const List *codes) {
     PyObject *result = PyObject_CallMethodOneArg(stream, text_of(s, s->atoms.write), text);
     Py_DECREF(text);
     Py_DECREF(checked(s, result));
-    s->fuel = s->deadline == HUGE_VAL ? s->fuel - 64 : 0; /* writing may have taken any time */
+    pay_for_python(s);
     return HOLDS;
 }
 
@@ -38,25 +38,42 @@ static Outcome write_only(Machine *s, Request *request) { return write_plainly(s
 static Outcome write_line(Machine *s, Request *request) { return write_plainly(s, request->args[0], true); }
 static Outcome new_line(Machine *s, Request *request) { return write_plainly(s, 0, true); }
 
-static Outcome format_plainly(Machine *s, Value format, Value args) {
-    SCRATCH(codes);
+static bool add_formatted(Machine *s, Value format, Value args, List *codes) {
     PyObject *text = stored_text(s, format);
-    if (!text) return DEFERS;
+    if (!text) return false;
     if (!is_list(args)) args = cons(s, args, NIL);
     for (Py_ssize_t at = 0, length = PyUnicode_GET_LENGTH(text); at < length; at++) {
         Py_UCS4 code = PyUnicode_READ_CHAR(text, at);
         Py_UCS4 letter = code == '~' && ++at < length ? PyUnicode_READ_CHAR(text, at) : 0;
         if (code != '~' || letter == '~' || letter == 'n') {
-            push(s, &codes, INTEGER(letter == 'n' ? '\n' : code));
+            push(s, codes, INTEGER(letter == 'n' ? '\n' : code));
             continue;
         }
-        if (args == NIL) return DEFERS;
+        if (args == NIL) return false;
         Value term = argument(args, 0);
         bool suits = letter == 'w' || (letter == 'a' && is_atom(term)) || (letter == 'd' && is_small(term));
-        if (!suits || !add_written(s, term, &codes)) return DEFERS;
+        if (!suits || !add_written(s, term, codes)) return false;
         args = argument(args, 1);
     }
-    return args == NIL ? emit(s, &codes) : DEFERS;
+    return args == NIL;
+}
+
+static Outcome format_plainly(Machine *s, Value format, Value args) {
+    SCRATCH(codes);
+    return add_formatted(s, format, args, &codes) ? emit(s, &codes) : DEFERS;
+}
+
+static Outcome format_to_sink(Machine *s, Request *request) {
+    SCRATCH(codes);
+    Value sink = request->args[0];
+    const Value names[] = {[AS_ATOM] = s->atoms.atom,
+                           [AS_STRING] = s->atoms.string,
+                           [AS_CHARS] = s->atoms.chars,
+                           [AS_CODES] = s->atoms.codes};
+    for (TextForm form = AS_ATOM; form <= AS_CODES; form++)
+        if (has_functor(sink, names[form], 1) && add_formatted(s, request->args[1], request->args[2], &codes))
+            return answer(s, as_compound(sink)->args[0], make_text(s, form, codes.items, codes.count));
+    return DEFERS;
 }
 
 static Outcome format_text(Machine *s, Request *request) { return format_plainly(s, request->args[0], NIL); }
@@ -65,6 +82,11 @@ static Outcome format_terms(Machine *s, Request *request) {
 }
 
 const NamedBuiltIn WRITING_BUILT_INS[] = {
-    {"write", 1, write_only},   {"writeln", 1, write_line},  {"nl", 0, new_line},
-    {"format", 1, format_text}, {"format", 2, format_terms}, {NULL},
+    {"write", 1, write_only},
+    {"writeln", 1, write_line},
+    {"nl", 0, new_line},
+    {"format", 1, format_text},
+    {"format", 2, format_terms},
+    {"format", 3, format_to_sink},
+    {NULL},
 };

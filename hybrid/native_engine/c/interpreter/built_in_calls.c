@@ -18,9 +18,6 @@ static void add_equations(Machine *s, PyObject *equations, Memo *memo) {
     }
 }
 
-/* Python may have taken any time. */
-static void pay_for_python(Machine *s) { s->fuel = s->deadline == HUGE_VAL ? s->fuel - 64 : 0; }
-
 Outcome next_of_built_in(Machine *s, Request *request) {
     Answers *answers = (Answers *)request->state;
     PyObject *equations = PyIter_Next(answers->iterator->held);

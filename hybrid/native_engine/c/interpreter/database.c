@@ -161,8 +161,7 @@ enum { SEARCH_WORDS = sizeof(Search) / sizeof(Value) };
 static Link *fitting(Machine *s, const Search *search, Link *link, const Value *args, uint32_t arity) {
     for (; link; link = link->next, s->fuel--) {
         const Stored *clause = link->clause;
-        if (clause->added_at > search->now || clause->erased_at <= (search->erases ? NEVER - 2 : search->now))
-            continue;
+        if (clause->added_at > search->now || clause->erased_at <= search->now) continue;
         const Value *theirs = arguments_of(head_of(clause));
         uint32_t at = 0;
         for (; at < arity; at++) {
@@ -198,7 +197,8 @@ static void try_stored(Machine *s, Search *search, const Value *args, uint32_t a
         call[0] = parts[2];
         call[1] = mark;
     }
-    if (search->erases && unifiable(s, cons(s, search->head, search->body), cons(s, parts[0], parts[1])))
+    if (search->erases && link->clause->erased_at == NEVER &&
+        unifiable(s, cons(s, search->head, search->body), cons(s, parts[0], parts[1])))
         erase_clause(s, search->table, link->clause);
     solve(s, f);
 }

@@ -412,9 +412,8 @@ call_now:
         r = s->registers;
         goto call_now;
     case BUILT_IN:
-        if (UNLIKELY(s->recording) && !procedure->is_shallow) read_deeply(s, f, procedure->arity, r);
-        for (uint32_t at = 0; at < procedure->arity; at++)
-            r[at] = procedure->is_shallow ? follow_binding(s, f, r[at]) : deref(r[at]);
+        if (UNLIKELY(s->recording)) read_arguments(s, f, procedure);
+        for (uint32_t at = 0; at < procedure->arity; at++) r[at] = deref(r[at]);
         request = (Request){r};
         if (!procedure->fast || (outcome = procedure->fast(s, &request)) == DEFERS)
             outcome = call_back_built_in(s, procedure, &request);

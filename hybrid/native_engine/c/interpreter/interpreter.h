@@ -84,6 +84,7 @@ struct Procedure {
 void read_deeply(Machine *s, Record *f, uint32_t count, const Value *terms);
 void claims_on(Machine *s, uint32_t count, const Value *terms, List *claims);
 void rest_on_binding(Machine *s, Record *f, Value cell);
+void read_arguments(Machine *s, Record *f, const Procedure *procedure);
 void solve_slowly(Machine *s, Record *f, uint32_t first);
 Value *push_call(Machine *s, Procedure *procedure, Record *f);
 
@@ -151,6 +152,9 @@ static inline uint64_t selection_key(Value value) {
 }
 
 /* built_in_calls.c */
+
+/* Python may have taken any time. */
+static inline void pay_for_python(Machine *s) { s->fuel = s->deadline == __builtin_inf() ? s->fuel - 64 : 0; }
 
 Outcome call_back_built_in(Machine *s, Procedure *procedure, Request *request);
 Outcome next_of_built_in(Machine *s, Request *request);

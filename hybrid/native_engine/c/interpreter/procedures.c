@@ -28,6 +28,13 @@ void rest_on_binding(Machine *s, Record *f, Value cell) {
     if (!is_cell(deref(cell))) rest_on(s, f, &(List){(Value[]){cell, 0}, 2, 2});
 }
 
+/* Those of a built-in, which are in the registers. Its equations will name the root of an unbound one. */
+void read_arguments(Machine *s, Record *f, const Procedure *procedure) {
+    if (!procedure->is_shallow) return read_deeply(s, f, procedure->arity, s->registers);
+    for (uint32_t at = 0; at < procedure->arity; at++)
+        if (is_cell(follow_binding(s, f, s->registers[at]))) read_deeply(s, f, 1, s->registers + at);
+}
+
 /* Posts the collected equations, from this place in their list on. */
 void solve_slowly(Machine *s, Record *f, uint32_t first) {
     uint32_t height = s->agenda.count, count = s->equations.count;
