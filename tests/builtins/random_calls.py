@@ -33,7 +33,7 @@ _SIGNATURES = {
     "place term result": "arg",
     "term result": "=.. copy_term copy_term_nat duplicate_term term_variables",
     "term term": "?=",
-    "shape shape": r"unify_with_occurs_check =@= \\=@= variant",
+    "shape shape": r"unify_with_occurs_check =@= \=@= variant",
     "term": "ground is_list string throw",
     "order term term": "compare",
     "number number": "abs",
