@@ -201,9 +201,9 @@ def test_the_scripts_run(native, path, arguments, line, monkeypatch, capsys):
         ),
     ],
 )
-def test_the_handlers_run_in_swi_prolog_too(prolog, path, goal, bindings):
+def test_the_handlers_run_in_swi_prolog_too(engine, prolog, path, goal, bindings):
     theirs = bridge.run_goal(goal, path=EXAMPLES / path)
     assert (theirs.bindings, theirs.load_errors, theirs.warnings) == (bindings, (), ())
-    store = Handler.load(EXAMPLES / path).store("python")
+    store = Handler.load(EXAMPLES / path).store(engine)
     assert {name: str(store.value(var)) for name, var in store.run(goal).items()} == bindings
     assert sorted(map(str, store.constraints())) == sorted(theirs.store)

@@ -19,8 +19,8 @@ INPUTS = ["7, 2", "7, 0", "2.5, 3", "1+1, 2*2", "_, 1", "a, _", "1.0e308, 1.0e30
 
 
 @pytest.mark.parametrize("goal", GOALS, ids=range(len(GOALS)))
-def test_answers_and_errors(goal):
-    store = Handler.parse(f"compiled(X, Y, R) :- {goal}.\ncalled(X, Y, R) :- call(({goal})).").store("python")
+def test_answers_and_errors(engine, goal):
+    store = Handler.parse(f"compiled(X, Y, R) :- {goal}.\ncalled(X, Y, R) :- call(({goal})).").store(engine)
     for inputs in INPUTS:
         compiled, called = (
             [
@@ -32,12 +32,12 @@ def test_answers_and_errors(goal):
         assert compiled == called, inputs
 
 
-def test_a_firing_rests_on_what_its_arithmetic_read():
+def test_a_firing_rests_on_what_its_arithmetic_read(engine):
     store = Handler.parse("""
         :- chr_constraint grade/2.
         grade(Points, Mark) <=> decide(Points, Mark).
         decide(Points, Mark) :- ( Points * 2 > 10 -> Mark = pass ; Mark = retry ).
-    """).store()
+    """).store(engine)
     points, mark = store.vars("Points Mark")
     store.equal(points, 7, by="points")
     store.add("grade", points, mark, by="grade")

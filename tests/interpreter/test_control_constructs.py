@@ -60,40 +60,40 @@ GOALS = [
 
 @pytest.mark.usefixtures("prolog")
 @pytest.mark.parametrize("goal", GOALS)
-def test_all_answers_are_swi_prologs(goal):
+def test_all_answers_are_swi_prologs(engine, goal):
     expected = bridge.run_goal(f"findall(X, ({goal}), All)", path=PATH)
-    answers = [answer["X"] for answer in HANDLER.store().answers(goal)]
+    answers = [answer["X"] for answer in HANDLER.store(engine).answers(goal)]
     assert write_term(answers) == expected.bindings["All"]
 
 
-def test_a_guard_never_binds_a_variable_of_the_heads():
-    store = HANDLER.store()
+def test_a_guard_never_binds_a_variable_of_the_heads(engine):
+    store = HANDLER.store(engine)
     x = store.run("probe(X)")["X"]
     assert (store.is_bound(x), repr(store.constraints())) == (False, "[probe(X)]")
     store.equal(x, 1)
     assert repr(store.constraints()) == "[big(1)]"
 
 
-def test_a_guard_passes_variables_of_the_heads_to_the_body():
-    store = HANDLER.store()
+def test_a_guard_passes_variables_of_the_heads_to_the_body(engine):
+    store = HANDLER.store(engine)
     store.run("unwrapped(f(A, B))")
     assert repr(store.constraints()) == "[tagged(A,B)]"
 
 
-def test_recursion_does_not_use_the_host_stack():
-    store = HANDLER.store()
+def test_recursion_does_not_use_the_host_stack(engine):
+    store = HANDLER.store(engine)
     joined = store.run("joined(L, [end], R)", variables={"L": list(range(20_000))})["R"]
     assert store.value(joined) == [*range(20_000), "end"]
 
 
-def test_deep_terms_in_clauses_are_matched_and_built():
+def test_deep_terms_in_clauses_are_matched_and_built(engine):
     items = ", ".join(f"X{n % 7}" for n in range(3000))
-    store = Handler.parse(f"long([{items}], X3).").store("python")
+    store = Handler.parse(f"long([{items}], X3).").store(engine)
     assert next(store.answers("long([a, b, c, d | _], X)")) == {"X": "d"}
 
 
-def test_a_firing_rests_on_what_a_first_use_reads():
-    store = Handler.parse("second(L, R) :- L = [_|T], T = [X|_], Y is X + 1, R = Y.").store("python")
+def test_a_firing_rests_on_what_a_first_use_reads(engine):
+    store = Handler.parse("second(L, R) :- L = [_|T], T = [X|_], Y is X + 1, R = Y.").store(engine)
     tail, x, r = store.vars(3)
     store.equal(tail, [x], by="tail")
     store.equal(x, 1, by="x")

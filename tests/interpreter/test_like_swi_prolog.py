@@ -126,19 +126,19 @@ CASES = {
 @pytest.mark.usefixtures("prolog")
 @pytest.mark.filterwarnings("ignore:CHR compiler WARNING")
 @pytest.mark.parametrize("case", CASES)
-def test_the_answer_is_swi_prologs(case, tmp_path):
+def test_the_answer_is_swi_prologs(engine, case, tmp_path):
     text, goals = CASES[case]
     (path := tmp_path / "h.chr").write_text(text)
     for goal in goals:
         query = Query(goal, LimitOptions(timeout=60), io.StringIO())
-        ours = outcome_of(answers_on(HandlerFile(path), "python", query))
+        ours = outcome_of(answers_on(HandlerFile(path), engine, query))
         theirs = outcome_of(answers_on(HandlerFile(path), "prolog", query))
         assert agree(ours, theirs), (goal, ours, theirs)
         assert not ours.error
 
 
-def test_a_waiting_goal_has_its_labels():
-    store = Handler.parse(GUARDS).store()
+def test_a_waiting_goal_has_its_labels(engine):
+    store = Handler.parse(GUARDS).store(engine)
     x, y = store.run("waits(X, Y)", by="apart").values()
     store.equal(x, 1, by="x")
     store.equal(y, 1, by="y")
@@ -151,8 +151,8 @@ def test_a_waiting_goal_has_its_labels():
     assert (store.is_consistent(), store.value(x)) == (True, 1)
 
 
-def test_an_error_takes_a_waiting_goal_back():
-    store = Handler.parse(GUARDS).store()
+def test_an_error_takes_a_waiting_goal_back(engine):
+    store = Handler.parse(GUARDS).store(engine)
     x = store.var()
     with pytest.raises(GoalError):
         store.run("dif(X, 1), throw(up)", variables={"X": x})
@@ -160,9 +160,9 @@ def test_an_error_takes_a_waiting_goal_back():
     assert store.is_consistent()
 
 
-def test_clauses_for_a_standard_predicate_are_ignored():
+def test_clauses_for_a_standard_predicate_are_ignored(engine):
     with pytest.warns(HybridWarning, match="<text>:1: length/2 is built in"):
-        store = Handler.parse("length(_, many).").store("python")
+        store = Handler.parse("length(_, many).").store(engine)
     assert next(store.answers("length([a], N)")) == {"N": 1}
 
 
@@ -177,7 +177,7 @@ def test_a_handlers_own_member_does_not_reach_the_next_handler(prolog):
     assert list(bridge.run_goal("a", text=CHR + ":- chr_constraint a/0.\n").store) == ["a"]
 
 
-def test_halt_in_a_directive_ends_only_the_directive():
+def test_halt_in_a_directive_ends_only_the_directive(engine):
     with pytest.warns(HybridWarning, match="halt"):
-        store = Handler.parse(GUARDS + ":- initialization(halt).").store()
+        store = Handler.parse(GUARDS + ":- initialization(halt).").store(engine)
     assert store.is_consistent()

@@ -15,7 +15,7 @@ HANDLERS = int(os.environ.get("HYBRID_RANDOM_HANDLERS", "12"))
 
 @pytest.mark.usefixtures("prolog")
 @pytest.mark.parametrize("case", [ordered_case, confluent_case])
-def test_random_handlers_give_swi_prologs_answers(case, tmp_path):
+def test_random_handlers_give_swi_prologs_answers(engine, case, tmp_path):
     answers = []
     for seed in range(HANDLERS):
         text, goals = case(random.Random(seed))
@@ -24,7 +24,7 @@ def test_random_handlers_give_swi_prologs_answers(case, tmp_path):
         handler = HandlerFile(path)
         for goal in goals:
             query = Query(goal, LimitOptions(timeout=60), io.StringIO())
-            ours = outcome_of(answers_on(handler, "python", query))
+            ours = outcome_of(answers_on(handler, engine, query))
             theirs = outcome_of(answers_on(handler, "prolog", query))
             assert agree(ours, theirs), f"seed {seed}\n{text}?- {goal}.\n{ours!r}\n{theirs!r}"
             answers.append(ours.answer)

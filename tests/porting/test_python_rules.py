@@ -60,12 +60,12 @@ def test_a_function_in_a_body_fails_only_by_returning_something_false(engine):
     assert (seen, store.explanation()) == ([[1, "a"], 0], {"zero"})
 
 
-def test_python_functions_in_a_clause_and_under_setof():
+def test_python_functions_in_a_clause_and_under_setof(engine):
     rules = Rules()
     c, long = rules.constraint("c", 2), rules.predicate("long", 2)
     rules.clause(long(X, Y), prolog.setof(Z, [prolog.member(Z, X), function(len)(Z) > 1], Y))
     rules.rule(remove=c(X, Y), then=long(X, Y))
-    store = rules.handler().store("python")
+    store = rules.handler().store(engine)
     words = store.var()
     store.add("c", ["ccc", "a", "bb"], words)
     assert store.value(words) == ["bb", "ccc"]
@@ -111,10 +111,10 @@ def test_positions_are_those_of_the_module(module):
     assert "in" in program.operators
 
 
-def test_rules_can_use_the_clauses_of_a_prolog_file(module, tmp_path):
+def test_rules_can_use_the_clauses_of_a_prolog_file(engine, module, tmp_path):
     (tmp_path / "facts.pl").write_text("capital(peru, lima).\n")
     rule = "rules.rule(remove=c(X), then=prolog.capital('peru', X))"
-    store = load_handler(module(f"{START}rules.directive(prolog.consult('facts'))\n{rule}\n")).store("python")
+    store = load_handler(module(f"{START}rules.directive(prolog.consult('facts'))\n{rule}\n")).store(engine)
     city = store.var()
     store.add("c", city)
     assert store.value(city) == "lima"

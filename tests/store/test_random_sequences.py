@@ -31,9 +31,9 @@ def test_seeded_sequences(scenario, engines):
         Machine(scenario, engines).run_sequence(f"{SEED} {scenario} {number}")
 
 
-def test_seeded_sequences_through_the_interpreter(scenario):
+def test_seeded_sequences_through_the_interpreter(scenario, engines):
     for number in range(SEQUENCES // 4):
-        Machine(scenario, ["interpreted"]).run_sequence(f"{SEED} {scenario} {number}")
+        Machine(scenario, engines, interpreted=True).run_sequence(f"{SEED} {scenario} {number}")
 
 
 def picker(data):

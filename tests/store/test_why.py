@@ -245,8 +245,8 @@ def test_a_large_store_shows_its_beginning(new_store):
     assert "250 constraints" in text and text.endswith("out(99)and 150 more")
 
 
-def test_a_goal_and_its_failed_branches():
-    store = handler("adaptive").store("python")
+def test_a_goal_and_its_failed_branches(new_store):
+    store = new_store("adaptive")
     x, y = store.vars("X Y")
     store.add("not_one", x, by="veto")
     store.equal(y, 3, by="three")

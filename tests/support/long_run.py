@@ -14,10 +14,11 @@ from store_scenarios import SCENARIOS
 from tqdm import tqdm
 
 BATCH = 100
+ENGINES = ["python", "native"]
 
 
-def failure_of(scenario, engines, calls):
-    machine = Machine(scenario, engines)
+def failure_of(scenario, interpreted, calls):
+    machine = Machine(scenario, ENGINES, interpreted)
     try:
         for call in calls:
             call.make(machine)
@@ -26,31 +27,33 @@ def failure_of(scenario, engines, calls):
     return None
 
 
-def shrunk(scenario, engines, calls):
+def shrunk(scenario, interpreted, calls):
     """Calls that fail, and would not without any one of them."""
     while True:
         before = len(calls)
         for at in reversed(range(before)):
-            if failure_of(scenario, engines, fewer := calls[:at] + calls[at + 1 :]):
+            if failure_of(scenario, interpreted, fewer := calls[:at] + calls[at + 1 :]):
                 calls = fewer
         if len(calls) == before:
             return calls
 
 
-def run_batch(engines, seed, numbers):
+def run_batch(interpreted, seed, numbers):
     """Returns how many calls were checked, and a report of the first failure, if there is one."""
     calls = 0
     for number in numbers:
         scenario = list(SCENARIOS)[number % len(SCENARIOS)]
-        machine = Machine(scenario, engines)
+        machine = Machine(scenario, ENGINES, interpreted)
         try:
             machine.run_sequence(f"{seed} {number}")
         except Exception as error:
-            smallest = failure_of(scenario, engines, shrunk(scenario, engines, machine.calls)) or error
+            smallest = (
+                failure_of(scenario, interpreted, shrunk(scenario, interpreted, machine.calls)) or error
+            )
             report = "".join(traceback.format_exception(smallest, limit=-2, chain=False))
             return (
                 calls,
-                f"Sequence {number} fails, with machine = Machine({scenario!r}, {engines}):\n{report}",
+                f"Sequence {number} fails, with machine = Machine{scenario, ENGINES, interpreted}:\n{report}",
             )
         calls += len(machine.calls)
     return calls, None
@@ -61,16 +64,16 @@ def main():
     parser.add_argument("sequences", type=int, nargs="?", default=100_000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
-    parser.add_argument("--interpreted", action="store_true", help="try the Prolog interpreter instead")
+    parser.add_argument("--interpreted", action="store_true", help="run guards and bodies as clauses")
     arguments = parser.parse_args()
-    engines = ["interpreted"] if arguments.interpreted else ["python", "native"]
+    interpreted = arguments.interpreted
     for scenario in SCENARIOS:  # compiles each handler once, before the workers start
-        Machine(scenario, engines)
+        Machine(scenario, ENGINES, interpreted)
     numbers = range(arguments.sequences)
     batches = [numbers[first : first + BATCH] for first in numbers[::BATCH]]
     start, total = time.monotonic(), 0
     with ProcessPoolExecutor(arguments.jobs, initializer=gc.set_threshold, initargs=(50_000,)) as pool:
-        results = pool.map(partial(run_batch, engines, arguments.seed), batches)
+        results = pool.map(partial(run_batch, interpreted, arguments.seed), batches)
         for calls, report in tqdm(results, total=len(batches), unit="batch", disable=None):
             if report:
                 pool.shutdown(cancel_futures=True)

@@ -10,7 +10,7 @@ import naive_chr
 from store_answers import answer_of, same_answer
 from store_helpers import handler_path
 from store_scenarios import SCENARIOS, VARIABLES
-from store_subjects import SUBJECTS
+from store_subjects import InterpretedSubject, Subject
 
 from hybrid.errors import HybridError, LimitError
 from hybrid.language.loader import load_program
@@ -46,10 +46,11 @@ class Call(NamedTuple):
 class Machine:
     """`tell`, `delete` and `explain` each make one call and check it. A failure lists the calls so far."""
 
-    def __init__(self, scenario, engines):
+    def __init__(self, scenario, engines, interpreted=False):
         self.scenario = SCENARIOS[scenario]
         self.rules = naive_rules(self.scenario.handler)
-        self.subjects = [SUBJECTS[engine](self.scenario.handler, engine) for engine in engines]
+        subject = InterpretedSubject if interpreted else Subject
+        self.subjects = [subject(self.scenario.handler, engine) for engine in engines]
         self.inputs = []
         self.view = self.subjects[0].view()
         self.fresh_labels = count(1)

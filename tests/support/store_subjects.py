@@ -91,12 +91,9 @@ class InterpretedSubject(Subject):
 
     @staticmethod
     def new_store(handler_name, engine):
-        return interpreted_handler(handler_name).store(engine="python")
+        return interpreted_handler(handler_name).store(engine=engine)
 
     def tell(self, goal, by):
         self.goals += 1
         goal = Term("perform", self.term(goal))
         self.store.run(Term(";", Term(",", goal, "fail"), goal) if self.goals % 2 else goal, by=by)
-
-
-SUBJECTS = {"python": Subject, "native": Subject, "interpreted": InterpretedSubject}

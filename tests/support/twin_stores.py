@@ -181,8 +181,7 @@ class Twins:
     def try_out(self, goal):
         self.log.append(f"try_out({goal})")
         for subject in self.subjects:
-            if subject.store.engine == "python":
-                subject.try_out(goal)
+            subject.try_out(goal)
 
     def call(self, method, args, inputs):
         if self.is_over:
