@@ -17,7 +17,7 @@ HANDLERS = int(os.environ.get("HYBRID_RANDOM_HANDLERS", "12"))
 @pytest.mark.parametrize("case", [ordered_case, confluent_case])
 def test_random_handlers_give_swi_prologs_answers(engine, case, tmp_path):
     answers = []
-    for seed in range(HANDLERS):
+    for seed in range(HANDLERS if engine == "python" else max(HANDLERS // 3, 1)):  # each needs the C compiler
         text, goals = case(random.Random(seed))
         path = tmp_path / f"seed{seed}.chr"
         path.write_text(text)

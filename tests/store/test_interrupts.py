@@ -1,14 +1,12 @@
 """Ctrl-C at any point at which Python can deliver it leaves a call undone or complete, never half done."""
 
-import inspect
 import os
 import random
-import sys
-from contextlib import contextmanager
 from functools import partial
 from itertools import count
 
 import pytest
+from interruptions import interrupt_after
 from store_helpers import handler, observe
 from store_machine import RUNAWAY, Machine
 from store_scenarios import SCENARIOS
@@ -17,28 +15,6 @@ from store_subjects import Subject
 from hybrid import GoalError, Term
 
 SEQUENCES = int(os.environ.get("HYBRID_INTERRUPTED_SEQUENCES", "10"))  # of each scenario
-
-
-@contextmanager
-def interrupt_after(events):
-    """Python looks for signals as a function starts or a built-in returns. A hook that raises is unset."""
-
-    def hook(frame, event, _):
-        nonlocal events
-        is_engine = frame.f_globals.get("__name__", "hybrid").startswith(
-            "hybrid"
-        )  # generated code has no name
-        # A generator is also called to close it, and Python discards what that raises.
-        if is_engine and event in ("call", "c_return") and not frame.f_code.co_flags & inspect.CO_GENERATOR:
-            events -= 1
-            if not events:
-                raise KeyboardInterrupt
-
-    sys.setprofile(hook)
-    try:
-        yield
-    finally:
-        sys.setprofile(None)
 
 
 class InterruptedSubject(Subject):

@@ -1,12 +1,10 @@
 """A call that raises leaves the store as it was, and usable."""
 
 import os
-import signal
-import subprocess
-import sys
 from contextlib import contextmanager
 
 import pytest
+from interruptions import ctrl_c_soon
 from store_helpers import conflict, observe, shown
 
 from hybrid import Term
@@ -160,20 +158,6 @@ def test_only_the_call_past_the_limit_is_rolled_back(store):
         store.add("countdown", 3)
         store.add("spin", 0)
     assert shown(store) == ["out(done)"]
-
-
-@contextmanager
-def ctrl_c_soon():
-    """Another process sends the signal, as a terminal would: a thread might never get its turn."""
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    script = f"import os, time; time.sleep(0.1); os.kill({os.getpid()}, {signal.SIGINT.value})"
-    sender = subprocess.Popen([sys.executable, "-S", "-c", script])
-    try:
-        yield
-    finally:
-        sender.kill()
-        sender.wait()
-        signal.signal(signal.SIGINT, previous)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")

@@ -4,7 +4,7 @@ import re
 from html.parser import HTMLParser
 
 import pytest
-from store_helpers import handler, handler_path, observe
+from store_helpers import handler_path, observe
 
 from hybrid import Handler, LimitError, Term, UsageError
 

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import hybrid
 from hybrid import Handler
+from hybrid.store.goals import read_goal
+from hybrid.store.store import engine_of
 
 TESTS = Path(__file__).parent.parent
 FOLDERS = (
@@ -22,6 +24,11 @@ def handler_path(name):
 @cache
 def handler(name):
     return Handler.load(handler_path(name))
+
+
+def term_of(store, text, variables):
+    """Other variables than those given by name are new."""
+    return read_goal(text, engine_of(store).plan.program, variables, store.var)[0]
 
 
 def shown(store):

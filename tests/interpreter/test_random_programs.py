@@ -1,0 +1,47 @@
+"""Random Prolog programs. tests/support/long_programs.py checks any number of them."""
+
+import pytest
+from program_answers import differences_from_swi_prolog, differences_of_engines
+from program_sequences import (
+    check_engines_agree,
+    check_goal_follows_deletions,
+    check_jobs_follow_deletions,
+    run_sequences,
+)
+from random_programs import GuardedProgram, Program
+
+PROGRAMS = [
+    (0, "pure", "static"),
+    (0, "pure", "called"),
+    (1, "effects", "static"),
+    (1, "effects", "dynamic"),
+    (2, "effects", "asserted"),
+    (3, "constraints", "static"),
+    (4, "constraints", "rules"),
+    "guarded",
+]
+
+
+@pytest.fixture(scope="module", params=PROGRAMS, ids=str)
+def program(request):
+    return GuardedProgram(0) if request.param == "guarded" else Program(*request.param)
+
+
+def test_the_engines_give_the_same_answers_output_errors_and_firings(native, program):
+    assert "\n".join(differences_of_engines(program, ["python", native], program.queries(3))) == ""
+
+
+def test_the_answers_are_swi_prologs(prolog, program):
+    assert "\n".join(differences_from_swi_prolog(program, "python", program.queries(3))) == ""
+
+
+def test_the_engines_agree_after_each_labelled_call(native, program):
+    assert run_sequences(check_engines_agree, program, ["python", native], 8) > 30
+
+
+def test_a_goal_rests_on_every_binding_that_it_read(engine, program):
+    assert run_sequences(check_goal_follows_deletions, program, engine, 20) > 60
+
+
+def test_after_deletions_a_confluent_store_equals_a_fresh_one(engine, program):
+    assert run_sequences(check_jobs_follow_deletions, program, engine, 3) > 10
