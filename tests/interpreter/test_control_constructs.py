@@ -81,6 +81,13 @@ def test_a_guard_never_binds_a_variable_of_the_heads(engine):
     assert repr(store.constraints()) == "[big(1)]"
 
 
+@pytest.mark.parametrize("goal", ["wraps(X, f(X))", "X = Y, wraps(X, f(Y))", "wraps(g(X, Y), g(Y, f(X)))"])
+def test_a_guard_is_refused_a_binding_before_that_could_make_a_cycle(engine, goal):
+    store = HANDLER.store(engine)
+    store.run(goal)
+    assert [each.name for each in store.constraints()] == ["wraps"]
+
+
 def test_a_guard_passes_variables_of_the_heads_to_the_body(engine):
     store = HANDLER.store(engine)
     store.run("unwrapped(f(A, B))")

@@ -49,10 +49,9 @@ def differences_of_engines(program, engines, queries):
     """A label changes how an engine works, but not what it finds."""
     stores = [program.handler.store(engine) for engine in engines]
     for query in queries:
-        for outcomes in (
-            [reported(store, query, by) for by in (None, "label") for store in stores],
-            [listed(store, query) for store in stores],
-        ):
+        plain, labelled = ([reported(store, query, by) for store in stores] for by in (None, "label"))
+        outputs = [each and each.output for each in (plain[0], labelled[0])]
+        for outcomes in (plain, labelled, outputs, [listed(store, query) for store in stores]):
             if len(set(outcomes)) > 1:
                 yield "\n".join([program.excerpt(query), f"?- {query}.", *map(str, outcomes)])
                 break
