@@ -8,6 +8,21 @@ OPERATIONS = ["({} + {})", "({} - {})", "({} * {})", "({} // {})", "({} mod {})"
 COMPARISONS = ["<", "=<", ">", ">=", "=:=", "=\\="]
 CATCHERS = ["ball({})", "ball({})", "error(instantiation_error, _)", "error(type_error({}, _), _)"]
 CATCHERS += ["error(evaluation_error({}), _)"]
+# Each gets a variable that is in use, and then any.
+LIBRARY = [
+    "(compound({0}) -> arg(_, {0}, {1}) ; true)",
+    "(nonvar({0}) -> functor({0}, {1}, _) ; functor({0}, g, 2))",
+    "(nonvar({0}) -> {0} =.. [_|{1}] ; {0} =.. [f, {1}])",
+    "copy_term_nat({0}, {1})",
+    "term_variables({0}, {1})",
+    "(is_list({0}) -> append({1}, _, {0}) ; true)",
+    "(is_list({0}) -> length({0}, {1}) ; true)",
+    "(ground({0}) -> msort([{0}, 1, a], {1}) ; true)",
+    "memberchk({0}, [a, f({1}), 1])",
+    "maplist(=({0}), [{1}, _])",
+    "?=({0}, {1})",
+    "{0} \\== {1}",
+]
 
 # What a goal may do. A predicate calls only those that may do no more than itself.
 PURE, EFFECTS, CONSTRAINTS = range(3)
@@ -62,7 +77,7 @@ class Goals:
             return "!"
         if depth and self.chance(0.4):
             return self.construct(depth - 1, cuts)
-        kinds = [self.test, self.unification, self.choice, self.choice, self.evaluation]
+        kinds = [self.test, self.unification, self.choice, self.choice, self.evaluation, self.library]
         kinds += [self.call] * 4 * bool(self.callees)
         kinds += [self.effect] * 3 * (self.level >= EFFECTS) + [self.constraint] * 4 * (self.level > EFFECTS)
         # Or most bodies would fail before their last goals.
@@ -101,6 +116,9 @@ class Goals:
         self.numbers.append(result := self.variable(new=0.85))
         return f"{result} is {formula}"
 
+    def library(self):
+        return self.pick(LIBRARY).format(self.variable(new=0), self.variable(new=0.8))
+
     def call(self):
         name, arity, _ = self.pick(self.callees)
         args = [self.variable(new=0.6) if self.chance(0.7) else self.term(new=0.6) for _ in range(arity)]
@@ -128,7 +146,7 @@ class Goals:
             shape = self.pick(["{}", "{}, {}", "({} ; {})", "\\+ {}", "({} ; \\+ {}), {}"])
             return self.fill(shape, self.test) if self.chance(0.4) else opaque()
 
-        match self.rng.randrange(12):
+        match self.rng.randrange(13):
             case 0 | 1 | 2:
                 return self.fill(self.pick(["({} ; {})", "({} ; {})", "({} ; {} ; {})"]), branch)
             case 3 | 4 | 5 | 6:
@@ -142,6 +160,9 @@ class Goals:
             case 8:
                 return f"{self.pick(['once', 'ignore', 'call', 'call'])}(({opaque()}))"
             case 9:
+                name = f"G{self.rng.randrange(10**6)}"
+                return f"{name} = ({opaque()}), {name}"
+            case 10:
                 goal = opaque()
                 copying, template = self.copied(self.term(1, new=0.05))
                 tail = f", {self.term(0)}" * self.chance(0.2)

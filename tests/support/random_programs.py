@@ -16,6 +16,7 @@ PREDICATES = 24
 
 PRELUDE = r"""
 :- use_module(library(chr)).
+:- chr_option(guard_simplification, off).  % or SWI-Prolog divides by zero as it loads
 :- style_check(-singleton).
 :- style_check(-no_effect).
 :- style_check(-var_branches).
