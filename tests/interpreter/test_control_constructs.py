@@ -52,6 +52,7 @@ GOALS = [
     "member(L, [[_|_], [_|a], [_, _], [[]|a], [f(1), b], [a, b]]), catch(_ is L, error(X, _), true)",
     "catch(retried_test(0, X), error(X, _), true)",
     "assertz(insect(ant)), assertz(insect(bee)), retract(insect(X)), ignore(retract(insect(bee)))",
+    "catch(f(a) =.. [_|g(1)], error(X, _), true)",
     "clause(fact(X), true)",
     "digit(A), digit(B), differ(A, B), X = A-B",
     "differ(A, B), differ(B, C), differ(A, C), digit(A), digit(B), digit(C), X = [A, B, C]",

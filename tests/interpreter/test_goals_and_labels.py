@@ -70,6 +70,20 @@ def test_a_goal_runs_again_when_what_it_read_is_deleted(engine):
     assert not store.is_bound(y)
 
 
+@pytest.mark.parametrize(
+    "goal", ["arg(1, f(a), X)", "functor(a(1), X, _)", "functor(X, a, 0)", "atom_chars(X, [a])"]
+)
+@pytest.mark.parametrize("is_older", [True, False])
+def test_a_built_in_binds_its_own_argument_and_not_an_alias(engine, goal, is_older):
+    store = HANDLER.store(engine)
+    first, second = store.vars(2)
+    x, alias = (first, second) if is_older else (second, first)
+    store.equal(first, second, by="alias")
+    store.run(goal, by="goal", variables={"X": x})
+    store.delete("alias")
+    assert store.value([x, alias]) == ["a", alias]
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_the_labels_that_a_failed_search_names_have_no_solution(engine, seed):
     rng = random.Random(seed)

@@ -12,7 +12,7 @@ CATCHERS += ["error(evaluation_error({}), _)"]
 LIBRARY = [
     "(compound({0}) -> arg(_, {0}, {1}) ; true)",
     "(nonvar({0}) -> functor({0}, {1}, _) ; functor({0}, g, 2))",
-    "(nonvar({0}) -> {0} =.. [_|{1}] ; {0} =.. [f, {1}])",
+    "(nonvar({0}), var({1}) -> {0} =.. [_|{1}] ; {0} =.. [f, {1}])",
     "copy_term_nat({0}, {1})",
     "term_variables({0}, {1})",
     "(is_list({0}) -> append({1}, _, {0}) ; true)",
