@@ -97,3 +97,9 @@ class InterpretedSubject(Subject):
         self.goals += 1
         goal = Term("perform", self.term(goal))
         self.store.run(Term(";", Term(",", goal, "fail"), goal) if self.goals % 2 else goal, by=by)
+
+    def why(self, variable, minimal):
+        """The engines may list what a failed branch used in another order, and so number steps otherwise."""
+        labels, words = super().why(variable, minimal)
+        unordered = [word for word in words if not re.fullmatch(r"\d+\W?|from|using", word)]
+        return labels, sorted(re.sub(r"_\d+", "_", word) for word in unordered)
