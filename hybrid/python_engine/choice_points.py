@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from hybrid.language.cells import SETTLED
 from hybrid.python_engine.firing import rest_on
+from hybrid.python_engine.occurs_check import bind_for_good
 from hybrid.python_engine.premises import causes_of, premises_of
 from hybrid.python_engine.records import (
     Binding,
@@ -95,8 +95,8 @@ def _is_needed(s: Machine, entry: Any) -> bool:
         case Edge():
             if min(first_serials(entry)) <= s.floor:
                 return True
-            if type(entry) is Binding and not entry.root.others:
-                entry.root.level = SETTLED
+            if type(entry) is Binding:
+                bind_for_good(entry.root)
             return False
         case Removal():
             return entry.constraint.id <= s.floor

@@ -10,7 +10,7 @@ from hybrid.language.cells import Cell
 from hybrid.language.inspection import deref
 from hybrid.language.terms import Term, Value
 from hybrid.language.transform import Parts, compound_parts, transform
-from hybrid.python_engine.forest import add_equalities, is_shown_variable, path_between
+from hybrid.python_engine.forest import add_equalities, is_shown_variable, joined_paths, other_end
 from hybrid.python_engine.premises import claims_of
 from hybrid.python_engine.records import Check, Claim, Edge, Firing, Label, Record
 from hybrid.python_engine.state import Constraint, Machine
@@ -78,9 +78,17 @@ def _shown(nodes: list[Node], publish: Callable[[Cell], object]) -> list[Node]:
 
 
 def _items(claims: list[Claim]) -> list[_Item]:
-    return [
-        item for claim in claims for item in (path_between(*claim) if isinstance(claim, tuple) else [claim])
-    ]
+    return [item for claim in claims for item in (_path(*claim) if isinstance(claim, tuple) else [claim])]
+
+
+def _path(left: Value, right: Value) -> list[Edge]:
+    """A variable that is not shown stands for its value, and so ends a path."""
+    paths: list[list[Edge]] = [[], []]
+    for term, path in zip((left, right), paths, strict=True):
+        while is_shown_variable(term) and term.edge is not None:
+            path.append(term.edge)
+            term = other_end(term.edge, term)
+    return joined_paths(*paths)
 
 
 def _describe(item: _Item) -> tuple[int, tuple[Value, ...]]:

@@ -6,7 +6,7 @@ variables, so a path can be looked up long after it was relied on, as long as it
 
 from __future__ import annotations
 
-from hybrid.language.cells import Cell
+from hybrid.language.cells import SETTLED, Cell
 from hybrid.language.inspection import cells_in, deref
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.records import Claim, Edge
@@ -18,7 +18,9 @@ def other_end(edge: Edge, cell: Cell) -> Value:
 
 def is_shown_variable(term: Value) -> bool:
     """One that is bound for good, and that no user has seen, just stands for its value."""
-    return type(term) is Cell and (type(term.val) is Cell or term.edge is not None or hasattr(term, "owner"))
+    return type(term) is Cell and (
+        type(term.val) is Cell or hasattr(term, "owner") or (term.edge is not None and term.level != SETTLED)
+    )
 
 
 def add_to_forest(edge: Edge) -> None:
@@ -56,9 +58,10 @@ def path_to_top(term: Value) -> list[Edge]:
 
 def path_between(left: Value, right: Value) -> list[Edge]:
     """From left to right, wherever the top is. In different trees, it joins their paths to their values."""
-    if left is right:
-        return []
-    mine, theirs = path_to_top(left), path_to_top(right)
+    return [] if left is right else joined_paths(path_to_top(left), path_to_top(right))
+
+
+def joined_paths(mine: list[Edge], theirs: list[Edge]) -> list[Edge]:
     while mine and theirs and mine[-1] is theirs[-1]:
         mine.pop()
         theirs.pop()

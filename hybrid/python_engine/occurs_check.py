@@ -72,3 +72,10 @@ def lower(term: Term, level: float, root: Cell | None) -> None:
             if found > highest:
                 highest = found
         term._level = highest
+
+
+def bind_for_good(root: Cell) -> None:
+    """For a binding without an edge that nothing will undo."""
+    root.level = SETTLED
+    for member in root.others or ():
+        member.level = SETTLED

@@ -9,6 +9,7 @@ from hybrid.language.cells import Cell
 from hybrid.python_engine.deferred import make_deferred_records
 from hybrid.python_engine.history import forget
 from hybrid.python_engine.indexes import refile
+from hybrid.python_engine.occurs_check import bind_for_good
 from hybrid.python_engine.premises import causes_of, premises_of
 from hybrid.python_engine.records import (
     Binding,
@@ -158,6 +159,8 @@ def link_trail(s: Machine) -> None:
         elif isinstance(entry, Edge) and entry.cause is not None:
             _depend(entry, entry.cause)
             _link_ends(entry)
+        elif type(entry) is Binding and entry.left.edge is not entry:
+            bind_for_good(entry.root)
     s.linked = len(s.trail)
 
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from operator import attrgetter
 
-from hybrid.language.cells import SETTLED, Cell
+from hybrid.language.cells import Cell
 from hybrid.language.inspection import same_atomic, same_functor
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.choice_points import BACKTRACK, first_serials
 from hybrid.python_engine.forest import add_to_forest, is_shown_variable
 from hybrid.python_engine.indexes import refile
-from hybrid.python_engine.occurs_check import check_occurrence
+from hybrid.python_engine.occurs_check import bind_for_good, check_occurrence
 from hybrid.python_engine.premises import causes_of
 from hybrid.python_engine.records import Binding, Cause, Edge, Union, new_check, new_edge
 from hybrid.python_engine.state import Constraint, Machine, Task, by_id
@@ -162,8 +162,8 @@ def _bind(s: Machine, left: Cell, right: Value, root: Cell, value: Value, cause:
             _pass_on_watchers(s, root, value)
     if s.recording or (root.eldest or root).serial <= s.floor:
         _record(s, new_edge(Binding, left, right, root, cause))
-    elif not root.others:
-        root.level = SETTLED
+    else:
+        bind_for_good(root)
     return bind_and_wake(s, root, value, root.watch, 0)
 
 
@@ -176,11 +176,18 @@ def _pass_on_watchers(s: Machine, root: Cell, value: Term) -> None:
                 watch_cell(s, c, cell)
 
 
+def _is_unknown(root: Cell) -> bool:
+    """Whether no variable, user or constraint has to do with it."""
+    return not (root.others or hasattr(root, "owner") or any(map(_is_live, root.watch)))
+
+
 def join(s: Machine, left: Cell, right: Cell, loser: Cell, winner: Cell, cause: Cause, depth: int) -> Unwoken:
     """Joins the smaller class to the larger."""
     losers, others = loser.others or (), winner.others or []
-    if len(losers) > len(others):
+    if len(losers) > len(others) or (not s.recording and _is_unknown(winner) and not _is_unknown(loser)):
         return join(s, right, left, winner, loser, cause, depth)
+    if not s.recording and not hasattr(right, "owner"):  # no explanation needs the way through it
+        right = winner
     union = new_edge(Union, left, right, loser, cause)
     union.winner = winner
     union.size = len(others)

@@ -73,7 +73,7 @@ static void mark_compound(Marker *marker, Compound *term) {
     for (uint32_t at = term->object.arity + 1; at--;) {
         Value *part = at ? &term->args[at - 1] : &term->name;
         /* The variables that linked a list as it was built would double its size. */
-        if (is_cell(*part) && as_cell(*part)->level == SETTLED && is_plain(as_cell(*part)))
+        if (is_cell(*part) && as_cell(*part)->level == SETTLED && !as_cell(*part)->ties->handle)
             *part = as_cell(*part)->val;
         if (!is_object(*part)) continue;
         mark(marker, *part);

@@ -32,6 +32,7 @@ bool find_slots(void) {
 
 /* Gives a variable the Python object by which users know it. The name may be NULL. */
 PyObject *publish(Machine *s, Cell *cell, PyObject *name) {
+    if (is_leaf(cell)) link_leaves(s, as_cell(cell->val));
     if (!tie(s, cell)->handle) {
         name = name ? Py_NewRef(name) : checked(s, PyUnicode_FromFormat("_G%lld", (long long)++s->unnamed));
         Handle *handle = (Handle *)checked(s, HANDLE_TYPE->tp_alloc(HANDLE_TYPE, 0));

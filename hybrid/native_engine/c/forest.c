@@ -1,5 +1,10 @@
 /* The proof forest. See python_engine/forest.py. An equality is a pair of terms, or of a bound variable and
- * 0. */
+ * 0.
+ *
+ * Prolog joins many variables that nothing else concerns. While no label is in use, such a one stays plain,
+ * as a leaf below the root of its class. Its edge is made only once the class gets another, or is asked
+ * about.
+ */
 #include "runtime.h"
 
 void reroot(Cell *cell) {
@@ -11,6 +16,20 @@ void reroot(Cell *cell) {
         cell = as_cell(other_end(above, (Value)cell));
         below = above;
     }
+}
+
+void link_leaves(Machine *s, Cell *root) {
+    Ties *ties = root->ties;
+    for (uint32_t count = ties->object.count; count; ties->object.count = --count) {
+        Cell *leaf = as_cell(ties->others.items[ties->others.count - count]);
+        Union *joined = allocate(s, UNION, sizeof(Union));
+        *joined = (Union){{{UNION}, leaf, (Value)root, leaf}, root};
+        add_to_forest(s, &joined->edge);
+    }
+}
+
+static void link_if_leaf(Machine *s, Value term) {
+    if (term && is_cell(term) && is_leaf(as_cell(term))) link_leaves(s, as_cell(deref(term)));
 }
 
 uint32_t depth_of(Value term) {
@@ -25,17 +44,24 @@ static Value top_variable(Value cell) {
     return cell;
 }
 
-bool share_a_tree(Value left, Value right) {
+bool share_a_tree(Machine *s, Value left, Value right) {
+    link_if_leaf(s, left);
+    link_if_leaf(s, right);
     return left && right && is_cell(left) && is_cell(right) && top_variable(left) == top_variable(right);
 }
 
-/* From left to right, wherever the top is. */
+static void add_shown_path(Machine *s, Value term, List *edges) {
+    link_if_leaf(s, term);
+    for (Edge *edge; (edge = edge_above(term)) && past_hidden(term) == term; term = other_end(edge, term))
+        push(s, edges, (Value)edge);
+}
+
+/* From left to right, wherever the top is. A hidden variable stands for its value, and so ends a path. */
 void edges_between(Machine *s, Value left, Value right, List *edges) {
     SCRATCH(theirs);
     uint32_t start = edges->count;
-    for (Edge *edge; (edge = edge_above(left)); left = other_end(edge, left)) push(s, edges, (Value)edge);
-    for (Edge *edge; (edge = edge_above(right)); right = other_end(edge, right))
-        push(s, &theirs, (Value)edge);
+    add_shown_path(s, left, edges);
+    add_shown_path(s, right, &theirs);
     for (; edges->count > start && theirs.count && last(edges) == last(&theirs); pop(edges)) pop(&theirs);
     while (theirs.count) push(s, edges, pop(&theirs));
 }

@@ -84,7 +84,7 @@ static void follow(Machine *s, Walk *walk, Record *record) {
     SCRATCH(equalities);
     claims_of(s, record, &causes, &equalities);
     for (Value *pair = equalities.items; pair < equalities.items + equalities.count; pair += 2) {
-        if (claims_a_fact(pair[0]) || share_a_tree(pair[0], pair[1])) {
+        if (claims_a_fact(pair[0]) || share_a_tree(s, pair[0], pair[1])) {
             causes_of(s, &(List){pair, 2, 2}, 0, &causes);
         } else {
             climb(s, walk, pair[0]);

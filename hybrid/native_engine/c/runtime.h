@@ -152,7 +152,8 @@ static inline bool is_plain(const Cell *cell) { return cell->ties == &NO_TIES; }
  */
 static inline Value past_hidden(Value term) {
     if (!is_cell(term) || is_cell(as_cell(term)->val)) return term;
-    return as_cell(term)->ties->edge || as_cell(term)->ties->handle ? term : as_cell(term)->val;
+    const Cell *cell = as_cell(term);
+    return cell->ties->handle || (cell->ties->edge && cell->level != SETTLED) ? term : cell->val;
 }
 
 /* For changing them. */
@@ -259,12 +260,17 @@ void settle(Machine *s, Value term);
 /* forest.c */
 
 void reroot(Cell *cell);
+void link_leaves(Machine *s, Cell *root);
 uint32_t depth_of(Value term);
-bool share_a_tree(Value left, Value right);
+bool share_a_tree(Machine *s, Value left, Value right);
 void edges_between(Machine *s, Value left, Value right, List *edges);
 void causes_between(Machine *s, Value left, Value right, List *causes);
 void add_equalities(Machine *s, Value left, Value right, List *equalities);
 void readings(Machine *s, int count, const Value *terms, List *equalities);
+
+static inline bool is_leaf(const Cell *cell) {
+    return is_plain(cell) && cell->val != (Value)cell && is_cell(cell->val);
+}
 
 static inline Edge *edge_above(Value term) {
     return term && is_cell(term) ? as_cell(term)->ties->edge : NULL;

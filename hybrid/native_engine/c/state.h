@@ -90,7 +90,7 @@ typedef struct {
         uint32_t former_size; /* a Union: the length of the winner's `others` before it */
         uint32_t first_read;  /* a READING: where its part of the firing's `reads` starts */
         uint32_t count;       /* a Bucket: its constraints that are still filed there. A History: its entries.
-                                 A Tuple: its fields */
+                                 A Tuple: its fields. Ties: the leaves that end its `others`; see forest.c */
         uint32_t position;    /* a root Cell: scratch for `readings` in forest.c */
     };
 } Object;
@@ -209,7 +209,7 @@ struct Edge {
     Record *cause; /* what posted it */
 };
 
-/* Joined the class to another. */
+/* Joined the class to another. Without a `right` it added a leaf, and is not in the forest. */
 typedef struct {
     Edge edge;
     Cell *winner; /* the root of both from now on */

@@ -47,6 +47,7 @@ static inline void enlist(Machine *s, List *watchers, Constraint *c) {
 void watch_cell(Machine *s, Constraint *c, Cell *cell) {
     if (is_cell(cell->val)) {
         c->never_woken = false;
+        if (is_plain(cell)) cell = as_cell(cell->val); /* no deletion can part a leaf from it */
         enlist(s, &tie(s, cell)->own, c);
         List *of_class = watchers_of(as_cell(cell->val));
         if (of_class != &cell->ties->own) enlist(s, of_class, c);

@@ -15,10 +15,23 @@ static void unlink_from(Value end, Edge *edge) {
     }
 }
 
-INLINE void undo_edge(Machine *s, Edge *edge) {
-    Cell *root = edge->root;
+INLINE void leave_forest(Edge *edge) {
     if (edge->left->ties->edge == edge) edge->left->ties->edge = NULL;
     else if (edge->object.type == UNION) as_cell(edge->right)->ties->edge = NULL;
+    if (edge->cause) return;
+    unlink_from((Value)edge->left, edge);
+    unlink_from(edge->right, edge);
+}
+
+static void remove_leaf(Cell *leaf, Cell *root) {
+    if (leaf->ties->links.count) leave_forest((Edge *)leaf->ties->links.items[0]);
+    else if (root->ties->object.count) root->ties->object.count--;
+}
+
+INLINE void undo_edge(Machine *s, Edge *edge) {
+    Cell *root = edge->root;
+    if (LIKELY(edge->right)) leave_forest(edge);
+    else remove_leaf(root, ((Union *)edge)->winner);
     set_class(root, (Value)root);
     if (edge->object.type == UNION) {
         Union *joined = (Union *)edge;
@@ -27,10 +40,6 @@ INLINE void undo_edge(Machine *s, Edge *edge) {
         joined->winner->ties->others.count = edge->object.former_size;
     }
     if (s->has_indexes) refile(s, watchers_of(root));
-    if (!edge->cause) {
-        unlink_from((Value)edge->left, edge);
-        unlink_from(edge->right, edge);
-    }
 }
 
 INLINE void undo_removal(Machine *s, Constraint *c) {

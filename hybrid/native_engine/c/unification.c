@@ -75,7 +75,7 @@ static inline int merge_watchers(Machine *s, const List *stayed, const List *mov
 
 static void join(Machine *s, Cell *left, Cell *right, Cell *loser, Cell *winner, Record *cause) {
     tie(s, loser);
-    tie(s, winner);
+    if (tie(s, winner)->object.count) link_leaves(s, winner);
     Union *joined = (Union *)new_edge(s, UNION, left, (Value)right, loser, cause);
     joined->edge.object.former_size = winner->ties->others.count;
     joined->winner = winner;
@@ -103,10 +103,33 @@ static void push_triple(Machine *s, List *todo, Value left, Value right, Record 
     push(s, todo, (Value)cause);
 }
 
-static inline void join_classes(Machine *s, Cell *left, Cell *right, Record *cause) {
+/* See forest.c. */
+static void add_leaf(Machine *s, Cell *leaf, Cell *root) {
+    Ties *ties = tie(s, root);
+    if (leaf->serial <= s->floor || is_old(s, root)) {
+        Union *joined = allocate(s, UNION, sizeof(Union));
+        *joined = (Union){{{UNION, .former_size = ties->others.count}, leaf, 0, leaf}, root, ties->eldest};
+        push(s, &s->trail, (Value)joined);
+    }
+    push(s, &ties->others, (Value)leaf);
+    ties->object.count++;
+    leaf->val = (Value)root;
+    if (leaf->serial < eldest_of(root)->serial) ties->eldest = leaf;
+}
+
+static inline bool is_unknown(Cell *root) {
+    return !root->ties->others.count && !root->ties->handle && !has_live(watchers_of(root));
+}
+
+INLINE void join_classes(Machine *s, Cell *left, Cell *right, Record *cause) {
     Cell *x = as_cell(left->val), *y = as_cell(right->val);
-    if (x->ties->others.count > y->ties->others.count) join(s, right, left, y, x, cause);
-    else join(s, left, right, x, y, cause);
+    bool turns =
+        x->ties->others.count > y->ties->others.count || (!s->recording && is_unknown(y) && !is_unknown(x));
+    Cell *loser = turns ? y : x, *winner = turns ? x : y, *lower = turns ? right : left,
+         *upper = turns ? left : right;
+    if (!s->recording && !upper->ties->handle) upper = winner;
+    if (!s->recording && upper == winner && is_plain(loser)) add_leaf(s, loser, winner);
+    else join(s, lower, upper, loser, winner, cause);
 }
 
 Quietly bind_class_quietly(Machine *s, Cell *root, Value value) {

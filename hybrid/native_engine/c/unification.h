@@ -53,7 +53,9 @@ static inline bool is_old(Machine *s, Cell *root) { return eldest_of(root)->seri
 
 /* For a binding without an edge that nothing will undo. */
 static inline void bind_for_good(Cell *root) {
-    if (!root->ties->others.count) root->level = SETTLED;
+    const List *others = &root->ties->others;
+    root->level = SETTLED;
+    for (uint32_t at = 0; at < others->count; at++) as_cell(others->items[at])->level = SETTLED;
 }
 
 /* When the eldest variable was made of the younger of the two classes, or else of the older. */
@@ -73,6 +75,7 @@ static inline Edge *new_edge(Machine *s, Type type, Cell *left, Value right, Cel
 }
 
 static inline void add_to_forest(Machine *s, Edge *edge) {
+    if (UNLIKELY(edge->root->ties->object.count)) link_leaves(s, edge->root);
     if (is_cell(edge->right)) tie(s, as_cell(edge->right));
     if (tie(s, edge->left)->edge) reroot(edge->left);
     edge->left->ties->edge = edge;
