@@ -23,6 +23,7 @@ _NUMBER_ORDERS = {"<": 1, "=<": 3, "=:=": 2, ">=": 6, ">": 4, "=\\=": 13}
 _TERM_ORDERS = {"@<": 1, "@=<": 3, "@>=": 6, "@>": 4}
 _IDENTITIES = {"\\==": 1, "==": 2}
 _QUICK_FUNCTIONS = {"+": "ADD", "-": "SUBTRACT"}
+_CALLS = ("CALL", "ONE_MOVE", "TWO_MOVES", "THREE_MOVES")
 
 
 class _Tag(IntEnum):
@@ -137,10 +138,7 @@ class _Assembler:
                 case op.Collect(bag, term):
                     self._add("COLLECT", bag, _operand(term))
                 case op.Call(predicate, args):
-                    moves = self._moves(args)
-                    self._add(
-                        "CALL", (_Tag.PROCEDURE, *predicate, self._code.in_library), len(moves) // 2, *moves
-                    )
+                    self._call(predicate, self._moves(args))
                 case op.Solve(then):
                     self._add("SOLVE", self._starts[then], self._bodies[then])
                 case op.Jump(block):
@@ -183,7 +181,13 @@ class _Assembler:
         else:
             self._add("NO_EQUATIONS" if name == op.NO_EQUATIONS else "DIFFER", *args, otherwise)
 
-    def _moves(self, args: tuple[Operand, ...]) -> list[Any]:
+    def _call(self, predicate: op.Indicator, moves: list[tuple[int, Any]]) -> None:
+        for move in moves[:-3]:
+            self._add("MOVE", *move)
+        words = [word for move in reversed(moves[-3:]) for word in move]
+        self._add(_CALLS[len(words) // 2], (_Tag.PROCEDURE, *predicate, self._code.in_library), *words)
+
+    def _moves(self, args: tuple[Operand, ...]) -> list[tuple[int, Any]]:
         """Targets and sources that put the arguments into the first registers, one after another."""
         last_uses = {arg: at for at, arg in enumerate(args) if type(arg) is Register}
         saved, moves = {}, []
@@ -192,8 +196,8 @@ class _Assembler:
                 continue
             if last_uses.get(Register(at), -1) > at:  # a later argument still needs what is there
                 saved[at] = self._spare_register(len(args))
-                moves += [saved[at], _operand(Register(at))]
-            moves += [at, _operand(saved.get(arg, arg) if type(arg) is Register else arg)]
+                moves.append((int(saved[at]), _operand(Register(at))))
+            moves.append((at, _operand(saved.get(arg, arg) if type(arg) is Register else arg)))
         return moves
 
 

@@ -67,19 +67,32 @@ static void mark_edge(Marker *marker, Edge *edge) {
     if (edge->object.replaced_watch) mark_list(marker, &joined->watch);
 }
 
+INLINE void mark_part(Marker *marker, Value part) {
+    mark(marker, part);
+    if (type_of(part) == FLOAT || type_of(part) == ATOM) ((Object *)part)->marked = TENURED;
+    else if (type_of(part) != COMPOUND) add_to_stack(&marker->heap->remembered, part);
+}
+
+/* It goes on with the last argument, so a list is one loop. */
 static void mark_compound(Marker *marker, Compound *term) {
-    term->object.marked = TENURED;
-    marker->heap->tenured += sizeof(Compound) + term->object.arity * sizeof(Value);
-    for (uint32_t at = term->object.arity + 1; at--;) {
-        Value *part = at ? &term->args[at - 1] : &term->name;
-        /* The variables that linked a list as it was built would double its size. */
-        if (is_cell(*part) && as_cell(*part)->level == SETTLED && !as_cell(*part)->ties->handle)
-            *part = as_cell(*part)->val;
-        if (!is_object(*part)) continue;
-        mark(marker, *part);
-        if (type_of(*part) == FLOAT || type_of(*part) == ATOM) ((Object *)*part)->marked = TENURED;
-        else if (type_of(*part) != COMPOUND) add_to_stack(&marker->heap->remembered, *part);
+    size_t words = 0;
+    for (Compound *next; term; term = next) {
+        uint32_t arity = term->object.arity;
+        term->object.marked = TENURED;
+        words += sizeof(Compound) / sizeof(Value) + arity;
+        next = NULL;
+        if (UNLIKELY(is_object(term->name))) mark_part(marker, term->name);
+        for (Value *place = term->args, *end = place + arity; place < end; place++) {
+            Value part = *place;
+            /* The variables that linked a list as it was built would double its size. */
+            if (is_cell(part) && as_cell(part)->level == SETTLED && !as_cell(part)->ties->handle)
+                part = *place = as_cell(part)->val;
+            if (!is_object(part)) continue;
+            if (type_of(part) != COMPOUND || place + 1 < end) mark_part(marker, part);
+            else if (!((Object *)part)->marked) next = as_compound(part);
+        }
     }
+    marker->heap->tenured += words * sizeof(Value);
 }
 
 static size_t size_of(Value value) {
@@ -207,11 +220,15 @@ void collect(Machine *s) {
     while (marker.todo.count) mark_contents(&marker, marker.todo.items[--marker.todo.count]);
     free(marker.todo.items);
     sweep_holders(s);
+    marker.bytes += heap->holders.count * sizeof(Value);
     /* What only dead compounds hold grows too, so that counts towards a full collection. */
     size_t in_use = heap->tenured + marker.bytes;
-    heap->next_full =
-        is_full ? 2 * in_use : heap->next_full - heap->next_full / 32; /* so one comes in any case */
+    heap->allowance = (int64_t)(2 * marker.bytes + heap->tenured / 2) + LEAST_ALLOWANCE;
+    if (is_full) heap->next_full = 2 * in_use;
+    else
+        heap->next_full -= heap->next_full < (size_t)heap->allowance / 16
+                               ? 0
+                               : (size_t)heap->allowance / 16; /* so one comes in any case */
     heap->keeps_tenured = in_use < heap->next_full && heap->tenured > marker.bytes / 8 + LEAST_ALLOWANCE / 8;
     start_sweeping(heap);
-    heap->allowance = (int64_t)(2 * marker.bytes + heap->tenured) + LEAST_ALLOWANCE;
 }

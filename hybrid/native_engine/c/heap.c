@@ -31,7 +31,7 @@ static void add_page(Machine *s) {
     }
 }
 
-static Chunk *new_chunk(Machine *s, size_t words) {
+static Chunk *new_chunk(Machine *s, size_t words, size_t size_class) {
     Heap *heap = &s->heap;
     bool is_small = words <= SMALL_WORDS,
          is_in_page = is_small && (heap->spare || heap->loose >= HUGE_PAGE / CHUNK_BYTES);
@@ -42,7 +42,8 @@ static Chunk *new_chunk(Machine *s, size_t words) {
     if (is_in_page) heap->spare = chunk->next;
     else heap->loose += is_small;
     ask_for_huge_pages(chunk, bytes);
-    *chunk = (Chunk){heap->chunks, words, is_small ? CHUNK_WORDS / words : 1, is_in_page};
+    *chunk =
+        (Chunk){heap->chunks, words, is_small ? CHUNK_WORDS / words : 1, is_in_page, (uint8_t)size_class};
     return heap->chunks = chunk;
 }
 
@@ -62,79 +63,102 @@ static inline Object *link_free(Object *object, Object *next) {
     return object;
 }
 
-/* Sweeps the next chunk of this size. If nothing in it is live, it is released, unless it is `needed`. */
-static bool sweep_chunk(Heap *heap, size_t words, bool is_needed) {
-    Chunk *chunk = heap->unswept[words];
-    Object *free_list = heap->free[words];
-    bool is_empty = true;
+static inline void add_chunk(Chunk **list, Chunk *chunk) {
+    chunk->next = *list;
+    *list = chunk;
+}
+
+/* Sweeps the first chunk of the list. If nothing in it is live, it is released, unless it is `needed`. */
+static bool sweep_chunk(Heap *heap, Chunk **list, bool is_needed) {
+    Chunk *chunk = *list;
+    Object *free_list = heap->free[chunk->size_class];
+    size_t words = chunk->words, tenured = 0, others = 0;
     uint8_t kept_mark = heap->keeps_tenured ? TENURED : 0;
     const Chunk *following = chunk->next ? chunk->next : chunk;
-    heap->unswept[words] = chunk->next;
-    for (size_t at = chunk->count; at--;) {
-        Object *object = (Object *)(chunk->data + at * words);
-        __builtin_prefetch(following->data + at * words, 1);
+    *list = chunk->next;
+    for (size_t at = chunk->count * words; at;) {
+        Object *object = (Object *)(chunk->data + (at -= words));
+        __builtin_prefetch(following->data + at, 1);
         if (!object->marked) {
             free_list = link_free(object, free_list);
-            continue;
+        } else if (object->marked == kept_mark) {
+            tenured++;
+        } else {
+            object->marked = 0;
+            others++;
         }
-        is_empty = false;
-        if (object->marked != kept_mark) object->marked = 0;
     }
-    if (is_empty && !is_needed) {
-        release_chunk(heap, chunk);
+    if (!others && 4 * tenured > 3 * chunk->count) {
+        add_chunk(&heap->dense, chunk);
+    } else if (others || is_needed) {
+        heap->free[chunk->size_class] = free_list;
+        add_chunk(&heap->chunks, chunk);
+    } else if (tenured) {
+        add_chunk(&heap->sparse[chunk->size_class], chunk);
     } else {
-        heap->free[words] = free_list;
-        chunk->next = heap->chunks;
-        heap->chunks = chunk;
+        release_chunk(heap, chunk);
+        return true;
     }
-    return is_empty;
+    return false;
 }
 
 void finish_sweeping(Heap *heap) {
-    for (size_t words = 0; words <= SMALL_WORDS; words++)
-        while (heap->unswept[words]) sweep_chunk(heap, words, false);
+    for (Chunk **list = heap->unswept; list <= heap->unswept + SMALL_WORDS; list++)
+        while (*list) sweep_chunk(heap, list, false);
+}
+
+static void move_chunks(Chunk **from, Chunk **to) {
+    for (Chunk *chunk; (chunk = *from); add_chunk(to, chunk)) *from = chunk->next;
+}
+
+static void take_back_tenured_chunks(Heap *heap) {
+    move_chunks(&heap->dense, &heap->chunks);
+    for (size_t at = 0; at <= SMALL_WORDS; at++) move_chunks(&heap->sparse[at], &heap->chunks);
 }
 
 /* After marking. Large objects are swept at once. */
 void start_sweeping(Heap *heap) {
+    if (!heap->keeps_tenured) take_back_tenured_chunks(heap);
     Chunk *chunk = heap->chunks;
     heap->chunks = NULL;
     memset(heap->free, 0, sizeof heap->free);
     for (Chunk *next; chunk; chunk = next) {
         Object *first = (Object *)chunk->data;
-        Chunk **list = chunk->words <= SMALL_WORDS ? &heap->unswept[chunk->words]
-                       : first->marked             ? &heap->chunks
-                                                   : NULL;
         next = chunk->next;
-        if (list == &heap->chunks && !(heap->keeps_tenured && first->marked == TENURED)) first->marked = 0;
-        if (!list) {
-            release_chunk(heap, chunk);
+        if (chunk->words <= SMALL_WORDS) {
+            add_chunk(&heap->unswept[chunk->size_class], chunk);
+        } else if (first->marked) {
+            if (!heap->keeps_tenured || first->marked != TENURED) first->marked = 0;
+            add_chunk(&heap->chunks, chunk);
         } else {
-            chunk->next = *list;
-            *list = chunk;
+            release_chunk(heap, chunk);
         }
     }
 }
 
 /* Before the heap grows, chunks of other sizes may turn out to be empty. */
 static void release_a_chunk(Heap *heap) {
-    for (size_t words = 0; words <= SMALL_WORDS && !heap->spare; words++)
-        while (heap->unswept[words])
-            if (sweep_chunk(heap, words, false)) return;
+    for (Chunk **list = heap->unswept; list <= heap->unswept + SMALL_WORDS && !heap->spare; list++)
+        while (*list)
+            if (sweep_chunk(heap, list, false)) return;
 }
 
-__attribute__((noinline)) Object *allocate_slowly(Machine *s, size_t words) {
+__attribute__((noinline)) Object *allocate_slowly(Machine *s, size_t words, size_t size_class) {
     Heap *heap = &s->heap;
-    if (words > SMALL_WORDS) return (Object *)new_chunk(s, words)->data;
-    while (heap->unswept[words] && !heap->free[words]) sweep_chunk(heap, words, true);
-    if (!heap->free[words]) {
+    if (words > SMALL_WORDS) return (Object *)new_chunk(s, words, 0)->data;
+    Object **free_list = &heap->free[size_class];
+    while (heap->unswept[size_class] && !*free_list) sweep_chunk(heap, &heap->unswept[size_class], true);
+    if (heap->sparse[size_class] && !*free_list) sweep_chunk(heap, &heap->sparse[size_class], true);
+    if (!*free_list) {
         release_a_chunk(heap);
-        Chunk *chunk = new_chunk(s, words);
-        for (size_t at = chunk->count; at--;)
-            heap->free[words] = link_free((Object *)(chunk->data + at * words), heap->free[words]);
+        Chunk *chunk = new_chunk(s, words, size_class);
+        Object *first = NULL;
+        for (size_t at = chunk->count * words; at;)
+            first = link_free((Object *)(chunk->data + (at -= words)), first);
+        *free_list = first;
     }
-    Object *object = heap->free[words];
-    heap->free[words] = *(Object **)(object + 1);
+    Object *object = *free_list;
+    *free_list = *(Object **)(object + 1);
     return object;
 }
 
@@ -185,6 +209,7 @@ void sort_by(List *list, size_t offset) {
 void free_heap(Machine *s) {
     while (s->heap.holders.count) release_held(s, pop(&s->heap.holders));
     finish_sweeping(&s->heap);
+    take_back_tenured_chunks(&s->heap);
     for (Chunk *chunk = s->heap.chunks, *next; chunk; chunk = next) {
         next = chunk->next;
         release_chunk(&s->heap, chunk);

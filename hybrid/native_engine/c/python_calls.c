@@ -117,9 +117,20 @@ int compare_boxed_numbers(Machine *s, Value left, Value right) {
     return order;
 }
 
+static inline int compare_atoms(Machine *s, Value left, Value right) {
+    if (left == right) return 0;
+    PyObject *mine = text_of(s, left), *theirs = text_of(s, right);
+    if (!PyUnicode_IS_COMPACT_ASCII(mine) || !PyUnicode_IS_COMPACT_ASCII(theirs))
+        return PyUnicode_Compare(mine, theirs);
+    const char *x = PyUnicode_DATA(mine), *y = PyUnicode_DATA(theirs);
+    while (*x && *x == *y) x++, y++;
+    return *x == *y ? PyUnicode_Compare(mine, theirs) : *x < *y ? -1 : 1; /* an atom may hold a 0 */
+}
+
 /* -1, 0 or 1, in the standard order of terms. */
 int compare_terms(Machine *s, Value left, Value right) {
     if (both_small(left, right)) return (small(left) > small(right)) - (small(left) < small(right));
+    if (is_atom(left) && is_atom(right)) return compare_atoms(s, left, right);
     if (!find_difference(s, &left, &right)) return 0;
     if (is_cell(left) && is_cell(right))
         return eldest_of(as_cell(left))->serial < eldest_of(as_cell(right))->serial ? -1 : 1;
@@ -128,7 +139,7 @@ int compare_terms(Machine *s, Value left, Value right) {
     if (is_compound(left) && arity_of(left) != arity_of(right))
         return arity_of(left) < arity_of(right) ? -1 : 1;
     if (is_compound(left)) return compare_terms(s, as_compound(left)->name, as_compound(right)->name);
-    if (is_atom(left) && is_atom(right)) return PyUnicode_Compare(text_of(s, left), text_of(s, right));
+    if (is_atom(left) && is_atom(right)) return compare_atoms(s, left, right);
     if (is_number(left) != is_number(right)) return is_number(left) ? -1 : 1;
     if (left == NIL || right == NIL)
         return (left == NIL ? !has_type(right, STRING) : has_type(left, STRING)) ? -1 : 1;

@@ -49,7 +49,7 @@ static inline bool has_functor(Value v, Value name, uint32_t arity) {
 
 /* heap.c and collector.c */
 
-Object *allocate_slowly(Machine *s, size_t words);
+Object *allocate_slowly(Machine *s, size_t words, size_t size_class);
 void *allocate_outside(Machine *s, size_t count, size_t size);
 void grow(Machine *s, List *list, size_t least);
 void collect(Machine *s);
@@ -58,11 +58,13 @@ void start_sweeping(Heap *heap);
 void free_heap(Machine *s);
 void sort_by(List *list, size_t offset_of_key);
 
+/* Variables have a size class of their own. Most soon go, and would leave holes in the lists that they
+ * linked. */
 static inline void *allocate(Machine *s, Type type, size_t bytes) {
-    size_t words = bytes / sizeof(Value);
-    Object *object = words <= SMALL_WORDS ? s->heap.free[words] : NULL;
-    if (LIKELY(object)) s->heap.free[words] = *(Object **)(object + 1);
-    else object = allocate_slowly(s, words);
+    size_t words = bytes / sizeof(Value), size_class = type == CELL ? 0 : words;
+    Object *object = words <= SMALL_WORDS ? s->heap.free[size_class] : NULL;
+    if (LIKELY(object)) s->heap.free[size_class] = *(Object **)(object + 1);
+    else object = allocate_slowly(s, words, size_class);
     s->heap.allowance -= (int64_t)bytes;
     *object = (Object){.type = type};
     return object;

@@ -312,6 +312,7 @@ typedef struct Chunk {
     size_t words;    /* of each object */
     size_t count;    /* of objects */
     bool is_in_page; /* otherwise it came from malloc */
+    uint8_t size_class;
     Value data[];
 } Chunk;
 
@@ -322,14 +323,16 @@ typedef struct {
 } Stack;
 
 typedef struct {
-    Object *free[SMALL_WORDS + 1]; /* a free list for each size in words */
-    Chunk
-        *unswept[SMALL_WORDS + 1]; /* likewise, the chunks that still have the marks of the last collection */
-    Chunk *chunks;                 /* the others in use */
-    Chunk *pages;                  /* huge pages, which are cut into chunks */
-    Chunk *spare;                  /* their chunks that are not in use */
-    size_t loose;                  /* small chunks outside pages */
-    int64_t allowance;             /* bytes until the next collection */
+    /* Each array is by size class. */
+    Object *free[SMALL_WORDS + 1];
+    Chunk *unswept[SMALL_WORDS + 1]; /* they still have the marks of the last collection */
+    Chunk *sparse[SMALL_WORDS + 1];  /* with only tenured objects, and much room that is on no free list */
+    Chunk *dense;                    /* likewise, with too little room to be used */
+    Chunk *chunks;                   /* the others in use */
+    Chunk *pages;                    /* huge pages, which are cut into chunks */
+    Chunk *spare;                    /* their chunks that are not in use */
+    size_t loose;                    /* small chunks outside pages */
+    int64_t allowance;               /* bytes until the next collection */
     bool keeps_tenured;        /* the sweep leaves those marks, so the next collection is not a full one */
     size_t tenured, next_full; /* bytes: of all tenured compounds, and at which a full collection is due */
     Stack remembered;          /* the objects that can change, among the arguments of tenured compounds */

@@ -183,11 +183,30 @@ Quietly unify_quietly(Machine *s, Value left, Value right) {
     return unify_arguments(s, as_compound(x), as_compound(y), QUIET_DEPTH, &(int){QUIET_COMPOUNDS});
 }
 
-/* For a rule's body, while no label is in use. If it returns false, the equation is still to be posted. */
-bool unify_at_once(Machine *s, Value left, Value right) {
+/* The occurs check for a plain variable, if the value just makes a list longer. Otherwise it returns false.
+ */
+INLINE bool check_as_pair(Machine *s, Cell *root, Compound *value) {
+    if (value->object.arity != 2 || !has_no_cell(value->args[0]) || !is_cell(value->args[1])) return false;
+    Cell *tail = as_cell(value->args[1]);
+    if (tail->level != UNVISITED || tail->val != (Value)tail || tail == root) return false;
+    value->level = tail->level = root->level == UNVISITED ? ++s->clock : root->level;
+    return true;
+}
+
+static __attribute__((noinline)) bool unify_without_waking(Machine *s, Value left, Value right) {
     Value x = deref(left), y = deref(right);
     return (is_cell(x) && !is_cell(y) ? bind_quietly(s, as_cell(x), y) : unify_quietly(s, left, right)) ==
            UNIFIED;
+}
+
+/* For a rule's body, while no label is in use. If it returns false, the equation is still to be posted. */
+bool unify_at_once(Machine *s, Value left, Value right) {
+    Cell *root = as_cell(left);
+    if (!is_cell(left) || root->val != left || !is_plain(root) || root->serial <= s->floor ||
+        !is_compound(right) || !check_as_pair(s, root, as_compound(right)))
+        return unify_without_waking(s, left, right);
+    set_plain(s, root, right);
+    return true;
 }
 
 /* Whether the running guard would have to bind a locked variable to make the two equal. */

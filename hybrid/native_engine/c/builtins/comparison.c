@@ -4,8 +4,7 @@
 /* Keys such as `3-x` mostly part in an argument, which needs no traversal to be set up. */
 int compare_by_arguments(Machine *s, Value left, Value right) {
     if (left == right) return 0;
-    if (!is_compound(left) || !has_functor(right, as_compound(left)->name, arity_of(left)))
-        return compare_terms(s, left, right);
+    if (!has_functor(right, as_compound(left)->name, arity_of(left))) return compare_terms(s, left, right);
     for (uint32_t at = 0; at < arity_of(left); at++) {
         Value mine = argument(left, at), theirs = argument(right, at);
         if (mine == theirs) continue;

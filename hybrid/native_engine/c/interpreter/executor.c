@@ -13,7 +13,8 @@
     X(MATCH) X(MATCH_STRUCTURE) X(MATCH_TWO) \
     X(EVALUATE) X(ADD) X(SUBTRACT) X(APPLY) X(APPLY_TWO) X(COMPARE) X(IS_TYPE) X(IDENTICAL) X(ORDER) X(DIFFER) \
     X(NO_EQUATIONS) X(NECK) X(NECK_AND_SOLVE) X(MARK) X(TRY) X(CUT) X(SOFT_CUT) X(PUSH) X(NEW_BAG) X(GATHER) \
-    X(CALL) X(SOLVE) X(JUMP) X(PROCEED) X(FAIL) X(REFUTE) X(COLLECT) X(ACCEPT)
+    X(THREE_MOVES) X(TWO_MOVES) X(ONE_MOVE) X(CALL) \
+    X(SOLVE) X(JUMP) X(PROCEED) X(FAIL) X(REFUTE) X(COLLECT) X(ACCEPT)
 // clang-format on
 
 #define NAME(name) #name,
@@ -93,8 +94,13 @@ static bool clash(Value left, Value right) {
     return false;
 }
 
+/* For a few, a loop beats a call of memcpy. */
+INLINE void copy_words(Value *to, const Value *from, size_t count) {
+    while (count--) to[count] = from[count];
+}
+
 INLINE void save_registers(const Block *block, Value *task, const Value *r) {
-    for (int at = 0; at < block->task.size - 2; at++) task[at] = r[block->words[at]];
+    for (size_t at = (size_t)block->task.size - 2; at--;) task[at] = r[block->words[at]];
 }
 
 /* Puts the block on the agenda, below the tasks from this height on. */
@@ -112,8 +118,8 @@ static __attribute__((noinline)) void insert_block(Machine *s, const Block *bloc
 /* Leaves a choice point with the clauses that are still to be tried. */
 INLINE void push_clauses(Machine *s, const Procedure *procedure, Clause **untried, Record *f) {
     Value *task = push_choice_point(s, &procedure->retry_clauses, procedure->arity + 3, f);
-    for (uint32_t at = 0; at < procedure->arity; at++) task[at] = s->registers[at];
     task[procedure->arity] = (Value)untried + 1;
+    copy_words(task, s->registers, procedure->arity);
 }
 
 INLINE Clause **clauses_for(Machine *s, const Procedure *procedure, Record *f, Value first) {
@@ -198,8 +204,12 @@ BUILD_TWO_:
 BUILD_:
     {
         Compound *term = new_compound(s, pc[2], (uint32_t)pc[3]);
-        for (Word at = 0; at < pc[3]; at++) term->args[at] = OPERAND(4 + at);
-        r[pc[1]] = finish_compound(term);
+        bool is_ground = true;
+        for (Word at = pc[3]; at--;) {
+            Value arg = term->args[at] = OPERAND(4 + at);
+            is_ground = is_ground && has_no_cell(arg);
+        }
+        r[pc[1]] = set_ground(term, is_ground);
         NEXT(4 + pc[3]);
     }
     /* Short cuts through the instructions that follow them, and through the neck and the `Solve` after those.
@@ -253,7 +263,7 @@ MATCH_STRUCTURE_:
         Value term = follow_binding(s, f, r[pc[1]]);
         if (is_cell(term)) GO_TO(pc[4]);
         if (!has_functor(term, pc[2], (uint32_t)pc[3])) goto failure;
-        for (Word at = 0; at < pc[3]; at++) r[pc[5 + at]] = as_compound(term)->args[at];
+        for (Word at = pc[3]; at--;) r[pc[5 + at]] = as_compound(term)->args[at];
         NEXT(5 + pc[3]);
     }
 
@@ -379,9 +389,15 @@ ACCEPT_:
     for (Word at = 0; at < pc[1]; at++) r[at] = r[pc[2 + 2 * at]];
     return;
 
+    /* The last three moves of a call run into it. */
+THREE_MOVES_:
+    r[pc[6]] = OPERAND(7);
+TWO_MOVES_:
+    r[pc[4]] = OPERAND(5);
+ONE_MOVE_:
+    r[pc[2]] = OPERAND(3);
 CALL_:
     procedure = (Procedure *)pc[1];
-    for (const Word *end = pc + 2 * pc[2]; pc < end; pc += 2) r[pc[3]] = OPERAND(4);
 call:
     if (IS_DUE_A_BREAK()) {
         memcpy(push_call(s, procedure, f), r, procedure->arity * sizeof(Value));
@@ -405,7 +421,7 @@ call_now:
     case POSTS:
         if (UNLIKELY(s->guard.is_running)) raise_constraint_in_guard(s, procedure->name, procedure->arity);
         task = push_task(s, procedure->post, procedure->post->size, f);
-        for (uint32_t at = 0; at < procedure->arity; at++) task[at] = r[at];
+        copy_words(task, r, procedure->arity);
         return;
     case CALLS_GOAL:
         procedure = unpack_goal(s, procedure->arity, f);
@@ -413,7 +429,7 @@ call_now:
         goto call_now;
     case BUILT_IN:
         if (UNLIKELY(s->recording)) read_arguments(s, f, procedure);
-        for (uint32_t at = 0; at < procedure->arity; at++) r[at] = deref(r[at]);
+        for (size_t at = procedure->arity; at--;) r[at] = deref(r[at]);
         request = (Request){r};
         if (!procedure->fast || (outcome = procedure->fast(s, &request)) == DEFERS)
             outcome = call_back_built_in(s, procedure, &request);
@@ -440,7 +456,7 @@ follow_outcome:
     }
     if (outcome == MAY_HOLD_AGAIN) {
         task = push_choice_point(s, &procedure->retry_built_in, procedure->arity + 3, f);
-        for (uint32_t at = 0; at < procedure->arity; at++) task[at] = r[at];
+        copy_words(task, r, procedure->arity);
         task[procedure->arity] = request.state;
     }
     solve(s, f);
@@ -459,15 +475,15 @@ pop_next:
 resume:
     { /* the task that ends at `task` */
         const Task *next = task_at(task[-1]);
-        int count = next->size - 2;
+        size_t count = (size_t)next->size - 2;
         f = as_record(task[-2]);
         task -= next->size;
         if (LIKELY(next->entry == RESUME_BLOCK)) {
             block = (const Block *)next;
-            for (int at = 0; at < count; at++) r[block->words[at]] = task[at];
+            while (count--) r[block->words[count]] = task[count];
             goto enter;
         }
-        for (int at = 0; at < count; at++) r[at] = task[at];
+        copy_words(r, task, count);
         if (next->entry == RETRY_CLAUSES) {
             procedure = OWNER_OF(next, retry_clauses);
             untried = (Clause **)(task[count - 1] - 1);
@@ -508,6 +524,6 @@ void run_prolog(Machine *s, int entry) { execute(s, NULL, NULL); }
 
 void call_goal(Machine *s, int use, Record *f, const Value *inputs) {
     const Block *code = code_of_use(s, use);
-    for (int at = 0; at < code->task.size - 2; at++) s->registers[at] = inputs[at];
+    copy_words(s->registers, inputs, (size_t)code->task.size - 2);
     execute(s, code, f);
 }
