@@ -12,7 +12,7 @@
     X(inf, "inf") X(infinite, "infinite") X(tree, "t") X(witness, "v") \
     X(list, "list") X(partial_list, "list_or_partial_list") X(nonvar, "nonvar") X(atom, "atom") \
     X(callable, "callable") X(number, "number") X(integer, "integer") X(nonneg, "nonneg") \
-    X(positive_integer, "positive_integer") X(text, "text") X(memory, "memory") X(counters, "counters") \
+    X(positive_integer, "positive_integer") X(memory, "memory") X(counters, "counters") \
     X(set_flag, "set_flag") X(digit, "digit") X(space, "space") X(white, "white") X(alpha, "alpha") \
     X(alnum, "alnum") X(csym, "csym") X(csymf, "csymf") X(lower, "lower") X(upper, "upper") \
     X(graph, "graph") X(punct, "punct") X(output, "output") X(current, "current") X(write, "write") \

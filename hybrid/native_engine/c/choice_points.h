@@ -54,7 +54,14 @@ INLINE Value *pop_choice_point(Machine *s) {
     const Choice *choice = choice_at(s, s->newest_choice);
     Value *end = s->choices.items + s->choices.count;
     s->conflict = NULL;
-    if (s->trail.count > choice->trail) undo_branch(s, choice, as_record(end[-2]));
+    while (s->trail.count > choice->trail) {
+        Cell *cell = as_cell(last(&s->trail));
+        if (s->recording || type_of((Value)cell) != CELL || !is_plain(cell)) { /* else, no call is needed */
+            undo_branch(s, choice, as_record(end[-2]));
+            break;
+        }
+        cell->val = pop(&s->trail);
+    }
     for (uint32_t at = s->kept; at < choice->height; at++) s->agenda.items[at] = pop(&s->saved);
     s->agenda.count = choice->height;
     s->kept = choice->kept;

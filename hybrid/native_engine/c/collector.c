@@ -226,9 +226,9 @@ void collect(Machine *s) {
     heap->allowance = (int64_t)(2 * marker.bytes + heap->tenured / 2) + LEAST_ALLOWANCE;
     if (is_full) heap->next_full = 2 * in_use;
     else
-        heap->next_full -= heap->next_full < (size_t)heap->allowance / 16
+        heap->next_full -= heap->next_full < (size_t)heap->allowance / 64
                                ? 0
-                               : (size_t)heap->allowance / 16; /* so one comes in any case */
+                               : (size_t)heap->allowance / 64; /* so one comes in any case */
     heap->keeps_tenured = in_use < heap->next_full && heap->tenured > marker.bytes / 8 + LEAST_ALLOWANCE / 8;
     start_sweeping(heap);
 }

@@ -6,8 +6,8 @@
 
 enum { OBJECT_BYTES = 128 }; /* roughly what Python keeps for one, which counts towards the next collection */
 
-/* Where the slots of a Term and of a Cell are. */
-static Py_ssize_t TERM_NAME, TERM_ARGS, TERM_GROUND, TERM_LEVEL;
+/* Where the slots of a String, a Term and a Cell are. */
+static Py_ssize_t STRING_TEXT, TERM_NAME, TERM_ARGS, TERM_GROUND, TERM_LEVEL;
 static Py_ssize_t CELL_NAME, CELL_VALUE, CELL_SERIAL, CELL_ELDEST, CELL_WATCH;
 static PyObject *INFINITY_OBJECT, *UNDERSCORE_OBJECT;
 
@@ -22,11 +22,12 @@ static bool find_slot(PyTypeObject *type, const char *name, Py_ssize_t *offset) 
 }
 
 bool find_slots(void) {
-    return find_slot(TERM_TYPE, "name", &TERM_NAME) && find_slot(TERM_TYPE, "args", &TERM_ARGS) &&
-           find_slot(TERM_TYPE, "_ground", &TERM_GROUND) && find_slot(TERM_TYPE, "_level", &TERM_LEVEL) &&
-           find_slot(CELL_TYPE, "name", &CELL_NAME) && find_slot(CELL_TYPE, "val", &CELL_VALUE) &&
-           find_slot(CELL_TYPE, "serial", &CELL_SERIAL) && find_slot(CELL_TYPE, "eldest", &CELL_ELDEST) &&
-           find_slot(CELL_TYPE, "watch", &CELL_WATCH) && (INFINITY_OBJECT = PyFloat_FromDouble(UNVISITED)) &&
+    return find_slot(STRING_TYPE, "text", &STRING_TEXT) && find_slot(TERM_TYPE, "name", &TERM_NAME) &&
+           find_slot(TERM_TYPE, "args", &TERM_ARGS) && find_slot(TERM_TYPE, "_ground", &TERM_GROUND) &&
+           find_slot(TERM_TYPE, "_level", &TERM_LEVEL) && find_slot(CELL_TYPE, "name", &CELL_NAME) &&
+           find_slot(CELL_TYPE, "val", &CELL_VALUE) && find_slot(CELL_TYPE, "serial", &CELL_SERIAL) &&
+           find_slot(CELL_TYPE, "eldest", &CELL_ELDEST) && find_slot(CELL_TYPE, "watch", &CELL_WATCH) &&
+           (INFINITY_OBJECT = PyFloat_FromDouble(UNVISITED)) &&
            (UNDERSCORE_OBJECT = PyUnicode_FromString("_"));
 }
 
@@ -45,8 +46,21 @@ PyObject *publish(Machine *s, Cell *cell, PyObject *name) {
     return Py_NewRef(cell->ties->handle);
 }
 
+/* What decides a Box's hash and equality. A String's own methods would run Python code. */
+PyObject *content_of(PyObject *held) {
+    return Py_IS_TYPE(held, STRING_TYPE) && SLOT(held, STRING_TEXT) ? SLOT(held, STRING_TEXT) : held;
+}
+
+/* Takes over the reference, and returns a new one. */
+PyObject *new_string(Machine *s, PyObject *text) {
+    PyObject *string = STRING_TYPE->tp_alloc(STRING_TYPE, 0);
+    if (string) SLOT(string, STRING_TEXT) = text;
+    else Py_DECREF(text);
+    return checked(s, string);
+}
+
 static Value new_box(Machine *s, Type type, PyObject *held) {
-    Py_hash_t hash = PyObject_Hash(held);
+    Py_hash_t hash = PyObject_Hash(content_of(held));
     if (hash == -1) raise_error(s);
     Box *box = allocate(s, type, sizeof(Box));
     box->hash = (uint64_t)hash;
@@ -54,7 +68,8 @@ static Value new_box(Machine *s, Type type, PyObject *held) {
     push(s, &s->heap.holders, (Value)box);
     /* What Python keeps for it counts towards the next collection. */
     if (type == BIG_INTEGER) s->heap.allowance -= (int64_t)_PyLong_NumBits(held) / 8;
-    if (type == ATOM) s->heap.allowance -= OBJECT_BYTES + PyUnicode_GET_LENGTH(held);
+    if (PyUnicode_Check(content_of(held)))
+        s->heap.allowance -= OBJECT_BYTES + PyUnicode_GET_LENGTH(content_of(held));
     return (Value)box;
 }
 
@@ -66,10 +81,10 @@ static Value import_leaf(Machine *s, PyObject *term) {
     }
     if (own_cell(s, term)) return (Value)own_cell(s, term);
     if (PyFloat_CheckExact(term)) return new_float(s, PyFloat_AS_DOUBLE(term));
+    if (Py_IS_TYPE(term, STRING_TYPE)) return new_box(s, STRING, term);
     PyObject *symbol = PyDict_GetItem(s->symbol_numbers, term);
     if (symbol) return SYMBOL(PyLong_AsSize_t(symbol));
-    if (!PyUnicode_CheckExact(term))
-        return new_box(s, Py_IS_TYPE(term, STRING_TYPE) ? STRING : FUNCTION, term);
+    if (!PyUnicode_CheckExact(term)) return new_box(s, FUNCTION, term);
     PyObject *address = PyDict_GetItem(s->atom_boxes, term);
     if (address) return (Value)PyLong_AsVoidPtr(address);
     Value atom = new_box(s, ATOM, term);

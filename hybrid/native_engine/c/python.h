@@ -55,6 +55,15 @@ PyObject *hold_for_now(Machine *s, PyObject *object);
 Memo *new_memo(Machine *s);
 PyObject *keep_alive(Machine *s, Memo *memo, PyObject *object);
 void release_memo(Memo *memo);
+PyObject *content_of(PyObject *held);
+PyObject *new_string(Machine *s, PyObject *text);
+
+/* NULL for any other term. A borrowed reference. */
+static inline PyObject *string_text(Value term) {
+    PyObject *text = has_type(term, STRING) ? content_of(((Box *)term)->held) : NULL;
+    return text && PyUnicode_Check(text) ? text : NULL;
+}
+
 PyObject *publish(Machine *s, Cell *cell, PyObject *name);
 Value import_with(Machine *s, PyObject *term, Memo *memo);
 Value import_internal(Machine *s, PyObject *term);

@@ -140,6 +140,8 @@ int compare_terms(Machine *s, Value left, Value right) {
         return arity_of(left) < arity_of(right) ? -1 : 1;
     if (is_compound(left)) return compare_terms(s, as_compound(left)->name, as_compound(right)->name);
     if (is_atom(left) && is_atom(right)) return compare_atoms(s, left, right);
+    if (string_text(left) && string_text(right))
+        return PyUnicode_Compare(string_text(left), string_text(right));
     if (is_number(left) != is_number(right)) return is_number(left) ? -1 : 1;
     if (left == NIL || right == NIL)
         return (left == NIL ? !has_type(right, STRING) : has_type(left, STRING)) ? -1 : 1;
@@ -150,7 +152,8 @@ int compare_terms(Machine *s, Value left, Value right) {
 }
 
 bool same_held(const Box *left, const Box *right) {
-    return left->hash == right->hash && PyObject_RichCompareBool(left->held, right->held, Py_EQ) > 0;
+    return left->hash == right->hash &&
+           PyObject_RichCompareBool(content_of(left->held), content_of(right->held), Py_EQ) > 0;
 }
 
 bool is_held_by_user(const Cell *cell) { return Py_REFCNT(cell->ties->handle) > 1; }

@@ -22,7 +22,12 @@ bool is_list_of_pairs(Machine *s, Value list) {
 }
 
 Value make_list(Machine *s, const Value *items, uint32_t count, Value tail) {
-    while (count) tail = cons(s, items[--count], tail);
+    for (bool is_ground = has_no_cell(tail); count--;) {
+        Compound *pair = new_compound(s, CONS, 2);
+        pair->args[0] = items[count];
+        pair->args[1] = tail;
+        tail = set_ground(pair, is_ground = is_ground && has_no_cell(items[count]));
+    }
     return tail;
 }
 

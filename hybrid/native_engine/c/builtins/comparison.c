@@ -63,6 +63,26 @@ static Outcome no_variant(Machine *s, Request *request) {
     return outcome == DEFERS ? DEFERS : holds_if(outcome == FAILS);
 }
 
+static Outcome subsumes_term(Machine *s, Request *request) {
+    SCRATCH(todo);
+    Seen seen = {0};
+    Tuple *matched = NULL;
+    add_variables(s, request->args[1], &todo);
+    for (; todo.count; pop(&todo)) *map_place(s, &matched, last(&todo)) = last(&todo);
+    for (push_pair(s, &todo, request->args[0], request->args[1]); todo.count; s->fuel--) {
+        Value specific = deref(pop(&todo)), general = deref(pop(&todo));
+        if (is_cell(general)) {
+            Value *value = map_place(s, &matched, general);
+            if (!*value) *value = specific;
+            if (!identical(s, *value, specific)) return FAILS;
+        } else if (!same_atomic(general, specific)) {
+            if (!same_functor(general, specific)) return FAILS;
+            if (first_visit(s, &seen, general, specific)) push_argument_pairs(s, &todo, general, specific);
+        }
+    }
+    return HOLDS;
+}
+
 const NamedBuiltIn COMPARISON_BUILT_INS[] = {
     {"compare", 3, compare},
     {"?=", 2, is_decided},
@@ -70,5 +90,7 @@ const NamedBuiltIn COMPARISON_BUILT_INS[] = {
     {"=@=", 2, variant},
     {"variant", 2, variant},
     {"\\=@=", 2, no_variant},
+    {"subsumes_term", 2, subsumes_term},
+    {"subsumes_chk", 2, subsumes_term},
     {NULL},
 };

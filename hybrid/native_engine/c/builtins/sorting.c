@@ -105,6 +105,19 @@ static Outcome group_pairs_by_key(Machine *s, Request *request) {
     return answer(s, request->args[1], groups);
 }
 
+static Outcome clumped(Machine *s, Request *request) {
+    SCRATCH(items);
+    if (list_parts(s, request->args[0], &items) != NIL) return DEFERS;
+    Value runs = NIL;
+    for (int64_t count = 1; items.count; count++) {
+        Value item = pop(&items);
+        if (items.count && !order_of(s, last(&items), item)) continue;
+        runs = cons(s, build_two(s, s->atoms.minus, item, INTEGER(count)), runs);
+        count = 0;
+    }
+    return answer(s, request->args[1], runs);
+}
+
 const NamedBuiltIn SORTING_BUILT_INS[] = {
     {"sort", 2, sort},
     {"list_to_ord_set", 2, sort},
@@ -115,5 +128,6 @@ const NamedBuiltIn SORTING_BUILT_INS[] = {
     {"max_member", 2, max_member},
     {"min_member", 2, min_member},
     {"group_pairs_by_key", 2, group_pairs_by_key},
+    {"clumped", 2, clumped},
     {NULL},
 };

@@ -4,12 +4,7 @@
 #include "text.h"
 
 /* Of an atom or a string, and else NULL. A borrowed reference. */
-PyObject *stored_text(Machine *s, Value term) {
-    if (is_atom(term)) return text_of(s, term);
-    if (!has_type(term, STRING)) return NULL;
-    PyObject *text = attribute_of(s, ((Box *)term)->held, s->atoms.text);
-    return PyUnicode_Check(text) ? text : NULL;
-}
+PyObject *stored_text(Machine *s, Value term) { return is_atom(term) ? text_of(s, term) : string_text(term); }
 
 /* Of an atom of one character, and else -1. */
 int64_t code_of_char(Machine *s, Value term) {
@@ -65,8 +60,7 @@ PyObject *python_text(Machine *s, const Value *codes, uint32_t count) {
 
 /* An atom or a string. Takes over the reference. */
 Value text_from_python(Machine *s, TextForm form, PyObject *text) {
-    if (form == AS_STRING) Py_SETREF(text, PyObject_CallOneArg((PyObject *)STRING_TYPE, checked(s, text)));
-    return import_and_release(s, text);
+    return import_and_release(s, form == AS_STRING ? new_string(s, checked(s, text)) : text);
 }
 
 Value make_text(Machine *s, TextForm form, const Value *codes, uint32_t count) {
