@@ -96,9 +96,13 @@ void unfile(Machine *s, Constraint *c) {
 void refile(Machine *s, const List *watchers) {
     for (uint32_t at = 0; at < watchers->count; at++) {
         Constraint *c = as_constraint(watchers->items[at]);
-        if (is_live(c) && s->tables[c->kind].has_indexes) {
-            unfile(s, c);
-            file(s, c);
+        if (!is_live(c) || !s->tables[c->kind].has_indexes) continue;
+        const Kind *kind = &KINDS[c->kind];
+        for (int number = kind->first_index; number < kind->first_index + kind->index_count; number++) {
+            if (!s->indexes[number].slots || *key_in(c, number) == (INDEXES[number].key_of(c->args) | 1))
+                continue;
+            unfile_from(s, c, number);
+            file_in(s, c, number);
         }
     }
 }
