@@ -81,7 +81,7 @@ class CBodies:
         if kind is self.active:  # a call of itself is a loop, but for a break now and then
             out.add(*(f"Value next{at} = {arg};" for at, arg in enumerate(args)))
             args = [f"next{at}" for at in range(kind.arity)]
-            with out.block("if (LIKELY((--s->fuel | s->heap.allowance) >= 0)) {", "}"):
+            with out.block("if (LIKELY(--s->fuel >= 0)) {", "}"):
                 out.add(*(f"a{at} = next{at};" for at in range(kind.arity)))
                 out.add("c = NULL;", "cause = f;", "start = -1;", *(["id0 = NEWEST;"] if kind.depth else []))
                 out.add("goto activate;")

@@ -145,6 +145,7 @@ static void release_a_chunk(Heap *heap) {
 
 __attribute__((noinline)) Object *allocate_slowly(Machine *s, size_t words, size_t size_class) {
     Heap *heap = &s->heap;
+    if (heap->allowance < 0 && s->fuel > 0) s->fuel = 0; /* a rule that loops looks only at that */
     if (words > SMALL_WORDS) return (Object *)new_chunk(s, words, 0)->data;
     Object **free_list = &heap->free[size_class];
     while (heap->unswept[size_class] && !*free_list) sweep_chunk(heap, &heap->unswept[size_class], true);
