@@ -29,6 +29,7 @@ _FLAGS = [
     "-std=gnu11",
     "-O2",
     "-fPIC",
+    "-falign-functions=64",  # or the speed of a loop depends on the size of all that comes before it
     "-fno-plt",
     "-fno-tree-vectorize",
     "-fvisibility=hidden",

@@ -134,7 +134,7 @@ class InlinedKinds(COccurrences):
         out.add("s->firings++;", f"s->rule = {rule.number};", "Record *f = NULL;")
         if not occurrence.removes_active:
             self._store_active(kind)
-        with out.block("if (s->recording) {", "} else {"):
+        with out.block("if (UNLIKELY(s->recording)) {", "} else {"):
             if occurrence.removes_active:
                 out.add(f"if (!c) c = {self._create('unstored', kind)};")
             reads = self._expressions.arguments(rule.reads)

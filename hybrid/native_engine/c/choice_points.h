@@ -80,7 +80,7 @@ static inline bool ends_guard(Machine *s) {
 }
 
 /* Runs tasks until none is left above those that a choice point holds, or something fails. */
-static inline void work(Machine *s) {
+INLINE void work(Machine *s) {
     while (s->agenda.count > s->kept && !s->conflict) {
         if (UNLIKELY(s->firings > s->firing_limit)) check_limits(s);
         if (UNLIKELY((--s->fuel | s->heap.allowance) < 0)) {

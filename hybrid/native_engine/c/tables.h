@@ -34,7 +34,7 @@ typedef struct {
 
 static inline Slot *slot_of(const Index *index, uint64_t key) {
     uint64_t at = key >> 1 & index->mask;
-    while (index->slots[at].key != key && index->slots[at].key) at = (at + 1) & index->mask;
+    while (UNLIKELY(index->slots[at].key != key && index->slots[at].key)) at = (at + 1) & index->mask;
     return &index->slots[at];
 }
 
@@ -121,8 +121,9 @@ INLINE void discard(Machine *s, int number, Constraint *c) {
 }
 
 static inline Candidates lookup(Machine *s, int number, uint64_t key) {
-    if (UNLIKELY(!s->indexes[number].slots)) build_index(s, number);
-    Slot *slot = slot_of(&s->indexes[number], key | 1);
+    const Index *index = &s->indexes[number];
+    if (UNLIKELY(!index->slots)) build_index(s, number);
+    Slot *slot = slot_of(index, key | 1);
     Bucket *bucket = bucket_in(slot);
     if (!bucket) return (Candidates){&slot->content, slot->key & 1};
     s->fuel -= bucket->count;

@@ -35,9 +35,10 @@ INLINE void undo_edge(Machine *s, Edge *edge) {
     set_class(root, (Value)root);
     if (edge->object.type == UNION) {
         Union *joined = (Union *)edge;
-        if (edge->object.replaced_watch) joined->winner->ties->watch = joined->watch;
-        joined->winner->ties->eldest = joined->eldest;
-        joined->winner->ties->others.count = edge->object.former_size;
+        Ties *ties = joined->winner->ties;
+        if (edge->object.replaced_watch) ties->watch = joined->watch;
+        ties->eldest = joined->eldest;
+        ties->others.count = edge->object.former_size;
     }
     if (s->has_indexes) refile(s, watchers_of(root));
 }

@@ -18,7 +18,7 @@ static bool is_past_a_limit(Machine *s) {
 #endif
 }
 
-static inline void run(Machine *s) {
+INLINE void run(Machine *s) {
     if (is_past_a_limit(s)) check_limits(s);
     ration_fuel(s);
     work(s);

@@ -57,44 +57,48 @@ __attribute__((noinline)) void pass_on_watchers(Machine *s, Cell *root, Value va
 
 /* Merges the live ones. Returns a bit for each side that had any. */
 static inline int merge_watchers(Machine *s, const List *stayed, const List *moved, List *merged) {
-    uint32_t mine = 0, theirs = 0;
+    const Value *mine = stayed->items, *my_end = mine + stayed->count;
+    const Value *theirs = moved->items, *their_end = theirs + moved->count;
     int sides = 0;
     grow(s, merged, (size_t)stayed->count + moved->count);
-    while (mine < stayed->count || theirs < moved->count) {
-        int64_t my_id = mine < stayed->count ? as_constraint(stayed->items[mine])->id : NEWEST;
-        int64_t their_id = theirs < moved->count ? as_constraint(moved->items[theirs])->id : NEWEST;
-        Value next = my_id <= their_id ? stayed->items[mine] : moved->items[theirs];
+    Value *place = merged->items;
+    while (mine < my_end || theirs < their_end) {
+        int64_t my_id = mine < my_end ? as_constraint(*mine)->id : NEWEST;
+        int64_t their_id = theirs < their_end ? as_constraint(*theirs)->id : NEWEST;
+        Value next = my_id <= their_id ? *mine : *theirs;
         mine += my_id <= their_id;
         theirs += their_id <= my_id;
         if (!is_live(as_constraint(next))) continue;
-        merged->items[merged->count++] = next;
+        *place++ = next;
         sides |= (my_id <= their_id) | (their_id <= my_id) << 1;
     }
+    merged->count = (uint32_t)(place - merged->items);
     return sides;
 }
 
 static void join(Machine *s, Cell *left, Cell *right, Cell *loser, Cell *winner, Record *cause) {
-    tie(s, loser);
-    if (tie(s, winner)->object.count) link_leaves(s, winner);
+    Ties *lost = tie(s, loser), *won = tie(s, winner);
+    if (UNLIKELY(won->object.count)) link_leaves(s, winner);
     Union *joined = (Union *)new_edge(s, UNION, left, (Value)right, loser, cause);
-    joined->edge.object.former_size = winner->ties->others.count;
+    joined->edge.object.former_size = won->others.count;
     joined->winner = winner;
-    joined->eldest = winner->ties->eldest;
+    joined->eldest = won->eldest;
     if (joined->edge.cause || is_old(s, loser) || is_old(s, winner)) push(s, &s->trail, (Value)joined);
     add_to_forest(s, &joined->edge);
-    set_class(loser, (Value)winner);
-    Value *added = extend(s, &winner->ties->others, loser->ties->others.count + 1);
-    added[0] = (Value)loser;
-    for (uint32_t at = 0; at < loser->ties->others.count; at++) added[at + 1] = loser->ties->others.items[at];
-    if (eldest_of(loser)->serial < eldest_of(winner)->serial) winner->ties->eldest = eldest_of(loser);
+    size_t count = lost->others.count;
+    Value *added = extend(s, &won->others, (uint32_t)count + 1);
+    as_cell(*added++ = (Value)loser)->val = (Value)winner;
+    while (count--) as_cell(added[count] = lost->others.items[count])->val = (Value)winner;
+    Cell *eldest = eldest_of(loser);
+    if (eldest->serial < eldest_of(winner)->serial) won->eldest = eldest;
     const List *moved = watchers_of(loser);
     if (!has_live(moved)) return;
     if (s->has_indexes) refile(s, moved);
     List merged = {0};
     bool both_sides = merge_watchers(s, watchers_of(winner), moved, &merged) == 3;
     joined->edge.object.replaced_watch = true;
-    joined->watch = winner->ties->watch;
-    winner->ties->watch = merged;
+    joined->watch = won->watch;
+    won->watch = merged;
     if (both_sides) wake(s, &s->agenda.count, &merged, s->fires_directly);
 }
 

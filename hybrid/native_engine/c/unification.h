@@ -17,9 +17,9 @@ static inline bool has_live(const List *watchers) {
 }
 
 static inline void set_class(Cell *root, Value val) {
-    const List *others = &root->ties->others;
+    const Ties *ties = root->ties;
     root->val = val;
-    for (uint32_t at = 0; at < others->count; at++) as_cell(others->items[at])->val = val;
+    for (size_t at = ties->others.count; at--;) as_cell(ties->others.items[at])->val = val;
 }
 
 /* `height` is the agenda's count, or a copy that a loop keeps in a register.
@@ -44,9 +44,10 @@ INLINE void wake(Machine *s, uint32_t *height, const List *watchers, bool direct
 
 /* Gives a class its value. The caller has put that on the trail, if it has to be there. */
 INLINE void bind_and_wake(Machine *s, uint32_t *height, Cell *root, Value value, bool directly) {
+    const List *watchers = watchers_of(root);
     set_class(root, value);
-    if (!directly && s->has_indexes) refile(s, watchers_of(root));
-    wake(s, height, watchers_of(root), directly);
+    if (!directly && s->has_indexes) refile(s, watchers);
+    wake(s, height, watchers, directly);
 }
 
 static inline bool is_old(Machine *s, Cell *root) { return eldest_of(root)->serial <= s->floor; }
