@@ -21,9 +21,12 @@ class Domain:
         self.values: list[Value] = list(by_key.values())
         self.choices = list(range(len(by_key)))
         self._choices: dict[object, int] = {key: choice for choice, key in enumerate(by_key)}
+        self._first: object = self.values[0] if values else self
+        self._last: object = self.values[-1] if values else self
 
     def holds(self, value: Value) -> bool:
-        return _key(value) in self._choices
+        """Where there are two values, as for Booleans, it mostly needs no look-up."""
+        return value is self._first or value is self._last or _key(value) in self._choices
 
     def choice_of(self, value: Value) -> int:
         """-1 for a value outside the domain."""

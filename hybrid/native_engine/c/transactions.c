@@ -157,7 +157,7 @@ static inline void schedule_input(Machine *s, const Task *task, const Value *arg
     words[task->size - 1] = (Value)task + 1;
 }
 
-static inline void close_input(Machine *s, Record *cause) {
+INLINE void close_input(Machine *s, Record *cause) {
     if (!s->conflict) run(s);
     else if (s->heap.allowance < 0) collect(s);
     close_call(s, cause);
