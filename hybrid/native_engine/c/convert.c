@@ -73,12 +73,14 @@ static Value new_box(Machine *s, Type type, PyObject *held) {
     return (Value)box;
 }
 
+INLINE Value import_integer(Machine *s, PyObject *term) {
+    int overflow;
+    int64_t number = PyLong_AsLongLongAndOverflow(term, &overflow);
+    return !overflow && fits_small(number) ? INTEGER(number) : new_box(s, BIG_INTEGER, term);
+}
+
 static Value import_leaf(Machine *s, PyObject *term) {
-    if (PyLong_CheckExact(term)) {
-        int overflow;
-        int64_t number = PyLong_AsLongLongAndOverflow(term, &overflow);
-        return !overflow && fits_small(number) ? INTEGER(number) : new_box(s, BIG_INTEGER, term);
-    }
+    if (PyLong_CheckExact(term)) return import_integer(s, term);
     if (own_cell(s, term)) return (Value)own_cell(s, term);
     if (PyFloat_CheckExact(term)) return new_float(s, PyFloat_AS_DOUBLE(term));
     if (Py_IS_TYPE(term, STRING_TYPE)) return new_box(s, STRING, term);
@@ -179,9 +181,9 @@ Value import_by_python(Machine *s, PyObject *term) {
 }
 
 Value import_term(Machine *s, PyObject *term) {
+    if (PyLong_CheckExact(term)) return import_integer(s, term);
     if (own_cell(s, term)) return (Value)own_cell(s, term);
-    if (PyLong_CheckExact(term) || PyUnicode_CheckExact(term) || PyFloat_CheckExact(term))
-        return import_leaf(s, term);
+    if (PyUnicode_CheckExact(term) || PyFloat_CheckExact(term)) return import_leaf(s, term);
     return import_by_python(s, Py_NewRef(term));
 }
 

@@ -6,7 +6,7 @@
 static Record NO_MORE_ANSWERS = {
     {.marked = REACHED}}; /* stands in `conflict` until the call is rolled back */
 
-static bool is_past_a_limit(Machine *s) {
+INLINE bool is_past_a_limit(Machine *s) {
     if (s->firings > s->firing_limit) return true;
     if (s->deadline == HUGE_VAL) return false;
     struct timespec now;

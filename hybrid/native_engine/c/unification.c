@@ -57,22 +57,19 @@ __attribute__((noinline)) void pass_on_watchers(Machine *s, Cell *root, Value va
 
 /* Merges the live ones. Returns a bit for each side that had any. */
 static inline int merge_watchers(Machine *s, const List *stayed, const List *moved, List *merged) {
-    const Value *mine = stayed->items, *my_end = mine + stayed->count;
-    const Value *theirs = moved->items, *their_end = theirs + moved->count;
+    uint32_t mine = 0, theirs = 0;
     int sides = 0;
     grow(s, merged, (size_t)stayed->count + moved->count);
-    Value *place = merged->items;
-    while (mine < my_end || theirs < their_end) {
-        int64_t my_id = mine < my_end ? as_constraint(*mine)->id : NEWEST;
-        int64_t their_id = theirs < their_end ? as_constraint(*theirs)->id : NEWEST;
-        Value next = my_id <= their_id ? *mine : *theirs;
+    while (mine < stayed->count || theirs < moved->count) {
+        int64_t my_id = mine < stayed->count ? as_constraint(stayed->items[mine])->id : NEWEST;
+        int64_t their_id = theirs < moved->count ? as_constraint(moved->items[theirs])->id : NEWEST;
+        Value next = my_id <= their_id ? stayed->items[mine] : moved->items[theirs];
         mine += my_id <= their_id;
         theirs += their_id <= my_id;
         if (!is_live(as_constraint(next))) continue;
-        *place++ = next;
+        merged->items[merged->count++] = next;
         sides |= (my_id <= their_id) | (their_id <= my_id) << 1;
     }
-    merged->count = (uint32_t)(place - merged->items);
     return sides;
 }
 
