@@ -16,6 +16,7 @@ from hybrid.language.program import Rule
 from hybrid.language.terms import Term, Value, Var
 from hybrid.python_engine.agenda import work
 from hybrid.python_engine.choice_points import BACKTRACK, push_choice_point
+from hybrid.python_engine.collector import collecting_rarely
 from hybrid.python_engine.deferred import make_deferred_records
 from hybrid.python_engine.derivation import derive
 from hybrid.python_engine.direct_firing import wake_directly
@@ -84,7 +85,7 @@ class PythonEngine:
         post = self._module.posts.get((name, len(args))) if isinstance(name, str) else None
         if post is None:
             raise unknown_constraint_error(self.plan, name, len(args))
-        self._transact(post_input, by, (post, tuple(map(self._import, args))))
+        collecting_rarely(self._transact, post_input, by, (post, tuple(map(self._import, args))))
 
     def equal(self, left: Value, right: Value, /, by: Labels = None) -> None:
         self._transact(post_equation, by, (self._import(left), self._import(right)))
@@ -127,7 +128,7 @@ class PythonEngine:
 
     def run(self, goal: Value, by: Labels, /) -> None:
         function, data = self._task_of(goal)
-        self._transact(post_input, by, (function, (data,)))
+        collecting_rarely(self._transact, post_input, by, (function, (data,)))
 
     def answers(
         self, goal: Value, by: Labels, named: Mapping[str, Value], /, *, keep_failure: bool = False
@@ -191,7 +192,7 @@ class PythonEngine:
                 cause = open_input(s, by)
                 if not keep_failure:
                     push_choice_point(s, _NO_MORE_ANSWERS)
-                work(s, (function, None, cause, data))
+                collecting_rarely(work, s, (function, None, cause, data))
                 if s.conflict is not None:
                     close_input(s, cause)
                 while s.conflict is None and (keep_failure or s.choice_points):
@@ -206,7 +207,7 @@ class PythonEngine:
                         self._paused = None
                     if not s.choice_points:
                         break
-                    work(s, BACKTRACK)
+                    collecting_rarely(work, s, BACKTRACK)
             except BaseException as error:
                 self._module.reraise(error, s.position)
             finally:

@@ -1,5 +1,6 @@
 """Stores are independent of each other, refuse what is not a term, and keep users' text as text."""
 
+import gc
 import math
 from concurrent.futures import ThreadPoolExecutor
 
@@ -97,3 +98,12 @@ def test_rule_variables_cannot_capture_generated_names(engine):
     result = store.var()
     store.add("swap", 1, 2, "a", "b", result)
     assert store.value(result) == ["b", "a", 3]
+
+
+def test_a_call_leaves_pythons_collector_as_it_was(engine):
+    store = Handler.parse(":- chr_constraint half/1.\nhalf(N) <=> _ is 1 // N.").store(engine)
+    before = gc.get_threshold()
+    store.add("half", 1)
+    with pytest.raises(HybridError):
+        store.run("half(0)")
+    assert gc.get_threshold() == before
