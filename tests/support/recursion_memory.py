@@ -9,6 +9,8 @@ import sys
 from store_helpers import handler
 from store_memory import peak_bytes
 
+from hybrid.python_engine import collector
+
 WARM_UP = {"python": 1_500, "native": 30_000}  # steps, until the collector has run
 RECURSIONS = ["by_test", "by_cut", "by_condition", "by_index", "by_call", "by_failure", "by_database", "tick"]
 PLACES = {
@@ -29,5 +31,7 @@ def growth(engine, place, recursion):
 
 if __name__ == "__main__":
     engine, place = sys.argv[1:]
+    # Only the collector frees an unbound variable. At its usual pace, it would not run within the warm-up.
+    collector._ALLOCATIONS = 1_000
     names = [each for each in RECURSIONS if (each, place) != ("tick", "guard")]  # it is a constraint
     print(json.dumps({name: growth(engine, place, name) for name in [*names, "choices"]}))
