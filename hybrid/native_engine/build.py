@@ -37,13 +37,14 @@ _FLAGS = [
     "-ffp-contract=off",
     "-pipe",
 ]
-# These passes take a good part of GCC's time, and gain next to nothing on our code.
-_SKIPPED_PASSES = [
+# These passes of GCC would merge the executor's jumps, which are each easier to predict on their own.
+_SKIPPED_IN_RUNTIME = ["-fno-crossjumping", "-fno-gcse"]
+# These take a good part of its time, and gain next to nothing on generated code.
+_SKIPPED_IN_HANDLERS = [
+    *_SKIPPED_IN_RUNTIME,
     "-fno-code-hoisting",
-    "-fno-crossjumping",
     "-fno-cse-follow-jumps",
     "-fno-expensive-optimizations",
-    "-fno-gcse",
     "-fno-inline-functions",
     "-fno-rerun-cse-after-loop",
     "-fno-schedule-insns2",
@@ -151,8 +152,12 @@ def _build(command: list[str], source: str, runtime: Path, library: Path) -> Non
         (work / "handler.c").write_text(source, encoding="ascii")
         parts = [] if _is_intact(runtime) else _runtime_units(work)
         includes = [f"-I{path}" for path in (_RUNTIME, *map(sysconfig.get_path, ("include", "platinclude")))]
-        skipped = _SKIPPED_PASSES if _accepts(command, _SKIPPED_PASSES) else []
-        jobs = [[*command, *skipped, *includes, "-c", str(part)] for part in [work / "handler.c", *parts]]
+        skipped = {work / "handler.c": _SKIPPED_IN_HANDLERS, **dict.fromkeys(parts, _SKIPPED_IN_RUNTIME)}
+        can_skip = _accepts(command, _SKIPPED_IN_HANDLERS)
+        jobs = [
+            [*command, *(passes if can_skip else []), *includes, "-c", str(part)]
+            for part, passes in skipped.items()
+        ]
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             list(pool.map(lambda job: _run(job, work), jobs))
         if parts:

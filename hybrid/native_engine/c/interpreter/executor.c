@@ -171,8 +171,9 @@ INLINE Value bind_to_pair(Machine *s, Cell *root, Value name, Value item) {
 
 /* Starts at the block, whose registers are set. Without one, it starts with the task on top of the agenda.
  * The first call only sets `opcodes`, since code holds the address of each instruction's label.
+ * `f` is volatile to leave its registers to what is read more often.
  */
-void execute(Machine *s, const Block *block, Record *f) {
+void execute(Machine *s, const Block *block, Record *volatile f) {
 #define LABEL(name) &&name##_,
     static const void *const labels[] = {INSTRUCTIONS(LABEL)};
     if (UNLIKELY(!s->opcodes)) {
