@@ -220,10 +220,10 @@ void collect(Machine *s) {
     while (marker.todo.count) mark_contents(&marker, marker.todo.items[--marker.todo.count]);
     free(marker.todo.items);
     sweep_holders(s);
-    marker.bytes += heap->holders.count * sizeof(Value);
+    marker.bytes += (heap->holders.count + heap->remembered.count) * sizeof(Value);
     /* What only dead compounds hold grows too, so that counts towards a full collection. */
     size_t in_use = heap->tenured + marker.bytes;
-    heap->allowance = (int64_t)(2 * marker.bytes + heap->tenured / 2) + LEAST_ALLOWANCE;
+    heap->allowance = (int64_t)(2 * marker.bytes + heap->tenured / 16) + LEAST_ALLOWANCE;
     if (is_full) heap->next_full = 2 * in_use;
     else
         heap->next_full -= heap->next_full < (size_t)heap->allowance / 64
