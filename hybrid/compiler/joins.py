@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from hybrid.compiler import plan
 from hybrid.compiler.early_guards import leading_comparisons, plan_early_guard
 from hybrid.compiler.matching import Matcher
+from hybrid.compiler.reuse import Body
 from hybrid.compiler.scope import Names
 from hybrid.language.program import Head
 from hybrid.language.terms import Term, Var, variables_of
@@ -16,13 +17,14 @@ from hybrid.language.terms import Term, Var, variables_of
 class JoinPlanner:
     rule: plan.RulePlan
     guard: list[plan.Step]
+    body: Body
     names: Names
     kinds: dict[tuple[str, int], int]
     indexes: dict[plan.Index, int]
 
     def steps(self, active: int) -> tuple[plan.Step, ...]:
         source = self.rule.source
-        matcher = Matcher(self.names)
+        matcher = Matcher(self.names, self.body.wholes)
         for position, pattern in enumerate(source.heads[active].args):
             argument = plan.Local(f"a{position}")
             matcher.know_value(argument, plan.Local(f"v{position}"))
@@ -51,7 +53,7 @@ class JoinPlanner:
             tested_early = []
         guarded = variables_of(source.guard)
         before = self._name([each for each in guarded if each not in tested_early], matcher)
-        after = self._name([each for each in variables_of(source.body) if each not in guarded], matcher)
+        after = self._name([each for each in variables_of(self.body.goal) if each not in guarded], matcher)
         return (*matcher.steps, *before, *(guard if self.rule.removed else _with_history(guard)), *after)
 
     def _early_guard(self, comparisons: list[Term], matcher: Matcher, outer: set[Var]) -> plan.EarlyGuard:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from hybrid.compiler import plan
 from hybrid.compiler.conditions import identical
+from hybrid.compiler.reuse import is_flat
 from hybrid.compiler.scope import Names
 from hybrid.language.terms import Term, Value, Var
 
@@ -11,10 +14,11 @@ from hybrid.language.terms import Term, Value, Var
 class Matcher:
     """Loads and dereferences a term only when a test needs it, since most candidates fail their first."""
 
-    def __init__(self, names: Names) -> None:
+    def __init__(self, names: Names, wholes: Mapping[Term, Var] = {}) -> None:
         self.steps: list[plan.Step] = []
         self.found: dict[Var, plan.Operand] = {}  # where each variable of the patterns was first met
         self._names = names
+        self._wholes = wholes
         self._values: dict[plan.Operand, plan.Local] = {}
 
     def know_value(self, term: plan.Operand, value: plan.Local) -> None:
@@ -32,6 +36,8 @@ class Matcher:
             else:
                 compound = self._value(term)
                 self.steps.append(plan.Require(plan.HasFunctor(compound, pattern.name, len(pattern.args))))
+                if is_flat(pattern) and pattern in self._wholes:
+                    self.found[self._wholes[pattern]] = compound
                 parts = [(plan.Subterm(compound, at), arg) for at, arg in enumerate(pattern.args)]
                 todo.extend(reversed(parts))
 

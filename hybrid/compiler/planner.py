@@ -14,6 +14,7 @@ from hybrid.compiler.inlining import Helpers
 from hybrid.compiler.joins import JoinPlanner
 from hybrid.compiler.prefilters import plan_prefilter
 from hybrid.compiler.reads import reads_of
+from hybrid.compiler.reuse import Body, reuse_matched
 from hybrid.compiler.scope import Interpreted, Names, Scope
 from hybrid.compiler.symmetry import second_try_is_futile
 from hybrid.errors import LimitError
@@ -51,9 +52,10 @@ class _Planner:
 
     def add(self, rule: Rule) -> None:
         names = Names()
-        planned, guard = self._plan_rule(rule, names)
+        body = reuse_matched(rule, self._kinds)
+        planned, guard = self._plan_rule(rule, body, names)
         self._rules.append(planned)
-        joins = JoinPlanner(planned, guard, names, self._kinds, self._indexes)
+        joins = JoinPlanner(planned, guard, body, names, self._kinds, self._indexes)
         guarded = set(variables_of(rule.guard))
         # The refined semantics tries a rule's removed heads before its kept ones.
         order = sorted(enumerate(rule.heads), key=lambda pair: not pair[1].removed)
@@ -70,7 +72,7 @@ class _Planner:
             if not (head.passive or (number != order[0][0] and second_try_is_futile(rule))):
                 self._occurrences[kind].append(_occurrence(planned, number, joins.steps(number)))
 
-    def _plan_rule(self, rule: Rule, names: Names) -> tuple[plan.RulePlan, list[plan.Step]]:
+    def _plan_rule(self, rule: Rule, body: Body, names: Names) -> tuple[plan.RulePlan, list[plan.Step]]:
         inspected, first, equated = [], dict[Var, plan.Path](), []
         for path, term in _head_subterms(rule):
             if not isinstance(term, Var):
@@ -83,10 +85,11 @@ class _Planner:
         tests = self._guard_to_compile(rule, scope)
         guard = plan_guard(tests, scope, interpreted)
         scope.locked = False
+        scope.defined.update(body.wholes.values())
         bodies = BodyPlanner(
             len(self._rules), self._kinds, self._continuations, interpreted, set(scope.defined)
         )
-        body = bodies.block_of(rule.body, scope)
+        block = bodies.block_of(body.goal, scope)
         reads_late = bodies.reads_late or _asks_prolog(guard)
         reads = reads_of(tests, first, self._own)
         for variable, is_shallow in bodies.early_reads:
@@ -101,7 +104,7 @@ class _Planner:
             shallow_reads=sum(reads.values()),
             reads_late=reads_late,
             retries=bool(reads) or reads_late or any(head.passive for head in rule.heads),
-            body=body,
+            body=block,
             skips_history=not _asks_prolog(guard)
             and not any(head.removed or head.passive for head in rule.heads),
         )

@@ -8,7 +8,7 @@ from naive_chr import Variable
 from pure_handlers import NIL
 
 from hybrid import Handler, Term, solve
-from hybrid.compiler import joins, planner
+from hybrid.compiler import joins, planner, reuse
 from hybrid.compiler.to_python import emitter
 from hybrid.compiler.to_python.expressions import PythonExpressions
 from hybrid.compiler.to_python.indexes import PythonIndexes
@@ -26,12 +26,13 @@ def _scan_table(indexes, partner):
 
 
 def unoptimised(text):
-    """Without direct firing, prefilters, symmetry, early guards, indexes, loops and inline arithmetic."""
+    """Without direct firing, prefilters, symmetry, reuse, early guards, indexes, loops, inline arithmetic."""
     with ExitStack() as patches:
         for owner, name, plain in [
             (planner, "plan_direct_firings", lambda occurrences: ()),
             (planner, "plan_prefilter", lambda occurrences: None),
             (planner, "second_try_is_futile", lambda rule: False),
+            (planner, "reuse_matched", lambda rule, constraints: reuse.Body(rule.body, {})),
             (joins, "leading_comparisons", lambda guard: []),
             (PythonIndexes, "lookup", _scan_table),
             (emitter, "_posts", lambda block, kind: False),
