@@ -62,7 +62,7 @@ PyObject *new_string(Machine *s, PyObject *text) {
 static Value new_box(Machine *s, Type type, PyObject *held) {
     Py_hash_t hash = PyObject_Hash(content_of(held));
     if (hash == -1) raise_error(s);
-    Box *box = allocate(s, type, sizeof(Box));
+    Box *box = allocate(s, type, type == ATOM ? sizeof(Atom) : sizeof(Box));
     box->hash = (uint64_t)hash;
     box->held = Py_NewRef(held);
     push(s, &s->heap.holders, (Value)box);
@@ -79,6 +79,17 @@ INLINE Value import_integer(Machine *s, PyObject *term) {
     return !overflow && fits_small(number) ? INTEGER(number) : new_box(s, BIG_INTEGER, term);
 }
 
+/* A byte for each of the first eight characters. It ends at one that does not fit. */
+static uint64_t prefix_of(PyObject *text) {
+    uint64_t prefix = 0;
+    for (Py_ssize_t at = 0; at < 8 && at < PyUnicode_GET_LENGTH(text); at++) {
+        uint64_t code = PyUnicode_READ_CHAR(text, at);
+        prefix |= (code < UINT8_MAX ? code : UINT8_MAX) << (56 - 8 * at);
+        if (code >= UINT8_MAX) break;
+    }
+    return prefix;
+}
+
 static Value import_leaf(Machine *s, PyObject *term) {
     if (PyLong_CheckExact(term)) return import_integer(s, term);
     if (own_cell(s, term)) return (Value)own_cell(s, term);
@@ -90,6 +101,7 @@ static Value import_leaf(Machine *s, PyObject *term) {
     PyObject *address = PyDict_GetItem(s->atom_boxes, term);
     if (address) return (Value)PyLong_AsVoidPtr(address);
     Value atom = new_box(s, ATOM, term);
+    ((Atom *)atom)->prefix = prefix_of(term);
     int failed = PyDict_SetItem(s->atom_boxes, term, address = checked(s, PyLong_FromVoidPtr((void *)atom)));
     Py_DECREF(address);
     if (failed) raise_error(s);

@@ -158,6 +158,11 @@ typedef struct {
     uint64_t hash; /* Python's */
 } Box;
 
+typedef struct {
+    Box box;
+    uint64_t prefix; /* of its text. Where two differ, they have the order of their atoms */
+} Atom;
+
 /* A node of the derivation graph. By itself it is a JOINT: an input with several labels. */
 typedef struct {
     Object object;

@@ -1,4 +1,6 @@
 /* Association lists. assoc.py describes the trees. */
+#include <string.h>
+
 #include "builtins.h"
 
 enum { LEFT, RIGHT };
@@ -25,7 +27,7 @@ static Tree measured(Machine *s, Value root) {
     return (Tree){term == s->atoms.tree && height <= GREATEST_HEIGHT ? root : 0, height};
 }
 
-static bool open_tree(Machine *s, Tree tree, Node *node) {
+INLINE bool open_tree(Machine *s, Tree tree, Node *node) {
     if (!tree.term || tree.height <= 0 || !is_node(s, tree.term)) return false;
     Value balance = argument(tree.term, 2);
     node->key = argument(tree.term, 0);
@@ -35,20 +37,19 @@ static bool open_tree(Machine *s, Tree tree, Node *node) {
     return true;
 }
 
-static Tree close_tree(Machine *s, const Node *node) {
+INLINE Tree close_tree(Machine *s, const Node *node) {
     Tree left = node->sides[LEFT], right = node->sides[RIGHT];
     if (!left.term || !right.term) return (Tree){0};
     Value balance = left.height == right.height  ? s->atoms.minus
                     : left.height > right.height ? s->atoms.less
                                                  : s->atoms.greater;
-    Value term =
-        build(s, s->atoms.tree, 5, (Value[]){node->key, node->value, balance, left.term, right.term});
-    return (Tree){term, (left.height > right.height ? left.height : right.height) + 1};
+    Compound *term = new_compound(s, s->atoms.tree, 5);
+    memcpy(term->args, (Value[]){node->key, node->value, balance, left.term, right.term}, 5 * sizeof(Value));
+    return (Tree){finish_compound(term), (left.height > right.height ? left.height : right.height) + 1};
 }
 
-static Tree balanced(Machine *s, Node *node) {
-    int lean = node->sides[RIGHT].height - node->sides[LEFT].height, deep = lean > 0, shallow = !deep;
-    if (-2 < lean && lean < 2) return close_tree(s, node);
+static __attribute__((noinline)) Tree rotated(Machine *s, Node *node, int deep) {
+    int shallow = !deep;
     Node top, middle;
     if (!open_tree(s, node->sides[deep], &top)) return (Tree){0};
     if (top.sides[deep].height < top.sides[shallow].height) {
@@ -60,6 +61,11 @@ static Tree balanced(Machine *s, Node *node) {
     node->sides[deep] = top.sides[shallow];
     top.sides[shallow] = close_tree(s, node);
     return close_tree(s, &top);
+}
+
+INLINE Tree balanced(Machine *s, Node *node) {
+    int lean = node->sides[RIGHT].height - node->sides[LEFT].height;
+    return -2 < lean && lean < 2 ? close_tree(s, node) : rotated(s, node, lean > 0);
 }
 
 static Tree with_entry(Machine *s, Tree tree, Value key, Value value) {

@@ -40,9 +40,10 @@ int compare_by_arguments(Machine *s, Value left, Value right);
 
 /* As `compare_terms`, but sooner for the usual keys. */
 static inline int order_of(Machine *s, Value left, Value right) {
-    if (!both_small(left, right))
-        return is_compound(left) ? compare_by_arguments(s, left, right) : compare_terms(s, left, right);
-    return ((int64_t)left > (int64_t)right) - ((int64_t)left < (int64_t)right);
+    if (both_small(left, right)) return ((int64_t)left > (int64_t)right) - ((int64_t)left < (int64_t)right);
+    if (has_type(left, ATOM) && has_type(right, ATOM) && ((Atom *)left)->prefix != ((Atom *)right)->prefix)
+        return ((Atom *)left)->prefix < ((Atom *)right)->prefix ? -1 : 1;
+    return is_compound(left) ? compare_by_arguments(s, left, right) : compare_terms(s, left, right);
 }
 
 /* terms.c */
