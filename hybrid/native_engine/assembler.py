@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+from hybrid.builtins.registry import BUILTINS
 from hybrid.compiler.clauses import instructions as op
 from hybrid.compiler.clauses.instructions import Block, Code, Operand, Register
 
@@ -24,6 +25,7 @@ _TERM_ORDERS = {"@<": 1, "@=<": 3, "@>=": 6, "@>": 4}
 _IDENTITIES = {"\\==": 1, "==": 2}
 _QUICK_FUNCTIONS = {"+": "ADD", "-": "SUBTRACT"}
 _CALLS = ("CALL", "ONE_MOVE", "TWO_MOVES", "THREE_MOVES")
+_MOST_DIRECT_ARGUMENTS = 5
 
 
 class _Tag(IntEnum):
@@ -111,6 +113,8 @@ class _Assembler:
             solving = _solving_in(steps[at : at + 2]) if at < len(steps) else after
             if solving and isinstance(step, op.Equate | op.Match):
                 self._short_cut("BIND", step.left, solving, _operand(step.right))
+            elif isinstance(step, op.Push):
+                self._direct_call(step.continuation, steps[at])
             match step:
                 case op.Neck(commits) if isinstance(steps[at], op.Solve):
                     self._add("NECK_AND_SOLVE", commits)
@@ -169,6 +173,17 @@ class _Assembler:
     def _short_cut(self, name: str, source: Operand, solving: _Solving, *words: Any) -> None:
         self._add(name, _operand(source), solving.keeps_clauses, self._bodies[solving.then], *words)
 
+    def _direct_call(self, after: Block, call: op.Instruction) -> None:
+        """Most built-ins answer at once, so what follows them need not wait on the agenda."""
+        if not isinstance(call, op.Call) or call.predicate not in BUILTINS:
+            return
+        if len(call.args) <= _MOST_DIRECT_ARGUMENTS and call.predicate != ("throw", 1):  # it drops the rest
+            arguments = self._procedure(call.predicate), len(call.args), *map(_operand, call.args)
+            self._add("CALL_BUILT_IN", self._starts[after], self._bodies[after], *arguments)
+
+    def _procedure(self, predicate: op.Indicator) -> Any:
+        return _Tag.PROCEDURE, *predicate, self._code.in_library
+
     def _test(self, name: str, args: list[Any], otherwise: _Label | int) -> None:
         if name in _NUMBER_ORDERS:
             self._add("COMPARE", _NUMBER_ORDERS[name], *args, _atom(name), otherwise)
@@ -185,7 +200,7 @@ class _Assembler:
         for move in moves[:-3]:
             self._add("MOVE", *move)
         words = [word for move in reversed(moves[-3:]) for word in move]
-        self._add(_CALLS[len(words) // 2], (_Tag.PROCEDURE, *predicate, self._code.in_library), *words)
+        self._add(_CALLS[len(words) // 2], self._procedure(predicate), *words)
 
     def _moves(self, args: tuple[Operand, ...]) -> list[tuple[int, Any]]:
         """Targets and sources that put the arguments into the first registers, one after another."""

@@ -13,12 +13,14 @@
     X(MATCH) X(MATCH_STRUCTURE) X(MATCH_TWO) \
     X(EVALUATE) X(ADD) X(SUBTRACT) X(APPLY) X(APPLY_TWO) X(COMPARE) X(IS_TYPE) X(IDENTICAL) X(ORDER) X(DIFFER) \
     X(NO_EQUATIONS) X(NECK) X(NECK_AND_SOLVE) X(MARK) X(TRY) X(CUT) X(SOFT_CUT) X(PUSH) X(NEW_BAG) X(GATHER) \
-    X(THREE_MOVES) X(TWO_MOVES) X(ONE_MOVE) X(CALL) \
+    X(THREE_MOVES) X(TWO_MOVES) X(ONE_MOVE) X(CALL) X(CALL_BUILT_IN) \
     X(SOLVE) X(JUMP) X(PROCEED) X(FAIL) X(REFUTE) X(COLLECT) X(ACCEPT)
 // clang-format on
 
 #define NAME(name) #name,
 const char *const INSTRUCTION_NAMES[] = {INSTRUCTIONS(NAME) NULL};
+
+enum { MOST_DIRECT_ARGUMENTS = 5 }; /* as in assembler.py */
 
 /* What findall/3 has found, the newest first. The bag itself is one whose item is 0. */
 typedef struct Found {
@@ -184,6 +186,7 @@ void execute(Machine *s, const Block *block, Record *volatile f) {
     const Word *pc;
     Procedure *procedure = NULL;
     Clause **untried = NULL; /* up to a clause's neck: the clauses after it */
+    Value args[MOST_DIRECT_ARGUMENTS];
     Request request;
     Outcome outcome;
     s->rule = -1;
@@ -291,7 +294,6 @@ SUBTRACT_:
     }
 APPLY_TWO_:
     {
-        Value args[2];
         args[1] = number_of(s, f, OPERAND(6), pc[2]);
         args[0] = number_of(s, f, OPERAND(5), pc[2]);
         s->culprit = (Culprit){pc[2], 2};
@@ -301,7 +303,6 @@ APPLY_TWO_:
     }
 APPLY_:
     {
-        Value args[3];
         for (Word at = pc[4]; at--;) args[at] = number_of(s, f, OPERAND(5 + at), pc[2]);
         s->culprit = (Culprit){pc[2], 2};
         r[pc[1]] = apply_arithmetic(s, (const Arithmetic *)pc[3], (uint32_t)pc[4], args);
@@ -390,6 +391,20 @@ ACCEPT_:
     for (Word at = 0; at < pc[1]; at++) r[at] = r[pc[2 + 2 * at]];
     return;
 
+    /* A short cut through the push and the call that follow. It begins with the words of a `Solve`. */
+CALL_BUILT_IN_:
+    procedure = (Procedure *)pc[3];
+    if (procedure->sort != BUILT_IN || !procedure->fast || s->recording) NEXT(5 + pc[4]);
+    for (Word at = pc[4]; at--;) args[at] = deref(OPERAND(5 + at));
+    request = (Request){args};
+    outcome = procedure->fast(s, &request);
+    if (LIKELY(outcome == HOLDS)) goto SOLVE_;
+    if (outcome == FAILS) goto failure;
+    block = (const Block *)pc[1];
+    save_registers(block, push_task(s, &block->task, block->task.size, f), r);
+    copy_words(r, args, pc[4]);
+    goto first_outcome;
+
     /* The last three moves of a call run into it. */
 THREE_MOVES_:
     r[pc[6]] = OPERAND(7);
@@ -432,8 +447,9 @@ call_now:
         if (UNLIKELY(s->recording)) read_arguments(s, f, procedure);
         for (size_t at = procedure->arity; at--;) r[at] = deref(r[at]);
         request = (Request){r};
-        if (!procedure->fast || (outcome = procedure->fast(s, &request)) == DEFERS)
-            outcome = call_back_built_in(s, procedure, &request);
+        outcome = procedure->fast ? procedure->fast(s, &request) : DEFERS;
+    first_outcome:
+        if (outcome == DEFERS) outcome = call_back_built_in(s, procedure, &request);
         s->firings += outcome == MAY_HOLD_AGAIN;
         goto follow_outcome;
     case PRIMITIVE: procedure->primitive(s, procedure->arity, f); break;
