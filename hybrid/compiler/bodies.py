@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from hybrid.compiler import plan
 from hybrid.compiler.conditions import (
@@ -19,8 +20,19 @@ from hybrid.compiler.conditions import (
     signature,
 )
 from hybrid.compiler.reads import reads_of
+from hybrid.compiler.reserved import INLINE
 from hybrid.compiler.scope import Interpreted, Scope
-from hybrid.language.terms import PYTHON_VALUE, Term, Value, Var, conjuncts, is_compound, variables_of
+from hybrid.language.terms import (
+    PYTHON_TEST,
+    PYTHON_VALUE,
+    Term,
+    Value,
+    Var,
+    conjunction,
+    conjuncts,
+    is_compound,
+    variables_of,
+)
 
 # Up to this many goals after an if-then-else are copied into both branches, so their values stay in locals.
 _COPIED_GOALS = 4
@@ -110,10 +122,19 @@ class BodyPlanner:
         return [*statements, plan.Branch(test, *blocks)]
 
     def _interpreted(self, goal: Value, rest: list[Value], scope: Scope) -> list[plan.Statement]:
-        inputs = variables_of(goal)
+        """The calls that follow the goal go with it, so the rule's code is not resumed between them."""
+        calls = list(takewhile(self._is_prolog_call, rest))
+        goal, rest = conjunction([goal, *calls]), rest[len(calls) :]
+        shared = scope.defined.union(variables_of(*rest))
+        inputs = [each for each in variables_of(goal) if each in shared]
         call = plan.PrologGoal(self.interpreted.add(goal, inputs), tuple(map(scope.names.of, inputs)))
         self.reads_late = True
-        return [*scope.introduce(goal), *self._push(rest, scope), call]
+        return [*scope.introduce(*inputs), *self._push(rest, scope), call]
+
+    def _is_prolog_call(self, goal: Value) -> bool:
+        name = signature(goal)
+        is_python = is_python_call(goal, PYTHON_TEST) or is_python_call(goal, PYTHON_VALUE)
+        return not (name in self.kinds or name in INLINE or is_python)
 
     def _read(
         self, term: Value, scope: Scope, early: bool, shallow: Mapping[Var, bool] = {}
