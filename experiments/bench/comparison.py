@@ -22,10 +22,8 @@ def compare_engines(harness: Harness, cases: Sequence[Case]) -> list[dict[str, s
     """A row for each case, and one for the mean of their speed-ups if there are several."""
     rows, ratios = [], []
     for case in cases:
-        by_engine = {
-            engine: harness.measure(case.program, case.size, engine, partial(case.task, engine))
-            for engine in harness.engines
-        }
+        tasks = {engine: partial(case.task, engine) for engine in harness.engines}
+        by_engine = harness.measure_in_turn(case.program, case.size, tasks)
         ratios.append(speed_ups(by_engine))
         rows.append({"\nprogram": f"{case.program} {case.size}", **engine_cells(by_engine)})
     if len(cases) > 1 and ratios[0]:

@@ -90,17 +90,22 @@ class Harness:
         return [replace(each, expected=aim_verdict(each.name)) for each in found.instances[::stride]]
 
     def measure(self, benchmark: str, case: str, engine: str, task: Callable[[], Sample]) -> Measurement:
-        samples: list[Sample] = []
-        try:
-            while len(samples) < self.repeat and not (samples and samples[0].seconds > LONG_RUN_SECONDS):
-                samples.append(call_in_process(task))
-            measured = Measurement(benchmark, case, engine, tuple(samples))
-        except ProcessFailure as failure:
-            measured = Measurement(benchmark, case, engine, (), str(failure))
-            self.errors.append(f"{benchmark}, {case}, {engine}: {failure}")
-        self.measurements.append(measured)
-        result = measured.failure or f"{measured.seconds:.4g} s"
-        print(printable(f"{benchmark}, {case}, {engine}: {result}"), file=sys.stderr, flush=True)
+        return self.measure_in_turn(benchmark, case, {engine: task})[engine]
+
+    def measure_in_turn(
+        self, benchmark: str, case: str, tasks: Mapping[str, Callable[[], Sample]]
+    ) -> dict[str, Measurement]:
+        """The engines take turns, so that a drift in the machine's speed meets them alike."""
+        measured = {engine: Measurement(benchmark, case, engine, ()) for engine in tasks}
+        for _ in range(self.repeat):
+            measured = {engine: _sampled_again(measured[engine], task) for engine, task in tasks.items()}
+        for engine, each in measured.items():
+            name = f"{benchmark}, {case}, {engine}"
+            self.measurements.append(each)
+            if each.failure:
+                self.errors.append(f"{name}: {each.failure}")
+            result = each.failure or f"{each.seconds:.4g} s"
+            print(printable(f"{name}: {result}"), file=sys.stderr, flush=True)
         return measured
 
     def agreed(self, figure: str, measurements: Collection[Measurement]) -> float | None:
@@ -111,6 +116,15 @@ class Harness:
             self.errors.append(f"{first.benchmark}, {first.case}: {figure} differ: {values}")
             return None
         return next(iter(values.values()), None)
+
+
+def _sampled_again(measured: Measurement, task: Callable[[], Sample]) -> Measurement:
+    if measured.failure or (measured.samples and measured.samples[0].seconds > LONG_RUN_SECONDS):
+        return measured
+    try:
+        return replace(measured, samples=(*measured.samples, call_in_process(task)))
+    except ProcessFailure as failure:
+        return replace(measured, samples=(), failure=str(failure))
 
 
 def scaled(size: int, scale: float, least: int = 2) -> int:

@@ -45,6 +45,13 @@ def test_medians_ratios_and_their_mean(run_bench, monkeypatch, prolog):
     assert re.search(r"^geometric mean +4.00x +79x +88x$", done.out, re.MULTILINE)
 
 
+def test_engines_take_turns(monkeypatch):
+    order = []
+    monkeypatch.setattr(harness, "call_in_process", lambda task: order.append(task) or Sample(1, None))
+    Harness([], [1], 2, {}, True).measure_in_turn("", "", {"native": "n", "prolog": "p"})
+    assert order == ["n", "p", "n", "p"]
+
+
 def test_a_long_run_is_not_repeated(monkeypatch):
     monkeypatch.setattr(harness, "call_in_process", lambda _: Sample(harness.LONG_RUN_SECONDS + 1, None))
     assert len(Harness([], [1], 3, {}, True).measure("", "", "", None).samples) == 1
