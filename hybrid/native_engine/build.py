@@ -38,10 +38,11 @@ _FLAGS = [
     "-pipe",
 ]
 # These passes of GCC would merge the executor's jumps, which are each easier to predict on their own.
-_SKIPPED_IN_RUNTIME = ["-fno-crossjumping", "-fno-gcse"]
-# These take a good part of its time, and gain next to nothing on generated code.
-_SKIPPED_IN_HANDLERS = [
-    *_SKIPPED_IN_RUNTIME,
+_SKIPPED_IN_EXECUTOR = ["-fno-crossjumping", "-fno-gcse"]
+_EXECUTOR_UNIT = "interpreter_core.c"
+# These take a good part of its time, and gain next to nothing on the rest of our code.
+_SKIPPED_PASSES = [
+    *_SKIPPED_IN_EXECUTOR,
     "-fno-code-hoisting",
     "-fno-cse-follow-jumps",
     "-fno-expensive-optimizations",
@@ -152,11 +153,10 @@ def _build(command: list[str], source: str, runtime: Path, library: Path) -> Non
         (work / "handler.c").write_text(source, encoding="ascii")
         parts = [] if _is_intact(runtime) else _runtime_units(work)
         includes = [f"-I{path}" for path in (_RUNTIME, *map(sysconfig.get_path, ("include", "platinclude")))]
-        skipped = {work / "handler.c": _SKIPPED_IN_HANDLERS, **dict.fromkeys(parts, _SKIPPED_IN_RUNTIME)}
-        can_skip = _accepts(command, _SKIPPED_IN_HANDLERS)
+        can_skip = _accepts(command, _SKIPPED_PASSES)
         jobs = [
-            [*command, *(passes if can_skip else []), *includes, "-c", str(part)]
-            for part, passes in skipped.items()
+            [*command, *(_skipped_passes(part) if can_skip else []), *includes, "-c", str(part)]
+            for part in [work / "handler.c", *parts]
         ]
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             list(pool.map(lambda job: _run(job, work), jobs))
@@ -169,6 +169,10 @@ def _build(command: list[str], source: str, runtime: Path, library: Path) -> Non
         undefined = ["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else []
         _run([*command, "-shared", *undefined, "handler.o", "runtime.o", "-lm", "-o", "handler.so"], work)
         _publish(work / "handler.so", library)
+
+
+def _skipped_passes(unit: Path) -> list[str]:
+    return _SKIPPED_IN_EXECUTOR if unit.name == _EXECUTOR_UNIT else _SKIPPED_PASSES
 
 
 def _accepts(command: list[str], flags: list[str]) -> bool:
