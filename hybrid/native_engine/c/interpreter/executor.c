@@ -5,7 +5,9 @@
  */
 #include <string.h>
 
+#include "bags.h"
 #include "interpreter.h"
+#include "term_tests.h"
 
 // clang-format off
 #define INSTRUCTIONS(X) \
@@ -23,25 +25,6 @@ const char *const INSTRUCTION_NAMES[] = {INSTRUCTIONS(NAME) NULL};
 
 enum { MOST_DIRECT_ARGUMENTS = 5 }; /* as in assembler.py */
 
-/* What findall/3 has found, the newest first. The bag itself is one whose item is 0. */
-typedef struct Found {
-    Object object;
-    Value item;
-    struct Found *older;
-} Found;
-
-static Value gather(Machine *s, const Found *bag, Value list) {
-    for (const Found *each = bag->older; each; each = each->older) list = cons(s, each->item, list);
-    return list;
-}
-
-static void add_to_bag(Machine *s, Found *bag, Value term) {
-    Found *found = new_tuple(s, sizeof(Found));
-    found->item = copy_term(s, term);
-    found->older = bag->older;
-    bag->older = found;
-}
-
 static __attribute__((noinline)) Value number_slowly(Machine *s, Record *f, Value term, Value culprit) {
     read_deeply(s, f, 1, &term);
     s->culprit = (Culprit){culprit, 2};
@@ -55,46 +38,6 @@ INLINE Value number_of(Machine *s, Record *f, Value term, Value culprit) {
     Value value = deref(term);
     return (is_small(value) || has_type(value, FLOAT)) && !s->recording ? value
                                                                         : number_slowly(s, f, term, culprit);
-}
-
-/* The bits are those of _TYPES in assembler.py. */
-static inline Word type_bit(Value value) {
-    if (!is_object(value)) return is_small(value) ? 2 : value == NIL ? 32 : 8;
-    static const uint8_t bits[] = {[CELL] = 1,      [BIG_INTEGER] = 2, [FLOAT] = 4,    [ATOM] = 8,
-                                   [COMPOUND] = 16, [STRING] = 32,     [FUNCTION] = 32};
-    return bits[type_of(value)];
-}
-
-static void read_compared(Machine *s, Record *f, Value left, Value right) {
-    Value x = deref(left), y = deref(right);
-    if ((is_cell(x) && is_cell(y)) || (is_compound(x) && is_compound(y)))
-        return read_deeply(s, f, 2, (Value[]){left, right});
-    follow_binding(s, f, left);
-    follow_binding(s, f, right);
-}
-
-/* In a guard it also holds if only binding a locked variable could make the terms equal. */
-static bool differ(Machine *s, Value left, Value right) {
-    if (!unifiable(s, left, right)) return true;
-    if (!s->guard.is_running || left == right) return false;
-    push_choice_point(s, &FAIL, 2, NULL);
-    answer(s, left, right);
-    solve(s, NULL);
-    bool are_apart = s->conflict;
-    pop_choice_point(s);
-    return are_apart;
-}
-
-static inline bool is_exact(Value value) { return is_object(value) ? type_of(value) == ATOM : value != NIL; }
-
-/* Whether their names, or atoms or integers among their arguments, keep two compounds from unifying. */
-static bool clash(Value left, Value right) {
-    if (as_compound(left)->name != as_compound(right)->name || arity_of(left) != arity_of(right)) return true;
-    for (uint32_t at = 0; at < arity_of(left); at++) {
-        Value x = deref(as_compound(left)->args[at]), y = deref(as_compound(right)->args[at]);
-        if (x != y && is_exact(x) && is_exact(y)) return true;
-    }
-    return false;
 }
 
 /* For a few, a loop beats a call of memcpy. */
