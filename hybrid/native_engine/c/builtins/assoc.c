@@ -1,6 +1,4 @@
 /* Association lists. assoc.py describes the trees. */
-#include <string.h>
-
 #include "builtins.h"
 
 enum { LEFT, RIGHT };
@@ -43,9 +41,9 @@ INLINE Tree close_tree(Machine *s, const Node *node) {
     Value balance = left.height == right.height  ? s->atoms.minus
                     : left.height > right.height ? s->atoms.less
                                                  : s->atoms.greater;
-    Compound *term = new_compound(s, s->atoms.tree, 5);
-    memcpy(term->args, (Value[]){node->key, node->value, balance, left.term, right.term}, 5 * sizeof(Value));
-    return (Tree){finish_compound(term), (left.height > right.height ? left.height : right.height) + 1};
+    Value term =
+        build(s, s->atoms.tree, 5, (Value[]){node->key, node->value, balance, left.term, right.term});
+    return (Tree){term, (left.height > right.height ? left.height : right.height) + 1};
 }
 
 static __attribute__((noinline)) Tree rotated(Machine *s, Node *node, int deep) {
