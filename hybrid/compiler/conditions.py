@@ -9,7 +9,7 @@ from hybrid.language.inspection import same_functor
 from hybrid.language.terms import PYTHON_TEST, Function, Term, Value, Var, conjuncts, is_compound
 
 NUMERIC_COMPARISONS = {"<": "<", ">": ">", "=<": "<=", ">=": ">=", "=:=": "==", "=\\=": "!="}
-_TERM_COMPARISONS = {"@<": "<", "@>": ">", "@=<": "<=", "@>=": ">="}
+TERM_COMPARISONS = {"@<": "<", "@>": ">", "@=<": "<=", "@>=": ">="}
 _STABLE_TYPE_TESTS = frozenset(
     {
         "nonvar",
@@ -96,8 +96,8 @@ def _alternatives(first: Value, second: Value, scope: Scope) -> plan.Test | None
 def _comparison(name: str, left: Value, right: Value, scope: Scope) -> plan.Test | None:
     if name in NUMERIC_COMPARISONS:
         return plan.Compare(NUMERIC_COMPARISONS[name], expression(left, scope), expression(right, scope))
-    if name in _TERM_COMPARISONS:
-        return plan.Compare(_TERM_COMPARISONS[name], scope.value(left), scope.value(right), numeric=False)
+    if name in TERM_COMPARISONS:
+        return plan.Compare(TERM_COMPARISONS[name], scope.value(left), scope.value(right), numeric=False)
     if name == "==":
         return _same(left, right, scope)
     if name == "\\==" or (name == "\\=" and scope.locked):

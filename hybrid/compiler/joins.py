@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
 from hybrid.compiler import plan
@@ -10,7 +11,7 @@ from hybrid.compiler.matching import Matcher
 from hybrid.compiler.reuse import Body
 from hybrid.compiler.scope import Names
 from hybrid.language.program import Head
-from hybrid.language.terms import Term, Var, variables_of
+from hybrid.language.terms import Term, Value, Var, variables_of
 
 
 @dataclass
@@ -51,10 +52,38 @@ class JoinPlanner:
             matcher.steps.append(early_guard)
         else:
             tested_early = []
-        guarded = variables_of(source.guard)
+        return self._finish(matcher, guard, tested_early)
+
+    def rederivation_steps(self, key: Mapping[int, Value], derived: Container[int]) -> tuple[plan.Step, ...]:
+        """Joins all the heads, given the patterns that the body posts in the arguments of a key."""
+        heads = self.rule.source.heads
+        joined = Matcher(self.names)
+        for position, pattern in key.items():
+            joined.match(plan.Local(f"a{position}"), pattern)
+        matched: list[int] = []
+
+        def promise(number: int) -> tuple[object, ...]:  # there are usually fewer inputs than derived facts
+            return *_selectivity(heads[number], set(joined.found)), self._kind(heads[number]) not in derived
+
+        while unmatched := [number for number in range(len(heads)) if number not in matched]:
+            best = max(unmatched, key=promise)
+            self._join(best, matched, joined)
+            matched.append(best)
+        # The body must get the heads' own terms. The key's may equal them only by a binding.
+        matcher = Matcher(self.names, self.body.wholes)
+        for number, head in enumerate(heads):
+            for position, pattern in enumerate(head.args):
+                matcher.match(plan.PartnerArgument(number, position), pattern)
+        return *joined.steps, *self._finish(matcher, self.guard, [])
+
+    def _finish(
+        self, matcher: Matcher, guard: list[plan.Step], tested_early: list[Var]
+    ) -> tuple[plan.Step, ...]:
+        guarded = variables_of(self.rule.source.guard)
         before = self._name([each for each in guarded if each not in tested_early], matcher)
         after = self._name([each for each in variables_of(self.body.goal) if each not in guarded], matcher)
-        return (*matcher.steps, *before, *(guard if self.rule.removed else _with_history(guard)), *after)
+        guard = guard if self.rule.removed else _with_history(guard)
+        return (*matcher.steps, *before, *guard, *after, *_unless_absorbed(self.rule))
 
     def _early_guard(self, comparisons: list[Term], matcher: Matcher, outer: set[Var]) -> plan.EarlyGuard:
         return plan_early_guard(self.names.new("int"), comparisons, _load(comparisons, matcher), outer)
@@ -126,3 +155,13 @@ def _with_history(guard: list[plan.Step]) -> list[plan.Step]:
     """The history is asked after cheap tests, but before a guard that may have side effects."""
     at = next((at for at, step in enumerate(guard) if isinstance(step, plan.PrologGuard)), len(guard))
     return [*guard[:at], plan.NotInHistory(), *guard[at:]]
+
+
+def _unless_absorbed(rule: plan.RulePlan) -> list[plan.Step]:
+    *start, result = rule.body
+    if not (rule.is_rederivable and isinstance(result, plan.Post)):
+        return []
+    # No record would bring the firing back if a binding that it read were replaced.
+    fixed = [plan.TypeTest(plan.HAS_NO_VARIABLE, each) for each in rule.reads]
+    lets = tuple(each for each in start if isinstance(each, plan.Let))
+    return [plan.NotAbsorbed(lets, plan.AllOf(tuple(fixed)), plan.IsSubsumed(*result))]

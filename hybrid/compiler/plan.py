@@ -101,8 +101,18 @@ class Compare(NamedTuple):
 
 
 class TypeTest(NamedTuple):
-    name: str
+    name: str  # Prolog's, or the following
     term: Operand
+
+
+HAS_NO_VARIABLE = "has_no_variable"  # not even a bound one, so no deletion can change the term
+
+
+class IsSubsumed(NamedTuple):
+    """The store has a constraint that would remove this one at once. It notes that it has absorbed one."""
+
+    kind: int  # which has a Subsumption
+    args: tuple[Operand, ...]
 
 
 class PythonTest(NamedTuple):
@@ -121,9 +131,8 @@ class AnyOf(NamedTuple):
     tests: tuple[Test, ...]
 
 
-Test: TypeAlias = (
-    IsConstant | HasFunctor | Identical | Unifiable | Compare | TypeTest | PythonTest | Not | AllOf | AnyOf
-)
+_TestOfTerms: TypeAlias = IsConstant | HasFunctor | Identical | Unifiable | Compare | TypeTest
+Test: TypeAlias = _TestOfTerms | IsSubsumed | PythonTest | Not | AllOf | AnyOf
 
 # Steps of an occurrence.
 
@@ -188,6 +197,9 @@ class NotInHistory(NamedTuple):
 
     A constraint that is ground and older than any label is never woken. If all heads are such, it is enough
     to fire only when the newest is active, and a rule with `skips_history` then stores no history.
+
+    An absorbed firing leaves no history. So that it is not tried twice, a rule that `is_rederivable` takes
+    only older partners until the active constraint has been woken.
     """
 
 
@@ -199,7 +211,20 @@ class PrologGuard(NamedTuple):
     outputs: tuple[str, ...]  # those that it sets
 
 
-Step: TypeAlias = Let | Fresh | Require | ReadNumber | Partner | EarlyGuard | NotInHistory | PrologGuard
+class NotAbsorbed(NamedTuple):
+    """Skips a firing whose one result would be removed at once, and counts two firings. See Subsumption.
+
+    It sets the local `absorbs_repeat` if the result would absorb the same firing, which then needs no history.
+    """
+
+    locals: tuple[Let, ...]  # the start of the body, which computes the result
+    is_fixed: Test  # no deletion can change what the rule reads
+    result: IsSubsumed
+
+
+Step: TypeAlias = (
+    Let | Fresh | Require | ReadNumber | Partner | EarlyGuard | NotInHistory | PrologGuard | NotAbsorbed
+)
 
 # Statements of a body. A block ends in one of the last six.
 
@@ -278,6 +303,8 @@ class RulePlan(NamedTuple):
     body: Block  # up to its first constraint or equation
     skips_history: bool = False  # see NotInHistory
     shallow_reads: int = 0  # of the first so many `reads`, only the top is read
+    subsumes: bool = False  # it is one of the rules of a Subsumption
+    is_rederivable: bool = False  # its firings can be absorbed
 
 
 class Continuation(NamedTuple):
@@ -293,6 +320,9 @@ class Continuation(NamedTuple):
     body: Block
 
 
+NO_HEAD = -1  # for a rederivation, in which every head is a partner
+
+
 class Occurrence(NamedTuple):
     """One head of one rule, as the active constraint tries it.
 
@@ -306,7 +336,7 @@ class Occurrence(NamedTuple):
     """
 
     rule: RulePlan
-    head: int  # its position in the rule
+    head: int  # its position in the rule, or NO_HEAD
     steps: tuple[Step, ...]
     stores_first: bool  # otherwise the active constraint is stored only when a body runs that leaves it there
     removes_active: bool
@@ -371,6 +401,29 @@ class DirectFiring(NamedTuple):
     sides: tuple[Side, Side] | None  # of the equation; None for any other body, which needs an activation
 
 
+class Subsumption(NamedTuple):
+    """How a kind drops duplicates, or all but the best, if its first rules do that and no other removes it.
+
+    Under `path(X, Y, A) \\ path(X, Y, B) <=> A =< B | true`, most firings of
+    `edge(X, Y, A), path(Y, Z, B) ==> C is A + B, path(X, Z, C)` post a path that is removed at once. Such a
+    firing is *absorbed* by the path that is kept: it is skipped, and leaves no record and no history.
+
+    If a deletion takes a constraint that has absorbed one, the rules are joined again from its key. That is
+    Delete/Rederive (Gupta, Mumick and Subrahmanian 1993). The join is the activation of a hidden kind, whose
+    constraint has the lost one's arguments and is in no table. It has an occurrence for each such rule.
+
+    The tests speak of a new constraint `a0, a1...` and a stored one `p0`, with arguments as they were posted.
+    """
+
+    via: int  # the number of the index on the key
+    key: tuple[Operand, ...]
+    fits_new: Test  # it has no variable, and numbers where they are compared
+    fits_kept: Test  # likewise. Any other is left to the rules themselves
+    holds: Test  # some rule keeps `p0` and removes the new one. This is transitive
+    absorbs_itself: Test  # `holds`, if `p0` is a duplicate of the new one. Not so for `<`, or for NaN
+    rederivation: int  # the number of the hidden kind
+
+
 class Kind(NamedTuple):
     """A constraint's name and arity, and how it is run.
 
@@ -380,7 +433,7 @@ class Kind(NamedTuple):
         Kind(name="leq", arity=2, inspected=(0, 1), watched=(0, 1))
     """
 
-    number: int  # in the order of declaration
+    number: int  # in the order of declaration. Hidden kinds come last
     name: str
     arity: int
     occurrences: tuple[Occurrence, ...]  # in the order in which they are tried
@@ -390,6 +443,12 @@ class Kind(NamedTuple):
     prefilter: Prefilter | None
     direct_firings: tuple[DirectFiring, ...] = ()  # one for each of its first occurrences that qualify
     depth: int = 0  # how many partners a suspended activation may have to remember
+    subsumption: Subsumption | None = None  # if it can absorb the firings of some rule
+
+    @property
+    def notes_wakes(self) -> bool:
+        """Whether NotInHistory asks if it has been woken."""
+        return any(each.rule.is_rederivable for each in self.occurrences)
 
     def is_prefiltered_from(self, start: int) -> bool:
         """Whether the prefilter decides about just the occurrences from this one on."""
@@ -428,7 +487,7 @@ class Plan(NamedTuple):
     continuations: tuple[Continuation, ...]
     indexes: tuple[Index, ...]
     prolog_uses: tuple[PrologUse, ...]
-    kind_numbers: dict[tuple[str, int], int]  # by name and arity
+    kind_numbers: dict[tuple[str, int], int]  # of the declared kinds, by name and arity
     uses_prolog: bool  # it has a PrologUse, or had one before a helper was inlined
 
     @property

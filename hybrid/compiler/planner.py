@@ -16,6 +16,7 @@ from hybrid.compiler.prefilters import plan_prefilter
 from hybrid.compiler.reads import reads_of
 from hybrid.compiler.reuse import Body, reuse_matched
 from hybrid.compiler.scope import Interpreted, Names, Scope
+from hybrid.compiler.subsumption import find_orders, key_of, key_patterns, only_result, plan_subsumption
 from hybrid.compiler.symmetry import second_try_is_futile
 from hybrid.errors import LimitError
 from hybrid.language.program import Program, Rule
@@ -49,13 +50,24 @@ class _Planner:
         self._watched: defaultdict[int, set[int]] = defaultdict(set)
         self._inspected: defaultdict[int, set[int]] = defaultdict(set)
         self._unstable: set[int] = set()
+        orders = find_orders(program.rules, self._own)
+        self._orders = {self._kinds[each]: orders[each] for each in orders}
+        # The kinds of which a constraint can go without a better one in its place.
+        self._consumed = {
+            (head.name, len(head.args)) for rule in program.rules for head in rule.heads if head.removed
+        }.difference(orders)
+        self._rederivations: defaultdict[int, list[tuple[JoinPlanner, dict[int, Value]]]] = defaultdict(list)
 
     def add(self, rule: Rule) -> None:
         names = Names()
         body = reuse_matched(rule, self._kinds)
         planned, guard = self._plan_rule(rule, body, names)
+        rederivation = self._rederivation(planned, guard)
+        planned = planned._replace(is_rederivable=rederivation is not None)
         self._rules.append(planned)
         joins = JoinPlanner(planned, guard, body, names, self._kinds, self._indexes)
+        if rederivation:
+            self._rederivations[rederivation[0]].append((joins, rederivation[1]))
         guarded = set(variables_of(rule.guard))
         # The refined semantics tries a rule's removed heads before its kept ones.
         order = sorted(enumerate(rule.heads), key=lambda pair: not pair[1].removed)
@@ -71,6 +83,18 @@ class _Planner:
                 self._unstable.add(kind)
             if not (head.passive or (number != order[0][0] and second_try_is_futile(rule))):
                 self._occurrences[kind].append(_occurrence(planned, number, joins.steps(number)))
+
+    def _rederivation(
+        self, rule: plan.RulePlan, guard: list[plan.Step]
+    ) -> tuple[int, dict[int, Value]] | None:
+        """If the rule's firings can be absorbed: the kind that it posts, and the patterns in its key."""
+        result = only_result(rule, guard)
+        if result is None or result.kind not in self._orders:
+            return None
+        if any((head.name, len(head.args)) in self._consumed for head in rule.source.heads):
+            return None
+        patterns = key_patterns(rule.source, key_of(self._orders[result.kind]))
+        return None if patterns is None else (result.kind, patterns)
 
     def _plan_rule(self, rule: Rule, body: Body, names: Names) -> tuple[plan.RulePlan, list[plan.Step]]:
         inspected, first, equated = [], dict[Var, plan.Path](), []
@@ -107,6 +131,8 @@ class _Planner:
             body=block,
             skips_history=not _asks_prolog(guard)
             and not any(head.removed or head.passive for head in rule.heads),
+            subsumes=rule.heads[-1].removed
+            and self._kinds[rule.heads[-1].name, len(rule.heads[-1].args)] in self._orders,
         )
         return planned, guard
 
@@ -118,10 +144,16 @@ class _Planner:
         return rule.guard if inlined is None or needs_prolog(inlined, scope) else inlined
 
     def finish(self) -> plan.Plan:
-        kinds = tuple(self._kind(number, name, arity) for (name, arity), number in self._kinds.items())
+        kinds = [self._kind(number, name, arity) for (name, arity), number in self._kinds.items()]
+        for number in self._rederivations:
+            orders = self._orders[number]
+            via = self._indexes.setdefault(plan.Index(number, key_of(orders)), len(self._indexes))
+            subsumption = plan_subsumption(orders, kinds[number].arity, via, rederivation=len(kinds))
+            kinds[number] = kinds[number]._replace(subsumption=subsumption)
+            kinds.append(self._hidden_kind(kinds[number], len(kinds)))
         return plan.Plan(
             self._program,
-            kinds,
+            tuple(kinds),
             tuple(self._rules),
             tuple(self._continuations),
             tuple(self._indexes),
@@ -146,6 +178,19 @@ class _Planner:
             direct_firings=tuple(plan_direct_firings(occurrences)),
             depth=max((len(each.partners) for each in occurrences if each.resumes), default=0),
         )
+
+    def _hidden_kind(self, kind: plan.Kind, number: int) -> plan.Kind:
+        # Once something as good as the lost constraint is back, it absorbs all that the lost one had.
+        lost = tuple(plan.Local(f"a{at}") for at in range(kind.arity))
+        is_missing = plan.Require(plan.Not(plan.IsSubsumed(kind.number, lost)))
+        occurrences = tuple(
+            _occurrence(
+                joins.rule, plan.NO_HEAD, (is_missing, *joins.rederivation_steps(key, self._rederivations))
+            )
+            for joins, key in self._rederivations[kind.number]
+        )
+        depth = max(len(each.partners) for each in occurrences)
+        return plan.Kind(number, kind.name, kind.arity, occurrences, (), (), False, None, depth=depth)
 
 
 def _occurrence(rule: plan.RulePlan, head: int, steps: tuple[plan.Step, ...]) -> plan.Occurrence:

@@ -279,6 +279,8 @@ FUNCTIONS: dict[tuple[str, int], Callable[..., Number]] = {
     ("realtime", 0): lambda: int(time.time()),
     ("cputime", 0): time.process_time,
 }
+# Their values can differ from one call to the next.
+VOLATILE_FUNCTIONS = frozenset({"random", "random_float", "realtime", "cputime"})
 COMPARISONS: dict[str, Callable[[Number, Number], bool]] = {
     "<": operator.lt,
     ">": operator.gt,

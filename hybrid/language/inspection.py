@@ -51,6 +51,11 @@ def is_ground(term: Value) -> bool:
     return all(type(cell.val) is not Cell for cell in cells_in(term))
 
 
+def has_no_cell(term: Value) -> bool:
+    """Not even a bound one."""
+    return term._ground if type(term) is Term else type(term) is not Cell
+
+
 def same_functor(left: Value, right: Value) -> bool:
     return type(left) is Term is type(right) and left.name == right.name and len(left.args) == len(right.args)
 

@@ -122,7 +122,7 @@ class NativeEngine:
         kinds = self.plan.kind_numbers
         if first_prolog_goal(goal, kinds) is not None:
             self._start_prolog()
-            return [(len(kinds), goal)]
+            return [(len(self.plan.kinds), goal)]
         inputs = [each if isinstance(each, Term) else Term(each) for each in inputs_of(goal)]
         return [(kinds.get((each.name, len(each.args)), _EQUATION), *each.args) for each in inputs]
 

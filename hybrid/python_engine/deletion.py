@@ -5,8 +5,9 @@ from __future__ import annotations
 from hybrid.python_engine.classes import SavedCell, split
 from hybrid.python_engine.history import forget, remember
 from hybrid.python_engine.indexes import refile
-from hybrid.python_engine.records import Check, Edge, Firing, Joint, Label, Record, stands
+from hybrid.python_engine.records import NO_HISTORY, Check, Edge, Firing, Joint, Label, Record, stands
 from hybrid.python_engine.state import NEVER_STORED, Constraint, Machine, Task, by_id
+from hybrid.python_engine.subsumption import rederivation
 from hybrid.python_engine.tables import remove, restore, rewatch
 from hybrid.python_engine.unification import chain, equate, tasks_of, unify_all
 
@@ -22,6 +23,7 @@ class Deletion:
         self._checks: list[Check] = []  # likewise
         self._edges: list[Edge] = []  # that hang on them
         self._created: list[Constraint] = []  # the live ones among those that go
+        self._lost: set[Constraint] = set()  # those that go and had absorbed a firing
         self._restored: list[Constraint] = []  # that the firings had removed
         self._cells: list[SavedCell] = []  # the variables of the classes that split, as they were
         self._waiting = s.waiting  # `apply` replaces this list
@@ -36,6 +38,8 @@ class Deletion:
                 elif isinstance(dependent, Constraint):
                     if dependent.live:
                         self._created.append(dependent)
+                    if dependent.has_absorbed:
+                        self._lost.add(dependent)
                 elif not dependent.undone and dependent not in records:
                     records[dependent] = None
                     todo.append(dependent)
@@ -66,6 +70,7 @@ class Deletion:
         tasks = [
             *((equate, None, check.cause, check.left, check.right) for check in checks),
             *((c.live, None, c) for c in sorted(set(active), key=by_id)),
+            *(rederivation(s, c) for c in sorted(self._lost, key=by_id)),
             *pending,
         ]
         return self._resume(tasks)
@@ -111,7 +116,7 @@ class Deletion:
         for saved in self._cells:
             saved.put_back()
         for firing in self._firings:
-            if not firing.rule.removed:
+            if not firing.rule.removed and firing.reads is not NO_HISTORY:
                 remember(firing.rule, firing.heads)
         for c in sorted(self._created, key=by_id):
             restore(s, c)
@@ -130,7 +135,7 @@ class Deletion:
             record.dependents = []
             record.premises = []
         for firing in self._firings:
-            firing.reads = ()
+            firing.reads = firing.heads = ()
 
 
 def _drop_if_unused(s: Machine, label: Label) -> None:

@@ -58,6 +58,9 @@ class Firing(Record):
     reads: Sequence[Claim]  # by its guard and its body
 
 
+NO_HISTORY: Sequence[Claim] = []  # the `reads` of a firing that made no entry in the history; it stays empty
+
+
 class Check(Record):
     """An equation that bound nothing itself, as its sides were equal already, had values, or clashed.
 

@@ -46,8 +46,8 @@ by_id = attrgetter("id")
 
 class Constraint:
     __slots__ = (
-        *("args", "cause", "cells", "history", "id", "keys"),
-        *("listing", "live", "never_woken", "removed_by", "root", "table"),
+        *("args", "cause", "cells", "has_absorbed", "history", "id", "keys"),
+        *("listing", "live", "never_woken", "removed_by", "root", "table", "was_woken"),
     )
 
     args: tuple[Value, ...]  # as they were posted, without later bindings
@@ -59,6 +59,8 @@ class Constraint:
     listing: int  # LISTED, DROPPED or NEVER_STORED
     keys: Sequence[Hashable]  # where it is filed in each of its table's indexes
     never_woken: bool  # it is ground and older than any label; see plan.NotInHistory
+    was_woken: bool  # likewise; kept only where that asks
+    has_absorbed: bool  # a firing; see plan.Subsumption
     history: set[tuple[int, ...]] | None  # the propagations of which it is the youngest head
     # Valid while a deferred firing has removed it:
     removed_by: tuple[RulePlan, Any, Any]  # its rule, and the two plan.Sides, that which it bound first
@@ -102,7 +104,7 @@ class Machine:
         *("firings", "first_frame", "floor", "frames", "guarding", "has_direct_firings", "has_indexes"),
         *("in_frame", "indexes", "key_functions", "labelled", "labels", "limited", "limits", "linked"),
         *("plan", "position", "recording", "serial", "session", "slack", "stale", "suspended", "tables"),
-        *("direct_wake", "trace", "trail", "waiting", "wakes_by_kind"),
+        *("direct_wake", "subsumed", "trace", "trail", "waiting", "wakes_by_kind"),
     )
 
     def __init__(
@@ -137,6 +139,7 @@ class Machine:
         self.deferred_from = 0  # no entry before this position is a deferred record
         self.linked = 0  # so many entries are among the dependents of their premises
         self.slack = 0  # so many more may wait for that, as a search would only pop them again
+        self.subsumed = 0  # so many firings on the trail could be forgotten at a commit
         self.frames: list[tuple[Record, int]] = []  # calls that can be popped: cause and trail length
         self.first_frame = 0  # the number of frames[0]
         self.stale: list[list[Any]] = []  # the frames and the trail of a long commit, yet to be freed

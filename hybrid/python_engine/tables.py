@@ -30,7 +30,7 @@ def unstored(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) ->
     c.table = table
     c.live = c.history = None
     c.keys = ()
-    c.never_woken = False
+    c.never_woken = c.was_woken = c.has_absorbed = False
     c.listing = NEVER_STORED
     if table.fire_directly:
         c.cells = (*map(_as_cell, args),)

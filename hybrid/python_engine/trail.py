@@ -28,6 +28,7 @@ from hybrid.python_engine.records import (
     stands,
 )
 from hybrid.python_engine.state import NEVER_STORED, Constraint, Machine
+from hybrid.python_engine.subsumption import forget_subsumed, is_rederivable
 from hybrid.python_engine.tables import FIRST_SWEEP, remove, restore
 
 LEAST_SLACK = 16
@@ -75,6 +76,8 @@ def _undo_firing(s: Machine, firing: Firing) -> None:
             restore(s, firing.heads[head])
     if not removed:
         forget(firing.rule, firing.heads)
+    elif firing.rule.subsumes and is_rederivable(firing.heads[1].cause):
+        s.subsumed -= 1
 
 
 def _undo_label(s: Machine, label: Label) -> None:
@@ -168,10 +171,18 @@ def commit(s: Machine) -> None:
     """Empties the trail. What was on it can then be deleted, but not popped."""
     if s.trail or s.frames:
         link_trail(s)
-        s.first_frame += len(s.frames)
-        if len(s.trail) > _LONG_TRAIL:
-            s.stale = [s.frames, s.trail]
-        s.frames, s.trail, s.linked, s.deferred_from = [], [], 0, 0
+        trail, first_frame, no_frames, no_entries = (
+            s.trail,
+            s.first_frame + len(s.frames),
+            s.frames[:0],
+            s.trail[:0],
+        )
+        if len(trail) > _LONG_TRAIL:
+            s.stale = [s.frames, trail]
+        s.first_frame, s.frames, s.trail = first_frame, no_frames, no_entries
+        s.linked = s.deferred_from = 0
+        if s.subsumed:
+            forget_subsumed(s, trail)
     for entries in s.stale:  # a little at a time, or one deletion would pay for all that was added
         del entries[-_FREED_AT_ONCE:]
 

@@ -134,7 +134,7 @@ def limited_to(engine: Engine, limits: Limits) -> Iterator[None]:
 
 
 def unknown_constraint_error(plan: Plan, name: object, arity: int) -> UsageError:
-    declared = ", ".join(f"{kind.name}/{kind.arity}" for kind in plan.kinds) or "none"
+    declared = ", ".join("/".join(map(str, each)) for each in plan.kind_numbers) or "none"
     return UsageError(f"{plan.program.file} has no constraint {name}/{arity}; it declares {declared}")
 
 

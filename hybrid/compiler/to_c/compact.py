@@ -139,7 +139,8 @@ class CompactKinds(COccurrences):
     def _fire(self, kind: plan.Kind, at: int) -> None:
         occurrence = kind.occurrences[at]
         reads = self._expressions.arguments(occurrence.rule.reads)
-        self._out.add(f"Record *f = fire_occurrence(a, {not occurrence.stays_in_loop:d}, {reads});")
+        without = "absorbs_repeat ? fire_occurrence_without_history(a) : " * occurrence.rule.is_rederivable
+        self._out.add(f"Record *f = {without}fire_occurrence(a, {not occurrence.stays_in_loop:d}, {reads});")
         if asks_prolog(occurrence):
             self._out.add("if (s->recording) rest_on_guard(s, f);")
 

@@ -52,6 +52,9 @@ class CEmitter:
         self._declare(inlined_rests)
         compact.declare_continuations(compact_rests)
         self._tables()
+        for kind in handler.kinds:
+            if kind.subsumption:
+                self._is_subsumed(kind, kind.subsumption)
         met = {p.kind for kind in inlined_ones for each in kind.occurrences for p in each.partners}
         for number in sorted(self._inlined | met):
             inlined.storage(handler.kinds[number])
@@ -89,6 +92,23 @@ class CEmitter:
             names.append(printed[index.positions])
         return names
 
+    def _is_subsumed(self, kind: plan.Kind, subsumption: plan.Subsumption) -> None:
+        """The functions of plan.IsSubsumed and plan.NotAbsorbed."""
+        out, test = self._out, self.expressions.test
+        parameters = ", ".join(["Machine *s", *(f"Value a{at}" for at in range(kind.arity))])
+        index = self._indexes.index(self._plan.indexes[subsumption.via])
+        wanted = key([self.expressions.operand(each) for each in subsumption.key])
+        out.add("")
+        with out.block(f"static bool is_subsumed_{kind.number}({parameters}) {{", "}"):
+            out.add(f"if (!{test(subsumption.fits_new)}) return false;")
+            with out.block(f"for (Candidates left = lookup(s, {index}, {wanted}); left.count--;) {{", "}"):
+                out.add("Constraint *p0 = as_constraint(left.items[left.count]);")
+                out.add("if (!is_live(p0)) continue;", f"if (!{test(subsumption.fits_kept)}) return false;")
+                out.add(f"if ({test(subsumption.holds)}) return p0->has_absorbed = true;")
+            out.add("return false;")
+        with out.block(f"static inline bool absorbs_itself_{kind.number}({parameters}) {{", "}"):
+            out.add(f"return {test(subsumption.fits_new)} && {test(subsumption.absorbs_itself)};")
+
     def _tables(self) -> None:
         out, handler = self._out, self._plan
         keys = self._key_functions()
@@ -111,12 +131,13 @@ class CEmitter:
         return (
             f"{kind.arity}, {len(kind.watched)}, {min(indexes, default=0)}, {len(indexes)}, "
             f"{kind.wakes_on_unbinding:d}, {_integers(kind.watched)}, "
-            f"{{{run}, POST, {kind.arity + 2}}}, {{{run}, WAKE, 2}}"
+            f"{{{run}, POST, {kind.arity + 2}}}, {{{run}, WAKE, 2}}, "
+            f"{kind.subsumption.rederivation if kind.subsumption else 0}"
         )
 
     def _rule_row(self, rule: plan.RulePlan) -> str:
         heads = len(rule.source.heads)
         equated = _paths(path for pair in rule.equated for path in pair)
-        flags = f"{rule.reads_late:d}, {rule.retries:d}, {rule.shallow_reads}"
+        flags = f"{rule.reads_late:d}, {rule.retries:d}, {rule.subsumes:d}, {rule.is_rederivable:d}, {rule.shallow_reads}"
         paths = f"{_paths(rule.inspected)}, {equated}"
         return f"{heads}, {heads - len(rule.removed)}, {flags}, {paths}{self._wakes.sides_of(rule)}"

@@ -26,6 +26,7 @@ _TYPE_TESTS = {
     "string": "has_type({}, STRING)",
     "is_list": "is_list({})",
     "ground": "is_ground(s, {})",
+    plan.HAS_NO_VARIABLE: "has_no_cell({})",
 }
 _COMPARISONS = {
     "<": "less(s, {0}, {1})",
@@ -165,6 +166,9 @@ class CExpressions:
         function = self._place(self.functions, call.function.call)
         return f"call_function(s, {function}, {self.arguments(call.args)}, {for_value})"
 
+    def ask_kind(self, function: str, about: plan.IsSubsumed) -> str:
+        return f"{function}_{about.kind}({', '.join(['s', *map(self.operand, about.args)])})"
+
     def test(self, test: plan.Test) -> str:
         match test:
             case plan.IsConstant(term, value) if is_immediate(value):
@@ -185,6 +189,8 @@ class CExpressions:
                 return f"(compare_terms(s, {self.operand(left)}, {self.operand(right)}) {operator} 0)"
             case plan.TypeTest(name, term):
                 return _TYPE_TESTS[name].format(self.operand(term))
+            case plan.IsSubsumed():
+                return self.ask_kind("is_subsumed", test)
             case plan.PythonTest(call):
                 return self._python_call(call, for_value="false")
             case plan.Not(inner):

@@ -79,6 +79,7 @@ class InlinedKinds(COccurrences):
             out.add(*(f"id{level} = small(task[{level + 1}]);" for level in range(depth)))
             out.add(f"guess = small(task[{depth + 1}]);", f"c = as_constraint(task[{depth + 2}]);")
         out.add("if (!is_live(c)) return;", *(f"a{at} = c->args[{at}];" for at in range(arity)))
+        out.add(*(["if (entry == WAKE) c->was_woken = true;"] if kind.notes_wakes else []))
         out.depth -= 1
         out.add("}")
 
@@ -95,6 +96,8 @@ class InlinedKinds(COccurrences):
         is_new = f"!has_fired({occurrence.rule.number}, {self._heads(occurrence)})"
         if occurrence.rule.skips_history:
             is_youngest = "".join(f" && p{each.head}->id < c->id" for each in occurrence.partners)
+            if occurrence.rule.is_rederivable:
+                is_new = f"(c->was_woken || (true{is_youngest})) && {is_new}"
             is_new = f"({_are_never_woken(occurrence)} ? !s->labelled{is_youngest} : {is_new})"
         return f"!c || {is_new}"
 
@@ -134,7 +137,11 @@ class InlinedKinds(COccurrences):
         out.add("s->firings++;", f"s->rule = {rule.number};", "Record *f = NULL;")
         if not occurrence.removes_active:
             self._store_active(kind)
-        with out.block("if (UNLIKELY(s->recording)) {", "} else {"):
+        if rule.is_rederivable:
+            out.add(
+                f"if (absorbs_repeat) f = fire_without_history(s, {rule.number}, {self._heads(occurrence)});"
+            )
+        with out.block(f"{'else ' * rule.is_rederivable}if (UNLIKELY(s->recording)) {{", "} else {"):
             if occurrence.removes_active:
                 out.add(f"if (!c) c = {self._create('unstored', kind)};")
             reads = self._expressions.arguments(rule.reads)

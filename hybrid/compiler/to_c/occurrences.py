@@ -66,7 +66,7 @@ class COccurrences(ABC):
         depth = out.depth
         if occurrence.stores_first:
             self._store_active(kind)
-        if occurrence.rule.source.guard != "true":
+        if occurrence.rule.source.guard != "true" or occurrence.rule.is_rederivable:
             out.add(f"s->rule = {occurrence.rule.number};")
         self._steps(occurrence, occurrence.steps)
         self._fire(kind, at)
@@ -107,6 +107,13 @@ class COccurrences(ABC):
                 self._open(f"if (!({' && '.join(applies)}) || {self._expressions.test(plan.AllOf(tests))})")
             case plan.NotInHistory():
                 self._open(f"if ({self._is_not_in_history(occurrence)})")
+            case plan.NotAbsorbed(lets, is_fixed, result):
+                fixed = self._expressions.test(is_fixed)
+                self._bodies.block(lets)
+                self._out.add(f"if ({fixed} && {self._expressions.test(result)}) s->firings += 2;")
+                self._open("else")
+                absorbs = self._expressions.ask_kind("absorbs_itself", result)
+                self._out.add(f"bool absorbs_repeat = {fixed} && {absorbs};")
             case plan.PrologGuard(use, inputs, outputs):
                 held = list(dict.fromkeys([*inputs, *_computed_in(occurrence.steps)]))
                 if not occurrence.stores_first:

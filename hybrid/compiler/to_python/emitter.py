@@ -23,10 +23,11 @@ from hybrid.language.terms import String, Term
 from hybrid.python_engine.deferred import DEFERRED_CONFLICT
 from hybrid.python_engine.direct_firing import join_directly
 from hybrid.language.evaluation import evaluate
-from hybrid.python_engine.firing import fire, guard_number, propagate, rely, rest_on
+from hybrid.python_engine.firing import fire, fire_without_history, guard_number, propagate, rely, rest_on
 from hybrid.python_engine.history import has_fired
 from hybrid.python_engine.indexes import NEWEST, build_index, older
-from hybrid.language.inspection import EXACT, compare, identical, is_ground, is_list, term_key, unifiable
+from hybrid.language.inspection import EXACT, compare, has_no_cell, identical, is_ground, is_list
+from hybrid.language.inspection import term_key, unifiable
 from hybrid.language.cells import Cell
 from hybrid.python_engine.state import fresh
 from hybrid.python_engine.tables import SHORT_WATCH, discard, store, unstored
@@ -70,6 +71,8 @@ class PythonEmitter:
                     self._activation(kind, entry)
             if is_direct:
                 self._wakes.fire_directly(kind)
+            if kind.subsumption:
+                self._indexes.is_subsumed(kind, kind.subsumption)
         for number, continuation in enumerate(self._plan.continuations):
             self._continuation(number, continuation)
         for number, index in enumerate(self._plan.indexes):
@@ -112,6 +115,7 @@ class PythonEmitter:
             out.add(f"_, k, {', '.join(data)} = task")
             if self._joins.stored:
                 out.add("if not c.live:", "    return k", *([f"{as_tuple(args)} = c.args"] if args else []))
+            out.add(*(["c.was_woken = True"] if entry == "wake" and kind.notes_wakes else []))
             loops = entry == "post" and any(
                 _posts(each.rule.body, kind) and not each.partners for each in kind.occurrences
             )
@@ -175,6 +179,8 @@ class PythonEmitter:
             elif isinstance(step, plan.Partner):
                 self._joins.partner(occurrence, step, cursors, next_early_guard(steps))
                 loops += 1
+            elif isinstance(step, plan.NotAbsorbed):
+                self._unless_absorbed(step)
             elif isinstance(step, plan.EarlyGuard) and step.fallback:
                 self._joins.last_early_guard(occurrence, step)
             elif condition := self._joins.condition(occurrence, step):
@@ -192,20 +198,35 @@ class PythonEmitter:
         self._bodies.looping = looping
         out.depth = depth
 
+    def _unless_absorbed(self, step: plan.NotAbsorbed) -> None:
+        out, test = self._out, self._expressions.test
+        if self._traced:  # a trace shows every firing
+            out.add("absorbs_repeat = False")
+            return
+        self._bodies.block(step.locals)
+        out.add(f"if {test(step.is_fixed)} and {test(step.result)}:", "    s.firings += 2", "else:")
+        out.depth += 1
+        absorbs = self._expressions.ask_kind("absorbs_itself", step.result)
+        out.add(f"absorbs_repeat = {test(step.is_fixed)} and {absorbs}")
+
     def _fire(self, kind: plan.Kind, at: int) -> None:
         out, occurrence = self._out, kind.occurrences[at]
         rule = occurrence.rule
         out.add("s.firings += 1")
         if self._traced:
             args = [f"p{head}.args" for head in range(len(rule.source.heads))]
-            args[occurrence.head] = as_tuple([f"a{position}" for position in range(kind.arity)])
+            if occurrence.head != plan.NO_HEAD:
+                args[occurrence.head] = as_tuple([f"a{position}" for position in range(kind.arity)])
             out.add(f"s.trace({self._joins.rule(occurrence)}, {as_tuple(args)})")
         if not self._joins.stored and not occurrence.removes_active:
             out.add(f"c = {self._create('store', kind)}")
         exists = self._joins.stored or not occurrence.removes_active
         heads = self._joins.heads(occurrence, "c" if exists else self._create("unstored", kind))
         reads = f", {as_tuple([each.name for each in rule.reads])}" if rule.reads else ""
-        with out.block("if s.recording:"):
+        if rule.is_rederivable:
+            with out.block("if absorbs_repeat:"):
+                out.add(f"f = fire_without_history(s, {self._joins.rule(occurrence)}, {heads})")
+        with out.block("elif s.recording:" if rule.is_rederivable else "if s.recording:"):
             out.add(f"f = fire(s, {self._joins.rule(occurrence)}, {heads}{reads})")
             if any(isinstance(step, plan.PrologGuard) for step in occurrence.steps):
                 out.add("rest_on(s, f, claims)")

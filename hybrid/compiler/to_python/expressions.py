@@ -24,6 +24,7 @@ TYPE_TESTS = {
     "string": "type({}) is String",
     "is_list": "is_list({})",
     "ground": "is_ground({})",
+    plan.HAS_NO_VARIABLE: "(type({0}) in EXACT or has_no_cell({0}))",
 }
 _INLINE = frozenset({"+", "-", "*"})
 # When all arguments are integers and the condition holds, the expression gives Prolog's result.
@@ -188,6 +189,9 @@ class PythonExpressions:
         name = self._temporary()
         return f"({name} := {text})", name
 
+    def ask_kind(self, function: str, about: plan.IsSubsumed) -> str:
+        return f"{function}_{about.kind}({', '.join(['s', *map(self.operand, about.args)])})"
+
     def test(self, test: plan.Test) -> str:
         match test:
             case plan.IsConstant(term, value):
@@ -209,6 +213,8 @@ class PythonExpressions:
                 return f"compare({self.operand(left)}, {self.operand(right)}) {operator} 0"
             case plan.TypeTest(name, term):
                 return TYPE_TESTS[name].format(self.operand(term))
+            case plan.IsSubsumed():
+                return self.ask_kind("is_subsumed", test)
             case plan.PythonTest(call):
                 return self._python_call(call, for_value=False)
             case plan.Not(inner):

@@ -15,6 +15,10 @@ from hybrid.compiler.to_python.expressions import (
 )
 
 
+def _index(number: int) -> str:
+    return f"(index if (index := s.indexes[{number}]) is not None else build_index(s, {number}))"
+
+
 class PythonIndexes:
     def __init__(self, out: Lines, expressions: PythonExpressions) -> None:
         self._out = out
@@ -27,12 +31,25 @@ class PythonIndexes:
                 self._out.add(f"a{position} = args[{position}]", f"v{position} = {deref(f'a{position}')}")
             self._out.add(f"return {key([f'v{position}' for position in index.positions])}")
 
+    def is_subsumed(self, kind: plan.Kind, subsumption: plan.Subsumption) -> None:
+        """The functions of plan.IsSubsumed and plan.NotAbsorbed."""
+        out, test = self._out, self._expressions.test
+        parameters = ", ".join(["s", *(f"a{at}" for at in range(kind.arity))])
+        wanted = key([self._expressions.operand(each) for each in subsumption.key])
+        out.add("")
+        with out.block(f"def is_subsumed_{kind.number}({parameters}):"):
+            out.add(f"if not {test(subsumption.fits_new)}:", "    return False")
+            with out.block(f"for p0 in reversed({_index(subsumption.via)}.get({wanted}, ())):"):
+                out.add(f"if not {test(subsumption.fits_kept)}:", "    return False")
+                out.add(f"if {test(subsumption.holds)}:", "    p0.has_absorbed = True", "    return True")
+            out.add("return False")
+        with out.block(f"def absorbs_itself_{kind.number}({parameters}):"):
+            out.add(f"return {test(subsumption.fits_new)} and {test(subsumption.absorbs_itself)}")
+
     def lookup(self, partner: plan.Partner) -> str:
         """Sets `candidates`. Returns the condition under which they need their kind and key tested."""
         out, values = self._out, [self._expressions.operand(each) for each in partner.key]
-        index = (
-            f"(index if (index := s.indexes[{partner.via}]) is not None else build_index(s, {partner.via}))"
-        )
+        index = _index(partner.via)
         unknown = [each.name for each in partner.key if isinstance(each, plan.Local)]
         constants = [
             each for each in partner.key if isinstance(each, plan.Constant) and is_immediate(each.value)

@@ -43,6 +43,8 @@ class PythonJoins:
                 if not occurrence.rule.skips_history:
                     return is_new
                 is_youngest = "".join(f" and p{each.head}.id < c.id" for each in occurrence.partners)
+                if occurrence.rule.is_rederivable:
+                    is_new = f"(c.was_woken or True{is_youngest}) and {is_new}"
                 return f"(not s.labelled{is_youngest}) if {are_never_woken(occurrence)} else {is_new}"
             case plan.PrologGuard(use, inputs):
                 return f"found := s.session.goals[{use}](s, {as_tuple(inputs)})"

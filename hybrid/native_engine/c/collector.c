@@ -11,6 +11,7 @@ typedef struct {
     Stack todo;
     size_t bytes; /* roughly, of all that it has marked, apart from compounds */
     Heap *heap;
+    bool can_drop; /* what is undone stays so, as no deletion is under way */
 } Marker;
 
 static __attribute__((noinline)) void enlarge(Stack *stack) {
@@ -46,8 +47,23 @@ static void mark_ties(Marker *marker, Ties *ties) {
     for (int at = 0; at < 4; at++) mark_list(marker, lists[at]);
 }
 
+/* Whether no deletion can bring it back, and none needs to find it. */
+static inline bool is_gone_for_good(Value item) {
+    if (type_of(item) == CONSTRAINT) return !is_live(as_constraint(item)) && !stands(as_constraint(item)->cause);
+    return is_record(item) && !stands(as_record(item));
+}
+
+static void drop_what_is_gone(Marker *marker, List *list) {
+    uint32_t kept = 0;
+    if (!marker->can_drop) return;
+    for (uint32_t at = 0; at < list->count; at++)
+        if (!is_gone_for_good(list->items[at])) list->items[kept++] = list->items[at];
+    list->count = kept;
+}
+
 static void mark_record(Marker *marker, Record *record) {
     mark_list(marker, &record->premises);
+    drop_what_is_gone(marker, &record->dependents);
     mark_list(marker, &record->dependents);
     if (record->object.type == CHECK) {
         Check *check = (Check *)record;
@@ -178,12 +194,15 @@ static void mark_roots(Marker *marker, Machine *s) {
     Deletion *d = &s->deletion;
     const List *lists[] = {&s->agenda,  &s->trail,   &s->constants, &s->waiting,  &s->frames,
                            &d->records, &d->edges,   &d->created,   &d->restored, &d->cells,
-                           &d->agenda,  &d->waiting, &s->tracked};
+                           &d->agenda,  &d->waiting, &d->lost,      &s->tracked};
     for (size_t at = 0; at < sizeof lists / sizeof *lists; at++) mark_list(marker, lists[at]);
     for (int64_t at = s->deferred_from; HAS_DIRECT_FIRINGS && at < s->trail.count; at++)
         if (is_deferred(s->trail.items[at])) mark(marker, s->trail.items[at] - 1);
     mark_all(marker, (Value[]){(Value)s->conflict, (Value)d->conflict}, 2);
-    for (int kind = 0; kind <= SUSPENSION_KIND; kind++) mark_list(marker, &s->tables[kind].members);
+    for (int kind = 0; kind <= SUSPENSION_KIND; kind++) {
+        drop_what_is_gone(marker, &s->tables[kind].members);
+        mark_list(marker, &s->tables[kind].members);
+    }
     for (int number = 0; number < INDEX_COUNT; number++) mark_index(marker, &s->indexes[number]);
     for (uint64_t slot = 0; s->labels && slot <= s->label_mask; slot++)
         for (Label *label = s->labels[slot]; label; label = label->next) mark(marker, (Value)label);
@@ -209,7 +228,7 @@ static void sweep_holders(Machine *s) {
 
 void collect(Machine *s) {
     Heap *heap = &s->heap;
-    Marker marker = {.heap = heap};
+    Marker marker = {.heap = heap, .can_drop = s->labelled && !s->deleting};
     bool is_full = !heap->keeps_tenured;
     if (s->session && s->call.is_open && !s->recording) tidy_trail(s);
     if (!s->guard.is_running) s->guard.claims.count = 0; /* a pop may have recycled what they name */

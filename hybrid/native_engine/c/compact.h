@@ -19,7 +19,7 @@ typedef struct Activation Activation;
 
 typedef struct {
     void (*run)(Machine *s, Activation *a); /* tries it, and perhaps some of those that follow */
-    int rule, head;
+    int rule, head;     /* the head is -1 in a rederivation */
     bool skips_history; /* see plan.NotInHistory */
     /* Only if it is part of a switch: see compiler/to_c/switches.py. */
     Value key;      /* the constant, or the name of the functor, that it needs; else 0 */
@@ -57,7 +57,9 @@ struct Activation {
     bool is_over;                 /* a body has begun */
 };
 
-static inline int partner_count(const Activation *a) { return RULES[a->occurrence->rule].head_count - 1; }
+static inline int partner_count(const Activation *a) {
+    return RULES[a->occurrence->rule].head_count - (a->occurrence->head >= 0);
+}
 static inline Constraint *partner_at(const Activation *a, int level) {
     return a->heads[a->joins[level].head];
 }
@@ -97,6 +99,7 @@ static __attribute__((noinline)) void run_compactly(Machine *s, int entry, const
     if (entry == POST) a.cause = as_record(task[arity]);
     else if (!is_live(a.c = as_constraint(task[entry == WAKE ? 0 : depth + 2]))) return;
     for (int at = 0; at < arity; at++) values[at] = deref(args[at] = a.c ? a.c->args[at] : task[at]);
+    if (entry == WAKE) a.c->was_woken = true;
     if (entry == RESUME) {
         start = (int)small(task[0]);
         a.resumed = kind->occurrences + start;
@@ -152,7 +155,7 @@ static Constraint *next_partner(Activation *a, int level) {
 }
 
 static inline Constraint **all_heads(Activation *a) {
-    a->heads[a->occurrence->head] = a->c;
+    if (a->occurrence->head >= 0) a->heads[a->occurrence->head] = a->c;
     return a->heads;
 }
 
@@ -162,12 +165,17 @@ static inline bool needs_no_history(const Activation *a) {
     return never_woken;
 }
 
-static bool is_not_in_history(Activation *a) {
-    if (!a->c) return true;
-    if (!needs_no_history(a)) return !has_fired(a->occurrence->rule, all_heads(a));
+static inline bool is_youngest(const Activation *a) {
     for (int level = 0; level < partner_count(a); level++)
         if (partner_at(a, level)->id > a->c->id) return false;
-    return !a->machine->labelled;
+    return true;
+}
+
+static bool is_not_in_history(Activation *a) {
+    if (!a->c) return true;
+    if (needs_no_history(a)) return is_youngest(a) && !a->machine->labelled;
+    if (RULES[a->occurrence->rule].is_rederivable && !a->c->was_woken && !is_youngest(a)) return false;
+    return !has_fired(a->occurrence->rule, all_heads(a));
 }
 
 static inline void fire_unrecorded(Machine *s, Activation *a) {
@@ -191,6 +199,13 @@ static Record *fire_occurrence(Activation *a, bool ends, int read_count, const V
     }
     if (!a->c) a->c = unstored(s, a->kind->number, a->args, a->cause);
     return fire(s, rule, all_heads(a), read_count, reads);
+}
+
+static inline Record *fire_occurrence_without_history(Activation *a) {
+    a->machine->firings++;
+    a->is_over = true;
+    store_active(a);
+    return fire_without_history(a->machine, a->occurrence->rule, all_heads(a));
 }
 
 /* Leaves a task that goes on with the activation after the body. */

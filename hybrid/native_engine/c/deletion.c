@@ -1,6 +1,9 @@
 /* Deletion in any order: follows the graph forward from the labels. See python_engine/deletion.py. */
 #include "runtime.h"
 
+/* Bytes. A deleted constraint is known to be garbage, so it counts for several towards the next collection. */
+enum { CHARGE_FOR_DELETED = 2048 };
+
 static void collect_dependents(Machine *s, Deletion *d, const List *labels) {
     for (uint32_t at = 0; at < labels->count; at++) {
         push(s, &d->records, labels->items[at]);
@@ -15,6 +18,7 @@ static void collect_dependents(Machine *s, Deletion *d, const List *labels) {
                 push(s, &d->edges, dependent);
             } else if (type_of(dependent) == CONSTRAINT) {
                 if (is_live(as_constraint(dependent))) push(s, &d->created, dependent);
+                if (as_constraint(dependent)->has_absorbed) push(s, &d->lost, dependent);
                 remove_constraint(s, as_constraint(dependent));
             } else if (stands(as_record(dependent))) {
                 push(s, &d->records, dependent);
@@ -135,6 +139,8 @@ void apply_deletion(Machine *s, const List *labels) {
     for (int kind = 0; kind < KIND_COUNT; kind++) any_unstable |= KINDS[kind].wakes_on_unbinding;
     if (any_unstable) add_watchers(s, d, true, &active);
     else sort_by(&active, offsetof(Constraint, id));
+    sort_by(&d->lost, offsetof(Constraint, id));
+    while (d->lost.count) push_rederivation(s, as_constraint(pop(&d->lost)));
     for (uint32_t at = active.count; at--;)
         if (is_live(as_constraint(active.items[at]))) push_wake(s, as_constraint(active.items[at]));
     repost_checks(s, d);
@@ -143,6 +149,7 @@ void apply_deletion(Machine *s, const List *labels) {
 
 static void finish(Deletion *d) {
     d->records.count = d->edges.count = d->created.count = d->restored.count = d->cells.count = 0;
+    d->lost.count = 0;
     d->agenda = d->waiting = (List){0};
     d->conflict = NULL;
 }
@@ -156,7 +163,7 @@ void revert_deletion(Machine *s) {
         const Rule *rule = record->object.type == FIRING ? &RULES[record->object.rule] : NULL;
         record->object.state &= ~UNDONE;
         if (record->object.type == LABEL) enter_label(s, (Label *)record);
-        if (rule && rule->kept_count == rule->head_count)
+        if (rule && rule->kept_count == rule->head_count && !(record->object.state & NO_HISTORY))
             remember(s, (int)record->object.rule, ((Firing *)record)->heads);
     }
     for (uint32_t at = 0; at < d->restored.count; at++)
@@ -182,6 +189,17 @@ static void drop_if_unused(Machine *s, Record *label) {
     remove_label(s, (Label *)label);
 }
 
+/* For one that is undone for good. Lists may hold it a while longer, so it must hold nothing. */
+void release_record(Machine *s, Record *record) {
+    recycle_items(s, &record->premises);
+    recycle_items(s, &record->dependents);
+    record->premises = record->dependents = (List){0};
+    record->object.state |= UNDONE;
+    if (record->object.type != FIRING) return;
+    ((Firing *)record)->reads = (List){0};
+    for (int at = 0; at < RULES[record->object.rule].head_count; at++) ((Firing *)record)->heads[at] = NULL;
+}
+
 /* Lets go of what is undone for good, and of labels that no input has any more. */
 void release_deletion(Machine *s) {
     Deletion *d = &s->deletion;
@@ -189,14 +207,12 @@ void release_deletion(Machine *s) {
         Record *record = as_record(d->records.items[next]);
         for (uint32_t at = 0; record->object.type == JOINT && at < record->premises.count; at++)
             drop_if_unused(s, as_record(record->premises.items[at]));
-        recycle_items(s, &record->premises);
-        recycle_items(s, &record->dependents);
-        record->premises = record->dependents = (List){0};
-        if (record->object.type == FIRING) ((Firing *)record)->reads = (List){0};
+        release_record(s, record);
     }
     for (uint32_t at = 0; at < d->cells.count; at += 2) {
         recycle(s, as_cell(d->cells.items[at + 1])->ties, sizeof(Ties));
         recycle(s, as_cell(d->cells.items[at + 1]), sizeof(Cell));
     }
+    s->heap.allowance -= (int64_t)d->created.count * CHARGE_FOR_DELETED;
     finish(d);
 }

@@ -12,6 +12,16 @@ static void fire_for_good(Machine *s, int number, Constraint *const *heads) {
     if (rule->kept_count == rule->head_count) propagate(s, number, heads);
 }
 
+bool is_permanent_match(Machine *s, int rule, Constraint *const *heads) {
+    for (int at = 0; at < RULES[rule].head_count; at++)
+        if (heads[at]->cause) return false;
+    SCRATCH(premises);
+    SCRATCH(equalities);
+    claims_of_match(s, rule, heads, &premises, &equalities);
+    causes_of(s, &equalities, 0, &premises);
+    return !premises.count;
+}
+
 Record *fire_eagerly(Machine *s, int rule, Constraint *const *heads, int read_count,
                      const Value *terms_read) {
     SCRATCH(premises);
@@ -37,7 +47,7 @@ Record *fire_eagerly(Machine *s, int rule, Constraint *const *heads, int read_co
     }
     Record *firing = record_firing(s, rule, heads);
     push_all(s, &((Firing *)firing)->reads, &reads);
-    if (premises.count) set_premises(s, firing, &premises);
+    if (premises.count && !RULES[rule].subsumes) set_premises(s, firing, &premises);
     return firing;
 }
 

@@ -13,6 +13,7 @@ static void amend_error(Machine *s, Callback callback, PyObject *first, long lon
 void raise_error(Machine *s) {
     if (s->culprit.name) amend_error(s, BLAME, text_of(s, s->culprit.name), s->culprit.arity);
     s->culprit.name = 0;
+    if (s->visited) end_visits(s);
     if (!s->jump) Py_FatalError("out of memory"); /* half a pop cannot be taken back */
     _longjmp(*s->jump, 1);
 }

@@ -112,6 +112,18 @@ static inline Record *new_record(Machine *s, Type type, size_t bytes) {
     return record;
 }
 
+/* For a traversal that keeps what it has met in `s->visited`. */
+static inline void visit(Machine *s, List *met, void *object) {
+    if (((Object *)object)->visited) return;
+    push(s, met, (Value)object);
+    ((Object *)object)->visited = true;
+}
+
+static inline void end_visits(Machine *s) {
+    for (uint32_t at = 0; at < s->visited->count; at++) ((Object *)s->visited->items[at])->visited = false;
+    s->visited = NULL;
+}
+
 /* The agenda */
 
 /* Returns the place for the task's data. */
@@ -314,6 +326,22 @@ void rest_on(Machine *s, Record *firing, const List *claims);
 void rely(Machine *s, Record *firing, int count, const Value *terms);
 void propagate(Machine *s, int rule, Constraint *const *heads);
 
+/* subsumption.c */
+
+enum { MOST_SUBSUMED = 1024 }; /* on the trail, before a call commits it so that they can be forgotten */
+
+void forget_subsumed(Machine *s, const List *committed);
+void push_rederivation(Machine *s, const Constraint *lost);
+
+static inline bool subsumes(Value entry) {
+    return type_of(entry) == FIRING && RULES[((Object *)entry)->rule].subsumes;
+}
+
+static inline bool is_rederivable(const Record *cause) {
+    return cause && cause->object.type == FIRING && RULES[cause->object.rule].is_rederivable &&
+           !((Firing *)cause)->reads.count;
+}
+
 /* history.c */
 
 bool has_fired(int rule, Constraint *const *heads);
@@ -334,6 +362,7 @@ INLINE Record *record_firing(Machine *s, int number, Constraint *const *heads) {
     Record *firing = new_firing(s, FIRING, number, heads);
     for (int at = rule->kept_count; at < rule->head_count; at++) remove_constraint(s, heads[at]);
     if (rule->kept_count == rule->head_count) remember(s, number, heads);
+    else if (rule->subsumes) s->subsumed += is_rederivable(heads[1]->cause);
     return firing;
 }
 
@@ -341,6 +370,16 @@ INLINE Record *record_firing(Machine *s, int number, Constraint *const *heads) {
 INLINE Record *fire(Machine *s, int rule, Constraint *const *heads, int read_count, const Value *reads) {
     if (RULES[rule].head_count == 1 && !read_count && s->in_frame) return record_firing(s, rule, heads);
     return fire_eagerly(s, rule, heads, read_count, reads);
+}
+
+bool is_permanent_match(Machine *s, int rule, Constraint *const *heads);
+
+/* See plan.NotAbsorbed. */
+INLINE Record *fire_without_history(Machine *s, int rule, Constraint *const *heads) {
+    if (!s->recording || (!s->in_frame && is_permanent_match(s, rule, heads))) return NULL;
+    Record *firing = new_firing(s, FIRING, rule, heads);
+    firing->object.state = NO_HISTORY;
+    return firing;
 }
 
 #include "unification.h"
@@ -371,6 +410,7 @@ void put_back(Machine *s, Cell *cell, const Cell *saved);
 void apply_deletion(Machine *s, const List *labels);
 void revert_deletion(Machine *s);
 void release_deletion(Machine *s);
+void release_record(Machine *s, Record *record);
 
 /* python_calls.c */
 

@@ -54,6 +54,7 @@ enum {
     UNDONE = 1,       /* a deletion or a pop has taken it back */
     HAS_PREMISES = 2, /* they have been worked out */
     ALONE = 4,        /* a label: some input has just this one, so it stays in use until it is deleted */
+    NO_HISTORY = 8,   /* a firing: see plan.NotAbsorbed */
 };
 
 /* Where a constraint is listed. A removed one stays in its lists until one of them is swept. */
@@ -186,9 +187,11 @@ typedef struct {
     Record *cause;    /* the record that it rests on; NULL if it is permanent */
     History *history; /* the propagations of which it is the youngest head */
     uint16_t kind;
-    bool never_woken;    /* it is ground and older than any label; see plan.NotInHistory */
-    uint32_t removed_by; /* a deferred firing: twice the rule, plus 1 if that bound the right side */
-    Value args[];        /* as they were posted; then its key in each index of its kind */
+    bool never_woken;      /* it is ground and older than any label; see plan.NotInHistory */
+    bool was_woken : 1;    /* likewise; kept only where that asks */
+    bool has_absorbed : 1; /* a firing; see plan.Subsumption */
+    uint32_t removed_by;   /* a deferred firing: twice the rule, plus 1 if that bound the right side */
+    Value args[];          /* as they were posted; then its key in each index of its kind */
 } Constraint;
 
 typedef struct {
@@ -269,12 +272,15 @@ typedef struct {
     bool wakes_on_unbinding;      /* a guard such as var/1 can become true when a binding goes */
     const int *watched;           /* the arguments in which a binding can make a rule apply */
     Task post, wake;              /* activate a new constraint, and a stored one */
+    int rederivation;             /* the hidden kind of its plan.Subsumption, if it has one */
 } Kind;
 
 typedef struct {
     int head_count, kept_count; /* the kept heads come first */
     bool reads_late;            /* its body may read bindings after it has fired */
     bool retries;               /* an undone firing may have to fire again with no head restored or woken */
+    bool subsumes;              /* it is one of the rules of a plan.Subsumption */
+    bool is_rederivable;        /* its firings can be absorbed */
     int shallow_reads;          /* of the first so many terms that it reads, only the top counts */
     const int *inspected;       /* paths to what is matched, each led by its length; then 0 */
     const int *equated;         /* likewise, in pairs that must be identical */
@@ -297,7 +303,7 @@ extern const int KIND_COUNT, RULE_COUNT, INDEX_COUNT;
 #define SUSPENSION_KIND (KIND_COUNT + 1)
 #define GOAL_ROW 1, .post = {post_goal, 0, 3}, .wake = {wake_goal, 0, 2}
 #define SUSPENSION_ROW 1, 1, .watched = (const int[]){0}, .wake = {wake_goal, 0, 2}
-#define GOAL_RULE_ROW 1, 0, true, true, 0, (const int[]){0}, (const int[]){0}
+#define GOAL_RULE_ROW 1, 0, true, true, false, false, 0, (const int[]){0}, (const int[]){0}
 
 extern const int HISTORY_WIDTH; /* the most heads of a propagation rule */
 extern const bool HAS_DIRECT_FIRINGS, WAKES_BY_KIND;
@@ -350,6 +356,7 @@ typedef struct {
     List edges;           /* that hang on them */
     List created;         /* likewise, the constraints that were live */
     List restored;        /* the constraints that their firings had removed */
+    List lost;            /* likewise, the constraints that had absorbed a firing */
     List cells;           /* pairs of a variable and a copy of it from before */
     List agenda, waiting; /* the machine's, as they were */
     Record *conflict;     /* likewise */
@@ -419,6 +426,7 @@ struct Machine {
     int64_t deferred_from; /* no entry of the trail before this position is a deferred record */
     int64_t linked;        /* so many entries are among the dependents of their premises */
     int64_t slack;         /* so many more may wait for that, as a search would only pop them again */
+    int64_t subsumed;      /* so many firings on the trail could be forgotten at a commit */
     Label **labels;        /* those in use, as a hash table */
     uint64_t label_mask;   /* the number of its slots, less 1 */
     uint64_t label_count;
@@ -427,6 +435,7 @@ struct Machine {
     double deadline;      /* on the monotonic clock, or HUGE_VAL */
     Call call;
     jmp_buf *jump;            /* where an error lands; NULL between calls from Python */
+    const List *visited;      /* the objects that the running traversal has marked, for an error to unmark */
     int depth;                /* of nested calls from Python */
     pthread_t thread;         /* that made the outermost of them */
     int64_t unnamed;          /* how many variables have been named _G1, _G2, ... */

@@ -70,7 +70,7 @@ INLINE Constraint *new_constraint(Machine *s, int kind, const Value *args, Recor
     c->cause = cause;
     c->history = NULL;
     c->kind = (uint16_t)kind;
-    c->never_woken = false;
+    c->never_woken = c->was_woken = c->has_absorbed = false;
 #pragma GCC unroll 8
     for (int at = 0; at < arity; at++) c->args[at] = args[at];
     return c;

@@ -62,6 +62,7 @@ INLINE void undo_firing(Machine *s, Firing *firing) {
     const Rule *rule = &RULES[firing->record.object.rule];
     for (int at = rule->kept_count; at < rule->head_count; at++) undo_removal(s, firing->heads[at]);
     if (rule->kept_count == rule->head_count) forget((int)firing->record.object.rule, firing->heads);
+    else if (rule->subsumes) s->subsumed -= is_rederivable(firing->heads[1]->cause);
 }
 
 static void undo_reading(Note *reading) {
@@ -177,6 +178,15 @@ static void link_reading(Machine *s, Note *reading) {
     depend_on_all(s, reading->subject, &causes);
 }
 
+/* Most of a large store's records are these, and their premises are quickly worked out again. */
+static void link_without_premises(Machine *s, Firing *firing) {
+    SCRATCH(causes);
+    SCRATCH(equalities);
+    claims_of(s, &firing->record, &causes, &equalities);
+    if (equalities.count) causes_of(s, &equalities, 0, &causes);
+    depend_on_all(s, (Value)firing, &causes);
+}
+
 static void link_edge(Machine *s, Edge *edge) {
     if (!edge->cause) return;
     depend(s, (Value)edge, edge->cause);
@@ -189,7 +199,8 @@ void link_trail(Machine *s) {
     for (; s->linked < s->trail.count; s->linked++) {
         Value entry = s->trail.items[s->linked];
         if (type_of(entry) == CHECK) ((Check *)entry)->serial = ++s->serial;
-        if (is_record(entry)) depend_on_all(s, entry, premises_of(s, as_record(entry)));
+        if (subsumes(entry) || is_rederivable(as_record(entry))) link_without_premises(s, (Firing *)entry);
+        else if (is_record(entry)) depend_on_all(s, entry, premises_of(s, as_record(entry)));
         else if (is_edge(entry)) link_edge(s, (Edge *)entry);
         else if (type_of(entry) == CONSTRAINT) depend(s, entry, as_constraint(entry)->cause);
         else if (type_of(entry) == READING) link_reading(s, (Note *)entry);
@@ -199,7 +210,9 @@ void link_trail(Machine *s) {
 
 void commit(Machine *s) {
     link_trail(s);
+    List committed = s->trail;
     s->first_frame += s->frames.count / 2;
     s->frames.count = s->trail.count = 0;
     s->linked = s->deferred_from = 0;
+    if (s->subsumed) forget_subsumed(s, &committed);
 }

@@ -137,7 +137,7 @@ INLINE Record *open_input(Machine *s, PyObject *by) {
     meet_open_call(s);
     s->in_frame = count && !s->conflict;
     s->fires_directly = HAS_DIRECT_FIRINGS && s->in_frame && !s->has_indexes && !s->session;
-    if (!s->in_frame) commit(s);
+    if (!s->in_frame || s->subsumed > MOST_SUBSUMED) commit(s);
     else if (s->trail.count - s->linked > s->slack + LEAST_SLACK) link_trail(s);
     open_call(s);
     int64_t frame = s->in_frame ? s->first_frame + s->frames.count / 2 : -1;
