@@ -15,6 +15,9 @@ from hybrid.compiler.matching import Matcher
 from hybrid.compiler.scope import Interpreted, Names, Scope
 from hybrid.language.terms import PYTHON_VALUE, Value, Var, conjunction, conjuncts, variables_of
 
+_FINDS = frozenset({("find_chr_constraint", 1), ("current_chr_constraint", 1)})
+_PLAIN_TESTS = frozenset((name, 2) for name in ("=", "==", "\\==", "\\=", "is", *NUMERIC_COMPARISONS))
+
 
 def needs_prolog(guard: Value, scope: Scope) -> bool:
     trial = scope.fork()
@@ -39,7 +42,12 @@ def _left_to_prolog(goal: Value, scope: Scope, interpreted: Interpreted) -> plan
     outputs = tuple(each for each in variables_of(goal) if each not in scope.defined)
     scope.defined.update(outputs)
     use = interpreted.add(goal, inputs, outputs)
-    return plan.PrologGuard(use, tuple(map(scope.names.of, inputs)), tuple(map(scope.names.of, outputs)))
+    # A guard that only looks for constraints and tests them cannot gain from their going.
+    can_be_blocked = not all(
+        signature(each) in _FINDS or signature(each) in _PLAIN_TESTS for each in conjuncts(goal)
+    ) or not scope.redefined.isdisjoint(_FINDS)
+    names = (tuple(map(scope.names.of, each)) for each in (inputs, outputs))
+    return plan.PrologGuard(use, next(names), next(names), can_be_blocked)
 
 
 def _goal_steps(goal: Value, scope: Scope) -> list[plan.Step] | None:
@@ -63,7 +71,32 @@ def _goal_steps(goal: Value, scope: Scope) -> list[plan.Step] | None:
         case (name, 2) if name in NUMERIC_COMPARISONS and scope.knows(goal):
             steps += _read_numbers(goal, scope)
     test = condition(goal, scope)
-    return None if test is None else [*steps, plan.Require(test)]
+    return None if test is None else [*steps, *_unless_awaited(test), plan.Require(test)]
+
+
+def _unless_awaited(test: plan.Test) -> list[plan.Step]:
+    """For comparisons under `;` or `\\+`. They may not be reached, so cannot read their numbers first."""
+    if not (terms := _evaluated_in(test)):
+        return []
+    lacks_one = plan.AnyOf(tuple(map(plan.IsAwaited, terms)))
+    return [plan.Require(plan.Not(plan.AllOf((lacks_one, _reaches_awaited(test)))))]
+
+
+def _evaluated_in(node: object) -> list[plan.Operand]:
+    if isinstance(node, plan.Evaluate):
+        return [] if isinstance(node.term, plan.Constant) else [node.term]
+    return [term for part in node for term in _evaluated_in(part)] if isinstance(node, tuple) else []
+
+
+def _reaches_awaited(test: plan.Test) -> plan.Test:
+    match test:
+        case plan.Not(inner):
+            return _reaches_awaited(inner)
+        case plan.AllOf((first, *rest)) | plan.AnyOf((first, *rest)) if _evaluated_in(test):
+            goes_on = first if isinstance(test, plan.AllOf) else plan.Not(first)
+            later = _reaches_awaited(type(test)(tuple(rest)))
+            return plan.AnyOf((_reaches_awaited(first), plan.AllOf((goes_on, later))))
+    return plan.AnyOf(tuple(map(plan.IsAwaited, _evaluated_in(test))))
 
 
 def _read_numbers(formula: Value, scope: Scope) -> list[plan.Step]:

@@ -115,6 +115,12 @@ class IsSubsumed(NamedTuple):
     args: tuple[Operand, ...]
 
 
+class IsAwaited(NamedTuple):
+    """The term lacks a value that a deletion took. A guard that needs it then fails, and does not raise."""
+
+    term: Operand
+
+
 class PythonTest(NamedTuple):
     call: PythonCall
 
@@ -132,7 +138,7 @@ class AnyOf(NamedTuple):
 
 
 _TestOfTerms: TypeAlias = IsConstant | HasFunctor | Identical | Unifiable | Compare | TypeTest
-Test: TypeAlias = _TestOfTerms | IsSubsumed | PythonTest | Not | AllOf | AnyOf
+Test: TypeAlias = _TestOfTerms | IsSubsumed | IsAwaited | PythonTest | Not | AllOf | AnyOf
 
 # Steps of an occurrence.
 
@@ -151,7 +157,7 @@ class Require(NamedTuple):
 
 
 class ReadNumber(NamedTuple):
-    """Evaluates a guard's operand. During a deletion, an unbound one fails the step instead of raising."""
+    """Evaluates a guard's operand. One that IsAwaited fails the step instead of raising."""
 
     name: str
     term: Local
@@ -209,12 +215,13 @@ class PrologGuard(NamedTuple):
     use: int  # the number of the PrologUse
     inputs: tuple[str, ...]  # the locals that it is given
     outputs: tuple[str, ...]  # those that it sets
+    can_be_blocked: bool  # by a constraint that it finds, so deleting that must make it run again
 
 
 class NotAbsorbed(NamedTuple):
     """Skips a firing whose one result would be removed at once, and counts two firings. See Subsumption.
 
-    It sets the local `absorbs_repeat` if the result would absorb the same firing, which then needs no history.
+    It sets the local `absorbs_repeat` if the result would absorb a repeat, so that no history is needed.
     """
 
     locals: tuple[Let, ...]  # the start of the body, which computes the result

@@ -16,7 +16,10 @@ SETTLED: Final = -math.inf
 
 
 class Cell(Var):
-    __slots__ = ("edge", "eldest", "level", "links", "others", "own", "owner", "serial", "val", "watch")
+    __slots__ = (
+        *("edge", "eldest", "level", "links", "lost_value", "others", "own", "owner", "serial"),
+        *("sorted_others", "spares", "val", "watch"),
+    )
 
     if not TYPE_CHECKING:
         __init__ = object.__init__
@@ -33,3 +36,7 @@ class Cell(Var):
     owner: object  # the Machine, set only once a user holds the variable
     watch: list[Any]  # in a root: as `own`, for the whole class
     others: list[Cell] | None  # in a root: the class's other members
+    # Only a deletion sets these.
+    sorted_others: int  # in a root: so many of `others` are in order of age
+    spares: Any  # see spares.py
+    lost_value: bool  # it has had a value that a deletion took

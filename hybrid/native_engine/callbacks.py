@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from hybrid.compiler.plan import Plan
+from hybrid.errors import HybridError
 from hybrid.language.arithmetic import FUNCTIONS
 from hybrid.language.cells import Cell
 from hybrid.language.evaluation import evaluate
@@ -39,6 +40,8 @@ class Callbacks(NamedTuple):
     blame: Callable[[BaseException, str, int], None]  # names the built-in that raised it
     ball_of: Callable[[BaseException], Value]  # what catch/3 sees of it, or None
     lacks_a_value: Callable[[BaseException], bool]
+    raise_damaged: Callable[[], None]
+    delete_despite: Callable[[BaseException, Any, Sequence[object]], None]  # the error, the Core, the labels
     # These return the error for C to raise.
     unknown_constraint_error: Callable[[object, int], Exception]
     reentry_error: Callable[[], Exception]
@@ -62,6 +65,8 @@ def callbacks_for(plan: Plan, positions: Sequence[Position | None], first_functi
         blame=lambda error, name, arity: blame(error, name, arity) if isinstance(error, GoalError) else None,
         ball_of=lambda error: resolve(error.term) if isinstance(error, GoalError) else None,
         lacks_a_value=lambda error: isinstance(error, InstantiationError),
+        raise_damaged=_raise_damaged,
+        delete_despite=partial(_delete_despite, plan),
         unknown_constraint_error=partial(unknown_constraint_error, plan),
         reentry_error=reentry_error,
         cyclic_term_error=cyclic_term_error,
@@ -72,6 +77,19 @@ def callbacks_for(plan: Plan, positions: Sequence[Position | None], first_functi
             (name, arity), positions[at]
         ),
     )
+
+
+def _raise_damaged() -> None:
+    raise HybridError("this store is damaged: it had no memory to undo a built-in's effect. Make a new one")
+
+
+def _delete_despite(plan: Plan, error: BaseException, core: Any, labels: Sequence[object]) -> None:
+    from hybrid.store.waiting import Waiting, delete_despite
+
+    def delete(skips: bytes, look: Callable[[], NoReturn] | None) -> None:
+        core.delete_skipping(skips, look, *label_list(labels))
+
+    delete_despite(error, plan, lambda: [*map(Waiting._make, core.waiting_inputs())], delete)
 
 
 def _as_it_is(term: Value) -> Value:

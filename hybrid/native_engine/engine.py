@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Mapping
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from hybrid.compiler.plan import Plan
@@ -76,11 +76,12 @@ class NativeEngine:
         self.labels = core.labels
         self.new_variable = core.new_variable
         self.derivation = core.derivation
-        self.delete_on_trial = core.delete_on_trial
+        self.delete_on_trial = partial(core.delete_skipping, b"")
         self.track = core.track
         self.newly_bound = core.newly_bound
         self.reasons = core.reasons
         self.firings = core.firings
+        self.defer = core.defer
 
     def constraints(self) -> list[Term]:
         return [Term(self.plan.kinds[kind].name, *args) for kind, *args in self._core.constraints()]

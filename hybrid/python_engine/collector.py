@@ -17,4 +17,7 @@ def collecting_rarely(function: Callable[..., None], *args: object) -> None:
         gc.set_threshold(_ALLOCATIONS)
         return function(*args)
     finally:
-        gc.set_threshold(usual)
+        try:  # noqa: SIM105 (`suppress` needs memory itself)
+            gc.set_threshold(usual)
+        except MemoryError:  # the call is complete, so it must not raise
+            pass

@@ -16,7 +16,7 @@ DEFERRED_CONFLICT = Record()
 
 
 def make_deferred_records(s: Machine) -> None:
-    """If Ctrl-C stops it, it can be repeated."""
+    """If something stops it, it can be repeated."""
     if not s.has_direct_firings:
         return
     trail = s.trail
@@ -32,12 +32,14 @@ def make_deferred_records(s: Machine) -> None:
             root, cause, left, right = entry
         else:
             continue
+        after = at + 1  # nothing may need memory once the forest has changed
         if root is None:
-            trail[at : at + 2] = firing, new_check(left, right, cause)
+            trail[after] = new_check(left, right, cause)
         else:
             binding = new_edge(Binding, left, right, root, cause)
             add_to_forest(binding)
-            trail[at : at + 2] = firing, binding
+            trail[after] = binding
+        trail[at] = firing
     s.deferred_from = len(trail)
     if s.conflict is DEFERRED_CONFLICT:
         schedule, unwoken, k = s.suspended

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from hybrid.python_engine.classes import SavedCell, split
+from collections.abc import Container
+
+from hybrid.language.cells import Cell
+from hybrid.python_engine.classes import Split
 from hybrid.python_engine.history import forget, remember
 from hybrid.python_engine.indexes import refile
 from hybrid.python_engine.records import NO_HISTORY, Check, Edge, Firing, Joint, Label, Record, stands
+from hybrid.python_engine.spares import choose_spares, list_spares, needed_spares, sweep_spares
 from hybrid.python_engine.state import NEVER_STORED, Constraint, Machine, Task, by_id
 from hybrid.python_engine.subsumption import rederivation
 from hybrid.python_engine.tables import remove, restore, rewatch
-from hybrid.python_engine.unification import chain, equate, tasks_of, unify_all
+from hybrid.python_engine.unification import chain, equate, tasks_of, unify, unify_all
 
 
 class Deletion:
@@ -25,7 +29,9 @@ class Deletion:
         self._created: list[Constraint] = []  # the live ones among those that go
         self._lost: set[Constraint] = set()  # those that go and had absorbed a firing
         self._restored: list[Constraint] = []  # that the firings had removed
-        self._cells: list[SavedCell] = []  # the variables of the classes that split, as they were
+        self._split = Split()
+        self._new_spares: list[Check] = []
+        self._used_spares: list[Check] = []
         self._waiting = s.waiting  # `apply` replaces this list
         self._collect(list(labels))
 
@@ -46,8 +52,11 @@ class Deletion:
         self._firings = [record for record in records if isinstance(record, Firing)]
         self._checks = [record for record in records if isinstance(record, Check)]
 
-    def apply(self) -> Task:
-        """Undoes what rests on the labels. Returns the work that follows, unless a conflict still stands."""
+    def apply(self, skipped: Container[int]) -> Task:
+        """Undoes what rests on the labels. Returns the work that follows, unless a conflict still stands.
+
+        `skipped` has the ids of what is to be dropped: waiting tasks, or the equation of the conflict.
+        """
         s = self._s
         for record in self._records:
             record.undone = True
@@ -56,24 +65,42 @@ class Deletion:
         s.recording = bool(s.labels)
         for c in self._created:
             remove(c)
-        pending = [task for task in [*tasks_of(s.suspended), *s.waiting] if _owner_stands(task[2])]
-        split(self._edges, self._cells)
+        pending = [task for task in pending_tasks(s) if _owner_stands(task[2]) and id(task) not in skipped]
+        checks = self._checks_to_post(skipped)
+        self._split.apply(self._edges)
         if s.has_indexes:
-            for saved in self._cells:
+            for saved in self._split.saved:
                 refile(saved.cell.own)
         active = self._undo_firings()
-        active += [
-            c for saved in self._cells for c in saved.cell.own if c.live and c.table.kind.wakes_on_unbinding
-        ]
-        checks = [check for check in self._checks if check.left is not None and stands(check.cause)]
-        checks.sort(key=lambda check: check.serial)
+        if s.wakes_on_unbinding:
+            lists = [
+                *(saved.cell.own for saved in self._split.saved),
+                *(root.watch for root in self._split.large),
+            ]
+            active += [
+                c for watchers in lists for c in watchers if c.live and c.table.kind.wakes_on_unbinding
+            ]
         tasks = [
-            *((equate, None, check.cause, check.left, check.right) for check in checks),
+            *map(task_of, checks),
             *((c.live, None, c) for c in sorted(set(active), key=by_id)),
             *(rederivation(s, c) for c in sorted(self._lost, key=by_id)),
             *pending,
         ]
         return self._resume(tasks)
+
+    def _checks_to_post(self, skipped: Container[int]) -> list[Check]:
+        checks = [
+            check
+            for check in self._checks
+            if check.left is not None and stands(check.cause) and id(check) not in skipped
+        ]
+        checks.sort(key=lambda check: check.serial)
+        self._new_spares = choose_spares(self._s, checks)
+        if not self._new_spares:
+            return checks
+        list_spares(self._new_spares)
+        spares = set(self._new_spares)
+        return [check for check in checks if check not in spares]
 
     def _undo_firings(self) -> list[Constraint]:
         retried: list[Constraint] = []
@@ -95,13 +122,22 @@ class Deletion:
     def _resume(self, tasks: list[Task]) -> Task:
         s = self._s
         s.waiting = []
+        spares = map(self._use, needed_spares(self._split.saved))
         if s.conflict is not None and not s.conflict.undone:
-            s.suspended = chain(tasks, None)
+            s.suspended = chain([*map(task_of, spares), *tasks], None)
             return None
         s.conflict = s.suspended = None
         # Equations go first, so that no guard meets a variable whose value is about to come back.
+        k = chain([task for task in tasks if task[0] is not equate], None)
+        for spare in spares:  # they all held together, so none fails
+            k = unify(s, spare.left, spare.right, spare.cause, k)
         equations = [(task[3], task[4], task[2]) for task in reversed(tasks) if task[0] is equate]
-        return unify_all(s, equations, chain([task for task in tasks if task[0] is not equate], None))
+        return unify_all(s, equations, k)
+
+    def _use(self, spare: Check) -> Check:
+        self._used_spares.append(spare)
+        spare.is_spare = False
+        return spare
 
     def revert(self) -> None:
         """Takes back any part of `apply`, once the trail is undone."""
@@ -111,31 +147,49 @@ class Deletion:
             record.undone = False
         for label in self._labels:
             s.labels[label.value] = label
+        for spare in self._used_spares:
+            spare.is_spare = True
+        for spare in self._new_spares:
+            spare.is_spare = False
         for c in self._restored:
             remove(c)
-        for saved in self._cells:
-            saved.put_back()
         for firing in self._firings:
             if not firing.rule.removed and firing.reads is not NO_HISTORY:
                 remember(firing.rule, firing.heads)
+        self._split.revert()
         for c in sorted(self._created, key=by_id):
             restore(s, c)
-        for c in sorted({c for saved in self._cells for c in saved.cell.own if c.live}, key=by_id):
+        for c in sorted({c for saved in self._split.saved for c in saved.cell.own if c.live}, key=by_id):
             rewatch(s, c)
             refile([c])
 
-    def release(self) -> None:
-        """Lets go of what is undone for good, and of labels that no input has any more."""
+    def release(self, s: Machine) -> None:
+        """Ends the call. Lets go of what is undone for good, and of labels that no input has any more."""
+        s.call, s.deleting = None, False
         for record in self._records:
             if type(record) is Joint:
                 for label in record.premises or ():
                     assert isinstance(label, Label)
-                    _drop_if_unused(self._s, label)
+                    _drop_if_unused(s, label)
         for record in self._records:
             record.dependents = []
             record.premises = []
         for firing in self._firings:
             firing.reads = firing.heads = ()
+        for saved in self._split.saved:
+            if type(saved.cell.val) is Cell is not type(saved.val):
+                saved.cell.lost_value = True
+                s.deleted_at = s.serial
+        sweep_spares(self._split.saved, self._new_spares)
+
+
+def pending_tasks(s: Machine) -> list[Task]:
+    """What waits for the conflict to end, in order."""
+    return [*tasks_of(s.suspended), *s.waiting]
+
+
+def task_of(check: Check) -> Task:
+    return equate, None, check.cause, check.left, check.right
 
 
 def _drop_if_unused(s: Machine, label: Label) -> None:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import weakref
 from collections.abc import Callable, Hashable, Mapping
 from functools import cached_property, partial
-from itertools import count
+from itertools import compress, count
 from typing import TYPE_CHECKING, NoReturn
 
 from hybrid.compiler.plan import Plan, RulePlan
+from hybrid.errors import HybridError
 from hybrid.language.cells import Cell
 from hybrid.language.inspection import EXACT, deref
 from hybrid.language.operators import Operators
@@ -18,12 +19,16 @@ from hybrid.python_engine.agenda import work
 from hybrid.python_engine.choice_points import BACKTRACK, push_choice_point
 from hybrid.python_engine.collector import collecting_rarely
 from hybrid.python_engine.deferred import make_deferred_records
+from hybrid.python_engine.deletion import pending_tasks, task_of
 from hybrid.python_engine.derivation import derive
 from hybrid.python_engine.direct_firing import wake_directly
+from hybrid.python_engine.forest import is_shown_variable
 from hybrid.python_engine.interpreter.queries import plain_inputs, post_goal
 from hybrid.python_engine.module import HandlerModule
 from hybrid.python_engine.premises import labels_behind
 from hybrid.python_engine.reasons import Tracker
+from hybrid.python_engine.records import Check, Joint, Label
+from hybrid.python_engine.recovery import finish, give_memory_back, see_through
 from hybrid.python_engine.state import Machine, Task, TaskFunction, fresh
 from hybrid.python_engine.tables import all_live
 from hybrid.python_engine.transactions import (
@@ -36,6 +41,7 @@ from hybrid.python_engine.transactions import (
     post_inputs,
     roll_back,
 )
+from hybrid.python_engine.unification import equate
 from hybrid.store.boundary import export_term, import_term, label_list
 from hybrid.store.directives import obey
 from hybrid.store.engine import NO_LIMITS, Answers, Labels, Limits, reentry_error, unknown_constraint_error
@@ -91,32 +97,40 @@ class PythonEngine:
         self._transact(post_equation, by, (self._import(left), self._import(right)))
 
     def delete(self, *labels: Labels) -> None:
-        if not (len(labels) == 1 and pop_newest(self._machine, labels[0])):
-            self._transact(delete_labels, label_list(labels), None)
+        if len(labels) == 1 and pop_newest(self._ready(), labels[0]):
+            return
+        values = label_list(labels)
+        try:
+            self._transact(delete_labels, values, None)
+        except Exception as error:
+            if self._machine.conflict is None or self._machine.call or isinstance(error, MemoryError):
+                raise
+            self._delete_despite(error, values)
 
     def is_consistent(self) -> bool:
-        return self._machine.conflict is None
+        return self._ready().conflict is None
 
     def explanation(self) -> frozenset[Hashable]:
-        make_deferred_records(self._machine)
-        conflict = self._machine.conflict
+        conflict = self._with_records().conflict
         return frozenset() if conflict is None else labels_behind(conflict)
 
     def is_bound(self, variable: Var, /) -> bool:
+        self._ready()
         term = self._import(variable)
         return type(term) is not Cell or type(term.val) is not Cell
 
     def value(self, term: Value, /) -> Value:
+        self._ready()
         return self._export(self._import(term))
 
     def constraints(self) -> list[Term]:
-        return [Term(c.table.kind.name, *map(self._export, c.args)) for c in all_live(self._machine)]
+        return [Term(c.table.kind.name, *map(self._export, c.args)) for c in all_live(self._ready())]
 
     def labels(self) -> frozenset[Hashable]:
-        return frozenset(self._machine.labels)
+        return frozenset(self._ready().labels)
 
     def new_variable(self, name: str | None, /) -> Var:
-        return self._publish(fresh(self._machine), name)
+        return self._publish(fresh(self._ready()), name)
 
     def start(self) -> None:
         if self.plan.program.startup or self.plan.uses_prolog:
@@ -137,8 +151,7 @@ class PythonEngine:
         return self._each_answer(*self._task_of(goal), by, named, keep_failure)
 
     def derivation(self, question: Question, /, *subjects: Value) -> list[Node]:
-        make_deferred_records(self._machine)
-        return derive(self._machine, question, [*map(self._import, subjects)], self._publish)
+        return derive(self._with_records(), question, [*map(self._import, subjects)], self._publish)
 
     def delete_on_trial(self, look: Callable[[], NoReturn], /, *labels: Hashable) -> None:
         self._transact(delete_labels, labels, look)
@@ -147,12 +160,16 @@ class PythonEngine:
         self._tracker = Tracker(self._machine, [self._import(variable) for variable in variables])
 
     def newly_bound(self, first_rank: int, /) -> list[int]:
-        make_deferred_records(self._machine)
+        self._with_records()
         return self._tracker.newly_bound(first_rank)
 
     def reasons(self, place: int, /) -> tuple[list[int], list[Hashable]]:
-        make_deferred_records(self._machine)
+        self._with_records()
         return self._tracker.reasons(place)
+
+    def defer(self, chore: Callable[[], None], /) -> Callable[[], None] | None:
+        earlier, self._machine.chore = self._machine.chore, chore
+        return earlier
 
     def firings(self) -> int:
         return self._machine.firings
@@ -161,9 +178,51 @@ class PythonEngine:
         self.limits = self._machine.limits = limits
         self._machine.limited = limits != NO_LIMITS
 
+    def _delete_despite(self, error: Exception, labels: list[Hashable]) -> None:
+        from hybrid.store.waiting import EQUATION, Waiting, delete_despite
+
+        kinds = {self._module.posts[each]: kind for each, kind in self.plan.kind_numbers.items()}
+        kinds |= {equate: EQUATION, post_goal: len(self.plan.kinds)}
+        tasks = {id(task): task for task in pending_tasks(self._with_records()) if task[0] in kinds}
+        if isinstance(clash := self._machine.conflict, Check) and clash.left is not None:
+            tasks = {id(clash): task_of(clash), **tasks}
+        inputs = {key: task for key, task in tasks.items() if isinstance(task[2], Label | Joint | None)}
+
+        def waiting() -> list[Waiting]:
+            return [
+                Waiting(kinds[task[0]], [*map(self._as_posted, task[3:])], not task[2])
+                for task in inputs.values()
+            ]
+
+        def delete(skips: bytes, look: Callable[[], NoReturn] | None) -> None:
+            self._transact(partial(delete_labels, skipped={*compress(inputs, skips)}), labels, look)
+
+        delete_despite(error, self.plan, waiting, delete)
+
+    def _as_posted(self, term: Value) -> Value:
+        return self._publish(term) if is_shown_variable(term) else self._export(term)
+
+    def _ready(self) -> Machine:
+        """The machine, once it has done what earlier calls had to leave."""
+        s = self._machine
+        if s.unfinished:
+            finish(s)
+        if (chore := s.chore) and not s.call:
+            s.chore = None
+            try:
+                chore()
+            except (MemoryError, KeyboardInterrupt):
+                s.chore = chore
+                raise
+        return s
+
+    def _with_records(self) -> Machine:
+        make_deferred_records(self._ready())
+        return self._machine
+
     def _transact(self, call: Callable[..., None], labels: object, argument: object) -> None:
         """Makes one of the calls in transactions.py, and takes it back if it raises."""
-        s = self._machine
+        s = self._ready()
         if s.call:
             if call is not delete_labels:
                 label_list((labels,))  # a call that is refused must not end the answers
@@ -171,11 +230,21 @@ class PythonEngine:
         try:
             call(s, labels, argument)
         except BaseException as error:
-            try:
-                roll_back(s)
-                self._module.reraise(error, s.position)
-            finally:
-                roll_back(s)  # Ctrl-C may have stopped the first
+            if s.call and not s.unfinished:
+                s.unfinished = roll_back  # before anything that could raise
+            self._give_up(error)
+
+    def _give_up(self, error: BaseException) -> NoReturn:
+        """Takes back the open call, and passes its error on."""
+        s = self._machine
+        if isinstance(error, HybridError):  # it comes between two changes
+            see_through(s, roll_back)
+        else:
+            finish(s)
+        if isinstance(error, MemoryError):
+            error.__traceback__ = None  # its frames hold the agenda
+            give_memory_back(s)
+        self._module.reraise(error, s.position)
 
     def _each_answer(
         self, function: TaskFunction, data: Value, by: Labels, named: Mapping[str, Value], keep_failure: bool
@@ -184,6 +253,7 @@ class PythonEngine:
 
         def generate() -> Answers:
             label_list((by,))  # refuses a bad label, also where there is no answer
+            self._ready()
             if s.call:
                 self._meet_open_call()
             if s.conflict is not None:
@@ -208,10 +278,11 @@ class PythonEngine:
                     if not s.choice_points:
                         break
                     collecting_rarely(work, s, BACKTRACK)
+                see_through(s, roll_back)
             except BaseException as error:
-                self._module.reraise(error, s.position)
-            finally:
-                roll_back(s)
+                if s.call and not s.unfinished:
+                    s.unfinished = roll_back
+                self._give_up(error)
 
         answers = generate()
         itself = weakref.ref(answers)

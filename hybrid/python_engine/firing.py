@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from hybrid.compiler.plan import RulePlan
-from hybrid.language.arithmetic import Number
 from hybrid.language.cells import Cell
-from hybrid.language.evaluation import evaluate
-from hybrid.language.inspection import is_ground
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.deferred import make_deferred_records
 from hybrid.python_engine.forest import readings
@@ -95,8 +92,3 @@ def propagate(s: Machine, rule: RulePlan, heads: Heads) -> None:
     else:
         s.trail.append(Propagation(rule, heads))
     remember(rule, heads)
-
-
-def guard_number(s: Machine, term: Value) -> Number | None:
-    """None if a deletion has left the term unbound: the guard then waits for a value."""
-    return None if s.deleting and not is_ground(term) else evaluate(term)

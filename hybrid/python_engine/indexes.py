@@ -64,7 +64,7 @@ def build_index(s: Machine, number: int) -> Buckets:
 
 
 def drop_indexes(s: Machine) -> None:
-    """For when an interrupt may have left one half changed."""
+    """For when an error may have left one half changed."""
     for table in s.tables:
         table.indexes = []
     s.indexes = [None] * len(s.indexes)

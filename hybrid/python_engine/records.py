@@ -67,12 +67,13 @@ class Check(Record):
     It rests on its cause and on the equations that made it so. If only those go, it is posted again.
     """
 
-    __slots__ = ("cause", "left", "right", "serial")
+    __slots__ = ("cause", "is_spare", "left", "right", "serial")
 
     left: Value  # as it was posted; both sides are None for `fail`
     right: Value
     cause: Cause  # what posted it
     serial: int  # set when it is linked: checks are posted again in this order
+    is_spare: bool  # set only once it has been one; see spares.py
 
 
 class Edge:

@@ -100,11 +100,30 @@ class Machine:
     """All the state of one store."""
 
     __slots__ = (
-        *("call", "call_function", "choice_points", "clock", "conflict", "deferred_from", "deleting"),
+        *(
+            "call",
+            "call_function",
+            "chore",
+            "choice_points",
+            "clock",
+            "conflict",
+            "deferred_from",
+            "deleting",
+        ),
         *("firings", "first_frame", "floor", "frames", "guarding", "has_direct_firings", "has_indexes"),
         *("in_frame", "indexes", "key_functions", "labelled", "labels", "limited", "limits", "linked"),
         *("plan", "position", "recording", "serial", "session", "slack", "stale", "suspended", "tables"),
-        *("direct_wake", "subsumed", "trace", "trail", "waiting", "wakes_by_kind"),
+        *(
+            "direct_wake",
+            "subsumed",
+            "trace",
+            "unfinished",
+            "deleted_at",
+            "wakes_on_unbinding",
+            "trail",
+            "waiting",
+            "wakes_by_kind",
+        ),
     )
 
     def __init__(
@@ -112,6 +131,7 @@ class Machine:
     ) -> None:
         self.plan = plan
         self.wakes_by_kind = plan.wakes_by_kind  # the plan works this out anew each time
+        self.wakes_on_unbinding = any(kind.wakes_on_unbinding for kind in plan.kinds)
         self.has_direct_firings = any(table.fire_directly for table in tables)  # never while tracing
         self.call_function = call_function  # converts terms on the way to a user's function and back
         self.trace: Callable[[RulePlan, tuple[tuple[Value, ...], ...]], None] | None = None  # of each firing
@@ -146,8 +166,11 @@ class Machine:
 
         # While a call is open, where to roll it back to: the lengths of `trail` and `frames`, and any more.
         self.call: tuple[int, int, Before | None] | None = None
+        self.unfinished: Callable[[Machine], None] | None = None  # see recovery.py
+        self.chore: Callable[[], None] | None = None  # see Engine.defer
         self.in_frame = False  # the call has a frame: all that it does rests on its label
         self.deleting = False  # the call is a deletion, so a guard waits for a value that is missing
+        self.deleted_at = 0  # the newest serial number when a deletion last took a value
         # Wakes constraints in a frame. Direct firing keeps no index up to date, and leaves a trail that
         # backtracking cannot read. So this is None from the first index or Prolog goal on.
         self.direct_wake: TaskFunction | None = None

@@ -63,7 +63,7 @@ def store(s: Machine, table: Table, args: tuple[Value, ...], cause: Cause) -> Co
     c.live = table.wake
     table.members.append(c)
     if len(table.members) > table.sweep_at:
-        _sweep_members(table)
+        sweep_members(table)
     c.never_woken = not s.labelled
     for position in table.watched:
         if type(args[position]) is not int:
@@ -82,17 +82,15 @@ def discard(s: Machine, c: Constraint) -> None:
 
 def restore(s: Machine, c: Constraint) -> None:
     """Puts a removed constraint back, also into the lists that have let go of it."""
-    if c.live:
-        return
-    table = c.table
+    table, was_live = c.table, c.live
     c.live = table.wake
-    if c.listing != LISTED:
+    if c.listing != LISTED:  # also if it is live, as an error may have stopped this
         table.members.append(c)
-        c.listing = LISTED
         if len(table.members) > table.sweep_at:
-            _sweep_members(table)
+            sweep_members(table)
         rewatch(s, c)
-    if table.indexes:
+        c.listing = LISTED
+    if table.indexes and not was_live:
         file(c)
 
 
@@ -165,6 +163,6 @@ def _sweep(constraints: list[Constraint]) -> None:
         constraints[:] = live
 
 
-def _sweep_members(table: Table) -> None:
+def sweep_members(table: Table) -> None:
     _sweep(table.members)
     table.sweep_at = 2 * len(table.members) + 4 * FIRST_SWEEP

@@ -6,11 +6,9 @@ its label, and deleting the newest frames is popping the trail. Any other call f
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Container, Hashable, Sequence
 from typing import NoReturn
 
-from hybrid.errors import HybridError
 from hybrid.language.cells import Cell
 from hybrid.language.inspection import EXACT
 from hybrid.language.terms import Value
@@ -18,9 +16,9 @@ from hybrid.python_engine.agenda import work
 from hybrid.python_engine.choice_points import cut
 from hybrid.python_engine.deletion import Deletion
 from hybrid.python_engine.direct_firing import bind_directly
-from hybrid.python_engine.indexes import drop_indexes
 from hybrid.python_engine.premises import premises_of
 from hybrid.python_engine.records import Cause, Joint, Label, Record
+from hybrid.python_engine.recovery import see_through
 from hybrid.python_engine.state import Before, Machine, Task, TaskFunction
 from hybrid.python_engine.subsumption import MOST_SUBSUMED
 from hybrid.python_engine.tables import remove
@@ -31,6 +29,7 @@ from hybrid.store.engine import Labels
 
 _BY_IDENTITY: object = object.__hash__
 _NO_PREMISES: list[Record] = []
+_UNDONE_AT_ONCE = 1024
 
 
 def post_input(s: Machine, by: Labels, parts: tuple[TaskFunction, tuple[Value, ...]]) -> None:
@@ -70,17 +69,17 @@ def open_input(s: Machine, by: Labels) -> Cause:
     # A search's labels are hashed by identity, and so need no closer look.
     labels = (by,) if type(by).__hash__ is _BY_IDENTITY and by is not None else label_list((by,))
     if not labels or s.conflict is not None:
-        _finish_regardless(commit, s)
+        see_through(s, commit)
         _open_without_frame(s, None)
         cause = _label_for(s, labels[0], -1) if len(labels) == 1 else _joint_of(s, labels, -1)
         s.recording = bool(s.labels)
         s.labelled |= s.recording
         return cause
     if s.subsumed > MOST_SUBSUMED:
-        _finish_regardless(commit, s)
+        see_through(s, commit)
     mark, frames = len(s.trail), len(s.frames)
     if mark - s.linked > s.slack + LEAST_SLACK:
-        _finish_regardless(link_trail, s)
+        see_through(s, link_trail)
     s.in_frame = s.recording = s.labelled = True
     s.floor = s.serial
     s.call = mark, frames, None
@@ -129,13 +128,13 @@ def _label_for(s: Machine, value: Hashable, frame: int) -> Label:
 
 
 def roll_back(s: Machine) -> None:
-    """Takes back the open call, if any. So it can be repeated, should Ctrl-C come meanwhile."""
+    """Takes back the open call, if any. So it can be repeated, should something stop it."""
     if not s.call:
         return
     mark, frames, before = s.call
-    if not isinstance(sys.exception(), HybridError | None):  # an interrupt can land anywhere
-        drop_indexes(s)
     s.choice_points, s.guarding = [], None
+    while len(s.trail) > mark + _UNDONE_AT_ONCE:  # `undo` copies its part
+        undo(s, len(s.trail) - _UNDONE_AT_ONCE)
     undo(s, mark)
     del s.frames[frames:]
     s.conflict = s.suspended = None
@@ -151,16 +150,6 @@ def roll_back(s: Machine) -> None:
     s.call, s.deleting = None, False
 
 
-def _finish_regardless(chore: Callable[[Machine], None], s: Machine) -> None:
-    """For work that may be repeated, but not left half done by Ctrl-C."""
-    try:
-        chore(s)
-    except BaseException:
-        drop_indexes(s)
-        chore(s)
-        raise
-
-
 def pop_newest(s: Machine, value: object) -> bool:
     """What a search deletes most: the label that the newest frame brought in. False for any other."""
     frame = len(s.frames) - 1
@@ -173,8 +162,10 @@ def pop_newest(s: Machine, value: object) -> bool:
     return True
 
 
-def delete_labels(s: Machine, values: Sequence[Hashable], look: Callable[[], NoReturn] | None) -> None:
-    """With `look` it is only a trial; see `Engine.delete_on_trial`."""
+def delete_labels(
+    s: Machine, values: Sequence[Hashable], look: Callable[[], NoReturn] | None, skipped: Container[int] = ()
+) -> None:
+    """With `look` it is only a trial; see `Engine.delete_on_trial`. For `skipped`, see `Deletion.apply`."""
     labels = [s.labels[value] for value in values if value in s.labels]
     if not (labels or look):
         return
@@ -182,7 +173,7 @@ def delete_labels(s: Machine, values: Sequence[Hashable], look: Callable[[], NoR
     if frame >= 0 and _frames_rest_on(s, frame, set(labels)):
         _pop_frames(s, frame)
     else:
-        _delete_by_dependency(s, labels, look)
+        _delete_by_dependency(s, labels, look, skipped)
 
 
 def _frames_rest_on(s: Machine, frame: int, labels: set[Label]) -> bool:
@@ -195,32 +186,31 @@ def _frames_rest_on(s: Machine, frame: int, labels: set[Label]) -> bool:
 
 
 def _pop_frames(s: Machine, frame: int) -> None:
-    """Pops this frame and all newer ones."""
+    """Pops this frame and all newer ones. If something stops that, they are as one call that has failed."""
     mark = s.frames[frame][1]
-    s.recording = True
+    s.call, s.unfinished, s.recording = (mark, frame, None), roll_back, True
     try:
         undo(s, mark)
-    except BaseException:  # a pop runs no rule, so it is finished before Ctrl-C is passed on
-        drop_indexes(s)
-        undo(s, mark)
-        raise
-    finally:
         del s.frames[frame:]
-        s.conflict = s.suspended = None
+        s.conflict = s.suspended = s.call = s.unfinished = None
+    except MemoryError:
+        pass  # the deletion counts as made, so it must not raise
 
 
-def _delete_by_dependency(s: Machine, labels: list[Label], look: Callable[[], NoReturn] | None) -> None:
-    _finish_regardless(commit, s)
+def _delete_by_dependency(
+    s: Machine, labels: list[Label], look: Callable[[], NoReturn] | None, skipped: Container[int]
+) -> None:
+    see_through(s, commit)
     deletion = Deletion(s, labels)
     _open_without_frame(s, deletion.revert)
     s.deleting, s.slack = True, 0
-    work(s, deletion.apply())
+    work(s, deletion.apply(skipped))
     cut(s, 0)
     if look:
         look()
+    s.unfinished = deletion.release
     try:
-        s.call, s.deleting = None, False
-        deletion.release()
-    except BaseException:  # the deletion is complete, so Ctrl-C must not leave its labels in use
-        deletion.release()
-        raise
+        deletion.release(s)
+        s.unfinished = None
+    except MemoryError:
+        pass  # as for a pop

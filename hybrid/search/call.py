@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Generator, Hashable
 from contextlib import AbstractContextManager
+from functools import partial
 from typing import Final, NamedTuple
 
 from hybrid.errors import TimeLimitError, UsageError
@@ -17,7 +18,7 @@ from hybrid.search.ordering import Ordering
 from hybrid.search.result import Statistics
 from hybrid.search.strategy import NO_STEP_LIMIT, Strategy
 from hybrid.search.variables import Variable
-from hybrid.store.engine import NO_LIMITS, limited_to
+from hybrid.store.clean_up import CleanUp
 from hybrid.store.store import Store, engine_of
 
 SECONDS_BETWEEN_REPORTS: Final = 0.1
@@ -96,6 +97,8 @@ class SearchCall:
             self.explanation = frozenset(base.labels_in(base.refutation))
             return
         strategy = self._next_strategy()
+        # All of them, since an interrupt may come between a call and its bookkeeping.
+        clean_up = CleanUp(self._engine, partial(store.delete, *self._setup.variables))
         try:
             after_solution = False
             while self._search(strategy, after_solution):
@@ -112,9 +115,7 @@ class SearchCall:
                 if self._remembers:
                     strategy._remember()
             finally:
-                # All of them, since an interrupt may have come between a call and its bookkeeping.
-                with limited_to(self._engine, NO_LIMITS):
-                    store.delete(*self._setup.variables)
+                clean_up.run()
 
     def _next_strategy(self) -> Strategy:
         """A new one, which counts on from where the last stopped."""

@@ -5,12 +5,13 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Callable, Generator, Hashable
 from contextlib import closing
+from functools import partial
 from typing import Any
 
 from hybrid.errors import UsageError
 from hybrid.language.terms import Value, Var
 from hybrid.search.call import SearchCall, Setup
-from hybrid.store.engine import NO_LIMITS, limited_to
+from hybrid.store.clean_up import CleanUp
 from hybrid.store.store import engine_of
 
 
@@ -26,6 +27,7 @@ def improvements(
     nogoods, since bounds only tighten.
     """
     store, bound = setup.store, setup.base.temporary
+    clean_up = CleanUp(engine_of(store), partial(store.delete, bound))
     try:
         while True:
             with closing(call.solutions()) as solutions:
@@ -41,8 +43,7 @@ def improvements(
             with call.time_limit():
                 below(price, bound)
     finally:
-        with limited_to(engine_of(store), NO_LIMITS):
-            store.delete(bound)
+        clean_up.run()
 
 
 def _checked(price: Value) -> float:

@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, NoReturn, Protocol, TypeAlias
 
 from hybrid.compiler.plan import Plan
-from hybrid.errors import EngineUnavailableError, LimitError, TimeLimitError, UsageError
+from hybrid.errors import EngineUnavailableError, HybridError, LimitError, TimeLimitError, UsageError
 from hybrid.language.operators import Operators
 from hybrid.language.program import Position
 from hybrid.language.terms import Term, Value, Var
@@ -26,11 +26,18 @@ from hybrid.store.nodes import Node, Question
 # The justification of an input, as users give it: a label, a set of labels, or None if it is permanent.
 Labels: TypeAlias = Hashable | Set[Hashable]
 Answers: TypeAlias = Generator[dict[str, Value], None, None]
+_LEAST_RENEWED_SECONDS = 0.1
 
 
 class Limits(NamedTuple):
     deadline: float = math.inf  # on the clock of `time.monotonic`
     firings: float = math.inf  # the most that `Engine.firings` may reach
+    timeout: float = math.inf  # the seconds and the firings that were allowed at first
+    allowance: float = math.inf
+
+    def renewed(self, firings: int) -> Limits:
+        deadline = time.monotonic() + max(self.timeout, _LEAST_RENEWED_SECONDS)
+        return self._replace(deadline=deadline, firings=firings + self.allowance)
 
     def check(self, firings: int) -> None:
         if firings > self.firings:
@@ -40,6 +47,10 @@ class Limits(NamedTuple):
 
 
 NO_LIMITS = Limits()
+
+
+class TrialOver(HybridError):
+    """Makes the store take a deletion back, as it does after any error."""
 
 
 class Engine(Protocol):
@@ -112,6 +123,14 @@ class Engine(Protocol):
 
     def reasons(self, place: int, /) -> tuple[list[int], list[Hashable]]:
         """The variables of lower rank, and the labels, that imply its value; for -1, the conflict."""
+
+    # For running out of memory.
+
+    def defer(self, chore: Callable[[], None], /) -> Callable[[], None] | None:
+        """Has the next call do this first, and raise what it raises. After a MemoryError it is still owed.
+
+        It needs no memory. It returns the chore that it replaces, which this one must do first.
+        """
 
     # For limits.
 

@@ -126,11 +126,9 @@ class Store:
     def limits(self, timeout: float | None = None, firings: int | None = None) -> Iterator[None]:
         """Within the block, the call that passes `timeout` seconds or `firings` firings in all raises."""
         engine = self._engine
-        deadline = math.inf if timeout is None else time.monotonic() + timeout
-        most = math.inf if firings is None else engine.firings() + firings
-        with limited_to(
-            engine, Limits(min(engine.limits.deadline, deadline), min(engine.limits.firings, most))
-        ):
+        seconds, allowance = (math.inf if each is None else each for each in (timeout, firings))
+        inner = time.monotonic() + seconds, engine.firings() + allowance, seconds, allowance
+        with limited_to(engine, Limits(*map(min, engine.limits, inner))):
             yield
 
     def __repr__(self) -> str:

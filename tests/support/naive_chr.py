@@ -14,7 +14,7 @@ from hybrid.language.terms import CONS, NIL, Term, Var
 
 EMPTY_LIST = ("[]",)
 FUNCTIONS = {"+": operator.add, "mod": operator.mod}
-COMPARISONS = {"<": operator.lt, "=<": operator.le}
+COMPARISONS = {">": operator.gt, ">=": operator.ge, "@>=": operator.ge, "<": operator.lt, "=<": operator.le}
 
 
 class Variable:

@@ -1,6 +1,7 @@
 """Makes the same calls on a store of each engine, and checks them against the naive interpreter."""
 
 import random
+import warnings
 from contextlib import contextmanager
 from functools import cache
 from itertools import count
@@ -12,7 +13,7 @@ from store_helpers import handler_path
 from store_scenarios import SCENARIOS, VARIABLES
 from store_subjects import InterpretedSubject, Subject
 
-from hybrid.errors import HybridError, LimitError
+from hybrid.errors import HybridError, HybridWarning, LimitError
 from hybrid.language.loader import load_program
 
 SHARED_LABELS = ("p", "q", "r")
@@ -179,12 +180,13 @@ class Machine:
     def _attempt(self, subject, call, inputs, firings):
         """Whether the call completed. It may raise only for a low limit or a cyclic term."""
         try:
-            with subject.store.limits(firings=firings):
+            # The warning that an input is dropped then refuses the call.
+            with subject.store.limits(firings=firings), warnings.catch_warnings(action="error"):
                 call(subject)
         except LimitError:
             if firings == RUNAWAY:
                 raise
-        except HybridError as error:
+        except (HybridError, HybridWarning) as error:
             if not (self.scenario.may_cycle and "cycl" in str(error) and self._solve(inputs) is None):
                 raise
         else:

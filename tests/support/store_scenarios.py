@@ -5,6 +5,7 @@ choices. The pools are small, to make goals meet. Why each handler has one final
 
 - leq ends as the transitive closure of the order with its cycles collapsed, closure as the edges plus one
   path for each connected pair, and shortest_paths likewise with the least length.
+- points_to and best_routes give their reasons in their own files.
 - minimum keeps the least integer and every unbound candidate; gcd keeps the divisor, unless it is 0.
 - history gives its reason in its own file.
 - types gives an expression one type, fixed by the types of its unknown parts, so it does not matter whether
@@ -70,6 +71,31 @@ def weighted_goal(pick):
     return ("edge", *ends, pick((1, 2, 5, 0))) if pick((True, True, True, False)) else ("=", *ends)
 
 
+def number(pick):
+    return pick((1, 2, 3, 4))
+
+
+def number_or_variable(pick):
+    """Few derivations meet a variable, as only those that meet none are absorbed."""
+    return pick((1, 2, 3) * 5 + (A, B))
+
+
+def statement(pick):
+    name = pick(("address", "copy", "load", "store") * 3 + ("address", "="))
+    return (name, pick((A, B)) if name == "=" else number_or_variable(pick), number_or_variable(pick))
+
+
+def route_goal(pick):
+    name = pick(("road",) * 6 + ("start", "start", "="))
+    if name == "road":
+        return (name, number_or_variable(pick), number_or_variable(pick), pick((0, 1, 2, 4)), pick((0, 1, 3)))
+    return (name, number_or_variable(pick)) if name == "start" else (name, pick((A, B)), number(pick))
+
+
+def repeated_equation(pick):
+    return ("=", pick((A, A, A, B, B, C)), pick((1, 1, 1, 1, A, B, B, C, 2, ("f", 1))))
+
+
 def gcd_goal(pick):
     return ("gcd", pick((12, 18, 30, 45, 8, 35, 210, 0)))
 
@@ -113,6 +139,13 @@ SCENARIOS = {
     "closure": Scenario("closure", binary_goal(("edge", "edge", "edge", "="), node)),
     "minimum": Scenario("minimum", minimum_goal),
     "shortest_paths": Scenario("shortest_paths", weighted_goal),
+    "ground_closure": Scenario("closure", binary_goal(("edge",), number)),
+    "ground_paths": Scenario(
+        "shortest_paths", lambda pick: ("edge", number(pick), number(pick), number(pick))
+    ),
+    "points_to": Scenario("points_to", statement),
+    "best_routes": Scenario("best_routes", route_goal),
+    "repeated_equations": Scenario("leq", repeated_equation),
     "history": Scenario("history", history_goal),
     "gcd": Scenario("gcd", gcd_goal),
     "types": Scenario("types", typing_goal, may_cycle=True),

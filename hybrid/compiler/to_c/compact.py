@@ -56,6 +56,8 @@ class _CompactBodies(CBodies):
 
 
 class CompactKinds(COccurrences):
+    ACTIVE = "a->c"
+
     def __init__(self, handler: plan.Plan, out: Lines, expressions: CExpressions) -> None:
         super().__init__(handler, out, expressions, _CompactBodies(handler, out, expressions))
 

@@ -119,7 +119,7 @@ class CEmitter:
             "IndexPlan INDEXES", [f"{index.kind}, {keys[at]}" for at, index in enumerate(self._indexes)]
         )
         self._table("Kind KINDS", [*map(self._kind_row, handler.kinds), "GOAL_ROW", "SUSPENSION_ROW"])
-        self._table("Rule RULES", [*map(self._rule_row, handler.rules), "GOAL_RULE_ROW"])
+        self._table("Rule RULES", [*map(self._rule_row, handler.rules), "GOAL_RULE_ROW", "FAILED_GUARD_ROW"])
 
     def _table(self, declaration: str, rows: list[str]) -> None:
         with self._out.block(f"const {declaration}[] = {{", "};"):
@@ -138,6 +138,7 @@ class CEmitter:
     def _rule_row(self, rule: plan.RulePlan) -> str:
         heads = len(rule.source.heads)
         equated = _paths(path for pair in rule.equated for path in pair)
-        flags = f"{rule.reads_late:d}, {rule.retries:d}, {rule.subsumes:d}, {rule.is_rederivable:d}, {rule.shallow_reads}"
+        numbers = rule.reads_late, rule.retries, rule.subsumes, rule.is_rederivable, rule.shallow_reads
+        flags = ", ".join(f"{each:d}" for each in numbers)
         paths = f"{_paths(rule.inspected)}, {equated}"
         return f"{heads}, {heads - len(rule.removed)}, {flags}, {paths}{self._wakes.sides_of(rule)}"

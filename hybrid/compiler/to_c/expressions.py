@@ -191,6 +191,8 @@ class CExpressions:
                 return _TYPE_TESTS[name].format(self.operand(term))
             case plan.IsSubsumed():
                 return self.ask_kind("is_subsumed", test)
+            case plan.IsAwaited(term):
+                return f"is_awaited(s, {self.operand(term)})"
             case plan.PythonTest(call):
                 return self._python_call(call, for_value="false")
             case plan.Not(inner):

@@ -34,6 +34,8 @@ def _computed_in(steps: Iterable[plan.Step]) -> Iterator[str]:
 
 
 class COccurrences(ABC):
+    ACTIVE = "c"  # the active constraint, once it is stored
+
     def __init__(self, handler: plan.Plan, out: Lines, expressions: CExpressions, bodies: CBodies) -> None:
         self._plan = handler
         self._out = out
@@ -114,12 +116,10 @@ class COccurrences(ABC):
                 self._open("else")
                 absorbs = self._expressions.ask_kind("absorbs_itself", result)
                 self._out.add(f"bool absorbs_repeat = {fixed} && {absorbs};")
-            case plan.PrologGuard(use, inputs, outputs):
+            case plan.PrologGuard(use, inputs, outputs, can_be_blocked):
                 held = list(dict.fromkeys([*inputs, *_computed_in(occurrence.steps)]))
-                if not occurrence.stores_first:
-                    arity = len(occurrence.rule.source.heads[occurrence.head].args)
-                    held += ["(Value)cause", *(f"a{at}" for at in range(arity))]
-                self._open(f"if (ask_guard(s, {use}, {len(held)}, {array(held)}))")
+                retry = f" || (s->guard.claims.count && retry_on_deletion(s, {self.ACTIVE}))" * can_be_blocked
+                self._open(f"if (ask_guard(s, {use}, {len(held)}, {array(held)}){retry})")
                 self._out.add(*(f"Value {name} = s->registers[{at}];" for at, name in enumerate(outputs)))
 
     def _continuation_body(self, continuation: plan.Continuation) -> None:

@@ -71,6 +71,7 @@ class CWakes:
             out.add("s->agenda.count = height;")
         out.add("", "const Task WAKE_DIRECTLY = {wake_directly, 0, 2};")
         out.add(f"const bool HAS_DIRECT_FIRINGS = {bool(kinds):d};")
+        out.add(f"const bool IS_MADE_FOR_SEARCH = {self._plan.has_direct_firings:d};")
         out.add(f"const bool WAKES_BY_KIND = {self._plan.wakes_by_kind:d};")
 
     def _try_directly(self, kind: plan.Kind) -> None:

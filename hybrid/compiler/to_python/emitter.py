@@ -23,7 +23,7 @@ from hybrid.language.terms import String, Term
 from hybrid.python_engine.deferred import DEFERRED_CONFLICT
 from hybrid.python_engine.direct_firing import join_directly
 from hybrid.language.evaluation import evaluate
-from hybrid.python_engine.firing import fire, fire_without_history, guard_number, propagate, rely, rest_on
+from hybrid.python_engine.firing import fire, fire_without_history, propagate, rely, rest_on
 from hybrid.python_engine.history import has_fired
 from hybrid.python_engine.indexes import NEWEST, build_index, older
 from hybrid.language.inspection import EXACT, compare, has_no_cell, identical, is_ground, is_list
@@ -31,7 +31,8 @@ from hybrid.language.inspection import term_key, unifiable
 from hybrid.language.cells import Cell
 from hybrid.python_engine.state import fresh
 from hybrid.python_engine.tables import SHORT_WATCH, discard, store, unstored
-from hybrid.python_engine.unification import bind_and_wake, fail, unify"""
+from hybrid.python_engine.unification import bind_and_wake, fail, unify
+from hybrid.python_engine.waiting_guards import guard_number, is_awaited, retry_on_deletion"""
 
 # Python allows 20 nested loops in a function, and 100 levels of indentation.
 _LOOPS_IN_A_FUNCTION = 15

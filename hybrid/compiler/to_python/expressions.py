@@ -215,6 +215,9 @@ class PythonExpressions:
                 return TYPE_TESTS[name].format(self.operand(term))
             case plan.IsSubsumed():
                 return self.ask_kind("is_subsumed", test)
+            case plan.IsAwaited(term):
+                first, again = self._reusable(term)
+                return f"(type({first}) is not int and is_awaited(s, {again}))"
             case plan.PythonTest(call):
                 return self._python_call(call, for_value=False)
             case plan.Not(inner):

@@ -46,8 +46,11 @@ class PythonJoins:
                 if occurrence.rule.is_rederivable:
                     is_new = f"(c.was_woken or True{is_youngest}) and {is_new}"
                 return f"(not s.labelled{is_youngest}) if {are_never_woken(occurrence)} else {is_new}"
-            case plan.PrologGuard(use, inputs):
-                return f"found := s.session.goals[{use}](s, {as_tuple(inputs)})"
+            case plan.PrologGuard(use, inputs, _, can_be_blocked):
+                holds = f"(found := s.session.goals[{use}](s, {as_tuple(inputs)}))"
+                return (
+                    f"{holds} or (len(found) and retry_on_deletion(s, c, found))" if can_be_blocked else holds
+                )
         return None
 
     def partner(

@@ -53,10 +53,11 @@ static void relied_on(Machine *s, uint32_t mark, List *claims) {
 }
 
 void undo_branch(Machine *s, const Choice *choice, Record *owner) {
-    if (!s->recording) return undo(s, choice->trail);
     SCRATCH(claims);
-    relied_on(s, choice->trail, &claims);
+    if (s->recording) relied_on(s, choice->trail, &claims);
     undo(s, choice->trail);
+    if (UNLIKELY(s->unlisted)) relist(s);
+    if (UNLIKELY(s->chore) && !s->guard.is_running) raise_no_memory(s); /* a side effect is not undone */
     rest_on(s, owner, &claims);
 }
 

@@ -7,28 +7,46 @@
 
 #include "runtime.h"
 
+enum { FIRST_TODO = 32 * SCRATCH_WORDS };
+
+/* A collection cannot be given up, so it makes do with the memory that it gets. */
 typedef struct {
     Stack todo;
-    size_t bytes; /* roughly, of all that it has marked, apart from compounds */
+    Value *first_todo; /* its items, while they are on the C stack */
+    bool overflowed;   /* some object is UNSCANNED */
+    size_t bytes;      /* roughly, of all that it has marked, apart from compounds */
     Heap *heap;
     bool can_drop; /* what is undone stays so, as no deletion is under way */
 } Marker;
 
-static __attribute__((noinline)) void enlarge(Stack *stack) {
-    stack->capacity = 2 * stack->capacity + 1024;
-    stack->items = realloc(stack->items, stack->capacity * sizeof(Value));
-    if (!stack->items) abort(); /* half a collection cannot be taken back */
+static __attribute__((noinline)) bool try_enlarge(Stack *stack, bool is_on_c_stack) {
+    size_t capacity = 2 * stack->capacity + FIRST_TODO;
+    Value *items = PyMem_RawRealloc(is_on_c_stack ? NULL : stack->items, capacity * sizeof(Value));
+    if (!items) return false;
+    if (is_on_c_stack) memcpy(items, stack->items, stack->count * sizeof(Value));
+    *stack = (Stack){items, stack->count, capacity};
+    return true;
 }
 
-INLINE void add_to_stack(Stack *stack, Value value) {
-    if (UNLIKELY(stack->count == stack->capacity)) enlarge(stack);
-    stack->items[stack->count++] = value;
+static __attribute__((noinline)) bool make_room(Marker *marker, Object *object) {
+    if (!marker->overflowed && try_enlarge(&marker->todo, marker->todo.items == marker->first_todo)) return true;
+    object->marked = UNSCANNED;
+    marker->overflowed = true;
+    return false;
 }
 
 INLINE void mark(Marker *marker, Value value) {
     if (!value || !is_object(value) || ((Object *)value)->marked) return;
+    if (UNLIKELY(marker->todo.count == marker->todo.capacity) && !make_room(marker, (Object *)value)) return;
     ((Object *)value)->marked = REACHED;
-    add_to_stack(&marker->todo, value);
+    marker->todo.items[marker->todo.count++] = value;
+}
+
+INLINE void remember_part(Heap *heap, Value part) {
+    Stack *stack = &heap->remembered;
+    if (LIKELY(stack->count < stack->capacity) || (!heap->forgot && try_enlarge(stack, false)))
+        stack->items[stack->count++] = part;
+    else heap->forgot = true;
 }
 
 static void mark_all(Marker *marker, const Value *values, size_t count) {
@@ -43,8 +61,13 @@ static void mark_list(Marker *marker, const List *list) {
 
 static void mark_ties(Marker *marker, Ties *ties) {
     mark_all(marker, (Value[]){(Value)ties->edge, (Value)ties->eldest}, 2);
-    const List *lists[] = {&ties->own, &ties->watch, &ties->others, &ties->links};
-    for (int at = 0; at < 4; at++) mark_list(marker, lists[at]);
+    const List *lists[] = {&ties->own, &ties->watch, &ties->others, &ties->links, &ties->spares};
+    uint32_t kept = 0;
+    for (uint32_t at = 0; at < ties->spares.count; at++)
+        if (!marker->can_drop || is_unused_spare((Check *)ties->spares.items[at]))
+            ties->spares.items[kept++] = ties->spares.items[at];
+    ties->spares.count = kept;
+    for (int at = 0; at < 5; at++) mark_list(marker, lists[at]);
 }
 
 /* Whether no deletion can bring it back, and none needs to find it. */
@@ -86,7 +109,7 @@ static void mark_edge(Marker *marker, Edge *edge) {
 INLINE void mark_part(Marker *marker, Value part) {
     mark(marker, part);
     if (type_of(part) == FLOAT || type_of(part) == ATOM) ((Object *)part)->marked = TENURED;
-    else if (type_of(part) != COMPOUND) add_to_stack(&marker->heap->remembered, part);
+    else if (type_of(part) != COMPOUND) remember_part(marker->heap, part);
 }
 
 /* It goes on with the last argument, so a list is one loop. */
@@ -161,6 +184,32 @@ static void mark_contents(Marker *marker, Value value) {
     }
 }
 
+static void drain(Marker *marker) {
+    while (marker->todo.count) mark_contents(marker, marker->todo.items[--marker->todo.count]);
+}
+
+static void find_unscanned(Marker *marker, Chunk *chunk) {
+    for (; chunk; chunk = chunk->next) {
+        for (size_t at = 0; at < chunk->count; at++) {
+            Object *object = (Object *)(chunk->data + at * chunk->words);
+            if (object->marked != UNSCANNED) continue;
+            object->marked = REACHED;
+            mark_contents(marker, (Value)object);
+            drain(marker);
+        }
+    }
+}
+
+/* What did not fit on the stack is found by walking the heap, as in Boehm's collector. */
+static void mark_all_reachable(Marker *marker) {
+    for (drain(marker); marker->overflowed;) {
+        marker->overflowed = false;
+        find_unscanned(marker, marker->heap->chunks);
+        find_unscanned(marker, marker->heap->dense);
+        for (size_t at = 0; at <= SMALL_WORDS; at++) find_unscanned(marker, marker->heap->sparse[at]);
+    }
+}
+
 static void mark_index(Marker *marker, const Index *index) {
     for (uint64_t at = 0; index->slots && at <= index->mask; at++) {
         Bucket *bucket = bucket_in(&index->slots[at]);
@@ -192,13 +241,14 @@ static void mark_roots(Marker *marker, Machine *s) {
     mark_choices(marker, s);
     mark_prolog(marker, s);
     Deletion *d = &s->deletion;
-    const List *lists[] = {&s->agenda,  &s->trail,   &s->constants, &s->waiting,  &s->frames,
-                           &d->records, &d->edges,   &d->created,   &d->restored, &d->cells,
-                           &d->agenda,  &d->waiting, &d->lost,      &s->tracked};
+    const List *lists[] = {&s->agenda,  &s->trail, &s->constants, &s->waiting,    &s->frames,     &s->tracked,
+                           &d->records, &d->edges, &d->created,   &d->restored,   &d->lost,       &d->cells,
+                           &d->large,   &d->agenda, &d->waiting,  &d->new_spares, &d->used_spares};
     for (size_t at = 0; at < sizeof lists / sizeof *lists; at++) mark_list(marker, lists[at]);
     for (int64_t at = s->deferred_from; HAS_DIRECT_FIRINGS && at < s->trail.count; at++)
         if (is_deferred(s->trail.items[at])) mark(marker, s->trail.items[at] - 1);
     mark_all(marker, (Value[]){(Value)s->conflict, (Value)d->conflict}, 2);
+    for (Constraint *c = s->unlisted; c; c = after_unlisted(c)) mark(marker, (Value)c);
     for (int kind = 0; kind <= SUSPENSION_KIND; kind++) {
         drop_what_is_gone(marker, &s->tables[kind].members);
         mark_list(marker, &s->tables[kind].members);
@@ -228,7 +278,8 @@ static void sweep_holders(Machine *s) {
 
 void collect(Machine *s) {
     Heap *heap = &s->heap;
-    Marker marker = {.heap = heap, .can_drop = s->labelled && !s->deleting};
+    Value first_todo[FIRST_TODO];
+    Marker marker = {{first_todo, 0, FIRST_TODO}, first_todo, .heap = heap, .can_drop = s->labelled && !s->deleting};
     bool is_full = !heap->keeps_tenured;
     if (s->session && s->call.is_open && !s->recording) tidy_trail(s);
     if (!s->guard.is_running) s->guard.claims.count = 0; /* a pop may have recycled what they name */
@@ -236,8 +287,8 @@ void collect(Machine *s) {
     if (is_full) heap->tenured = heap->remembered.count = 0;
     mark_all(&marker, heap->remembered.items, heap->remembered.count);
     mark_roots(&marker, s);
-    while (marker.todo.count) mark_contents(&marker, marker.todo.items[--marker.todo.count]);
-    free(marker.todo.items);
+    mark_all_reachable(&marker);
+    if (marker.todo.items != first_todo) PyMem_RawFree(marker.todo.items);
     sweep_holders(s);
     marker.bytes += (heap->holders.count + heap->remembered.count) * sizeof(Value);
     /* What only dead compounds hold grows too, so that counts towards a full collection. */
@@ -249,5 +300,22 @@ void collect(Machine *s) {
                                ? 0
                                : (size_t)heap->allowance / 64; /* so one comes in any case */
     heap->keeps_tenured = in_use < heap->next_full && heap->tenured > marker.bytes / 8 + LEAST_ALLOWANCE / 8;
+    if (heap->forgot) heap->forgot = heap->keeps_tenured = false;
     start_sweeping(heap);
+}
+
+/* After a call has run out of memory and is undone. The rest of the process may need what it took. */
+void give_memory_back(Machine *s) {
+    List *stacks[] = {&s->agenda, &s->trail, &s->choices, &s->saved, &s->equations};
+    for (size_t at = 0; at < sizeof stacks / sizeof *stacks; at++)
+        if (!stacks[at]->count) *stacks[at] = (List){0};
+    for (int kind = 0; kind <= SUSPENSION_KIND; kind++) sweep(&s->tables[kind].members, true);
+    drop_indexes(s);
+    if (s->heap.keeps_tenured) { /* only the collection after this one can be full */
+        s->heap.forgot = true;
+        collect(s);
+    }
+    collect(s);
+    finish_sweeping(&s->heap);
+    release_spare_pages(&s->heap);
 }

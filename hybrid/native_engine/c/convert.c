@@ -35,6 +35,7 @@ bool find_slots(void) {
 PyObject *publish(Machine *s, Cell *cell, PyObject *name) {
     if (is_leaf(cell)) link_leaves(s, as_cell(cell->val));
     if (!tie(s, cell)->handle) {
+        reserve(s, &s->heap.holders, 1);
         name = name ? Py_NewRef(name) : checked(s, PyUnicode_FromFormat("_G%lld", (long long)++s->unnamed));
         Handle *handle = (Handle *)checked(s, HANDLE_TYPE->tp_alloc(HANDLE_TYPE, 0));
         handle->name = name;
@@ -64,8 +65,8 @@ static Value new_box(Machine *s, Type type, PyObject *held) {
     if (hash == -1) raise_error(s);
     Box *box = allocate(s, type, type == ATOM ? sizeof(Atom) : sizeof(Box));
     box->hash = (uint64_t)hash;
-    box->held = Py_NewRef(held);
     push(s, &s->heap.holders, (Value)box);
+    box->held = Py_NewRef(held);
     /* What Python keeps for it counts towards the next collection. */
     if (type == BIG_INTEGER) s->heap.allowance -= (int64_t)_PyLong_NumBits(held) / 8;
     if (PyUnicode_Check(content_of(held)))
@@ -110,8 +111,9 @@ static Value import_leaf(Machine *s, PyObject *term) {
 
 /* Gives a reference to the heap, which releases it once nothing refers to the Box. */
 Box *hold(Machine *s, PyObject *object) {
+    checked(s, object);
     Box *box = allocate(s, FUNCTION, sizeof(Box));
-    box->held = checked(s, object);
+    box->held = object;
     s->heap.allowance -= OBJECT_BYTES;
     push(s, &s->heap.holders, (Value)box);
     return box;

@@ -32,9 +32,18 @@ static bool owner_stands(Value owner) {
     return owner && type_of(owner) == CONSTRAINT ? is_live(as_constraint(owner)) : stands(as_record(owner));
 }
 
-/* Adds where each task ends, the last task first. */
+/* Adds the address of the end of each task, the top one first. */
 static void find_tasks(Machine *s, const List *tasks, List *ends) {
-    for (uint32_t end = tasks->count; end; end -= task_at(tasks->items[end - 1])->size) push(s, ends, end);
+    for (uint32_t end = tasks->count; end; end -= task_at(tasks->items[end - 1])->size)
+        push(s, ends, (Value)(tasks->items + end));
+}
+
+/* Likewise for what waits for the conflict to end, in the order in which it would run. */
+void find_pending(Machine *s, const List *agenda, const List *waiting, List *ends) {
+    SCRATCH(newest_first);
+    find_tasks(s, agenda, ends);
+    find_tasks(s, waiting, &newest_first);
+    while (newest_first.count) push(s, ends, pop(&newest_first));
 }
 
 static void carry_over(Machine *s, const Value *end) {
@@ -44,13 +53,12 @@ static void carry_over(Machine *s, const Value *end) {
     for (int at = 0; at < size; at++) copy[at] = end[at - size];
 }
 
-static void carry_over_pending(Machine *s, Deletion *d) {
+static void carry_over_pending(Machine *s, Deletion *d, List *skipped) {
     SCRATCH(ends);
-    find_tasks(s, &d->waiting, &ends);
-    for (uint32_t at = 0; at < ends.count; at++) carry_over(s, d->waiting.items + ends.items[at]);
-    ends.count = 0;
-    find_tasks(s, &d->agenda, &ends);
-    while (ends.count) carry_over(s, d->agenda.items + pop(&ends));
+    for (find_pending(s, &d->agenda, &d->waiting, &ends); ends.count; pop(&ends)) {
+        if (skipped->count && last(skipped) == last(&ends)) pop(skipped);
+        else carry_over(s, (Value *)last(&ends));
+    }
 }
 
 static void unfire(Machine *s, Firing *firing, List *restored, List *retried) {
@@ -76,108 +84,149 @@ static void undo_firings(Machine *s, Deletion *d, List *active) {
         restore(s, c);
         push(s, active, (Value)c);
     }
+    relist(s);
 }
 
-/* Adds the live constraints that watch a variable whose class was split. */
-static void add_watchers(Machine *s, Deletion *d, bool only_unstable, List *found) {
-    for (uint32_t next = 0; next < d->cells.count; next += 2) {
-        const List *own = &as_cell(d->cells.items[next])->ties->own;
-        for (uint32_t at = 0; at < own->count; at++) {
-            Constraint *c = as_constraint(own->items[at]);
-            if (is_live(c) && (!only_unstable || KINDS[c->kind].wakes_on_unbinding)) push(s, found, (Value)c);
-        }
+static void add_unstable(Machine *s, const List *watchers, List *found) {
+    for (uint32_t at = 0; at < watchers->count; at++) {
+        Constraint *c = as_constraint(watchers->items[at]);
+        if (is_live(c) && KINDS[c->kind].wakes_on_unbinding) push(s, found, (Value)c);
     }
-    sort_by(found, offsetof(Constraint, id));
 }
 
-static void repost_checks(Machine *s, Deletion *d) {
-    SCRATCH(checks);
+/* Adds the constraints with a guard that may have become true as their classes were split. */
+static void add_unstable_watchers(Machine *s, Deletion *d, List *found) {
+    int kind = 0;
+    while (kind < KIND_COUNT && !KINDS[kind].wakes_on_unbinding) kind++;
+    if (kind == KIND_COUNT) return;
+    for (uint32_t at = 0; at < d->cells.count; at += 2) add_unstable(s, &as_cell(d->cells.items[at])->ties->own, found);
+    for (uint32_t at = 0; at < d->large.count; at++) add_unstable(s, watchers_of(as_cell(d->large.items[at])), found);
+}
+
+/* Adds those whose causes stand, in order. */
+static void find_checks(Machine *s, Deletion *d, Value skipped, List *checks) {
     for (uint32_t at = 0; at < d->records.count; at++) {
         Check *check = (Check *)d->records.items[at];
-        if (type_of((Value)check) == CHECK && check->left && stands(check->cause))
-            push(s, &checks, (Value)check);
+        if (type_of((Value)check) == CHECK && check->left && stands(check->cause) && (Value)check != skipped)
+            push(s, checks, (Value)check);
     }
-    sort_by(&checks, offsetof(Check, serial));
-    while (checks.count) {
-        Check *check = (Check *)pop(&checks);
+    sort_by(checks, offsetof(Check, serial));
+}
+
+/* The first ends up on top. */
+static void push_checks(Machine *s, const List *checks) {
+    for (uint32_t at = checks->count; at--;) {
+        Check *check = (Check *)checks->items[at];
         push_equation(s, check->left, check->right, check->cause);
     }
 }
 
+static void drop_spares(List *checks) {
+    uint32_t kept = 0;
+    for (uint32_t at = 0; at < checks->count; at++)
+        if (!(as_record(checks->items[at])->object.state & SPARE)) checks->items[kept++] = checks->items[at];
+    checks->count = kept;
+}
+
 /* Equations go first, so that no guard meets a variable whose value is about to come back. */
-static void resume(Machine *s) {
+static void resume(Machine *s, Deletion *d) {
     SCRATCH(ends);
     SCRATCH(equations);
     s->conflict = NULL;
     find_tasks(s, &s->agenda, &ends);
     s->agenda.count = 0;
     while (ends.count) {
-        Value *end = s->agenda.items + pop(&ends);
+        Value *end = (Value *)pop(&ends);
         if (task_at(end[-1]) != &EQUATE) carry_over(s, end);
         else
             for (int at = -4; at < -1; at++) push(s, &equations, end[at]);
     }
+    use_spares(s, &d->cells, true, &d->used_spares); /* they all held together, so none fails */
     unify_all(s, &equations);
 }
 
-/* The store must be committed. Leaves the work that follows on the agenda. */
-void apply_deletion(Machine *s, const List *labels) {
+/* The store must be committed. Leaves the work that follows on the agenda, without what is
+ * skipped: see waiting.c. */
+void apply_deletion(Machine *s, const List *labels, List *skipped) {
     Deletion *d = &s->deletion;
     SCRATCH(active);
+    SCRATCH(checks);
     d->conflict = s->conflict;
     d->agenda = s->agenda;
     d->waiting = s->waiting;
     if (d->conflict) s->agenda = s->waiting = (List){0};
     collect_dependents(s, d, labels);
     s->recording = s->label_count;
-    carry_over_pending(s, d);
-    split(s, &d->edges, &d->cells);
+    carry_over_pending(s, d, skipped);
+    find_checks(s, d, skipped->count ? last(skipped) : 0, &checks);
+    choose_spares(s, &checks, &d->new_spares);
+    if (d->new_spares.count) drop_spares(&checks);
+    split(s, d);
     for (uint32_t at = 0; s->has_indexes && at < d->cells.count; at += 2)
         refile(s, &as_cell(d->cells.items[at])->ties->own);
     undo_firings(s, d, &active);
-    bool any_unstable = false;
-    for (int kind = 0; kind < KIND_COUNT; kind++) any_unstable |= KINDS[kind].wakes_on_unbinding;
-    if (any_unstable) add_watchers(s, d, true, &active);
-    else sort_by(&active, offsetof(Constraint, id));
+    add_unstable_watchers(s, d, &active);
+    sort_by(&active, offsetof(Constraint, id));
     sort_by(&d->lost, offsetof(Constraint, id));
     while (d->lost.count) push_rederivation(s, as_constraint(pop(&d->lost)));
     for (uint32_t at = active.count; at--;)
         if (is_live(as_constraint(active.items[at]))) push_wake(s, as_constraint(active.items[at]));
-    repost_checks(s, d);
-    if (!s->conflict || !stands(s->conflict)) resume(s);
+    push_checks(s, &checks);
+    if (!s->conflict || !stands(s->conflict)) return resume(s, d);
+    use_spares(s, &d->cells, false, &d->used_spares);
+    push_checks(s, &d->used_spares);
 }
 
 static void finish(Deletion *d) {
     d->records.count = d->edges.count = d->created.count = d->restored.count = d->cells.count = 0;
-    d->lost.count = 0;
+    d->lost.count = d->large.count = d->new_spares.count = d->used_spares.count = 0;
     d->agenda = d->waiting = (List){0};
     d->conflict = NULL;
 }
 
-/* Takes back `apply_deletion`, once the trail is undone. */
+static void redo_record(Machine *s, Record *record) {
+    record->object.state &= ~UNDONE;
+    if (record->object.type == LABEL) enter_label(s, (Label *)record);
+    if (record->object.type != FIRING || record->object.state & NO_HISTORY) return;
+    int rule = (int)record->object.rule;
+    Constraint **heads = ((Firing *)record)->heads;
+    if (RULES[rule].kept_count == RULES[rule].head_count && !has_fired(rule, heads)) remember(s, rule, heads);
+}
+
+/* Takes back any part of `apply_deletion`, once the trail is undone. It needs no memory. */
 void revert_deletion(Machine *s) {
     Deletion *d = &s->deletion;
-    SCRATCH(watchers);
-    for (uint32_t at = 0; at < d->records.count; at++) {
-        Record *record = as_record(d->records.items[at]);
-        const Rule *rule = record->object.type == FIRING ? &RULES[record->object.rule] : NULL;
-        record->object.state &= ~UNDONE;
-        if (record->object.type == LABEL) enter_label(s, (Label *)record);
-        if (rule && rule->kept_count == rule->head_count && !(record->object.state & NO_HISTORY))
-            remember(s, (int)record->object.rule, ((Firing *)record)->heads);
-    }
+    for (uint32_t at = 0; at < d->records.count; at++) redo_record(s, as_record(d->records.items[at]));
+    while (d->used_spares.count) as_record(pop(&d->used_spares))->object.state |= SPARE;
+    while (d->new_spares.count) as_record(pop(&d->new_spares))->object.state &= ~SPARE;
     for (uint32_t at = 0; at < d->restored.count; at++)
         remove_constraint(s, as_constraint(d->restored.items[at]));
     for (uint32_t at = 0; at < d->cells.count; at += 2)
-        put_back(s, as_cell(d->cells.items[at]), as_cell(d->cells.items[at + 1]));
+        put_back(as_cell(d->cells.items[at]), as_cell(d->cells.items[at + 1]));
     sort_by(&d->created, offsetof(Constraint, id));
     for (uint32_t at = 0; at < d->created.count; at++) restore(s, as_constraint(d->created.items[at]));
-    add_watchers(s, d, false, &watchers);
-    for (uint32_t at = 0; at < watchers.count; at++) rewatch(s, as_constraint(watchers.items[at]));
-    refile(s, &watchers);
+    for (uint32_t next = 0; next < d->cells.count; next += 2) {
+        const List *own = &as_cell(d->cells.items[next])->ties->own;
+        for (uint32_t at = 0; at < own->count; at++)
+            if (is_live(as_constraint(own->items[at]))) list_later(s, as_constraint(own->items[at]));
+        refile(s, own);
+    }
     s->conflict = d->conflict;
     s->agenda = d->agenda;
     s->waiting = d->waiting;
+    d->records = d->edges = d->created = d->restored = d->lost = (List){0}; /* they may be huge */
+    s->is_reverted = true;
+}
+
+/* The rest of reverting it, which needs memory. If it raises, it can be repeated. */
+void mend_deletion(Machine *s) {
+    Deletion *d = &s->deletion;
+    for (uint32_t at = 0; at < d->cells.count; at += 2) {
+        Cell *cell = as_cell(d->cells.items[at]);
+        if (is_open(cell->val)) lower(s, cell->val, cell->level, NULL); /* which may have fallen meanwhile */
+    }
+    for (uint32_t at = 0; at < d->large.count; at++) rebuild_class(s, as_cell(d->large.items[at]));
+    s->is_reverted = false;
     finish(d);
 }
 
@@ -210,8 +259,15 @@ void release_deletion(Machine *s) {
         release_record(s, record);
     }
     for (uint32_t at = 0; at < d->cells.count; at += 2) {
-        recycle(s, as_cell(d->cells.items[at + 1])->ties, sizeof(Ties));
-        recycle(s, as_cell(d->cells.items[at + 1]), sizeof(Cell));
+        Cell *cell = as_cell(d->cells.items[at]), *former = as_cell(d->cells.items[at + 1]);
+        if (is_cell(cell->val) && !is_cell(former->val)) {
+            cell->ties->object.lost_value = true;
+            s->deleted_at = s->serial;
+        }
+        List *spares = &cell->ties->spares; /* the collector drops the others */
+        while (spares->count && !is_unused_spare((Check *)last(spares))) pop(spares);
+        recycle(s, former->ties, sizeof(Ties));
+        recycle(s, former, sizeof(Cell));
     }
     s->heap.allowance -= (int64_t)d->created.count * CHARGE_FOR_DELETED;
     finish(d);

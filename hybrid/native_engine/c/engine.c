@@ -10,6 +10,31 @@ typedef struct {
     Machine machine;
 } Core;
 
+/* See `Engine.defer`. False if it raised. */
+static bool do_chore(Machine *s) {
+    PyObject *chore = s->chore;
+    s->chore = NULL;
+    PyObject *result = PyObject_CallNoArgs(chore);
+    bool is_owed = !result && (PyErr_ExceptionMatches(PyExc_MemoryError) || !PyErr_ExceptionMatches(PyExc_Exception) ||
+                               chore == PyTuple_GET_ITEM(s->callbacks, RAISE_DAMAGED));
+    if (is_owed && !s->chore) s->chore = chore;
+    else Py_DECREF(chore);
+    Py_XDECREF(result);
+    return result;
+}
+
+static void clean_up_after_error(Machine *s) {
+    if (s->call.is_open && s->call.depth == s->depth) {
+        roll_back(s);
+        locate_error(s);
+    }
+    if (s->depth > 1 || s->call.is_open || !s->indexes || !PyErr_ExceptionMatches(PyExc_MemoryError)) return;
+    PyObject *type, *error, *traceback;
+    PyErr_Fetch(&type, &error, &traceback);
+    give_memory_back(s);
+    PyErr_Restore(type, error, traceback);
+}
+
 /* Runs a method where errors can leave by longjmp. It may be nested in a user's function that a rule called.
  */
 static PyObject *guarded(PyObject *self, Method *method, PyObject *const *args, Py_ssize_t count,
@@ -18,17 +43,18 @@ static PyObject *guarded(PyObject *self, Method *method, PyObject *const *args, 
     jmp_buf jump, *outer = s->jump;
     pthread_t thread = pthread_self();
     if (outer && !pthread_equal(thread, s->thread)) return set_error(CALL_BACK(s, REENTRY_ERROR, "()"));
-    if (!outer && s->heap.allowance < 0) collect(s); /* calls that only read make garbage too */
+    if (UNLIKELY(s->chore) && !outer && !do_chore(s)) return NULL;
     s->thread = thread;
     s->jump = &jump;
     s->depth++;
     PyObject *volatile result = NULL;
     if (!_setjmp(jump)) {
+        if (!outer && UNLIKELY(s->unlisted || s->is_reverted)) mend(s);
+        if (!outer && s->heap.allowance < 0) collect(s); /* calls that only read make garbage too */
         result = method(s, args, count, by);
-    } else if (s->call.is_open && s->call.depth == s->depth) {
+    } else {
         s->jump = &jump;
-        roll_back(s);
-        locate_error(s);
+        clean_up_after_error(s);
     }
     s->depth--;
     s->jump = outer;
@@ -96,7 +122,9 @@ static PyObject *ask(Machine *s, PyObject *const *args, Py_ssize_t count, PyObje
     SCRATCH(inputs);
     SCRATCH(terms);
     import_inputs(s, args + 2, count - 2, &inputs, &terms);
-    return PyLong_FromLongLong(first_answer(s, &inputs, &terms, args[0], args[1] == Py_True));
+    PyObject *query = PyLong_FromLongLong(first_answer(s, &inputs, &terms, args[0], args[1] == Py_True));
+    if (!query) roll_back(s);
+    return query;
 }
 
 /* These take the number of a query, and do nothing unless the store shows an answer of that one. */
@@ -163,9 +191,11 @@ static PyObject *is_bound(Machine *s, PyObject *const *args, Py_ssize_t count, P
 static PyObject *live_constraints(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
     SCRATCH(found);
     all_live(s, &found);
-    PyObject *exported = checked(s, PyList_New(found.count));
+    Box *box = hold(s, PyList_New(found.count)); /* so that an error does not leak it */
+    PyObject *exported = box->held;
     for (uint32_t at = 0; at < found.count; at++)
         PyList_SET_ITEM(exported, at, export_constraint(s, as_constraint(found.items[at])));
+    box->held = Py_NewRef(Py_None);
     return exported;
 }
 
@@ -208,9 +238,28 @@ static PyObject *Core_equal(PyObject *self, PyObject *const *args, Py_ssize_t co
     return guarded(self, equal, args, 2, keywords || count == 3 ? args[2] : Py_None);
 }
 
+/* After a deletion from an inconsistent store has raised. See store/waiting.py. */
+static PyObject *delete_despite_error(Machine *s, PyObject *const *args, Py_ssize_t count) {
+    PyObject *type, *error, *traceback, *labels = NULL, *result = NULL;
+    PyErr_Fetch(&type, &error, &traceback);
+    PyErr_NormalizeException(&type, &error, &traceback);
+    if (traceback) PyException_SetTraceback(error, traceback);
+    if ((labels = PyTuple_New(count))) {
+        for (Py_ssize_t at = 0; at < count; at++) PyTuple_SET_ITEM(labels, at, Py_NewRef(args[at]));
+        result = CALL_BACK(s, DELETE_DESPITE, "(OON)", error, s->core, labels);
+    }
+    Py_DECREF(type);
+    Py_DECREF(error);
+    Py_XDECREF(traceback);
+    return result;
+}
+
 static PyObject *Core_delete(PyObject *self, PyObject *const *args, Py_ssize_t count) {
-    if (count == 1 && pop_newest(machine_of(self), args[0])) Py_RETURN_NONE;
-    return guarded(self, delete, args, count, NULL);
+    Machine *s = machine_of(self);
+    if (count == 1 && pop_newest(s, args[0])) Py_RETURN_NONE;
+    PyObject *result = guarded(self, delete, args, count, NULL);
+    if (LIKELY(result) || !s->conflict || s->depth || PyErr_ExceptionMatches(PyExc_MemoryError)) return result;
+    return delete_despite_error(s, args, count);
 }
 
 /* For a method that only engine.py and session.py call, with the right arguments. */
@@ -222,7 +271,8 @@ static PyObject *Core_delete(PyObject *self, PyObject *const *args, Py_ssize_t c
 PLAIN_METHOD(ask)
 PLAIN_METHOD(ask_again)
 PLAIN_METHOD(stop_asking)
-PLAIN_METHOD(delete_on_trial)
+PLAIN_METHOD(delete_skipping)
+PLAIN_METHOD(waiting_inputs)
 PLAIN_METHOD(track)
 PLAIN_METHOD(start_prolog)
 PLAIN_METHOD(make_dynamic)
@@ -242,17 +292,24 @@ static PyObject *Core_reasons(PyObject *self, PyObject *place) {
 }
 
 static PyObject *Core_is_consistent(PyObject *self, PyObject *unused) {
-    return Py_NewRef(machine_of(self)->conflict ? Py_False : Py_True);
+    Machine *s = machine_of(self);
+    if (UNLIKELY(s->chore) && !s->depth && !do_chore(s)) return NULL;
+    return Py_NewRef(s->conflict ? Py_False : Py_True);
+}
+
+/* NULL unless the term is a variable that can be read without more ado. */
+static inline Cell *ready_cell(PyObject *self, PyObject *term) {
+    return machine_of(self)->chore ? NULL : own_cell(machine_of(self), term);
 }
 
 static PyObject *Core_is_bound(PyObject *self, PyObject *variable) {
-    Cell *cell = own_cell(machine_of(self), variable);
+    Cell *cell = ready_cell(self, variable);
     return cell ? Py_NewRef(is_cell(cell->val) ? Py_False : Py_True)
                 : guarded(self, is_bound, &variable, 1, NULL);
 }
 
 static PyObject *Core_value(PyObject *self, PyObject *term) {
-    Cell *cell = own_cell(machine_of(self), term);
+    Cell *cell = ready_cell(self, term);
     return cell && is_small(cell->val) ? PyLong_FromLongLong(small(cell->val))
                                        : guarded(self, value, &term, 1, NULL);
 }
@@ -283,6 +340,14 @@ static PyObject *Core_set_limits(PyObject *self, PyObject *args) {
     Py_RETURN_NONE;
 }
 
+static PyObject *Core_defer(PyObject *self, PyObject *chore) {
+    Machine *s = machine_of(self);
+    if (s->chore == PyTuple_GET_ITEM(s->callbacks, RAISE_DAMAGED)) Py_RETURN_NONE;
+    PyObject *earlier = s->chore ? s->chore : Py_NewRef(Py_None);
+    s->chore = Py_NewRef(chore);
+    return earlier;
+}
+
 /* A label or a function may refer back to the store, so Python's collector must see them. */
 static int Core_traverse(PyObject *self, visitproc visit, void *arg) {
     Machine *s = machine_of(self);
@@ -290,6 +355,7 @@ static int Core_traverse(PyObject *self, visitproc visit, void *arg) {
     Py_VISIT(s->callbacks);
     Py_VISIT(s->functions);
     Py_VISIT(s->session);
+    Py_VISIT(s->chore);
     for (uint32_t at = 0; at < s->heap.holders.count; at++) {
         Value holder = s->heap.holders.items[at];
         if (!is_cell(holder))
@@ -310,6 +376,7 @@ static void Core_dealloc(PyObject *self) {
     Py_XDECREF(s->kinds);
     Py_XDECREF(s->atom_boxes);
     Py_XDECREF(s->session);
+    Py_XDECREF(s->chore);
     type->tp_free(self);
     Py_DECREF(type);
 }
@@ -325,7 +392,8 @@ static PyMethodDef METHODS[] = {
     {"labels", Core_labels, METH_NOARGS},
     {"add_all", (void *)Core_add_all, METH_FASTCALL},
     {"derivation", (void *)Core_derivation, METH_FASTCALL},
-    {"delete_on_trial", (void *)Core_delete_on_trial, METH_FASTCALL},
+    {"delete_skipping", (void *)Core_delete_skipping, METH_FASTCALL},
+    {"waiting_inputs", (void *)Core_waiting_inputs, METH_FASTCALL},
     {"track", (void *)Core_track, METH_FASTCALL},
     {"newly_bound", Core_newly_bound, METH_O},
     {"reasons", Core_reasons, METH_O},
@@ -334,6 +402,7 @@ static PyMethodDef METHODS[] = {
     {"owns", Core_owns, METH_O},
     {"firings", Core_firings, METH_NOARGS},
     {"set_limits", Core_set_limits, METH_VARARGS},
+    {"defer", Core_defer, METH_O},
     {"ask", (void *)Core_ask, METH_FASTCALL},
     {"ask_again", (void *)Core_ask_again, METH_FASTCALL},
     {"stop_asking", (void *)Core_stop_asking, METH_FASTCALL},

@@ -2,7 +2,10 @@
 #include "runtime.h"
 
 void propagate(Machine *s, int rule, Constraint *const *heads) {
-    if (remember(s, rule, heads)->id <= s->floor) new_firing(s, PROPAGATION, rule, heads);
+    int old = 0;
+    while (old < RULES[rule].head_count && heads[old]->id <= s->floor) old++;
+    if (old == RULES[rule].head_count) new_firing(s, PROPAGATION, rule, heads);
+    remember(s, rule, heads);
 }
 
 static void fire_for_good(Machine *s, int number, Constraint *const *heads) {

@@ -24,6 +24,10 @@ void link_leaves(Machine *s, Cell *root) {
         Cell *leaf = as_cell(ties->others.items[ties->others.count - count]);
         Union *joined = allocate(s, UNION, sizeof(Union));
         *joined = (Union){{{UNION}, leaf, (Value)root, leaf}, root};
+        List links = {0}; /* with ties it no longer looks like a leaf, so nothing may raise after that */
+        reserve(s, &links, 1);
+        reserve(s, &ties->links, 1);
+        tie(s, leaf)->links = links;
         add_to_forest(s, &joined->edge);
     }
 }

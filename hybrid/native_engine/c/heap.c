@@ -17,28 +17,49 @@ static void ask_for_huge_pages(void *memory, size_t bytes) {
 #endif
 }
 
-/* Cuts a huge page into spare chunks. The first is not used: it links the pages. */
-static void add_page(Machine *s) {
+enum { CHUNKS_IN_PAGE = HUGE_PAGE / CHUNK_BYTES };
+
+/* Cuts a huge page into spare chunks, if there is one to be had. The first is not used: it links the pages. */
+static void add_page(Heap *heap) {
     char *page = aligned_alloc(HUGE_PAGE, HUGE_PAGE);
-    if (!page) raise_no_memory(s);
+    if (!page) return;
     ask_for_huge_pages(page, HUGE_PAGE);
-    *(Chunk *)page = (Chunk){s->heap.pages};
-    s->heap.pages = (Chunk *)page;
-    for (size_t at = HUGE_PAGE / CHUNK_BYTES; --at;) {
+    *(Chunk *)page = (Chunk){heap->pages};
+    heap->pages = (Chunk *)page;
+    for (size_t at = CHUNKS_IN_PAGE; --at;) {
         Chunk *chunk = (Chunk *)(page + at * CHUNK_BYTES);
-        *chunk = (Chunk){s->heap.spare, .is_in_page = true};
-        s->heap.spare = chunk;
+        *chunk = (Chunk){heap->spare, .is_in_page = true};
+        heap->spare = chunk;
     }
 }
 
-static Chunk *new_chunk(Machine *s, size_t words, size_t size_class) {
-    Heap *heap = &s->heap;
-    bool is_small = words <= SMALL_WORDS,
-         is_in_page = is_small && (heap->spare || heap->loose >= HUGE_PAGE / CHUNK_BYTES);
+static inline Chunk *page_of(Chunk *chunk) { return (Chunk *)((uintptr_t)chunk & -(uintptr_t)HUGE_PAGE); }
+
+/* A page's `count` says how many of its chunks are spare. */
+void release_spare_pages(Heap *heap) {
+    for (Chunk *page = heap->pages; page; page = page->next) page->count = 0;
+    for (Chunk *chunk = heap->spare; chunk; chunk = chunk->next) page_of(chunk)->count++;
+    for (Chunk **link = &heap->spare, *chunk; (chunk = *link);) {
+        if (page_of(chunk)->count == CHUNKS_IN_PAGE - 1) *link = chunk->next;
+        else link = &chunk->next;
+    }
+    for (Chunk **link = &heap->pages, *page; (page = *link);) {
+        if (page->count < CHUNKS_IN_PAGE - 1) {
+            link = &page->next;
+        } else {
+            *link = page->next;
+            free(page);
+        }
+    }
+}
+
+static Chunk *try_new_chunk(Heap *heap, size_t words, size_t size_class) {
+    bool is_small = words <= SMALL_WORDS;
+    if (is_small && !heap->spare && heap->loose >= CHUNKS_IN_PAGE) add_page(heap);
+    bool is_in_page = is_small && heap->spare;
     size_t bytes = is_small ? CHUNK_BYTES : sizeof(Chunk) + words * sizeof(Value);
-    if (is_in_page && !heap->spare) add_page(s);
-    Chunk *chunk = is_in_page ? heap->spare : malloc(bytes);
-    if (!chunk) raise_no_memory(s);
+    Chunk *chunk = is_in_page ? heap->spare : PyMem_RawMalloc(bytes);
+    if (!chunk) return NULL;
     if (is_in_page) heap->spare = chunk->next;
     else heap->loose += is_small;
     ask_for_huge_pages(chunk, bytes);
@@ -53,7 +74,7 @@ static void release_chunk(Heap *heap, Chunk *chunk) {
         heap->spare = chunk;
     } else {
         heap->loose -= chunk->words <= SMALL_WORDS;
-        free(chunk);
+        PyMem_RawFree(chunk);
     }
 }
 
@@ -143,16 +164,20 @@ static void release_a_chunk(Heap *heap) {
             if (sweep_chunk(heap, list, false)) return;
 }
 
-__attribute__((noinline)) Object *allocate_slowly(Machine *s, size_t words, size_t size_class) {
+__attribute__((noinline)) Object *try_allocate_slowly(Machine *s, size_t words, size_t size_class) {
     Heap *heap = &s->heap;
     if (heap->allowance < 0 && s->fuel > 0) s->fuel = 0; /* a rule that loops looks only at that */
-    if (words > SMALL_WORDS) return (Object *)new_chunk(s, words, 0)->data;
+    if (words > SMALL_WORDS) {
+        Chunk *chunk = try_new_chunk(heap, words, 0);
+        return chunk ? (Object *)chunk->data : NULL;
+    }
     Object **free_list = &heap->free[size_class];
     while (heap->unswept[size_class] && !*free_list) sweep_chunk(heap, &heap->unswept[size_class], true);
     if (heap->sparse[size_class] && !*free_list) sweep_chunk(heap, &heap->sparse[size_class], true);
     if (!*free_list) {
         release_a_chunk(heap);
-        Chunk *chunk = new_chunk(s, words, size_class);
+        Chunk *chunk = try_new_chunk(heap, words, size_class);
+        if (!chunk) return NULL;
         Object *first = NULL;
         for (size_t at = chunk->count * words; at;)
             first = link_free((Object *)(chunk->data + (at -= words)), first);
@@ -163,19 +188,30 @@ __attribute__((noinline)) Object *allocate_slowly(Machine *s, size_t words, size
     return object;
 }
 
+__attribute__((noinline)) Object *allocate_slowly(Machine *s, size_t words, size_t size_class) {
+    Object *object = try_allocate_slowly(s, words, size_class);
+    if (!object) raise_no_memory(s);
+    return object;
+}
+
+void *try_allocate_outside(size_t count, size_t size) {
+    void *memory = PyMem_RawCalloc(count + !count, size);
+    if (memory) ask_for_huge_pages(memory, count * size);
+    return memory;
+}
+
 void *allocate_outside(Machine *s, size_t count, size_t size) {
-    void *memory = calloc(count + !count, size);
+    void *memory = try_allocate_outside(count, size);
     if (!memory) raise_no_memory(s);
-    ask_for_huge_pages(memory, count * size);
     return memory;
 }
 
 __attribute__((noinline)) void grow(Machine *s, List *list, size_t least) {
-    if (least < 4 && !list->count) { /* most lists never get longer */
+    if (least < 4 && !list->count && !EXACT_WORDS) { /* most lists never get longer */
         *list = (List){(Value *)allocate(s, BLOCK, 4 * sizeof(Value)) + 1, 0, 3};
         return;
     }
-    size_t words = 4;
+    size_t words = least < EXACT_WORDS ? least + 1 : 4;
     while (words <= least) words *= 2;
     if (words > UINT32_MAX) raise_no_memory(s);
     Value *items = (Value *)allocate(s, BLOCK, words * sizeof(Value)) + 1;
@@ -219,13 +255,13 @@ void free_heap(Machine *s) {
         next = page->next;
         free(page);
     }
-    for (int number = 0; s->indexes && number < INDEX_COUNT; number++) free(s->indexes[number].slots);
+    for (int number = 0; s->indexes && number < INDEX_COUNT; number++) PyMem_RawFree(s->indexes[number].slots);
     for (Value *memory = s->lasting, *next; memory; memory = next) {
         next = (Value *)*memory;
-        free(memory);
+        PyMem_RawFree(memory);
     }
-    free(s->heap.remembered.items);
-    free(s->indexes);
-    free(s->tables);
-    free(s->labels);
+    PyMem_RawFree(s->heap.remembered.items);
+    PyMem_RawFree(s->indexes);
+    PyMem_RawFree(s->tables);
+    PyMem_RawFree(s->labels);
 }

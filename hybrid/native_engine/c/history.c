@@ -63,8 +63,8 @@ bool has_fired(int rule, Constraint *const *heads) {
     return history && entry_at(history, place_of(history, entry))[0];
 }
 
-/* Returns the holder. */
-Constraint *remember(Machine *s, int rule, Constraint *const *heads) {
+/* A history never shrinks, so an entry that was forgotten can come back without memory. */
+void remember(Machine *s, int rule, Constraint *const *heads) {
     uint64_t entry[HISTORY_WIDTH];
     Constraint *holder = make_entry(rule, heads, entry);
     History *history = holder->history;
@@ -73,7 +73,6 @@ Constraint *remember(Machine *s, int rule, Constraint *const *heads) {
     uint64_t *slot = entry_at(history, place_of(history, entry));
     history->object.count += !slot[0];
     copy_entry(slot, entry);
-    return holder;
 }
 
 void forget(int rule, Constraint *const *heads) {

@@ -1,25 +1,37 @@
 /* Hash indexes. A slot holds all constraints with one 64-bit key, which matching then tells apart. Several
  * are kept in a bucket, sorted by id, where one that leaves stays behind until there are enough such to tidy.
+ *
+ * They are caches. So keeping them up never raises: if it gets no memory, it drops them all.
  */
 #include <stdlib.h>
 #include <string.h>
 
 #include "runtime.h"
 
+void drop_indexes(Machine *s) {
+    for (int number = 0; number < INDEX_COUNT; number++) {
+        PyMem_RawFree(s->indexes[number].slots);
+        s->indexes[number] = (Index){0};
+        s->tables[INDEXES[number].kind].has_indexes = false;
+    }
+}
+
 void resize_index(Machine *s, Index *index, uint64_t size) {
     Index old = *index;
-    index->slots = allocate_outside(s, size, sizeof(Slot));
+    Slot *slots = try_allocate_outside(size, sizeof(Slot));
+    if (!slots) return drop_indexes(s);
+    index->slots = slots;
     index->mask = size - 1;
     for (uint64_t at = 0; old.slots && at <= old.mask; at++)
         if (old.slots[at].key) *slot_of(index, old.slots[at].key) = old.slots[at];
-    free(old.slots);
+    PyMem_RawFree(old.slots);
 }
 
-static Bucket *new_bucket(Machine *s, Slot *slot, uint64_t least) {
+static Bucket *try_new_bucket(Machine *s, Slot *slot, uint64_t least) {
     uint64_t words = 8;
     while (words - 2 < least) words *= 2;
-    if (words > UINT32_MAX) raise_no_memory(s);
-    Bucket *bucket = allocate(s, BLOCK, words * sizeof(Value));
+    Bucket *bucket = words > UINT32_MAX ? NULL : try_allocate(s, BLOCK, words * sizeof(Value));
+    if (!bucket) return NULL;
     bucket->count = 0;
     bucket->capacity = (uint32_t)words - 2;
     slot->content = (Value)bucket + 1;
@@ -30,12 +42,12 @@ void add_to_slot(Machine *s, Slot *slot, Constraint *c) {
     Bucket *bucket = bucket_in(slot);
     if (!bucket) {
         Value only = slot->content;
-        bucket = new_bucket(s, slot, 2);
+        if (!(bucket = try_new_bucket(s, slot, 2))) return drop_indexes(s);
         bucket->items[0] = only;
         bucket->count = bucket->object.count = 1;
     } else if (UNLIKELY(bucket->count == bucket->capacity)) {
         Bucket *full = bucket;
-        bucket = new_bucket(s, slot, (uint64_t)full->count + 1);
+        if (!(bucket = try_new_bucket(s, slot, (uint64_t)full->count + 1))) return drop_indexes(s);
         memcpy(bucket->items, full->items, full->count * sizeof(Value));
         bucket->count = full->count;
         bucket->object.count = full->object.count;
@@ -73,7 +85,8 @@ void take_from_slot(Machine *s, Slot *slot, int number) {
     uint32_t filed = bucket->object.count;
     while (as_constraint(bucket->items[bucket->count - 1])->args[place] != slot->key) bucket->count--;
     if (bucket->count - filed <= filed / 4 + 2) return;
-    bucket = new_bucket(s, slot, (uint64_t)filed + 1); /* a loop over partners may be reading the old one */
+    /* A loop over partners may be reading the old one. Without memory it can stay as it is. */
+    if (!(bucket = try_new_bucket(s, slot, (uint64_t)filed + 1))) return;
     bucket->object.count = filed;
     for (uint32_t at = 0; at < untidy->count; at++)
         if (as_constraint(untidy->items[at])->args[place] == slot->key)
@@ -111,8 +124,11 @@ void build_index(Machine *s, int number) {
     SCRATCH(members);
     live_members(s, INDEXES[number].kind, &members);
     sort_by(&members, offsetof(Constraint, id));
-    resize_index(s, &s->indexes[number], 8);
-    for (uint32_t at = 0; at < members.count; at++) file_in(s, as_constraint(members.items[at]), number);
+    Index *index = &s->indexes[number];
+    resize_index(s, index, 8);
+    for (uint32_t at = 0; index->slots && at < members.count; at++)
+        file_in(s, as_constraint(members.items[at]), number);
+    if (!index->slots) raise_no_memory(s);
     s->fires_directly = false;
     s->has_indexes = s->tables[INDEXES[number].kind].has_indexes = true;
 }

@@ -143,6 +143,7 @@ INLINE bool try_unifying(Machine *s, Value left, Value right, bool may_be_cyclic
     SCRATCH(tried);
     Seen seen = {0};
     bool fits = true;
+    s->tried = &tried;
     for (push_pair(s, &todo, left, right); fits && todo.count;) {
         right = follow_trial(pop(&todo));
         left = follow_trial(pop(&todo));
@@ -156,7 +157,7 @@ INLINE bool try_unifying(Machine *s, Value left, Value right, bool may_be_cyclic
             push_argument_pairs(s, &todo, left, right);
         }
     }
-    for (uint32_t at = 0; at < tried.count; at++) as_cell(tried.items[at])->val = tried.items[at];
+    end_trial(s);
     return fits;
 }
 

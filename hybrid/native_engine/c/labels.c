@@ -1,6 +1,4 @@
 /* The labels in use: a chained hash table. */
-#include <stdlib.h>
-
 #include "runtime.h"
 
 static void link_label(Machine *s, Label *label) {
@@ -9,7 +7,8 @@ static void link_label(Machine *s, Label *label) {
     *slot = label;
 }
 
-void enter_label(Machine *s, Label *label) {
+/* The table never shrinks, so one that was in it can go back without this. */
+void make_room_for_label(Machine *s) {
     if (2 * s->label_count >= s->label_mask) {
         Label **old = s->labels;
         uint64_t old_mask = s->label_mask, mask = old_mask << 1 | 63;
@@ -21,8 +20,11 @@ void enter_label(Machine *s, Label *label) {
                 link_label(s, moved);
             }
         }
-        free(old);
+        PyMem_RawFree(old);
     }
+}
+
+void enter_label(Machine *s, Label *label) {
     link_label(s, label);
     s->label_count++;
 }

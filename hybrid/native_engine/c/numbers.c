@@ -78,5 +78,5 @@ int compare_numbers(Machine *s, Value left, Value right) {
 }
 
 Value guard_number_slowly(Machine *s, Value term) {
-    return s->deleting && !is_ground(s, term) ? 0 : evaluate(s, term);
+    return is_awaited(s, term) ? 0 : evaluate(s, term);
 }

@@ -58,15 +58,11 @@ __attribute__((flatten)) List *work_out_premises(Machine *s, Record *record) {
 
 /* Fills `found` with the record and all that it rests on. */
 void records_behind(Machine *s, Record *record, List *found) {
-    push(s, found, (Value)record);
-    record->object.visited = true;
+    s->visited = found;
+    visit(s, found, record);
     for (uint32_t next = 0; next < found->count; next++) {
         List *premises = premises_of(s, as_record(found->items[next]));
-        for (uint32_t at = 0; at < premises->count; at++) {
-            Record *premise = as_record(premises->items[at]);
-            if (!premise->object.visited) push(s, found, (Value)premise);
-            premise->object.visited = true;
-        }
+        for (uint32_t at = 0; at < premises->count; at++) visit(s, found, as_record(premises->items[at]));
     }
-    for (uint32_t at = 0; at < found->count; at++) as_record(found->items[at])->object.visited = false;
+    end_visits(s);
 }

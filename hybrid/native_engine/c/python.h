@@ -82,6 +82,11 @@ int64_t integer_argument(Machine *s, PyObject *argument);
 typedef PyObject *Method(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by);
 Method track, newly_bound, reasons, derivation;
 
+/* waiting.c */
+
+Method waiting_inputs;
+void find_skipped(Machine *s, PyObject *bytes, List *skipped);
+
 /* interpreter/linking.c */
 
 Method start_prolog, make_dynamic, on_backtracking;
@@ -102,6 +107,8 @@ typedef enum {
     BLAME,
     BALL_OF,
     LACKS_A_VALUE,
+    RAISE_DAMAGED,
+    DELETE_DESPITE,
     UNKNOWN_CONSTRAINT_ERROR,
     REENTRY_ERROR,
     CYCLIC_TERM_ERROR,
@@ -128,6 +135,7 @@ int64_t first_answer(Machine *s, const List *inputs, const List *terms, PyObject
 bool next_answer(Machine *s);
 void keep_answer(Machine *s);
 void roll_back(Machine *s);
-Method delete_on_trial;
+void mend(Machine *s);
+Method delete_skipping;
 bool pop_newest(Machine *s, PyObject *label);
 void delete_labels(Machine *s, PyObject *const *labels, Py_ssize_t count);

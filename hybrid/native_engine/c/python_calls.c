@@ -14,7 +14,7 @@ void raise_error(Machine *s) {
     if (s->culprit.name) amend_error(s, BLAME, text_of(s, s->culprit.name), s->culprit.arity);
     s->culprit.name = 0;
     if (s->visited) end_visits(s);
-    if (!s->jump) Py_FatalError("out of memory"); /* half a pop cannot be taken back */
+    if (s->tried) end_trial(s);
     _longjmp(*s->jump, 1);
 }
 
@@ -64,11 +64,17 @@ void locate_error(Machine *s) {
     amend_error(s, LOCATE_ERROR, s->rule < 0 ? Py_False : Py_True, s->rule < 0 ? s->position : s->rule);
 }
 
-/* It may run while an exception is on its way out. */
-void undo_side_effect(const Box *function) {
+/* It may run while an exception is on its way out. If it fails, nothing can put the store right. */
+void undo_side_effect(Machine *s, const Box *function) {
     PyObject *type, *error, *traceback;
     PyErr_Fetch(&type, &error, &traceback);
-    Py_XDECREF(PyObject_CallNoArgs(function->held));
+    PyObject *result = PyObject_CallNoArgs(function->held);
+    if (!result) { /* an interrupt, or a passing lack of memory */
+        PyErr_Clear();
+        result = PyObject_CallNoArgs(function->held);
+    }
+    if (!result) Py_XSETREF(s->chore, Py_NewRef(PyTuple_GET_ITEM(s->callbacks, RAISE_DAMAGED)));
+    Py_XDECREF(result);
     PyErr_Restore(type, error, traceback);
 }
 
@@ -115,6 +121,7 @@ int compare_boxed_numbers(Machine *s, Value left, Value right) {
                                                         : UNORDERED;
     Py_DECREF(x);
     Py_DECREF(y);
+    if (PyErr_Occurred()) raise_error(s);
     return order;
 }
 
@@ -160,8 +167,9 @@ bool same_held(const Box *left, const Box *right) {
 bool is_held_by_user(const Cell *cell) { return Py_REFCNT(cell->ties->handle) > 1; }
 
 void release_held(Machine *s, Value holder) {
-    if (type_of(holder) == ATOM && PyDict_GetItem(s->atom_boxes, ((Box *)holder)->held))
-        PyDict_DelItem(s->atom_boxes, ((Box *)holder)->held);
+    PyObject *address = type_of(holder) == ATOM ? PyDict_GetItem(s->atom_boxes, ((Box *)holder)->held) : NULL;
+    /* If there was no memory to enter this Box, another may have the text by now. */
+    if (address && (Value)PyLong_AsVoidPtr(address) == holder) PyDict_DelItem(s->atom_boxes, ((Box *)holder)->held);
     if (is_cell(holder)) {
         ((Handle *)as_cell(holder)->ties->handle)->owner = NULL;
         Py_DECREF(as_cell(holder)->ties->handle);

@@ -11,8 +11,9 @@ PyObject *track(Machine *s, PyObject *const *variables, Py_ssize_t count, PyObje
     for (Py_ssize_t at = 0; at < count; at++) {
         Value variable = import_term(s, variables[at]);
         if (!is_cell(variable)) return PyErr_Format(PyExc_TypeError, "only variables can be tracked");
+        Ties *ties = tie(s, as_cell(variable));
         push(s, &s->tracked, variable);
-        if (!tie(s, as_cell(variable))->place) as_cell(variable)->ties->place = s->tracked.count;
+        if (!ties->place) ties->place = s->tracked.count;
     }
     Py_RETURN_NONE;
 }
@@ -63,9 +64,7 @@ typedef struct {
 } Walk;
 
 static inline void meet(Machine *s, Walk *walk, Record *cause) {
-    if (!cause || cause->object.visited) return;
-    push(s, walk->records, (Value)cause);
-    cause->object.visited = true;
+    if (cause) visit(s, walk->records, cause);
 }
 
 static void climb(Machine *s, Walk *walk, Value term) {
@@ -100,10 +99,11 @@ PyObject *reasons(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject 
     int64_t place = integer_argument(s, args[0]);
     if (place >= s->tracked.count) return PyErr_Format(PyExc_IndexError, "no such variable is tracked");
     Walk walk = {&records, &cut, place < 0 ? INT64_MAX : as_cell(s->tracked.items[place])->ties->rank};
+    s->visited = &records;
     if (place < 0) meet(s, &walk, s->conflict);
     else climb(s, &walk, s->tracked.items[place]);
     for (uint32_t next = 0; next < records.count; next++) follow(s, &walk, as_record(records.items[next]));
-    for (uint32_t at = 0; at < records.count; at++) as_record(records.items[at])->object.visited = false;
+    end_visits(s);
     sort_by(&cut, offsetof(Ties, place));
     PyObject *labels = checked(s, PyList_New(0));
     for (uint32_t at = 0; labels && at < records.count; at++) {

@@ -49,10 +49,21 @@ static inline bool has_functor(Value v, Value name, uint32_t arity) {
 
 /* heap.c and collector.c */
 
+/* Python's allocator, which its tools can watch. */
+void *PyMem_RawMalloc(size_t bytes);
+void *PyMem_RawCalloc(size_t count, size_t size);
+void *PyMem_RawRealloc(void *memory, size_t bytes);
+void PyMem_RawFree(void *memory);
+
+/* A function with `try` in its name returns NULL where the other raises. */
+Object *try_allocate_slowly(Machine *s, size_t words, size_t size_class);
 Object *allocate_slowly(Machine *s, size_t words, size_t size_class);
+void *try_allocate_outside(size_t count, size_t size);
 void *allocate_outside(Machine *s, size_t count, size_t size);
 void grow(Machine *s, List *list, size_t least);
 void collect(Machine *s);
+void give_memory_back(Machine *s);
+void release_spare_pages(Heap *heap);
 void finish_sweeping(Heap *heap);
 void start_sweeping(Heap *heap);
 void free_heap(Machine *s);
@@ -60,14 +71,21 @@ void sort_by(List *list, size_t offset_of_key);
 
 /* Variables have a size class of their own. Most soon go, and would leave holes in the lists that they
  * linked. */
-static inline void *allocate(Machine *s, Type type, size_t bytes) {
+INLINE void *take_memory(Machine *s, Type type, size_t bytes, bool raises) {
     size_t words = bytes / sizeof(Value), size_class = type == CELL ? 0 : words;
     Object *object = words <= SMALL_WORDS ? s->heap.free[size_class] : NULL;
     if (LIKELY(object)) s->heap.free[size_class] = *(Object **)(object + 1);
-    else object = allocate_slowly(s, words, size_class);
+    else if (raises) object = allocate_slowly(s, words, size_class);
+    else if (!(object = try_allocate_slowly(s, words, size_class))) return NULL;
     s->heap.allowance -= (int64_t)bytes;
     *object = (Object){.type = type};
     return object;
+}
+
+static inline void *allocate(Machine *s, Type type, size_t bytes) { return take_memory(s, type, bytes, true); }
+
+static inline void *try_allocate(Machine *s, Type type, size_t bytes) {
+    return take_memory(s, type, bytes, false);
 }
 
 /* For an object that nothing refers to any more. Its memory is the next to be used, and so still in the
@@ -84,8 +102,13 @@ static inline void recycle_items(Machine *s, const List *list) {
     if (list->items) recycle(s, list->items - 1, ((size_t)list->capacity + 1) * sizeof(Value));
 }
 
-static inline Value *extend(Machine *s, List *list, uint32_t count) {
+/* So that adding so many cannot raise. */
+static inline void reserve(Machine *s, List *list, uint32_t count) {
     if (UNLIKELY(list->capacity - list->count < count)) grow(s, list, (size_t)list->count + count);
+}
+
+static inline Value *extend(Machine *s, List *list, uint32_t count) {
+    reserve(s, list, count);
     list->count += count;
     return list->items + list->count - count;
 }
@@ -117,6 +140,11 @@ static inline void visit(Machine *s, List *met, void *object) {
     if (((Object *)object)->visited) return;
     push(s, met, (Value)object);
     ((Object *)object)->visited = true;
+}
+
+static inline void end_trial(Machine *s) {
+    for (uint32_t at = 0; at < s->tried->count; at++) as_cell(s->tried->items[at])->val = s->tried->items[at];
+    s->tried = NULL;
 }
 
 static inline void end_visits(Machine *s) {
@@ -345,7 +373,7 @@ static inline bool is_rederivable(const Record *cause) {
 /* history.c */
 
 bool has_fired(int rule, Constraint *const *heads);
-Constraint *remember(Machine *s, int rule, Constraint *const *heads);
+void remember(Machine *s, int rule, Constraint *const *heads);
 void forget(int rule, Constraint *const *heads);
 
 INLINE Record *new_firing(Machine *s, Type type, int rule, Constraint *const *heads) {
@@ -397,18 +425,38 @@ void commit(Machine *s);
 
 /* labels.c */
 
+void make_room_for_label(Machine *s);
 void enter_label(Machine *s, Label *label);
 void remove_label(Machine *s, Label *label);
 
 /* classes.c */
 
-void split(Machine *s, const List *edges, List *saved);
-void put_back(Machine *s, Cell *cell, const Cell *saved);
+void split(Machine *s, Deletion *d);
+void rebuild_class(Machine *s, Cell *root);
+void put_back(Cell *cell, const Cell *saved);
+
+/* spares.c */
+
+void choose_spares(Machine *s, const List *checks, List *spares);
+void use_spares(Machine *s, const List *saved, bool posts, List *used);
+
+static inline bool is_unused_spare(const Check *check) {
+    return check->record.object.state & SPARE && stands(check->cause);
+}
+
+/* waiting_guards.c */
+
+bool is_awaited(Machine *s, Value term);
+bool retry_on_deletion(Machine *s, Constraint *c);
+
+static inline bool may_await(const Machine *s) { return s->deleting || s->deleted_at; }
 
 /* deletion.c */
 
-void apply_deletion(Machine *s, const List *labels);
+void find_pending(Machine *s, const List *agenda, const List *waiting, List *ends);
+void apply_deletion(Machine *s, const List *labels, List *skipped);
 void revert_deletion(Machine *s);
+void mend_deletion(Machine *s);
 void release_deletion(Machine *s);
 void release_record(Machine *s, Record *record);
 
@@ -420,7 +468,7 @@ _Noreturn void raise_cyclic_term(Machine *s);
 _Noreturn void raise_type_error(Machine *s, const char *expected, Value found);
 _Noreturn void raise_constraint_in_guard(Machine *s, Value name, uint32_t arity);
 void check_limits(Machine *s);
-void undo_side_effect(const Box *function);
+void undo_side_effect(Machine *s, const Box *function);
 Value call_function(Machine *s, int function, int count, const Value *args, bool for_value);
 Value apply(Machine *s, int function, int count, const Value *args);
 int compare_boxed_numbers(Machine *s, Value left, Value right);

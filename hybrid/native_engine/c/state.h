@@ -3,6 +3,9 @@
  * Memory is traced and never moves. The collector runs only between tasks, so C locals need no protection.
  * The one exception is a rule that waits for a guard in Prolog, which hands over what it holds.
  * Errors leave by longjmp, with a Python exception set.
+ *
+ * Any allocation may raise. So a change gets its memory first, or is on the trail before it is made. Undoing
+ * allocates nothing: what would need memory is left to `mend`.
  */
 #pragma once
 
@@ -55,6 +58,7 @@ enum {
     HAS_PREMISES = 2, /* they have been worked out */
     ALONE = 4,        /* a label: some input has just this one, so it stays in use until it is deleted */
     NO_HISTORY = 8,   /* a firing: see plan.NotAbsorbed */
+    SPARE = 16,       /* a check that is undone: see spares.c */
 };
 
 /* Where a constraint is listed. A removed one stays in its lists until one of them is swept. */
@@ -68,6 +72,7 @@ enum {
 enum {
     REACHED = 1, /* until its chunk is swept */
     TENURED,     /* a compound that has survived a collection. Only a full one looks at it again */
+    UNSCANNED,   /* reached, but the collector had no room to note that */
 };
 
 /* The first word of everything on the heap. Its type decides which member of each union is in use. */
@@ -82,6 +87,7 @@ typedef struct {
         bool visited;        /* a record or a Cell: the running traversal has met it */
         bool is_ground;      /* a Compound: no Cell lies below it, not even a bound one */
         bool is_member;      /* a Constraint: it is among its table's members */
+        bool lost_value;     /* Ties: the variable has had a value that a deletion took */
         bool replaced_watch; /* a Union: the winner got a new watch list */
     };
     union {
@@ -92,7 +98,7 @@ typedef struct {
         uint32_t first_read;  /* a READING: where its part of the firing's `reads` starts */
         uint32_t count;       /* a Bucket: its constraints that are still filed there. A History: its entries.
                                  A Tuple: its fields. Ties: the leaves that end its `others`; see forest.c */
-        uint32_t position;    /* a root Cell: scratch for `readings` in forest.c */
+        uint32_t position;    /* a Cell: scratch for one function at a time */
     };
 } Object;
 
@@ -103,9 +109,9 @@ typedef struct {
 } List;
 
 /* Declares a list that starts on the C stack, and so must not outlive its function. */
-#define SCRATCH(name)       \
-    Value name##_items[32]; \
-    List name = {name##_items, 0, 32}
+#define SCRATCH(name)                  \
+    Value name##_items[SCRATCH_WORDS]; \
+    List name = {name##_items, 0, SCRATCH_WORDS}
 
 /* Any structure of the interpreter whose fields are all Values, which is how the collector follows it. */
 typedef struct {
@@ -126,6 +132,8 @@ typedef struct {
     Edge *edge;       /* towards the top of the proof tree */
     Cell *eldest;     /* in a root: the member that users see in place of all; NULL for the root itself */
     List links;       /* every linked or permanent edge that ends here, some perhaps undone */
+    List spares;      /* see spares.c */
+    uint32_t heap_size, heap_place; /* see classes.c */
     PyObject *handle; /* what users hold, or NULL */
     int64_t place;    /* among the tracked variables, from 1; else 0. See reasons.c */
     int64_t rank;     /* in the order in which those were bound, from 1 */
@@ -181,11 +189,12 @@ typedef struct Label {
 
 typedef struct History History;
 
-typedef struct {
+typedef struct Constraint {
     Object object;
     int64_t id;       /* its serial number: a higher one is newer */
     Record *cause;    /* the record that it rests on; NULL if it is permanent */
     History *history; /* the propagations of which it is the youngest head */
+    struct Constraint *next_unlisted; /* see `restore` */
     uint16_t kind;
     bool never_woken;      /* it is ground and older than any label; see plan.NotInHistory */
     bool was_woken : 1;    /* likewise; kept only where that asks */
@@ -304,15 +313,21 @@ extern const int KIND_COUNT, RULE_COUNT, INDEX_COUNT;
 #define GOAL_ROW 1, .post = {post_goal, 0, 3}, .wake = {wake_goal, 0, 2}
 #define SUSPENSION_ROW 1, 1, .watched = (const int[]){0}, .wake = {wake_goal, 0, 2}
 #define GOAL_RULE_ROW 1, 0, true, true, false, false, 0, (const int[]){0}, (const int[]){0}
+/* A guard that has failed is recorded as a firing of this rule, whose one head is the active constraint. */
+#define FAILED_GUARD_RULE (RULE_COUNT + 1)
+#define FAILED_GUARD_ROW 1, 1, false, true, false, false, 0, (const int[]){0}, (const int[]){0}
 
 extern const int HISTORY_WIDTH; /* the most heads of a propagation rule */
 extern const bool HAS_DIRECT_FIRINGS, WAKES_BY_KIND;
+extern const bool IS_MADE_FOR_SEARCH; /* its plan has direct firings, even if its compact code has none */
 extern const Task WAKE_DIRECTLY; /* wakes a constraint of any kind, by direct firing if it can */
 
-#ifdef HYBRID_CHECKED /* each object gets its own malloc, so that a sanitizer sees it */
-enum { SMALL_WORDS = 0, LEAST_ALLOWANCE = 1 << 12 };
+/* HYBRID_CHECKED gives each object its own malloc, so that a sanitizer sees it and a test can make it fail.
+ * Short lists then have no room to spare, so nearly every push allocates. */
+#ifdef HYBRID_CHECKED
+enum { SMALL_WORDS = 0, LEAST_ALLOWANCE = 1 << 12, SCRATCH_WORDS = 1, EXACT_WORDS = 256 };
 #else
-enum { SMALL_WORDS = 32, LEAST_ALLOWANCE = 1 << 19 };
+enum { SMALL_WORDS = 32, LEAST_ALLOWANCE = 1 << 19, SCRATCH_WORDS = 32, EXACT_WORDS = 0 };
 #endif
 
 enum { CHUNK_WORDS = 1020 };
@@ -346,6 +361,7 @@ typedef struct {
     int64_t allowance;               /* bytes until the next collection */
     bool keeps_tenured;        /* the sweep leaves those marks, so the next collection is not a full one */
     size_t tenured, next_full; /* bytes: of all tenured compounds, and at which a full collection is due */
+    bool forgot;               /* `remembered` had no room, so the next collection must be a full one */
     Stack remembered;          /* the objects that can change, among the arguments of tenured compounds */
     List holders;              /* the objects that hold a Python reference */
 } Heap;
@@ -358,6 +374,8 @@ typedef struct {
     List restored;        /* the constraints that their firings had removed */
     List lost;            /* likewise, the constraints that had absorbed a firing */
     List cells;           /* pairs of a variable and a copy of it from before */
+    List large;           /* the roots of large classes, whose variables are in `cells` only if they moved */
+    List new_spares, used_spares;
     List agenda, waiting; /* the machine's, as they were */
     Record *conflict;     /* likewise */
 } Deletion;
@@ -425,16 +443,22 @@ struct Machine {
     int64_t first_frame;   /* the number of the oldest of those */
     int64_t deferred_from; /* no entry of the trail before this position is a deferred record */
     int64_t linked;        /* so many entries are among the dependents of their premises */
+    int64_t exposed;       /* as many, or more if linking them ran out of memory */
     int64_t slack;         /* so many more may wait for that, as a search would only pop them again */
     int64_t subsumed;      /* so many firings on the trail could be forgotten at a commit */
     Label **labels;        /* those in use, as a hash table */
     uint64_t label_mask;   /* the number of its slots, less 1 */
     uint64_t label_count;
     Deletion deletion;    /* valid while `deleting` */
+    int64_t deleted_at;   /* the newest serial number when a deletion last took a value */
     int64_t firing_limit; /* the most that `firings` may reach */
     double deadline;      /* on the monotonic clock, or HUGE_VAL */
     Call call;
+    Constraint *unlisted;     /* those that are restored but not yet back in their lists; see `restore` */
+    bool is_reverted;         /* `deletion` has been taken back, and is yet to be mended */
+    PyObject *chore;          /* see `Engine.defer`; or NULL */
     jmp_buf *jump;            /* where an error lands; NULL between calls from Python */
+    const List *tried;        /* the variables that a trial has bound, for an error to unbind */
     const List *visited;      /* the objects that the running traversal has marked, for an error to unmark */
     int depth;                /* of nested calls from Python */
     pthread_t thread;         /* that made the outermost of them */

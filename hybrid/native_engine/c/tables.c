@@ -98,17 +98,35 @@ Constraint *unstored(Machine *s, int kind, const Value *args, Record *cause) {
     return c;
 }
 
-/* Puts a constraint into the store, and into the lists that have let go of it. */
+void list_later(Machine *s, Constraint *c) {
+    c->object.listing = DROPPED;
+    if (c->next_unlisted) return;
+    c->next_unlisted = s->unlisted ? s->unlisted : c;
+    s->unlisted = c;
+}
+
+/* Puts a constraint into the store. The lists that have let go of it need memory, so they wait for `relist`. */
 void restore(Machine *s, Constraint *c) {
     if (is_live(c)) return;
-    Table *table = &s->tables[c->kind];
     c->object.live_kind = (uint32_t)c->kind + 1;
-    if (c->object.listing != LISTED) {
-        c->object.listing = LISTED;
-        if (!c->object.is_member) add_member(s, c->kind, c);
-        rewatch(s, c);
-    }
-    if (table->has_indexes) file(s, c);
+    if (c->object.listing != LISTED) list_later(s, c);
+    if (s->tables[c->kind].has_indexes) file(s, c);
+}
+
+static void list_again(Machine *s, Constraint *c) {
+    if (!c->object.is_member) add_member(s, c->kind, c);
+    rewatch(s, c);
+    c->object.listing = LISTED;
+}
+
+/* If it raises, it can be repeated. Oldest first, since watch lists are cheapest to add to at their ends. */
+void relist(Machine *s) {
+    SCRATCH(live);
+    for (Constraint *c = s->unlisted; c; c = after_unlisted(c))
+        if (is_live(c)) push(s, &live, (Value)c);
+    sort_by(&live, offsetof(Constraint, id));
+    for (uint32_t at = 0; at < live.count; at++) list_again(s, as_constraint(live.items[at]));
+    for (Constraint *c; (c = s->unlisted); c->next_unlisted = NULL) s->unlisted = after_unlisted(c);
 }
 
 /* Adds them in no order. */

@@ -7,6 +7,8 @@ enum { FIRST_SWEEP = 16, SHORT_WATCH = 32 };
 
 Constraint *unstored(Machine *s, int kind, const Value *args, Record *cause);
 void restore(Machine *s, Constraint *c);
+void list_later(Machine *s, Constraint *c);
+void relist(Machine *s);
 void rewatch(Machine *s, Constraint *c);
 void rejoin_classes(Machine *s, Constraint *c);
 void watch_cell(Machine *s, Constraint *c, Cell *cell);
@@ -23,6 +25,7 @@ void file(Machine *s, Constraint *c);
 void unfile(Machine *s, Constraint *c);
 void refile(Machine *s, const List *watchers);
 void build_index(Machine *s, int number);
+void drop_indexes(Machine *s);
 void resize_index(Machine *s, Index *index, uint64_t size);
 void add_to_slot(Machine *s, Slot *slot, Constraint *c);
 void take_from_slot(Machine *s, Slot *slot, int number);
@@ -69,6 +72,7 @@ INLINE Constraint *new_constraint(Machine *s, int kind, const Value *args, Recor
     c->id = ++s->serial;
     c->cause = cause;
     c->history = NULL;
+    c->next_unlisted = NULL;
     c->kind = (uint16_t)kind;
     c->never_woken = c->was_woken = c->has_absorbed = false;
 #pragma GCC unroll 8
@@ -76,14 +80,17 @@ INLINE Constraint *new_constraint(Machine *s, int kind, const Value *args, Recor
     return c;
 }
 
+/* The last of the chain points to itself. */
+static inline Constraint *after_unlisted(Constraint *c) { return c->next_unlisted == c ? NULL : c->next_unlisted; }
+
 static inline bool is_due_a_sweep(const List *list) {
     return is_power_of_two(list->count) && list->count >= FIRST_SWEEP;
 }
 
 INLINE void add_member(Machine *s, int kind, Constraint *c) {
     List *members = &s->tables[kind].members;
-    c->object.is_member = true;
     push(s, members, (Value)c);
+    c->object.is_member = true;
     if (UNLIKELY(members->count >= 4 * FIRST_SWEEP && is_power_of_two(members->count))) sweep(members, true);
 }
 

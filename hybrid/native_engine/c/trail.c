@@ -17,7 +17,7 @@ static void unlink_from(Value end, Edge *edge) {
 
 INLINE void leave_forest(Edge *edge) {
     if (edge->left->ties->edge == edge) edge->left->ties->edge = NULL;
-    else if (edge->object.type == UNION) as_cell(edge->right)->ties->edge = NULL;
+    else if (edge_above(edge->right) == edge) as_cell(edge->right)->ties->edge = NULL;
     if (edge->cause) return;
     unlink_from((Value)edge->left, edge);
     unlink_from(edge->right, edge);
@@ -72,9 +72,10 @@ static void undo_reading(Note *reading) {
 }
 
 static void unlink_trail(Machine *s, uint32_t mark) {
-    for (int64_t at = mark; at < s->linked; at++)
+    for (int64_t at = mark; at < s->exposed; at++)
         if (is_record(s->trail.items[at])) as_record(s->trail.items[at])->object.state |= UNDONE;
-    s->linked = mark;
+    s->exposed = mark;
+    if (s->linked > mark) s->linked = mark;
     s->slack = s->slack < MOST_SLACK / 2 ? 2 * s->slack + LEAST_SLACK : MOST_SLACK;
 }
 
@@ -96,7 +97,7 @@ INLINE void undo_entry(Machine *s, Value entry, Type type) {
     else if (type == REMOVAL) restore(s, as_constraint(((Note *)entry)->subject));
     else if (type == READING) undo_reading((Note *)entry);
     else if (type == ASSIGNMENT) undo_assignment(as_compound(((Note *)entry)->subject));
-    else if (type == SIDE_EFFECT) undo_side_effect((Box *)((Note *)entry)->subject);
+    else if (type == SIDE_EFFECT) undo_side_effect(s, (Box *)((Note *)entry)->subject);
 }
 
 void undo(Machine *s, uint32_t mark) {
@@ -106,7 +107,7 @@ void undo(Machine *s, uint32_t mark) {
         else undo_entry(s, entry, type_of(entry));
     }
     if (s->deferred_from > mark) s->deferred_from = mark;
-    if (s->linked > mark) unlink_trail(s, mark);
+    if (s->exposed > mark) unlink_trail(s, mark);
     s->trail.count = mark;
 }
 
@@ -117,7 +118,7 @@ static inline void recycle_record(Machine *s, Record *record, size_t bytes) {
 
 /* Undoes whole frames. Nothing older knows of their entries unless they are linked. */
 void pop_trail(Machine *s, uint32_t mark) {
-    uint32_t first = s->linked > mark ? (uint32_t)s->linked : mark;
+    uint32_t first = s->exposed > mark ? (uint32_t)s->exposed : mark;
     const Value *entries = s->trail.items;
     for (uint32_t at = s->trail.count; at-- > first;) {
         Value entry = entries[at];
@@ -194,9 +195,10 @@ static void link_edge(Machine *s, Edge *edge) {
     if (is_cell(edge->right)) push_and_sweep(s, &as_cell(edge->right)->ties->links, (Value)edge, 4, is_cut);
 }
 
+/* If it raises, it can be repeated: a dependent that is listed twice does no harm. */
 void link_trail(Machine *s) {
     make_deferred_records(s);
-    for (; s->linked < s->trail.count; s->linked++) {
+    for (s->exposed = s->trail.count; s->linked < s->trail.count; s->linked++) {
         Value entry = s->trail.items[s->linked];
         if (type_of(entry) == CHECK) ((Check *)entry)->serial = ++s->serial;
         if (subsumes(entry) || is_rederivable(as_record(entry))) link_without_premises(s, (Firing *)entry);
@@ -213,6 +215,6 @@ void commit(Machine *s) {
     List committed = s->trail;
     s->first_frame += s->frames.count / 2;
     s->frames.count = s->trail.count = 0;
-    s->linked = s->deferred_from = 0;
+    s->linked = s->exposed = s->deferred_from = 0;
     if (s->subsumed) forget_subsumed(s, &committed);
 }

@@ -50,6 +50,8 @@ INLINE Record *label_for(Machine *s, PyObject *value, int64_t frame) {
     uint64_t hash = hash_of(s, value);
     Label *label = find_label(s, value, hash);
     if (label) return &label->record;
+    make_room_for_label(s);
+    reserve(s, &s->heap.holders, 1);
     label = (Label *)new_record(s, LABEL, sizeof(Label));
     label->record.object.state = HAS_PREMISES;
     label->value = Py_NewRef(value);
@@ -82,7 +84,7 @@ static Py_ssize_t list_labels(Machine *s, PyObject *const **labels, Py_ssize_t c
     return PyList_GET_SIZE(list);
 }
 
-/* Takes back the open call. */
+/* Takes back the open call. It needs no memory, and `mend` must come before the next. */
 void roll_back(Machine *s) {
     Call call = s->call;
     s->call.is_open = false;
@@ -105,6 +107,13 @@ void roll_back(Machine *s) {
     }
     s->frames.count = call.frames;
     s->deleting = false;
+}
+
+/* Does what undoing has left for later. If it raises, it can be repeated. */
+void mend(Machine *s) {
+    s->recording = s->labelled; /* so bound variables are watched too */
+    if (s->is_reverted) mend_deletion(s);
+    relist(s);
 }
 
 static inline void open_call(Machine *s) {
@@ -235,7 +244,6 @@ void post_equation(Machine *s, Value left, Value right, PyObject *by) {
 }
 
 static inline void pop_frames(Machine *s, int64_t frame) {
-    s->recording = true;
     pop_trail(s, (uint32_t)small(s->frames.items[2 * frame + 1]));
     s->frames.count = (uint32_t)(2 * frame);
     s->agenda.count = 0;
@@ -270,17 +278,18 @@ static int64_t frame_to_pop(Machine *s, List *labels) {
     return pops ? frame : -1;
 }
 
-static void delete_by_dependency(Machine *s, const List *labels, PyObject *look) {
+static void delete_by_dependency(Machine *s, const List *labels, PyObject *look, List *skipped) {
     commit(s);
     open_call(s);
     s->in_frame = s->fires_directly = false;
     s->deleting = true;
     s->slack = 0;
-    apply_deletion(s, labels);
+    apply_deletion(s, labels, skipped);
     run(s);
     if (look) Py_DECREF(checked(s, PyObject_CallNoArgs(look)));
     release_deletion(s);
     close_call(s, NULL);
+    if (s->heap.allowance < 0) collect(s); /* now, or a small deletion would pay for a large one */
 }
 
 /* Values that are no label in use are left out. */
@@ -301,25 +310,28 @@ void delete_labels(Machine *s, PyObject *const *values, Py_ssize_t count) {
     if (!labels.count) return;
     int64_t frame = frame_to_pop(s, &labels);
     if (frame >= 0) pop_frames(s, frame);
-    else delete_by_dependency(s, &labels, NULL);
+    else delete_by_dependency(s, &labels, NULL, &(List){0});
 }
 
-PyObject *delete_on_trial(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+/* The two arguments of a `Delete` of store/waiting.py, and distinct labels. */
+PyObject *delete_skipping(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
     SCRATCH(labels);
+    SCRATCH(skipped);
     meet_open_call(s);
-    find_labels(s, args + 1, count - 1, &labels);
-    delete_by_dependency(s, &labels, args[0]);
+    find_labels(s, args + 2, count - 2, &labels);
+    find_skipped(s, args[0], &skipped);
+    delete_by_dependency(s, &labels, args[1] == Py_None ? NULL : args[1], &skipped);
     Py_RETURN_NONE;
 }
 
-/* What a search deletes most. It runs no rule and no Python, so only a lack of memory could stop it. */
+/* What a search deletes most. It runs no rule and needs no memory, so it cannot raise. */
 bool pop_newest(Machine *s, PyObject *value) {
     int64_t frame = (int64_t)s->frames.count / 2 - 1;
-    if (frame < 0 || s->depth || s->shown) return false;
+    if (frame < 0 || s->depth || s->shown || s->chore) return false;
     Label *newest = (Label *)s->frames.items[2 * frame];
     if (type_of((Value)newest) != LABEL || newest->value != value || newest->frame != s->first_frame + frame)
         return false;
-    bool is_unknown = s->linked <= small(last(&s->frames)) && last(&s->heap.holders) == (Value)newest;
+    bool is_unknown = s->exposed <= small(last(&s->frames)) && last(&s->heap.holders) == (Value)newest;
     pop_frames(s, frame);
     if (is_unknown) {
         pop(&s->heap.holders);

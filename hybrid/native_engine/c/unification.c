@@ -107,6 +107,7 @@ static void push_triple(Machine *s, List *todo, Value left, Value right, Record 
 /* See forest.c. */
 static void add_leaf(Machine *s, Cell *leaf, Cell *root) {
     Ties *ties = tie(s, root);
+    reserve(s, &ties->others, 1);
     if (leaf->serial <= s->floor || is_old(s, root)) {
         Union *joined = allocate(s, UNION, sizeof(Union));
         *joined = (Union){{{UNION, .former_size = ties->others.count}, leaf, 0, leaf}, root, ties->eldest};

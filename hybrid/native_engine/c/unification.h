@@ -77,12 +77,14 @@ static inline Edge *new_edge(Machine *s, Type type, Cell *left, Value right, Cel
 
 static inline void add_to_forest(Machine *s, Edge *edge) {
     if (UNLIKELY(edge->root->ties->object.count)) link_leaves(s, edge->root);
-    if (is_cell(edge->right)) tie(s, as_cell(edge->right));
-    if (tie(s, edge->left)->edge) reroot(edge->left);
-    edge->left->ties->edge = edge;
-    if (edge->cause) return;
-    push(s, &edge->left->ties->links, (Value)edge);
-    if (is_cell(edge->right)) push(s, &as_cell(edge->right)->ties->links, (Value)edge);
+    Ties *right = is_cell(edge->right) ? tie(s, as_cell(edge->right)) : NULL, *left = tie(s, edge->left);
+    if (!edge->cause) { /* no commit will link it */
+        if (right) reserve(s, &right->links, 1);
+        push(s, &left->links, (Value)edge);
+        if (right) push(s, &right->links, (Value)edge);
+    }
+    if (left->edge) reroot(edge->left);
+    left->edge = edge;
 }
 
 INLINE void bind(Machine *s, Cell *left, Value right, Cell *root, Value value, Record *cause) {

@@ -20,6 +20,7 @@ from hybrid.python_engine.choice_points import BACKTRACK, backtrack_to, first_se
 from hybrid.python_engine.interpreter.procedures import claims_on
 from hybrid.python_engine.records import Claim, Edge
 from hybrid.python_engine.state import Machine, Task, TaskFunction
+from hybrid.python_engine.waiting_guards import Failure, is_awaited
 
 Guard: TypeAlias = Callable[[Machine, tuple[Value, ...]], Value]
 
@@ -48,7 +49,7 @@ def unless_absent(holds: Guard, search: Indicator, item_at: int, list_at: int) -
 
 
 def guard(goal: TaskFunction, *, locks: bool) -> Guard:
-    """The function gives nothing if the guard fails, and else its claims followed by its outputs."""
+    """The function gives a false list if the guard fails, and else its claims followed by its outputs."""
 
     def holds(s: Machine, inputs: tuple[Value, ...]) -> list[Value]:
         session, modes = s.session, (s.recording, s.in_frame, s.has_indexes)
@@ -62,7 +63,7 @@ def guard(goal: TaskFunction, *, locks: bool) -> Guard:
         try:
             work(s, (goal, None, None, *inputs))
         except GoalError as error:
-            if not (s.deleting and isinstance(error, InstantiationError)):  # then it waits for the value
+            if not (isinstance(error, InstantiationError) and (s.deleting or is_awaited(s, *inputs))):
                 error.where = error.where or str(s.position)
                 raise
         finally:
@@ -71,7 +72,7 @@ def guard(goal: TaskFunction, *, locks: bool) -> Guard:
             s.recording, s.in_frame, s.has_indexes = modes
             s.guarding = None
         if session.found is None:
-            return []
+            return Failure(claims) if claims else []
         return [[*claims_on(inputs), *claims] if s.recording else (), *session.found]
 
     return holds

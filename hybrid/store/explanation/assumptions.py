@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from functools import partial
 
-from hybrid.errors import UsageError
+from hybrid.errors import LimitError, UsageError
 from hybrid.language.terms import Value
 from hybrid.store.boundary import label_list
-from hybrid.store.engine import NO_LIMITS, Engine, Labels, limited_to
+from hybrid.store.clean_up import CleanUp
+from hybrid.store.engine import Engine, Labels
 
 
 class Assumptions:
@@ -17,6 +19,7 @@ class Assumptions:
         self._engine = engine
         self._name = name
         self._is_open = True
+        self._clean_up = CleanUp(engine, partial(engine.delete, self))
 
     def add(self, name: str, /, *args: Value, by: Labels = None) -> None:
         """As `Store.add`."""
@@ -33,8 +36,11 @@ class Assumptions:
 
     def _take_back(self) -> None:
         self._is_open = False
-        with limited_to(self._engine, NO_LIMITS):  # the block may be ending because a limit has passed
-            self._engine.delete(self)
+        try:
+            self._clean_up.run(keeps_limits=True)
+        except LimitError as error:
+            error.add_note(f"So {self!r} was not taken back. It is still a label, and can be deleted")
+            raise
 
     def __repr__(self) -> str:
         return f"<{self._name}>"

@@ -6,10 +6,10 @@ from collections.abc import Hashable, Sequence, Set
 from contextlib import suppress
 from typing import NoReturn
 
-from hybrid.errors import HybridError, UsageError
+from hybrid.errors import UsageError
 from hybrid.language.prolog_errors import GoalError
 from hybrid.language.terms import Term, Value, Var, is_compound
-from hybrid.store.engine import Engine, unknown_constraint_error
+from hybrid.store.engine import Engine, TrialOver, unknown_constraint_error
 from hybrid.store.explanation.derivation import Derivation
 from hybrid.store.explanation.graph import steps_of
 from hybrid.store.explanation.wording import in_order, term_text
@@ -106,18 +106,14 @@ def _minimised(engine: Engine, conclusion: Value, derivation: Derivation) -> Der
             return derivation
 
 
-class _TrialOver(HybridError):
-    """Makes the store take a deletion back, as it does after any error."""
-
-
 def _derive_without(engine: Engine, conclusion: Value, labels: Set[Hashable]) -> Derivation | None:
     found = None
 
     def look() -> NoReturn:
         nonlocal found
         found = _derive(engine, conclusion)
-        raise _TrialOver
+        raise TrialOver
 
-    with suppress(_TrialOver, GoalError):  # inputs on which a rule raises do not give the conclusion
+    with suppress(TrialOver, GoalError):  # inputs on which a rule raises do not give the conclusion
         engine.delete_on_trial(look, *labels)
     return found

@@ -20,7 +20,8 @@ static Outcome set_global(Machine *s, const Value *args, bool lasts) {
         global = new_tuple(s, sizeof(Global));
         global->name = args[0];
         global->older = (Global *)s->newest_global;
-        s->newest_global = *map_place(s, &s->globals, args[0]) = (Value)global;
+        *map_place(s, &s->globals, args[0]) = (Value)global;
+        s->newest_global = (Value)global;
     }
     if (!lasts) note(s, ASSIGNMENT, (void *)cons(s, (Value)global, global->value ? global->value : NIL), 0);
     global->value = cons(s, lasts ? copy_term(s, args[1]) : args[1], INTEGER(lasts));

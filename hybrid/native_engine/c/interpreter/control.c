@@ -60,9 +60,16 @@ bool catch_ball(Machine *s, Value ball) {
     return false;
 }
 
+static bool guard_awaits(Machine *s) {
+    for (uint32_t at = 0; !s->deleting && at < s->guard.held_count; at++)
+        if (is_awaited(s, s->guard.held[at])) return true;
+    return s->deleting;
+}
+
 /* Whether the pending exception has been dealt with. */
 static bool recover(Machine *s, bool is_in_guard) {
     PyObject *type, *error, *traceback;
+    if (PyErr_ExceptionMatches(PyExc_MemoryError)) return false;
     s->equations.count = 0;
     PyErr_Fetch(&type, &error, &traceback);
     PyErr_NormalizeException(&type, &error, &traceback);
@@ -73,7 +80,7 @@ static bool recover(Machine *s, bool is_in_guard) {
     if (s->guard.is_running && !is_in_guard) leave_guard(s);
     PyObject *ball = newest_catch(s) ? hold_for_now(s, CALL_BACK(s, BALL_OF, "(O)", error)) : Py_None;
     if (ball != Py_None && catch_ball(s, import_internal(s, ball))) return true;
-    if (is_in_guard && s->deleting && hold_for_now(s, CALL_BACK(s, LACKS_A_VALUE, "(O)", error)) == Py_True) {
+    if (is_in_guard && guard_awaits(s) && hold_for_now(s, CALL_BACK(s, LACKS_A_VALUE, "(O)", error)) == Py_True) {
         cut(s, s->guard.mark + 1); /* the guard waits for the value */
         s->conflict = &FAILURE;
         return true;

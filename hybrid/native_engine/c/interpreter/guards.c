@@ -36,11 +36,11 @@ bool ask_guard(Machine *s, int use, uint32_t count, const Value *held) {
     guard->had_landing = s->has_landing;
     s->recording = s->in_frame = s->has_indexes = s->has_landing = false;
     /* A join can ask any number of guards within one task. */
-    bool is_a_task = UNLIKELY(s->deleting || (--s->fuel | s->heap.allowance) < 0);
+    bool is_a_task = UNLIKELY(may_await(s) || (--s->fuel | s->heap.allowance) < 0);
     Value *place = is_a_task ? push_task(s, &code->task, code->task.size, NULL) : s->registers;
     for (uint32_t at = 0; at < inputs; at++) place[at] = held[at];
     if (!is_a_task) execute(s, code, NULL);
-    if (UNLIKELY(s->deleting)) work_with_landing(s);
+    if (UNLIKELY(may_await(s))) work_with_landing(s);
     else if (s->agenda.count > guard->base || s->conflict) work_on_choices(s);
     leave_guard(s);
     s->rule = rule;

@@ -1,0 +1,32 @@
+/* Guards that lack a value, or had failed. See python_engine/waiting_guards.py. */
+#include "runtime.h"
+
+static bool had_a_watcher(Machine *s, Cell *root) {
+    const List *watchers = watchers_of(root);
+    uint32_t at = 0;
+    while (at < watchers->count && !is_live(as_constraint(watchers->items[at]))) at++;
+    return at < watchers->count && as_constraint(watchers->items[at])->id <= s->deleted_at;
+}
+
+bool is_awaited(Machine *s, Value term) {
+    if (!is_object(term) || !may_await(s)) return false;
+    SCRATCH(cells);
+    cells_in(s, term, &cells);
+    while (cells.count) {
+        Cell *cell = as_cell(pop(&cells));
+        if (!is_cell(cell->val)) continue;
+        if (s->deleting || (cell->ties->object.lost_value && had_a_watcher(s, as_cell(cell->val)))) return true;
+    }
+    return false;
+}
+
+/* After a guard in Prolog has failed. Returns false, as that did. */
+bool retry_on_deletion(Machine *s, Constraint *c) {
+    SCRATCH(causes);
+    if (s->recording) causes_of(s, &s->guard.claims, 0, &causes);
+    if (!causes.count) return false;
+    Record *failure = new_firing(s, FIRING, FAILED_GUARD_RULE, &c);
+    failure->object.state = NO_HISTORY;
+    push_all(s, &((Firing *)failure)->reads, &s->guard.claims);
+    return false;
+}

@@ -1,0 +1,52 @@
+"""Guards that a deletion concerns although no rule has fired: those that lack a value, or had failed."""
+
+from __future__ import annotations
+
+from hybrid.compiler.plan import RulePlan
+from hybrid.language.arithmetic import Number
+from hybrid.language.cells import Cell
+from hybrid.language.evaluation import evaluate
+from hybrid.language.inspection import cells_in
+from hybrid.language.program import Position, Rule
+from hybrid.language.terms import Value
+from hybrid.python_engine.premises import causes_of
+from hybrid.python_engine.records import Claim, new_firing
+from hybrid.python_engine.state import Constraint, Machine
+from hybrid.store.nodes import GOAL_NUMBER
+
+# A failed guard is recorded as a firing of this rule, whose one head is the active constraint.
+_SOURCE = Rule(None, (), "true", "true", Position("<guard>", 1), "")
+_FAILED_GUARD = RulePlan(GOAL_NUMBER, _SOURCE, (), (), (), (), reads_late=False, retries=True, body=())
+
+
+def is_awaited(s: Machine, *terms: Value) -> bool:
+    """Whether a guard that needs the terms' values waits for them, where it would otherwise raise.
+
+    After the deletion, it waits only for a value that was taken from under some constraint.
+    """
+    if not (s.deleting or s.deleted_at):
+        return False
+    return any(
+        s.deleting
+        or (hasattr(cell, "lost_value") and any(c.live and c.id <= s.deleted_at for c in cell.val.watch))
+        for cell in cells_in(*terms)
+        if type(cell.val) is Cell
+    )
+
+
+def guard_number(s: Machine, term: Value) -> Number | None:
+    """None if the guard waits for a value."""
+    return None if is_awaited(s, term) else evaluate(term)
+
+
+class Failure(list[Claim]):
+    """What a guard had read of the store when it failed."""
+
+    def __bool__(self) -> bool:
+        return False
+
+
+def retry_on_deletion(s: Machine, c: Constraint, read: Failure) -> None:
+    """Deleting something that the guard found will wake the constraint."""
+    if s.recording and causes_of(read):
+        s.trail.append(new_firing(_FAILED_GUARD, (c,), list(read), None))
