@@ -4,6 +4,8 @@ import os
 import sys
 import warnings
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 from hybrid.errors import HybridError, HybridWarning
 
@@ -18,6 +20,7 @@ def run_guarded(command: Callable[[], int]) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("default", HybridWarning)
         warnings.showwarning = _show_warning
+        usual_hook, sys.unraisablehook = sys.unraisablehook, partial(_unless_out_of_memory, sys.unraisablehook)
         try:
             code = command()
             sys.stdout.flush()  # so that a failed write is reported here, and not as Python exits
@@ -34,7 +37,16 @@ def run_guarded(command: Callable[[], int]) -> int:
             _flush_or_discard_output()
             return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
         except MemoryError:
-            return _fail("out of memory")
+            pass  # its traceback holds memory that printing may need
+        finally:
+            sys.unraisablehook = usual_hook
+        return _fail("out of memory")
+
+
+def _unless_out_of_memory(hook: Callable[[Any], object], unraisable: Any) -> None:
+    """Python would report each generator that it has no memory to close."""
+    if not issubclass(unraisable.exc_type, MemoryError):
+        hook(unraisable)
 
 
 def _show_warning(message: Warning | str, *_origin: object, **_options: object) -> None:

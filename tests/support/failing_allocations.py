@@ -11,13 +11,13 @@ import faulthandler
 import gc
 import os
 import random
+import signal
 import subprocess
 import sys
 import sysconfig
 import tempfile
 import warnings
 from functools import partial
-from itertools import count
 from pathlib import Path
 
 from failure_scripts import SCRIPTS, Script, random_script
@@ -29,6 +29,8 @@ FOR_EVER = 1 << 60
 C_ONLY, PYTHON_TOO = 1, 3  # how many of Python's allocator domains fail
 # How many allocations fail in a row. Python itself cannot unwind without any memory.
 FAILURES = {"native": [(FOR_EVER, C_ONLY), (1, PYTHON_TOO)], "python": [(1, PYTHON_TOO), (4, PYTHON_TOO)]}
+# Before the rest of the script runs. A failed call in C leaves its lists longer, which would hide allocations.
+TRIES_ON_ONE_STORE = {"native": 1, "python": 25}
 
 
 def load_allocator(folder):
@@ -48,39 +50,44 @@ def try_script(script: Script, engine, call_failing, failures):
     """Returns how many calls raised."""
     expected = [script.fresh_view(engine, done) for done in range(len(script.calls) + 1)]
     raised = 0
-    for at in range(len(script.calls)):
-        for nth in count(1):
+    for at, asked in enumerate(script.calls):
+        gc.collect()
+        gc.freeze()  # the python engine collects after each failure
+        nth = allocations = 0
+        while allocations >= nth:
             run = script.start(engine)
             calls = [run.prepared(call) for call in script.calls]
             for call in calls[:at]:
                 call()
-            before = run.exact_view()
-            allocations, error = call_failing(calls[at], nth, *failures)
+            before, error = run.exact_view(), None
             try:
-                if error is not None:
-                    raised += 1
+                for _ in range(TRIES_ON_ONE_STORE[engine]):
+                    nth += 1
+                    allocations, error = call_failing(calls[at], nth, *failures)
+                    if error is None:
+                        break
                     if not isinstance(error, MemoryError | SystemError):  # Python may lose the MemoryError
                         raise error
-                    run.check_undone(script.calls[at], before, expected[at])
-                for done in range(at + 1, len(calls) + 1):
-                    if done > at + 1 or error is not None:
-                        calls[done - 1]()
-                    run.check(expected[done])
+                    raised += 1
+                    run.check_undone(asked, before, expected[at])
+                else:
+                    calls[at]()
+                run.check(expected[at + 1])
+                for call, view in zip(calls[at + 1 :], expected[at + 2 :], strict=True):
+                    call()
+                    run.check(view)
             except Exception as wrong:
-                wrong.add_note(
-                    f"{script.name}: allocation {nth} of call {at} failed {failures}, with {error!r}"
-                )
+                wrong.add_note(f"{script.name}: allocation {nth} of call {at} failed {failures}: {error!r}")
                 wrong.add_note("\n".join(map(str, script.calls)))
-                raise wrong from error
-            if allocations < nth:
-                break
-        gc.collect()
+                raise
     return raised
 
 
 def main(engine, sequences="1", *names):
     faulthandler.enable()
+    faulthandler.register(signal.SIGTERM, chain=True)  # shows where it hangs
     warnings.simplefilter("error")
+    sys.unraisablehook = lambda _: None  # Python reports each generator that it has no memory to close
     gc.disable()  # or the numbers of the allocations would shift
     os.environ["HYBRID_CFLAGS"] = f"-O1 -DHYBRID_CHECKED {os.environ.get('HYBRID_CFLAGS', '')}"
     scripts = [script for script in SCRIPTS if script.name in names or not names]

@@ -178,8 +178,12 @@ careful(X) :- catch((item([9]), throw(ball(X))), ball(_), true), b_setval(k, X),
 words(W) :- findall(A, (between(1, 3, N), atom_concat(word, N, A)), As), msort(As, [W|_]), seen(W).
 choice(X) :- member(X, [1, 2.5, "text"]), seen(X), copy_term(f(X, _), f(Y, Z)), Y = Z.
 """
-BOOLEAN = [Add("or(A, B, 1)", 1), Add("neg(A, C)", 2), Add("or(C, D, E), neg(E, F), or(F, B, C)", 3)]
-BOOLEAN += [Add("or(D, F, A), neg(D, B)")]
+# Only searching shows that A must be 1, and B lies between A and the variables that show it.
+BOOLEAN = [
+    Add("neg(C, NotC), neg(D, NotD), or(C, D, P), or(A, P, 1), or(C, NotD, Q), or(A, Q, 1)", 1),
+    Add("neg(C, NotC), neg(D, NotD), or(NotC, D, P), or(A, P, 1), or(NotC, NotD, Q), or(A, Q, 1)", 2),
+    Add("or(B, E, F)"),
+]
 
 SCRIPTS = [
     Script(
