@@ -14,6 +14,7 @@ from experiments.bench.changes import solving_again
 from experiments.bench.classic import PROGRAMS, classic
 from experiments.bench.deletion import cycles, deletion
 from experiments.bench.display import Table
+from experiments.bench.facts import facts
 from experiments.bench.harness import LONG_RUN_SECONDS, Harness
 from experiments.bench.learning import learning
 from experiments.bench.loading import loading
@@ -44,6 +45,7 @@ SUITES: dict[str, Callable[[Harness], Iterator[Table]]] = {
     "steps": step_costs,
     "startup": startup,
     "delete": deletion,
+    "facts": facts,
     "cycles": cycles,
     "load": loading,
     "learn": learning,

@@ -1,4 +1,7 @@
-"""`check`: runs a goal on every engine that can, and shows where their first answers differ."""
+"""`check`: runs a goal on every engine that can, and shows where their first answers differ.
+
+With --deletions it compares a store with fresh ones instead; see deletions.py.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +18,7 @@ from typing import NamedTuple
 
 from hybrid.cli import options
 from hybrid.cli.answers import Answer, GoalRaised
+from hybrid.cli.deletions import Trial
 from hybrid.cli.goals import LimitOptions, Query, answers, locating_errors
 from hybrid.cli.handlers import HandlerFile
 from hybrid.cli.renaming import are_alike, lines_of, shape_of
@@ -22,8 +26,10 @@ from hybrid.cli.screen import Screen
 from hybrid.errors import EngineUnavailableError, HybridError, LimitError
 from hybrid.language.prolog_errors import GoalError
 from hybrid.language.source import UnsupportedError
+from hybrid.store.explanation.wording import counted
 
 EXIT_DIFFERENT = 1
+_ORDERS = 200
 _WRITTEN_VARIABLE = re.compile(r"\b_[A-Z]?\d+")  # its number says where it lay in memory
 
 
@@ -41,10 +47,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_handler(parser)
     options.add_goal(parser)
     options.add_limits(parser)
+    parser.add_argument(
+        "--deletions",
+        action="store_true",
+        help="instead, add and delete the parts of the goal in random orders, and compare with fresh stores",
+    )
+    parser.add_argument(
+        "--orders", type=options.count, metavar="N", help=f"how many orders (default: {_ORDERS})"
+    )
+    parser.add_argument("--seed", type=int, metavar="N", help="of those orders (default: 0)")
 
 
 def run(arguments: argparse.Namespace) -> int:
     query = Query(arguments.goal, LimitOptions(arguments.timeout, arguments.max_firings), io.StringIO())
+    if arguments.deletions:
+        return _check_deletions(arguments.file, query, arguments.orders or _ORDERS, arguments.seed or 0)
+    if arguments.orders is not None or arguments.seed is not None:
+        arguments.usage_error("--orders and --seed need --deletions")
     outcomes, excuses = _try_engines(arguments.file, query)
     if not outcomes:
         raise HybridError("no engine can run this\n" + "\n".join(map(_labelled, excuses, excuses.values())))
@@ -61,6 +80,23 @@ def run(arguments: argparse.Namespace) -> int:
     verdict = f"{', '.join(others)} and {baseline} agree" if others else f"only {baseline} ran it"
     screen.show(_labelled(verdict, str(outcomes["python" if "python" in outcomes else baseline])))
     return 0
+
+
+def _check_deletions(path: str, query: Query, orders: int, seed: int) -> int:
+    screen = Screen(sys.stdout)
+    with locating_errors(path):
+        trial = Trial(HandlerFile(path).handler, query.goal, query.limits)
+        difference = trial.smallest_difference(orders, seed)
+    if difference is None:
+        tried = f"{counted(orders, 'order')} of adding and deleting {counted(len(trial.parts), 'input')}"
+        screen.show(f"no difference from a fresh store in {tried}")
+        return 0
+    steps, found, fresh = difference
+    outcome = Outcome(found, "") if isinstance(found, Answer) else Outcome(None, "", str(found))
+    screen.show(_labelled("after these steps", "\n".join(map(trial.text_of, steps))))
+    screen.show("the store (-) and a fresh one with the same inputs (+) differ:")
+    screen.show(textwrap.indent("\n".join(_differences(outcome, Outcome(fresh, ""))), "  "))
+    return EXIT_DIFFERENT
 
 
 def _try_engines(path: str, query: Query) -> tuple[dict[str, Outcome], dict[str, str]]:

@@ -20,7 +20,10 @@ def run_guarded(command: Callable[[], int]) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("default", HybridWarning)
         warnings.showwarning = _show_warning
-        usual_hook, sys.unraisablehook = sys.unraisablehook, partial(_unless_out_of_memory, sys.unraisablehook)
+        usual_hook, sys.unraisablehook = (
+            sys.unraisablehook,
+            partial(_unless_out_of_memory, sys.unraisablehook),
+        )
         try:
             code = command()
             sys.stdout.flush()  # so that a failed write is reported here, and not as Python exits

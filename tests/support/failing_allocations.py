@@ -29,7 +29,7 @@ FOR_EVER = 1 << 60
 C_ONLY, PYTHON_TOO = 1, 3  # how many of Python's allocator domains fail
 # How many allocations fail in a row. Python itself cannot unwind without any memory.
 FAILURES = {"native": [(FOR_EVER, C_ONLY), (1, PYTHON_TOO)], "python": [(1, PYTHON_TOO), (4, PYTHON_TOO)]}
-# Before the rest of the script runs. A failed call in C leaves its lists longer, which would hide allocations.
+# Before the rest of the script runs. A failed call in C leaves lists longer, which hides allocations.
 TRIES_ON_ONE_STORE = {"native": 1, "python": 25}
 
 
