@@ -51,19 +51,20 @@ def _by_length(control: Any) -> None:
     from clingo import Number
 
     control.add("""
+        walk(X, Y, W) :- edge(X, Y, W).
+        #program settle(l).
+        path(X, Y, l) :- walk(X, Y, l), not joined(X, Y).
         #program extend(l).
-        path(X, Y, l) :- edge(X, Y, l), not joined(X, Y).
-        path(X, Z, l) :- edge(X, Y, W), path(Y, Z, l - W), not joined(X, Z).
-        #program note(l).
         joined(X, Y) :- path(X, Y, l).
+        walk(X, Z, l + W) :- path(Y, Z, l), edge(X, Y, W), not joined(X, Z).
     """)
     control.ground()
     length = longest = 0
     while length < longest + _LONGEST_EDGE:
         length += 1
         atoms = len(control.symbolic_atoms)
+        control.ground([("settle", [Number(length)])])
         control.ground([("extend", [Number(length)])])
-        control.ground([("note", [Number(length)])])
         if len(control.symbolic_atoms) > atoms:
             longest = length
 

@@ -109,7 +109,7 @@ class Trial:
 class _Store:
     def __init__(self, trial: Trial) -> None:
         self._trial = trial
-        self._engine = trial.handler.new_engine("auto")
+        self._engine = trial.handler.new_engine("python" if trial.handler.why_not_native() else "native")
         self._store = started_store(self._engine, trial.limits, io.StringIO())
         self._own = cache(lambda variable: self._store.var(variable.name))
         self._named = {name: self._own(variable) for name, variable in trial.named.items()}

@@ -13,7 +13,6 @@ from hybrid.python_engine.history import Heads, remember
 from hybrid.python_engine.premises import causes_of, claims_of_match
 from hybrid.python_engine.records import NO_HISTORY, Cause, Claim, Firing, Propagation, Reading, new_firing
 from hybrid.python_engine.state import Machine
-from hybrid.python_engine.subsumption import is_rederivable
 from hybrid.python_engine.tables import discard, remove
 
 _RECENT = 64  # a loop in a body reads the same again and again
@@ -38,8 +37,7 @@ def fire(s: Machine, rule: RulePlan, heads: Heads, terms_read: tuple[Value, ...]
         remove(heads[head])
     if not rule.removed:
         remember(rule, heads)
-    elif rule.subsumes and is_rederivable(heads[1].cause):
-        s.subsumed += 1
+        s.derived += rule.is_rederivable
     return firing
 
 
@@ -48,6 +46,7 @@ def fire_without_history(s: Machine, rule: RulePlan, heads: Heads) -> Cause:
     if not s.recording or not (s.in_frame or causes_of(claims_of_match(rule, heads))):
         return None
     firing = new_firing(rule, heads, NO_HISTORY, None)
+    s.derived += 1
     s.trail.append(firing)
     return firing
 

@@ -115,7 +115,7 @@ class Machine:
         *("plan", "position", "recording", "serial", "session", "slack", "stale", "suspended", "tables"),
         *(
             "direct_wake",
-            "subsumed",
+            "derived", "has_subsumption",
             "trace",
             "unfinished",
             "deleted_at",
@@ -132,6 +132,7 @@ class Machine:
         self.plan = plan
         self.wakes_by_kind = plan.wakes_by_kind  # the plan works this out anew each time
         self.wakes_on_unbinding = any(kind.wakes_on_unbinding for kind in plan.kinds)
+        self.has_subsumption = any(kind.subsumption for kind in plan.kinds)
         self.has_direct_firings = any(table.fire_directly for table in tables)  # never while tracing
         self.call_function = call_function  # converts terms on the way to a user's function and back
         self.trace: Callable[[RulePlan, tuple[tuple[Value, ...], ...]], None] | None = None  # of each firing
@@ -159,7 +160,7 @@ class Machine:
         self.deferred_from = 0  # no entry before this position is a deferred record
         self.linked = 0  # so many entries are among the dependents of their premises
         self.slack = 0  # so many more may wait for that, as a search would only pop them again
-        self.subsumed = 0  # so many firings on the trail could be forgotten at a commit
+        self.derived = 0  # how many rederivable firings have been recorded since the last commit
         self.frames: list[tuple[Record, int]] = []  # calls that can be popped: cause and trail length
         self.first_frame = 0  # the number of frames[0]
         self.stale: list[list[Any]] = []  # the frames and the trail of a long commit, yet to be freed

@@ -8,16 +8,11 @@ from hybrid.python_engine.records import Cause, Firing, Record
 from hybrid.python_engine.state import Constraint, Machine, Task
 from hybrid.python_engine.tables import unstored
 
-MOST_SUBSUMED = 1024  # on the trail, before a call commits it so that they can be forgotten
-
-
-def is_rederivable(cause: Cause) -> bool:
-    return type(cause) is Firing and cause.rule.is_rederivable and not cause.reads
+MOST_DERIVED = 4096  # before a call commits the trail, which would otherwise hold on to all that is replaced
 
 
 def forget_subsumed(s: Machine, committed: list[object]) -> None:
     """Makes absorbed firings of those whose result led to nothing but its removal. It can stop anywhere."""
-    s.subsumed = 0
     todo = {each.heads[1].cause for each in committed if type(each) is Firing and each.rule.subsumes}
     while todo:
         freed: set[Cause] = set()
@@ -35,7 +30,7 @@ def forget_subsumed(s: Machine, committed: list[object]) -> None:
 
 def _only_removal(firing: Firing) -> Firing | None:
     """The firing that removed its result, if nothing else rests on it and no binding played a part."""
-    if firing.undone or not is_rederivable(firing):
+    if firing.undone or firing.reads or not firing.rule.is_rederivable:
         return None
     removal = None
     for each in firing.dependents:

@@ -28,7 +28,7 @@ from hybrid.python_engine.records import (
     stands,
 )
 from hybrid.python_engine.state import NEVER_STORED, Constraint, Machine
-from hybrid.python_engine.subsumption import forget_subsumed, is_rederivable
+from hybrid.python_engine.subsumption import forget_subsumed
 from hybrid.python_engine.tables import FIRST_SWEEP, remove, restore
 
 LEAST_SLACK = 16
@@ -76,8 +76,6 @@ def _undo_firing(s: Machine, firing: Firing) -> None:
             restore(s, firing.heads[head])
     if not removed:
         forget(firing.rule, firing.heads)
-    elif firing.rule.subsumes and is_rederivable(firing.heads[1].cause):
-        s.subsumed -= 1
 
 
 def _undo_label(s: Machine, label: Label) -> None:
@@ -181,7 +179,8 @@ def commit(s: Machine) -> None:
             s.stale = [s.frames, trail]
         s.first_frame, s.frames, s.trail = first_frame, no_frames, no_entries
         s.linked = s.deferred_from = 0
-        if s.subsumed:
+        s.derived = 0
+        if s.has_subsumption:
             forget_subsumed(s, trail)
     for entries in s.stale:  # a little at a time, or one deletion would pay for all that was added
         del entries[-_FREED_AT_ONCE:]

@@ -20,7 +20,7 @@ from hybrid.python_engine.premises import premises_of
 from hybrid.python_engine.records import Cause, Joint, Label, Record
 from hybrid.python_engine.recovery import see_through
 from hybrid.python_engine.state import Before, Machine, Task, TaskFunction
-from hybrid.python_engine.subsumption import MOST_SUBSUMED
+from hybrid.python_engine.subsumption import MOST_DERIVED
 from hybrid.python_engine.tables import remove
 from hybrid.python_engine.trail import LEAST_SLACK, commit, link_trail, undo
 from hybrid.python_engine.unification import chain, equate, tasks_of
@@ -75,7 +75,7 @@ def open_input(s: Machine, by: Labels) -> Cause:
         s.recording = bool(s.labels)
         s.labelled |= s.recording
         return cause
-    if s.subsumed > MOST_SUBSUMED:
+    if s.derived > MOST_DERIVED:
         see_through(s, commit)
     mark, frames = len(s.trail), len(s.frames)
     if mark - s.linked > s.slack + LEAST_SLACK:

@@ -85,6 +85,7 @@ INLINE void work(Machine *s) {
         if (UNLIKELY(s->firings > s->firing_limit)) check_limits(s);
         if (UNLIKELY((--s->fuel | s->heap.allowance) < 0)) {
             if (s->fuel < 0) check_limits(s);
+            if (s->subsumed > s->next_forgetting) forget_subsumed_early(s);
             if (s->heap.allowance < 0) collect(s);
         }
         const Task *task = task_at(last(&s->agenda));

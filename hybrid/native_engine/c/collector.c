@@ -16,7 +16,7 @@ typedef struct {
     bool overflowed;   /* some object is UNSCANNED */
     size_t bytes;      /* roughly, of all that it has marked, apart from compounds */
     Heap *heap;
-    bool can_drop; /* what is undone stays so, as no deletion is under way */
+    bool can_drop; /* something is undone, and stays so, as no deletion is under way */
 } Marker;
 
 static __attribute__((noinline)) bool try_enlarge(Stack *stack, bool is_on_c_stack) {
@@ -279,7 +279,8 @@ static void sweep_holders(Machine *s) {
 void collect(Machine *s) {
     Heap *heap = &s->heap;
     Value first_todo[FIRST_TODO];
-    Marker marker = {{first_todo, 0, FIRST_TODO}, first_todo, .heap = heap, .can_drop = s->labelled && !s->deleting};
+    Marker marker = {{first_todo, 0, FIRST_TODO}, first_todo, .heap = heap, .can_drop = heap->has_undone && !s->deleting};
+    heap->has_undone &= s->deleting;
     bool is_full = !heap->keeps_tenured;
     if (s->session && s->call.is_open && !s->recording) tidy_trail(s);
     if (!s->guard.is_running) s->guard.claims.count = 0; /* a pop may have recycled what they name */

@@ -1,9 +1,6 @@
 /* Deletion in any order: follows the graph forward from the labels. See python_engine/deletion.py. */
 #include "runtime.h"
 
-/* Bytes. A deleted constraint is known to be garbage, so it counts for several towards the next collection. */
-enum { CHARGE_FOR_DELETED = 2048 };
-
 static void collect_dependents(Machine *s, Deletion *d, const List *labels) {
     for (uint32_t at = 0; at < labels->count; at++) {
         push(s, &d->records, labels->items[at]);
@@ -244,7 +241,9 @@ void release_record(Machine *s, Record *record) {
     recycle_items(s, &record->dependents);
     record->premises = record->dependents = (List){0};
     record->object.state |= UNDONE;
+    s->heap.has_undone = true;
     if (record->object.type != FIRING) return;
+    if (is_rederivable(record)) s->heap.allowance -= CREDIT_FOR_DERIVED;
     ((Firing *)record)->reads = (List){0};
     for (int at = 0; at < RULES[record->object.rule].head_count; at++) ((Firing *)record)->heads[at] = NULL;
 }
@@ -269,6 +268,7 @@ void release_deletion(Machine *s) {
         recycle(s, former->ties, sizeof(Ties));
         recycle(s, former, sizeof(Cell));
     }
+    for (uint32_t at = 0; at < d->created.count; at++) as_constraint(d->created.items[at])->cause = &UNDONE_CAUSE;
     s->heap.allowance -= (int64_t)d->created.count * CHARGE_FOR_DELETED;
     finish(d);
 }

@@ -49,6 +49,10 @@ static inline bool has_functor(Value v, Value name, uint32_t arity) {
 
 /* heap.c and collector.c */
 
+/* Bytes that count towards the next collection. A committed fact is known to be live until it is released, and
+ * a deleted one to be garbage. So a growing store is not walked again and again, and a changing one is. */
+enum { CREDIT_FOR_DERIVED = 640, CHARGE_FOR_DELETED = 2048 };
+
 /* Python's allocator, which its tools can watch. */
 void *PyMem_RawMalloc(size_t bytes);
 void *PyMem_RawCalloc(size_t count, size_t size);
@@ -356,9 +360,13 @@ void propagate(Machine *s, int rule, Constraint *const *heads);
 
 /* subsumption.c */
 
-enum { MOST_SUBSUMED = 1024 }; /* on the trail, before a call commits it so that they can be forgotten */
+enum { MOST_DERIVED = 4096 }; /* before a call commits the trail */
+enum { LEAST_SUBSUMED = 128 }; /* that make it worth looking for what can be forgotten early */
+
+extern Record UNDONE_CAUSE; /* stands in for any, so that it can be freed */
 
 void forget_subsumed(Machine *s, const List *committed);
+void forget_subsumed_early(Machine *s);
 void push_rederivation(Machine *s, const Constraint *lost);
 
 static inline bool subsumes(Value entry) {
@@ -390,7 +398,8 @@ INLINE Record *record_firing(Machine *s, int number, Constraint *const *heads) {
     Record *firing = new_firing(s, FIRING, number, heads);
     for (int at = rule->kept_count; at < rule->head_count; at++) remove_constraint(s, heads[at]);
     if (rule->kept_count == rule->head_count) remember(s, number, heads);
-    else if (rule->subsumes) s->subsumed += is_rederivable(heads[1]->cause);
+    s->derived += rule->is_rederivable;
+    s->subsumed += rule->subsumes;
     return firing;
 }
 
@@ -407,6 +416,7 @@ INLINE Record *fire_without_history(Machine *s, int rule, Constraint *const *hea
     if (!s->recording || (!s->in_frame && is_permanent_match(s, rule, heads))) return NULL;
     Record *firing = new_firing(s, FIRING, rule, heads);
     firing->object.state = NO_HISTORY;
+    s->derived++;
     return firing;
 }
 

@@ -59,6 +59,7 @@ enum {
     ALONE = 4,        /* a label: some input has just this one, so it stays in use until it is deleted */
     NO_HISTORY = 8,   /* a firing: see plan.NotAbsorbed */
     SPARE = 16,       /* a check that is undone: see spares.c */
+    DOOMED = 32,      /* a firing: scratch for subsumption.c */
 };
 
 /* Where a constraint is listed. A removed one stays in its lists until one of them is swept. */
@@ -361,6 +362,7 @@ typedef struct {
     int64_t allowance;               /* bytes until the next collection */
     bool keeps_tenured;        /* the sweep leaves those marks, so the next collection is not a full one */
     size_t tenured, next_full; /* bytes: of all tenured compounds, and at which a full collection is due */
+    bool has_undone;           /* some record has been undone for good since the last collection */
     bool forgot;               /* `remembered` had no room, so the next collection must be a full one */
     Stack remembered;          /* the objects that can change, among the arguments of tenured compounds */
     List holders;              /* the objects that hold a Python reference */
@@ -445,7 +447,9 @@ struct Machine {
     int64_t linked;        /* so many entries are among the dependents of their premises */
     int64_t exposed;       /* as many, or more if linking them ran out of memory */
     int64_t slack;         /* so many more may wait for that, as a search would only pop them again */
-    int64_t subsumed;      /* so many firings on the trail could be forgotten at a commit */
+    int64_t derived;       /* how many rederivable firings have been recorded since the last commit */
+    int64_t subsumed;      /* likewise, of the firings that subsume */
+    int64_t next_forgetting; /* how many of those make it time for `forget_subsumed_early` */
     Label **labels;        /* those in use, as a hash table */
     uint64_t label_mask;   /* the number of its slots, less 1 */
     uint64_t label_count;

@@ -2,6 +2,8 @@
  * python_engine/subsumption.py. */
 #include "runtime.h"
 
+Record UNDONE_CAUSE = {{JOINT, REACHED, .state = UNDONE}};
+
 static bool has_no_cells(const Constraint *c) {
     for (int at = 0; at < KINDS[c->kind].arity; at++)
         if (!has_no_cell(c->args[at])) return false;
@@ -20,13 +22,18 @@ static Firing *only_removal(Record *firing) {
     return removal && has_no_cells(removal->heads[0]) && has_no_cells(removal->heads[1]) ? removal : NULL;
 }
 
+static void absorb(Firing *firing, Firing *removal) {
+    removal->heads[0]->has_absorbed = true;
+    removal->heads[1]->cause = &UNDONE_CAUSE;
+    if (!(firing->record.object.state & NO_HISTORY)) forget((int)firing->record.object.rule, firing->heads);
+}
+
 static void look_again_at(Machine *s, const Constraint *c, List *todo) {
     if (!is_live(c) && is_rederivable(c->cause) && stands(c->cause)) visit(s, todo, c->cause);
 }
 
 void forget_subsumed(Machine *s, const List *committed) {
     SCRATCH(todo);
-    s->subsumed = 0;
     s->visited = &todo;
     for (uint32_t at = committed->count; at--;) {
         Value entry = committed->items[at];
@@ -39,14 +46,89 @@ void forget_subsumed(Machine *s, const List *committed) {
             look_again_at(s, removal->heads[0], &todo);
             for (int at = 0; at < RULES[firing->object.rule].head_count; at++)
                 look_again_at(s, ((Firing *)firing)->heads[at], &todo);
-            removal->heads[0]->has_absorbed = true;
-            forget((int)firing->object.rule, ((Firing *)firing)->heads);
+            absorb((Firing *)firing, removal);
             release_record(s, firing);
             release_record(s, &removal->record);
         }
         firing->object.visited = false;
     }
     s->visited = NULL;
+}
+
+/* One call can replace the same fact many times. So this engine also forgets, sooner, what is both made and
+ * replaced in the part of the trail that is not linked. A commit would forget it too.
+ *
+ * Meanwhile the `dependents` of such a firing, which are empty, point to the removal of its result.
+ */
+
+static inline Firing *removal_of(const Record *firing) {
+    return firing && firing->object.state & DOOMED ? (Firing *)firing->dependents.items : NULL;
+}
+
+static inline void keep_firing(Record *firing, List *todo) {
+    if (!removal_of(firing)) return;
+    todo->items[todo->count++] = (Value)firing;
+    firing->object.state &= ~DOOMED;
+}
+
+static void keep_causes(Firing *firing, List *todo) {
+    for (int at = 0; at < RULES[firing->record.object.rule].head_count; at++) keep_firing(firing->heads[at]->cause, todo);
+}
+
+static inline bool is_doomed_removal(Value entry) {
+    return subsumes(entry) && removal_of(((Firing *)entry)->heads[1]->cause);
+}
+
+static void keep_what_is_needed(const Value *entries, const Value *end, List *todo) {
+    for (const Value *entry = entries; entry < end; entry++) {
+        if (type_of(*entry) != FIRING && type_of(*entry) != READING) continue;
+        Firing *firing = (Firing *)(type_of(*entry) == FIRING ? *entry : ((Note *)*entry)->subject);
+        if (removal_of(&firing->record) || is_doomed_removal((Value)firing)) continue;
+        keep_causes(firing, todo);
+        for (uint32_t at = 0; at < firing->reads.count; at += 2) {
+            Value claim = firing->reads.items[at];
+            if (claims_a_fact(claim)) keep_firing(is_record(claim) ? as_record(claim) : as_constraint(claim)->cause, todo);
+        }
+        while (todo->count) {
+            Firing *needed = (Firing *)pop(todo);
+            keep_causes(needed, todo);
+            keep_causes((Firing *)needed->record.dependents.items, todo);
+            needed->record.dependents.items = NULL;
+        }
+    }
+}
+
+void forget_subsumed_early(Machine *s) {
+    if (s->choices.count || !s->derived) return; /* choice points hold places in the trail */
+    SCRATCH(todo);
+    make_deferred_records(s);
+    Value *entries = s->trail.items + (s->exposed > s->call.mark ? s->exposed : s->call.mark);
+    Value *end = s->trail.items + s->trail.count, *kept = entries;
+    reserve(s, &todo, (uint32_t)(end - entries)); /* nothing may raise from here on */
+    for (const Value *entry = entries; entry < end; entry++) {
+        if (!subsumes(*entry)) continue;
+        Constraint **heads = ((Firing *)*entry)->heads;
+        if (heads[1]->id <= s->call.floor || !is_rederivable(heads[1]->cause)) continue;
+        if (!has_no_cells(heads[0]) || !has_no_cells(heads[1])) continue;
+        heads[1]->cause->object.state |= DOOMED;
+        heads[1]->cause->dependents.items = (Value *)*entry;
+    }
+    keep_what_is_needed(entries, end, &todo);
+    for (const Value *entry = entries; entry < end; entry++) {
+        if (is_doomed_removal(*entry)) {
+            Firing *removal = (Firing *)*entry, *firing = (Firing *)removal->heads[1]->cause;
+            absorb(firing, removal);
+            recycle(s, firing, sizeof(Firing) + RULES[firing->record.object.rule].head_count * sizeof(Value));
+            recycle(s, removal, sizeof(Firing) + 2 * sizeof(Value));
+        } else if (!removal_of(type_of(*entry) == CONSTRAINT ? as_constraint(*entry)->cause
+                               : type_of(*entry) == FIRING   ? as_record(*entry)
+                                                             : NULL)) {
+            *kept++ = *entry;
+        }
+    }
+    s->heap.has_undone = true;
+    s->deferred_from = s->trail.count = (uint32_t)(kept - s->trail.items);
+    s->next_forgetting = s->subsumed + (kept - entries) / 4 + LEAST_SUBSUMED;
 }
 
 void push_rederivation(Machine *s, const Constraint *lost) {

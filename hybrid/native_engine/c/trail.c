@@ -62,7 +62,6 @@ INLINE void undo_firing(Machine *s, Firing *firing) {
     const Rule *rule = &RULES[firing->record.object.rule];
     for (int at = rule->kept_count; at < rule->head_count; at++) undo_removal(s, firing->heads[at]);
     if (rule->kept_count == rule->head_count) forget((int)firing->record.object.rule, firing->heads);
-    else if (rule->subsumes) s->subsumed -= is_rederivable(firing->heads[1]->cause);
 }
 
 static void undo_reading(Note *reading) {
@@ -74,6 +73,7 @@ static void undo_reading(Note *reading) {
 static void unlink_trail(Machine *s, uint32_t mark) {
     for (int64_t at = mark; at < s->exposed; at++)
         if (is_record(s->trail.items[at])) as_record(s->trail.items[at])->object.state |= UNDONE;
+    s->heap.has_undone = true;
     s->exposed = mark;
     if (s->linked > mark) s->linked = mark;
     s->slack = s->slack < MOST_SLACK / 2 ? 2 * s->slack + LEAST_SLACK : MOST_SLACK;
@@ -216,5 +216,9 @@ void commit(Machine *s) {
     s->first_frame += s->frames.count / 2;
     s->frames.count = s->trail.count = 0;
     s->linked = s->exposed = s->deferred_from = 0;
-    if (s->subsumed) forget_subsumed(s, &committed);
+    for (uint32_t at = 0; s->derived && at < committed.count; at++)
+        if (is_rederivable(as_record(committed.items[at]))) s->heap.allowance += CREDIT_FOR_DERIVED;
+    bool may_forget = s->subsumed;
+    s->derived = s->subsumed = 0;
+    if (may_forget) forget_subsumed(s, &committed);
 }

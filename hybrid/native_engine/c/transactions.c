@@ -24,6 +24,7 @@ INLINE void run(Machine *s) {
     work(s);
     if (UNLIKELY(s->choices.count)) work_with_landing(s); /* a choice point may lead back into a catch/3 */
     if (s->firings > s->firing_limit) check_limits(s);
+    if (UNLIKELY(s->subsumed > s->next_forgetting)) forget_subsumed_early(s);
 }
 
 static inline bool is_hashed_by_identity(PyObject *value) {
@@ -120,6 +121,7 @@ static inline void open_call(Machine *s) {
     s->call = (Call){true, s->conflict, s->trail.count, s->frames.count, s->depth, s->serial};
     s->floor = s->serial;
     s->rule = -1;
+    s->next_forgetting = s->subsumed + LEAST_SUBSUMED;
 }
 
 static inline void close_call(Machine *s, Record *cause) {
@@ -146,7 +148,7 @@ INLINE Record *open_input(Machine *s, PyObject *by) {
     meet_open_call(s);
     s->in_frame = count && !s->conflict;
     s->fires_directly = HAS_DIRECT_FIRINGS && s->in_frame && !s->has_indexes && !s->session;
-    if (!s->in_frame || s->subsumed > MOST_SUBSUMED) commit(s);
+    if (!s->in_frame || s->derived > MOST_DERIVED) commit(s);
     else if (s->trail.count - s->linked > s->slack + LEAST_SLACK) link_trail(s);
     open_call(s);
     int64_t frame = s->in_frame ? s->first_frame + s->frames.count / 2 : -1;
