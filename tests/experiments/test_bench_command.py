@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from experiments.bench import __main__ as bench
-from experiments.bench import backtracking, classic, harness, learning
+from experiments.bench import backtracking, classic, facts, harness, learning
 from experiments.bench.harness import HANDLERS, Harness, Sample, WrongAnswer
 from experiments.bench.queries import time_query
 from experiments.instances import find_instances
@@ -57,13 +57,24 @@ def test_a_long_run_is_not_repeated(monkeypatch):
     assert len(Harness([], [1], 3, {}, True).measure("", "", "", None).samples) == 1
 
 
-@pytest.mark.parametrize("name", ["cbt", "steps", "delete", "cycles", "load", "learn", "resolve"])
+@pytest.mark.parametrize("name", ["cbt", "steps", "delete", "facts", "cycles", "load", "learn", "resolve"])
 def test_each_benchmark_runs_without_the_real_instances(run_bench, same_process, native, name):
     done = run_bench("--only", name, "--engines=native,python", "--scale=0.00001")
     assert (done.code, done.json["version"]) == (0, 1)
     assert {each["benchmark"] for each in done.json["measurements"]} == {name}
     assert ("generated instances" in done.out) == (name in ("cbt", "steps", "learn", "resolve"))
     assert max(map(len, done.out.splitlines())) <= 120
+
+
+@pytest.mark.parametrize("reference", ["clingo", "fresh"])
+def test_facts_are_checked_after_the_deletions(run_bench, same_process, monkeypatch, reference):
+    arguments = ["--only=facts", "--engines=python", "--scale=0.003", "--repeat=1"]
+    monkeypatch.setattr(facts, "find_spec", lambda _: reference == "clingo" or None)
+    done = run_bench(*arguments)
+    assert done.code == 0 and done.json["measurements"][-1]["engine"] == reference
+    monkeypatch.setattr(facts, "_survivors", lambda inputs, changes: inputs)
+    done = run_bench(*arguments)
+    assert done.code == 1 and "answers differ" in done.err
 
 
 def test_start_up_is_timed_in_new_interpreters(run_bench):

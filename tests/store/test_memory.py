@@ -13,7 +13,8 @@ pytestmark = pytest.mark.skipif(not store_memory.STATUS.exists(), reason="reads 
 
 @pytest.fixture
 def growth(engine, new_store):
-    new_store("adaptive")  # compiled here, so that compiling does not set the peak there
+    for name in ("adaptive", "prices"):
+        new_store(name)  # compiled here, so that compiling does not set the peak there
 
     def measure(workload):
         command = [sys.executable, store_memory.__file__, engine, workload]
@@ -23,10 +24,22 @@ def growth(engine, new_store):
 
 
 @pytest.mark.parametrize(
-    "workload", ["one_long_call", "gcd_by_subtraction", "many_calls", "add_then_delete", "search"]
+    "workload",
+    [
+        "one_long_call",
+        "gcd_by_subtraction",
+        "many_calls",
+        "add_then_delete",
+        "search",
+        "equations_come_and_go",
+    ],
 )
 def test_memory_stays_flat(growth, workload):
     assert growth(workload) < SMALLEST_RECORD
+
+
+def test_memory_follows_the_facts_and_not_their_derivations(growth):
+    assert growth("duplicates_and_better_ones") < 200  # for ten pairs, whose records take 2,000 or more
 
 
 def test_the_measure_sees_the_records_of_a_labelled_run(growth):

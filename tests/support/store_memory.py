@@ -58,6 +58,20 @@ def search(store, count):
         store.delete("y")
 
 
+def duplicates_and_better_ones(store, count):
+    """Each pair of inputs derives the same fact, and a price that is often the best so far."""
+    for label in range(round((10 * count) ** 0.5)):
+        store.add("bid", -label, by=("bid", count, label))
+        store.add("fee", -label * 1000, by=("fee", count, label))
+
+
+def equations_come_and_go(store, count):
+    x = store.var()
+    for label in range(count):
+        store.equal(x, 1, by=(count, label))
+        store.delete((count, label - 20))
+
+
 WORKLOADS = {
     each.__name__: each
     for each in (
@@ -67,6 +81,8 @@ WORKLOADS = {
         many_calls,
         add_then_delete,
         search,
+        duplicates_and_better_ones,
+        equations_come_and_go,
     )
 }
 
@@ -76,7 +92,7 @@ def peak_bytes():
 
 
 def growth(engine, workload):
-    store = handler("adaptive").store(engine=engine)
+    store = handler("prices" if workload == "duplicates_and_better_ones" else "adaptive").store(engine=engine)
     WORKLOADS[workload](store, WARM_UP)
     before = peak_bytes()
     WORKLOADS[workload](store, REPETITIONS[engine])

@@ -1,0 +1,113 @@
+"""Running out of memory is an ordinary error. Each test has a process of its own."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import failing_allocations
+import pytest
+
+from hybrid import HybridError, Search
+from hybrid.builtins import writing
+from hybrid.store.store import engine_of
+
+SCRIPTS = [
+    "clauses clauses_without_labels",
+    "search_cbt search_dbt search_learn",
+    "large_class swept_lists leq_nested repeated_equations ground_paths history",
+]
+UNDER_A_CAP = r"""
+import resource, sys
+from hybrid import Handler
+store = Handler.parse('''
+:- chr_constraint ok/1, stop/0, grow/1, nest/1.
+stop \\ grow(_) <=> true.
+grow(N) ==> M is N + 1, grow(M).
+nest(X) <=> nest(f(X, _)), ok(X).
+''').store(sys.argv[1])
+store.add("stop", by="stop")
+store.add("grow", 0)
+size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (size + (40 << 20),) * 2)
+for call in (lambda: store.delete("stop"), lambda: store.add("nest", 0, by="n"), lambda: store.add("nest", 0)):
+    try:
+        call()
+    except MemoryError:
+        pass
+    for number in range(5000):  # the memory is there again
+        store.add("ok", number, by="ok")
+    store.delete("ok")
+    print(store.constraints(), *store.labels())
+"""
+needs_linux = pytest.mark.skipif(not Path("/proc/self/statm").exists(), reason="caps memory as Linux does")
+
+
+@pytest.mark.parametrize("names", SCRIPTS)
+def test_the_nth_allocation_fails_for_every_n(engine, native, names):
+    command = [sys.executable, failing_allocations.__file__, engine, "1", *names.split()]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0, done.stderr[-5000:]
+    raised = {name: min(map(int, counts)) for name, *counts in map(str.split, done.stdout.splitlines())}
+    assert set(raised) == set(names.split()) and min(raised.values()) > 50
+
+
+@needs_linux
+def test_a_store_stays_usable_under_a_cap(engine):
+    done = subprocess.run(
+        [sys.executable, "-c", UNDER_A_CAP, engine], capture_output=True, text=True, timeout=120
+    )
+    assert done.stdout == "[stop] stop\n" * 3, done.stderr[-5000:]
+
+
+@needs_linux
+@pytest.mark.parametrize("mebibytes", [20, 45])
+def test_a_command_prints_one_line(engine, tmp_path, mebibytes):
+    (tmp_path / "h.chr").write_text(":- chr_constraint g/1.\ng(N) ==> M is N + 1, g(M).\n")
+    script = f"""
+import resource, sys
+from hybrid import Handler
+from hybrid.cli import main, run
+Handler.load("h.chr").store("{engine}")
+print(file=sys.stderr)
+size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (size + ({mebibytes} << 20),) * 2)
+sys.exit(main.main(["run", "h.chr", "--engine", "{engine}", "-q", "g(0)"]))
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, timeout=120
+    )
+    assert done.returncode == 1 and ("\n" + done.stderr).endswith("\n\nerror: out of memory\n"), done.stderr
+
+
+def test_a_search_that_has_no_memory_to_end_leaves_that_to_the_next_call(new_store):
+    store = new_store("leq")
+    x = store.var("X")
+    delete, failures = store.delete, [MemoryError] * 2
+
+    def delete_unless_full(*labels):
+        if failures:
+            raise failures.pop()
+        delete(*labels)
+
+    store.delete = delete_unless_full
+    with pytest.raises(MemoryError):
+        Search(store, [x]).solve()
+    with pytest.raises(MemoryError):
+        store.is_bound(x)
+    assert (store.value(x), store.labels()) == (x, set())
+
+
+def test_a_store_that_cannot_be_put_right_says_so_for_good(new_store, monkeypatch):
+    def no_memory(*_):
+        raise MemoryError
+
+    store = new_store("leq")
+    x = store.var("X")
+    monkeypatch.setattr(writing, "partial", lambda *_: no_memory)  # what ends a capture of output
+    with pytest.raises(MemoryError):
+        store.run("with_output_to(string(_), fail) ; true")
+    calls = store.is_consistent, store.constraints, lambda: store.value(x), lambda: store.add("leq", 1, 2)
+    error, words = (HybridError, "damaged") if engine_of(store).name == "native" else (MemoryError, None)
+    for call in calls * 2:
+        with pytest.raises(error, match=words):
+            call()
