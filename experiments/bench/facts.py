@@ -29,7 +29,7 @@ def facts(harness: Harness) -> Iterator[Table]:
     ]
     notes = [
         "build: with a label on each input, and that over the time without labels. bytes: the growth of the "
-        f"peak memory for each constraint, then and after {_DELETIONS['native']:,} random inputs were deleted "
+        f"peak memory for each constraint, then and after {_DELETIONS['native']:,} inputs were deleted "
         f"and added again ({_DELETIONS['python']} on python). clingo: from scratch, on what is left.",
         *(
             []

@@ -20,10 +20,11 @@ from hybrid.python_engine.state import Constraint
 
 
 class Record:
-    __slots__ = ("dependents", "premises", "undone")
+    __slots__ = ("dependents", "forgotten", "premises", "undone")
 
     premises: list[Record] | None  # what it rests on; None until worked out
     dependents: list[Record | Constraint | Edge]  # what rests on it
+    forgotten: int  # so many of those are forgotten firings; unset for none. See subsumption.py
     undone: bool  # a deletion or a pop has taken it back
 
 
@@ -34,6 +35,10 @@ Claim: TypeAlias = Record | Constraint | tuple[Value, Value]
 
 def stands(cause: Cause) -> bool:
     return cause is None or not cause.undone
+
+
+def standing_dependents(record: Record) -> list[Record | Constraint | Edge]:
+    return [each for each in record.dependents if not (isinstance(each, Record) and each.undone)]
 
 
 class Label(Record):

@@ -115,7 +115,8 @@ class Machine:
         *("plan", "position", "recording", "serial", "session", "slack", "stale", "suspended", "tables"),
         *(
             "direct_wake",
-            "derived", "has_subsumption",
+            "derived",
+            "has_subsumption",
             "trace",
             "unfinished",
             "deleted_at",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from hybrid.language.inspection import has_no_cell
 from hybrid.python_engine.history import forget
-from hybrid.python_engine.records import Cause, Firing, Record
+from hybrid.python_engine.records import Cause, Firing, Record, standing_dependents
 from hybrid.python_engine.state import Constraint, Machine, Task
 from hybrid.python_engine.tables import unstored
 
@@ -23,9 +23,17 @@ def forget_subsumed(s: Machine, committed: list[object]) -> None:
                 freed.update(c.cause for c in (kept, *firing.heads) if not c.live)
                 forget(firing.rule, firing.heads)
                 firing.undone = removal.undone = True
-                for each in (firing, removal):
-                    each.dependents, each.premises, each.heads = [], [], ()
+                _let_go(removal)
+                _let_go(firing)
         todo = freed
+
+
+def _let_go(firing: Firing) -> None:
+    for premise in firing.premises or ():
+        premise.forgotten = getattr(premise, "forgotten", 0) + 1
+        if 2 * premise.forgotten > len(premise.dependents):
+            premise.dependents, premise.forgotten = standing_dependents(premise), 0
+    firing.dependents, firing.premises, firing.heads = [], [], ()
 
 
 def _only_removal(firing: Firing) -> Firing | None:

@@ -25,6 +25,7 @@ from hybrid.python_engine.records import (
     Removal,
     SideEffect,
     Union,
+    standing_dependents,
     stands,
 )
 from hybrid.python_engine.state import NEVER_STORED, Constraint, Machine
@@ -190,7 +191,7 @@ def _depend(dependent: Record | Constraint | Edge, premise: Record) -> None:
     dependents = premise.dependents
     dependents.append(dependent)
     if (size := len(dependents)) >= FIRST_SWEEP and not size & (size - 1):
-        standing = [each for each in dependents if not (isinstance(each, Record) and each.undone)]
+        standing = standing_dependents(premise)
         if 2 * len(standing) <= size:
             premise.dependents = standing
 

@@ -30,19 +30,24 @@ def test_union_find_differs_after_a_short_sequence_that_the_seed_decides(check):
 
 
 def test_the_sequence_has_only_the_steps_that_matter(check):
-    handler = ":- chr_constraint a/0, b/0, c/1, d/0.\nb \\ a <=> true.\na ==> \\+ find_chr_constraint(d) | write(x), c(1).\n"
-    handler += "c(1), d ==> c(2).\n"
-    code, out, err = check(handler, "c(7), a, b, d, c(8), c(9)")
-    assert (code, err) == (1, "")
-    assert "c(7)" not in out and "c(8)" not in out and "x" not in out
-    assert "the store (-) and a fresh one with the same inputs (+) differ:\n" in out
+    handler = r"""
+    :- chr_constraint a/0, hide/0, late/0, other/1.
+    hide \ a <=> true.
+    a <=> write(noise), (find_chr_constraint(late) -> other(late) ; other(early)).
+    """
+    assert check(handler, "other(1), hide, a, other(2), late") == (
+        1,
+        "after these steps:\n  add    hide\n  add    a\n  add    late\n  delete hide\n"
+        "the store (-) and a fresh one with the same inputs (+) differ:\n  - other(late)\n  + other(early)\n",
+        "",
+    )
 
 
-def test_a_deletion_that_raises_is_a_difference(check):
-    handler = ":- chr_constraint seen/0, bad/0, ok/0.\nseen \\ bad <=> true.\nok \\ bad <=> true.\nbad <=> throw(oops).\n"
-    assert check(handler, "seen, bad")[0] == 0  # a fresh store raises too
-    handler = ":- chr_constraint once/0, hide/0.\nhide \\ once <=> flag(k, _, 1).\nonce <=> flag(k, 1, 1) -> throw(oops) ; true.\n"
-    code, out, _ = check(handler, "hide, once")
+def test_a_deletion_that_raises_is_a_difference_unless_a_fresh_store_raises_too(check):
+    start = ":- chr_constraint hide/0, bad/0.\n"
+    assert check(start + "hide \\ bad <=> true.\nbad <=> throw(oops).", "hide, bad")[0] == 0
+    rules = "hide \\ bad <=> flag(k, _, 1).\nbad <=> flag(k, 1, 1) -> throw(oops) ; true."
+    code, out, _ = check(start + rules, "hide, bad")
     assert code == 1 and "  - error: " in out and "oops" in out
 
 

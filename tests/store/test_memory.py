@@ -39,7 +39,7 @@ def test_memory_stays_flat(growth, workload):
 
 
 def test_memory_follows_the_facts_and_not_their_derivations(growth):
-    assert growth("duplicates_and_better_ones") < 200  # for ten pairs, whose records take 2,000 or more
+    assert growth("duplicates_and_better_ones") < 150  # for ten pairs, whose records take 2,000 or more
 
 
 def test_the_measure_sees_the_records_of_a_labelled_run(growth):

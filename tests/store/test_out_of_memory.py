@@ -29,7 +29,7 @@ store.add("stop", by="stop")
 store.add("grow", 0)
 size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (size + (40 << 20),) * 2)
-for call in (lambda: store.delete("stop"), lambda: store.add("nest", 0, by="n"), lambda: store.add("nest", 0)):
+for call in lambda: store.delete("stop"), lambda: store.add("nest", 0, by="n"), lambda: store.add("nest", 0):
     try:
         call()
     except MemoryError:

@@ -1,4 +1,5 @@
-/* Makes Python's allocators fail on request. The native engine uses the raw one. See failing_allocations.py. */
+/* Makes Python's allocators fail on request. The native engine uses the raw one. See failing_allocations.py.
+ */
 #include <Python.h>
 
 static const PyMemAllocatorDomain DOMAINS[] = {PYMEM_DOMAIN_RAW, PYMEM_DOMAIN_MEM, PYMEM_DOMAIN_OBJ};

@@ -33,12 +33,15 @@ static inline void place_member(Value *heap, uint32_t at, Value cell) {
     as_cell(cell)->ties->heap_place = at;
 }
 
-static inline bool is_older(Value cell, Value other) { return as_cell(cell)->serial < as_cell(other)->serial; }
+static inline bool is_older(Value cell, Value other) {
+    return as_cell(cell)->serial < as_cell(other)->serial;
+}
 
 /* Fills a hole in the heap with the variable. */
 static void sift(Ties *ties, uint32_t at, Value cell) {
     Value *heap = ties->others.items;
-    for (; at && is_older(cell, heap[(at - 1) / 2]); at = (at - 1) / 2) place_member(heap, at, heap[(at - 1) / 2]);
+    for (; at && is_older(cell, heap[(at - 1) / 2]); at = (at - 1) / 2)
+        place_member(heap, at, heap[(at - 1) / 2]);
     for (uint32_t child; (child = 2 * at + 1) < ties->heap_size; at = child) {
         child += child + 1 < ties->heap_size && is_older(heap[child + 1], heap[child]);
         if (!is_older(heap[child], cell)) break;
@@ -138,7 +141,8 @@ static void remove_members(Cell *root, const List *saved, uint32_t first) {
 
 static bool watches_class(Machine *s, const Constraint *c, Cell *root) {
     SCRATCH(cells);
-    for (int at = 0; at < KINDS[c->kind].watched_count; at++) cells_in(s, c->args[KINDS[c->kind].watched[at]], &cells);
+    for (int at = 0; at < KINDS[c->kind].watched_count; at++)
+        cells_in(s, c->args[KINDS[c->kind].watched[at]], &cells);
     while (cells.count && deref(last(&cells)) != (Value)root) pop(&cells);
     return cells.count;
 }
@@ -148,7 +152,8 @@ static void remove_watchers(Machine *s, Cell *root, const List *saved, uint32_t 
     for (uint32_t next = first; next < saved->count; next += 2) {
         const List *own = &as_cell(saved->items[next])->ties->own;
         for (uint32_t at = 0; at < own->count; at++)
-            if (is_live(as_constraint(own->items[at])) && !watches_class(s, as_constraint(own->items[at]), root))
+            if (is_live(as_constraint(own->items[at])) &&
+                !watches_class(s, as_constraint(own->items[at]), root))
                 push(s, &gone, own->items[at]);
     }
     sort_by(&gone, offsetof(Constraint, id));

@@ -15,6 +15,7 @@ typedef struct {
     Value *first_todo; /* its items, while they are on the C stack */
     bool overflowed;   /* some object is UNSCANNED */
     size_t bytes;      /* roughly, of all that it has marked, apart from compounds */
+    Stack oversized;   /* the addresses of lists that have lost most of their items */
     Heap *heap;
     bool can_drop; /* something is undone, and stays so, as no deletion is under way */
 } Marker;
@@ -29,7 +30,8 @@ static __attribute__((noinline)) bool try_enlarge(Stack *stack, bool is_on_c_sta
 }
 
 static __attribute__((noinline)) bool make_room(Marker *marker, Object *object) {
-    if (!marker->overflowed && try_enlarge(&marker->todo, marker->todo.items == marker->first_todo)) return true;
+    if (!marker->overflowed && try_enlarge(&marker->todo, marker->todo.items == marker->first_todo))
+        return true;
     object->marked = UNSCANNED;
     marker->overflowed = true;
     return false;
@@ -72,7 +74,8 @@ static void mark_ties(Marker *marker, Ties *ties) {
 
 /* Whether no deletion can bring it back, and none needs to find it. */
 static inline bool is_gone_for_good(Value item) {
-    if (type_of(item) == CONSTRAINT) return !is_live(as_constraint(item)) && !stands(as_constraint(item)->cause);
+    if (type_of(item) == CONSTRAINT)
+        return !is_live(as_constraint(item)) && !stands(as_constraint(item)->cause);
     return is_record(item) && !stands(as_record(item));
 }
 
@@ -82,19 +85,23 @@ static void drop_what_is_gone(Marker *marker, List *list) {
     for (uint32_t at = 0; at < list->count; at++)
         if (!is_gone_for_good(list->items[at])) list->items[kept++] = list->items[at];
     list->count = kept;
+    Stack *oversized = &marker->oversized;
+    if (list->capacity > 4 * kept + FIRST_SWEEP &&
+        (oversized->count < oversized->capacity || try_enlarge(oversized, false)))
+        oversized->items[oversized->count++] = (Value)list;
 }
 
 static void mark_record(Marker *marker, Record *record) {
-    mark_list(marker, &record->premises);
+    if (!(record->object.state & SMALL)) mark_list(marker, &record->premises);
     drop_what_is_gone(marker, &record->dependents);
     mark_list(marker, &record->dependents);
     if (record->object.type == CHECK) {
         Check *check = (Check *)record;
         mark_all(marker, (Value[]){check->left, check->right, (Value)check->cause}, 3);
     } else if (record->object.type == FIRING || record->object.type == PROPAGATION) {
-        mark_list(marker, &((Firing *)record)->reads);
+        mark_list(marker, reads_of(record));
         for (int at = 0; at < RULES[record->object.rule].head_count; at++)
-            mark(marker, (Value)((Firing *)record)->heads[at]);
+            mark(marker, (Value)heads_of(record)[at]);
     }
 }
 
@@ -241,9 +248,10 @@ static void mark_roots(Marker *marker, Machine *s) {
     mark_choices(marker, s);
     mark_prolog(marker, s);
     Deletion *d = &s->deletion;
-    const List *lists[] = {&s->agenda,  &s->trail, &s->constants, &s->waiting,    &s->frames,     &s->tracked,
-                           &d->records, &d->edges, &d->created,   &d->restored,   &d->lost,       &d->cells,
-                           &d->large,   &d->agenda, &d->waiting,  &d->new_spares, &d->used_spares};
+    const List *lists[] = {&s->agenda,     &s->trail,      &s->constants, &s->waiting, &s->frames,
+                           &s->tracked,    &d->records,    &d->edges,     &d->created, &d->restored,
+                           &d->lost,       &d->cells,      &d->large,     &d->agenda,  &d->waiting,
+                           &d->new_spares, &d->used_spares};
     for (size_t at = 0; at < sizeof lists / sizeof *lists; at++) mark_list(marker, lists[at]);
     for (int64_t at = s->deferred_from; HAS_DIRECT_FIRINGS && at < s->trail.count; at++)
         if (is_deferred(s->trail.items[at])) mark(marker, s->trail.items[at] - 1);
@@ -279,11 +287,13 @@ static void sweep_holders(Machine *s) {
 void collect(Machine *s) {
     Heap *heap = &s->heap;
     Value first_todo[FIRST_TODO];
-    Marker marker = {{first_todo, 0, FIRST_TODO}, first_todo, .heap = heap, .can_drop = heap->has_undone && !s->deleting};
+    Marker marker = {
+        {first_todo, 0, FIRST_TODO}, first_todo, .heap = heap, .can_drop = heap->has_undone && !s->deleting};
     heap->has_undone &= s->deleting;
     bool is_full = !heap->keeps_tenured;
     if (s->session && s->call.is_open && !s->recording) tidy_trail(s);
     if (!s->guard.is_running) s->guard.claims.count = 0; /* a pop may have recycled what they name */
+    s->premises = (List){0};
     finish_sweeping(heap);
     if (is_full) heap->tenured = heap->remembered.count = 0;
     mark_all(&marker, heap->remembered.items, heap->remembered.count);
@@ -303,6 +313,8 @@ void collect(Machine *s) {
     heap->keeps_tenured = in_use < heap->next_full && heap->tenured > marker.bytes / 8 + LEAST_ALLOWANCE / 8;
     if (heap->forgot) heap->forgot = heap->keeps_tenured = false;
     start_sweeping(heap);
+    while (marker.oversized.count) try_shrink(s, (List *)marker.oversized.items[--marker.oversized.count]);
+    PyMem_RawFree(marker.oversized.items);
 }
 
 /* After a call has run out of memory and is undone. The rest of the process may need what it took. */

@@ -19,8 +19,8 @@ typedef struct Activation Activation;
 
 typedef struct {
     void (*run)(Machine *s, Activation *a); /* tries it, and perhaps some of those that follow */
-    int rule, head;     /* the head is -1 in a rederivation */
-    bool skips_history; /* see plan.NotInHistory */
+    int rule, head;                         /* the head is -1 in a rederivation */
+    bool skips_history;                     /* see plan.NotInHistory */
     /* Only if it is part of a switch: see compiler/to_c/switches.py. */
     Value key;      /* the constant, or the name of the functor, that it needs; else 0 */
     int position;   /* of the argument that must have it */

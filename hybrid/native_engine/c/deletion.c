@@ -58,21 +58,29 @@ static void carry_over_pending(Machine *s, Deletion *d, List *skipped) {
     }
 }
 
-static void unfire(Machine *s, Firing *firing, List *restored, List *retried) {
-    const Rule *rule = &RULES[firing->record.object.rule];
+/* A failed guard is of no rule of the handler's. */
+static inline bool has_history(const Record *firing) {
+    const Rule *rule = &RULES[firing->object.rule];
+    return rule->kept_count == rule->head_count && !(firing->object.state & SMALL) &&
+           rule < RULES + RULE_COUNT;
+}
+
+static void unfire(Machine *s, Record *firing, List *restored, List *retried) {
+    const Rule *rule = &RULES[firing->object.rule];
+    Constraint **heads = heads_of(firing);
     bool retries = rule->retries;
-    if (rule->kept_count == rule->head_count) forget((int)firing->record.object.rule, firing->heads);
+    if (has_history(firing)) forget((int)firing->object.rule, heads);
     for (int at = 0; at < rule->head_count; at++) {
-        if (!stands(firing->heads[at]->cause)) retries = false;
-        else if (at >= rule->kept_count) push(s, restored, (Value)firing->heads[at]);
+        if (!stands(heads[at]->cause)) retries = false;
+        else if (at >= rule->kept_count) push(s, restored, (Value)heads[at]);
     }
-    for (int at = 0; retries && at < rule->head_count; at++) push(s, retried, (Value)firing->heads[at]);
+    for (int at = 0; retries && at < rule->head_count; at++) push(s, retried, (Value)heads[at]);
 }
 
 static void undo_firings(Machine *s, Deletion *d, List *active) {
     for (uint32_t at = 0; at < d->records.count; at++)
         if (type_of(d->records.items[at]) == FIRING)
-            unfire(s, (Firing *)d->records.items[at], &d->restored, active);
+            unfire(s, as_record(d->records.items[at]), &d->restored, active);
     sort_by(&d->restored, offsetof(Constraint, id));
     for (uint32_t at = 0; at < d->restored.count; at++) {
         Constraint *c = as_constraint(d->restored.items[at]);
@@ -96,8 +104,10 @@ static void add_unstable_watchers(Machine *s, Deletion *d, List *found) {
     int kind = 0;
     while (kind < KIND_COUNT && !KINDS[kind].wakes_on_unbinding) kind++;
     if (kind == KIND_COUNT) return;
-    for (uint32_t at = 0; at < d->cells.count; at += 2) add_unstable(s, &as_cell(d->cells.items[at])->ties->own, found);
-    for (uint32_t at = 0; at < d->large.count; at++) add_unstable(s, watchers_of(as_cell(d->large.items[at])), found);
+    for (uint32_t at = 0; at < d->cells.count; at += 2)
+        add_unstable(s, &as_cell(d->cells.items[at])->ties->own, found);
+    for (uint32_t at = 0; at < d->large.count; at++)
+        add_unstable(s, watchers_of(as_cell(d->large.items[at])), found);
 }
 
 /* Adds those whose causes stand, in order. */
@@ -184,10 +194,9 @@ static void finish(Deletion *d) {
 static void redo_record(Machine *s, Record *record) {
     record->object.state &= ~UNDONE;
     if (record->object.type == LABEL) enter_label(s, (Label *)record);
-    if (record->object.type != FIRING || record->object.state & NO_HISTORY) return;
+    if (record->object.type != FIRING || !has_history(record)) return;
     int rule = (int)record->object.rule;
-    Constraint **heads = ((Firing *)record)->heads;
-    if (RULES[rule].kept_count == RULES[rule].head_count && !has_fired(rule, heads)) remember(s, rule, heads);
+    if (!has_fired(rule, heads_of(record))) remember(s, rule, heads_of(record));
 }
 
 /* Takes back any part of `apply_deletion`, once the trail is undone. It needs no memory. */
@@ -237,15 +246,18 @@ static void drop_if_unused(Machine *s, Record *label) {
 
 /* For one that is undone for good. Lists may hold it a while longer, so it must hold nothing. */
 void release_record(Machine *s, Record *record) {
-    recycle_items(s, &record->premises);
-    recycle_items(s, &record->dependents);
-    record->premises = record->dependents = (List){0};
-    record->object.state |= UNDONE;
-    s->heap.has_undone = true;
-    if (record->object.type != FIRING) return;
+    bool is_firing = record->object.type == FIRING;
     if (is_rederivable(record)) s->heap.allowance -= CREDIT_FOR_DERIVED;
-    ((Firing *)record)->reads = (List){0};
-    for (int at = 0; at < RULES[record->object.rule].head_count; at++) ((Firing *)record)->heads[at] = NULL;
+    s->heap.has_undone = true;
+    record->object.state |= UNDONE;
+    recycle_items(s, &record->dependents);
+    record->dependents = (List){0};
+    for (int at = 0; is_firing && at < RULES[record->object.rule].head_count; at++)
+        heads_of(record)[at] = NULL;
+    if (record->object.state & SMALL) return;
+    recycle_items(s, &record->premises);
+    record->premises = (List){0};
+    if (is_firing) ((Firing *)record)->reads = (List){0};
 }
 
 /* Lets go of what is undone for good, and of labels that no input has any more. */
@@ -268,7 +280,8 @@ void release_deletion(Machine *s) {
         recycle(s, former->ties, sizeof(Ties));
         recycle(s, former, sizeof(Cell));
     }
-    for (uint32_t at = 0; at < d->created.count; at++) as_constraint(d->created.items[at])->cause = &UNDONE_CAUSE;
+    for (uint32_t at = 0; at < d->created.count; at++)
+        as_constraint(d->created.items[at])->cause = &UNDONE_CAUSE;
     s->heap.allowance -= (int64_t)d->created.count * CHARGE_FOR_DELETED;
     finish(d);
 }

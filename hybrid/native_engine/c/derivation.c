@@ -54,7 +54,7 @@ static void add_record(Machine *s, Graph *graph, Record *record) {
     if (record->object.type == FIRING) { /* the heads themselves, in place of their causes */
         premises.count = 0;
         for (int at = 0; at < RULES[record->object.rule].head_count; at++)
-            push(s, &premises, (Value)((Firing *)record)->heads[at]);
+            push(s, &premises, (Value)heads_of(record)[at]);
     }
     add_edges(s, &equalities, &premises);
     Check *check = (Check *)record;

@@ -15,8 +15,9 @@ static bool do_chore(Machine *s) {
     PyObject *chore = s->chore;
     s->chore = NULL;
     PyObject *result = PyObject_CallNoArgs(chore);
-    bool is_owed = !result && (PyErr_ExceptionMatches(PyExc_MemoryError) || !PyErr_ExceptionMatches(PyExc_Exception) ||
-                               chore == PyTuple_GET_ITEM(s->callbacks, RAISE_DAMAGED));
+    bool is_owed =
+        !result && (PyErr_ExceptionMatches(PyExc_MemoryError) || !PyErr_ExceptionMatches(PyExc_Exception) ||
+                    chore == PyTuple_GET_ITEM(s->callbacks, RAISE_DAMAGED));
     if (is_owed && !s->chore) s->chore = chore;
     else Py_DECREF(chore);
     Py_XDECREF(result);
@@ -258,7 +259,8 @@ static PyObject *Core_delete(PyObject *self, PyObject *const *args, Py_ssize_t c
     Machine *s = machine_of(self);
     if (count == 1 && pop_newest(s, args[0])) Py_RETURN_NONE;
     PyObject *result = guarded(self, delete, args, count, NULL);
-    if (LIKELY(result) || !s->conflict || s->depth || PyErr_ExceptionMatches(PyExc_MemoryError)) return result;
+    if (LIKELY(result) || !s->conflict || s->depth || PyErr_ExceptionMatches(PyExc_MemoryError))
+        return result;
     return delete_despite_error(s, args, count);
 }
 

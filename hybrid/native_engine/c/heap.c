@@ -19,7 +19,8 @@ static void ask_for_huge_pages(void *memory, size_t bytes) {
 
 enum { CHUNKS_IN_PAGE = HUGE_PAGE / CHUNK_BYTES };
 
-/* Cuts a huge page into spare chunks, if there is one to be had. The first is not used: it links the pages. */
+/* Cuts a huge page into spare chunks, if there is one to be had. The first is not used: it links the pages.
+ */
 static void add_page(Heap *heap) {
     char *page = aligned_alloc(HUGE_PAGE, HUGE_PAGE);
     if (!page) return;
@@ -220,6 +221,15 @@ __attribute__((noinline)) void grow(Machine *s, List *list, size_t least) {
     list->capacity = (uint32_t)words - 1;
 }
 
+void try_shrink(Machine *s, List *list) {
+    size_t words = 4;
+    while (words <= list->count) words *= 2;
+    Value *block = try_allocate(s, BLOCK, words * sizeof(Value));
+    if (!block) return;
+    *list =
+        (List){memcpy(block + 1, list->items, list->count * sizeof(Value)), list->count, (uint32_t)words - 1};
+}
+
 static int64_t key_at(Value object, size_t offset) { return *(int64_t *)((char *)object + offset); }
 
 /* Shell sort: most lists are short or nearly sorted, and it needs no memory. Drops repeats. */
@@ -255,7 +265,8 @@ void free_heap(Machine *s) {
         next = page->next;
         free(page);
     }
-    for (int number = 0; s->indexes && number < INDEX_COUNT; number++) PyMem_RawFree(s->indexes[number].slots);
+    for (int number = 0; s->indexes && number < INDEX_COUNT; number++)
+        PyMem_RawFree(s->indexes[number].slots);
     for (Value *memory = s->lasting, *next; memory; memory = next) {
         next = (Value *)*memory;
         PyMem_RawFree(memory);

@@ -77,6 +77,4 @@ int compare_numbers(Machine *s, Value left, Value right) {
     return x < y ? -1 : x > y ? 1 : x == y ? 0 : UNORDERED;
 }
 
-Value guard_number_slowly(Machine *s, Value term) {
-    return is_awaited(s, term) ? 0 : evaluate(s, term);
-}
+Value guard_number_slowly(Machine *s, Value term) { return is_awaited(s, term) ? 0 : evaluate(s, term); }

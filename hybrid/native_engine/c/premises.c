@@ -24,8 +24,8 @@ void claims_of_match(Machine *s, int rule, Constraint *const *heads, List *cause
 
 void claims_of(Machine *s, Record *record, List *causes, List *equalities) {
     if (record->object.type == FIRING) {
-        claims_of_match(s, (int)record->object.rule, ((Firing *)record)->heads, causes, equalities);
-        push_all(s, equalities, &((Firing *)record)->reads);
+        claims_of_match(s, (int)record->object.rule, heads_of(record), causes, equalities);
+        push_all(s, equalities, reads_of(record));
     } else if (record->object.type == CHECK) {
         add_cause(s, causes, ((Check *)record)->cause);
         push_pair(s, equalities, ((Check *)record)->left, ((Check *)record)->right);
@@ -49,11 +49,14 @@ void set_premises(Machine *s, Record *record, const List *premises) {
 
 __attribute__((flatten)) List *work_out_premises(Machine *s, Record *record) {
     SCRATCH(equalities);
-    record->premises.count = 0;
-    claims_of(s, record, &record->premises, &equalities);
-    causes_of(s, &equalities, 0, &record->premises);
-    record->object.state |= HAS_PREMISES;
-    return &record->premises;
+    bool keeps =
+        !(record->object.state & SMALL) && !subsumes((Value)record); /* there are too many of those */
+    List *premises = keeps ? &record->premises : &s->premises;
+    premises->count = 0;
+    claims_of(s, record, premises, &equalities);
+    causes_of(s, &equalities, 0, premises);
+    if (keeps) record->object.state |= HAS_PREMISES;
+    return premises;
 }
 
 /* Fills `found` with the record and all that it rests on. */

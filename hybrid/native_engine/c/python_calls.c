@@ -169,7 +169,8 @@ bool is_held_by_user(const Cell *cell) { return Py_REFCNT(cell->ties->handle) > 
 void release_held(Machine *s, Value holder) {
     PyObject *address = type_of(holder) == ATOM ? PyDict_GetItem(s->atom_boxes, ((Box *)holder)->held) : NULL;
     /* If there was no memory to enter this Box, another may have the text by now. */
-    if (address && (Value)PyLong_AsVoidPtr(address) == holder) PyDict_DelItem(s->atom_boxes, ((Box *)holder)->held);
+    if (address && (Value)PyLong_AsVoidPtr(address) == holder)
+        PyDict_DelItem(s->atom_boxes, ((Box *)holder)->held);
     if (is_cell(holder)) {
         ((Handle *)as_cell(holder)->ties->handle)->owner = NULL;
         Py_DECREF(as_cell(holder)->ties->handle);

@@ -37,6 +37,17 @@ static inline bool is_open(Value v) { return is_compound(v) && !as_compound(v)->
 static inline bool is_live(const Constraint *c) { return c->object.live_kind; }
 static inline bool is_live_as(const Constraint *c, uint32_t kind) { return c->object.live_kind == kind + 1; }
 static inline bool stands(const Record *cause) { return !cause || !(cause->object.state & UNDONE); }
+static inline Constraint **heads_of(const Record *firing) {
+    return firing->object.state & SMALL ? ((SmallFiring *)firing)->heads : ((Firing *)firing)->heads;
+}
+static inline const List *reads_of(const Record *firing) {
+    static const List none;
+    return firing->object.state & SMALL ? &none : &((Firing *)firing)->reads;
+}
+static inline size_t size_of_firing(const Record *firing) {
+    size_t heads = RULES[firing->object.rule].head_count * sizeof(Value);
+    return (firing->object.state & SMALL ? sizeof(SmallFiring) : sizeof(Firing)) + heads;
+}
 static inline Cell *eldest_of(Cell *root) { return root->ties->eldest ? root->ties->eldest : root; }
 static inline List *watchers_of(Cell *root) {
     return root->ties->watch.items ? &root->ties->watch : &root->ties->own;
@@ -49,8 +60,9 @@ static inline bool has_functor(Value v, Value name, uint32_t arity) {
 
 /* heap.c and collector.c */
 
-/* Bytes that count towards the next collection. A committed fact is known to be live until it is released, and
- * a deleted one to be garbage. So a growing store is not walked again and again, and a changing one is. */
+/* Bytes that count towards the next collection. A committed fact is known to be live until it is released,
+ * and a deleted one to be garbage. So a growing store is not walked again and again, and a changing one is.
+ */
 enum { CREDIT_FOR_DERIVED = 640, CHARGE_FOR_DELETED = 2048 };
 
 /* Python's allocator, which its tools can watch. */
@@ -59,12 +71,13 @@ void *PyMem_RawCalloc(size_t count, size_t size);
 void *PyMem_RawRealloc(void *memory, size_t bytes);
 void PyMem_RawFree(void *memory);
 
-/* A function with `try` in its name returns NULL where the other raises. */
+/* A function with `try` in its name does not raise: without memory it returns NULL, or does nothing. */
 Object *try_allocate_slowly(Machine *s, size_t words, size_t size_class);
 Object *allocate_slowly(Machine *s, size_t words, size_t size_class);
 void *try_allocate_outside(size_t count, size_t size);
 void *allocate_outside(Machine *s, size_t count, size_t size);
 void grow(Machine *s, List *list, size_t least);
+void try_shrink(Machine *s, List *list);
 void collect(Machine *s);
 void give_memory_back(Machine *s);
 void release_spare_pages(Heap *heap);
@@ -86,7 +99,9 @@ INLINE void *take_memory(Machine *s, Type type, size_t bytes, bool raises) {
     return object;
 }
 
-static inline void *allocate(Machine *s, Type type, size_t bytes) { return take_memory(s, type, bytes, true); }
+static inline void *allocate(Machine *s, Type type, size_t bytes) {
+    return take_memory(s, type, bytes, true);
+}
 
 static inline void *try_allocate(Machine *s, Type type, size_t bytes) {
     return take_memory(s, type, bytes, false);
@@ -360,7 +375,7 @@ void propagate(Machine *s, int rule, Constraint *const *heads);
 
 /* subsumption.c */
 
-enum { MOST_DERIVED = 4096 }; /* before a call commits the trail */
+enum { MOST_DERIVED = 4096 };  /* before a call commits the trail */
 enum { LEAST_SUBSUMED = 128 }; /* that make it worth looking for what can be forgotten early */
 
 extern Record UNDONE_CAUSE; /* stands in for any, so that it can be freed */
@@ -375,7 +390,7 @@ static inline bool subsumes(Value entry) {
 
 static inline bool is_rederivable(const Record *cause) {
     return cause && cause->object.type == FIRING && RULES[cause->object.rule].is_rederivable &&
-           !((Firing *)cause)->reads.count;
+           !reads_of(cause)->count;
 }
 
 /* history.c */
@@ -414,10 +429,12 @@ bool is_permanent_match(Machine *s, int rule, Constraint *const *heads);
 /* See plan.NotAbsorbed. */
 INLINE Record *fire_without_history(Machine *s, int rule, Constraint *const *heads) {
     if (!s->recording || (!s->in_frame && is_permanent_match(s, rule, heads))) return NULL;
-    Record *firing = new_firing(s, FIRING, rule, heads);
-    firing->object.state = NO_HISTORY;
+    SmallFiring *firing = allocate(s, FIRING, sizeof(SmallFiring) + RULES[rule].head_count * sizeof(Value));
+    *firing = (SmallFiring){{FIRING, .state = SMALL, .rule = (uint32_t)rule}};
+    for (int at = 0; at < RULES[rule].head_count; at++) firing->heads[at] = heads[at];
+    push(s, &s->trail, (Value)firing);
     s->derived++;
-    return firing;
+    return (Record *)firing;
 }
 
 #include "unification.h"

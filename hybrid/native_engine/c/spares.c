@@ -9,7 +9,9 @@ static bool are_plainly_equal(Machine *s, Value left, Value right) {
     return left == right || (has_no_cell(left) && has_no_cell(right) && identical(s, left, right));
 }
 
-static inline bool is_from_rule(const Check *check) { return check->cause && check->cause->object.type >= FIRING; }
+static inline bool is_from_rule(const Check *check) {
+    return check->cause && check->cause->object.type >= FIRING;
+}
 
 /* Of the checks on a variable, in its `position`. Any other term gets the one given. */
 static inline uint32_t *count_at(Value side, uint32_t *other) {
@@ -41,7 +43,8 @@ static void add_crowded(Machine *s, const List *checks, bool from_rules, uint32_
 /* Makes spares of some of the checks, which a deletion is about to undo and whose causes stand. */
 void choose_spares(Machine *s, const List *checks, List *spares) {
     if (checks->count > MOST_INPUTS) add_crowded(s, checks, false, MOST_INPUTS, spares);
-    if (checks->count > MOST_FROM_RULES && !IS_MADE_FOR_SEARCH) add_crowded(s, checks, true, MOST_FROM_RULES, spares);
+    if (checks->count > MOST_FROM_RULES && !IS_MADE_FOR_SEARCH)
+        add_crowded(s, checks, true, MOST_FROM_RULES, spares);
     for (uint32_t at = spares->count; at--;) {
         Check *check = (Check *)spares->items[at];
         check->record.object.state |= SPARE;

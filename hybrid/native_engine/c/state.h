@@ -57,7 +57,7 @@ enum {
     UNDONE = 1,       /* a deletion or a pop has taken it back */
     HAS_PREMISES = 2, /* they have been worked out */
     ALONE = 4,        /* a label: some input has just this one, so it stays in use until it is deleted */
-    NO_HISTORY = 8,   /* a firing: see plan.NotAbsorbed */
+    SMALL = 8,        /* a firing: it is a SmallFiring */
     SPARE = 16,       /* a check that is undone: see spares.c */
     DOOMED = 32,      /* a firing: scratch for subsumption.c */
 };
@@ -127,17 +127,17 @@ typedef struct Cell Cell;
 /* What a variable needs once it meets a constraint, a label, a user or another variable. Most never do. */
 typedef struct {
     Object object;
-    List own;         /* the constraints that watch this variable, oldest first, some perhaps removed */
-    List watch;       /* in a root: as `own`, for the whole class. Without items it is the same as `own` */
-    List others;      /* in a root: the class's other members */
-    Edge *edge;       /* towards the top of the proof tree */
-    Cell *eldest;     /* in a root: the member that users see in place of all; NULL for the root itself */
-    List links;       /* every linked or permanent edge that ends here, some perhaps undone */
-    List spares;      /* see spares.c */
+    List own;     /* the constraints that watch this variable, oldest first, some perhaps removed */
+    List watch;   /* in a root: as `own`, for the whole class. Without items it is the same as `own` */
+    List others;  /* in a root: the class's other members */
+    Edge *edge;   /* towards the top of the proof tree */
+    Cell *eldest; /* in a root: the member that users see in place of all; NULL for the root itself */
+    List links;   /* every linked or permanent edge that ends here, some perhaps undone */
+    List spares;  /* see spares.c */
     uint32_t heap_size, heap_place; /* see classes.c */
-    PyObject *handle; /* what users hold, or NULL */
-    int64_t place;    /* among the tracked variables, from 1; else 0. See reasons.c */
-    int64_t rank;     /* in the order in which those were bound, from 1 */
+    PyObject *handle;               /* what users hold, or NULL */
+    int64_t place;                  /* among the tracked variables, from 1; else 0. See reasons.c */
+    int64_t rank;                   /* in the order in which those were bound, from 1 */
 } Ties;
 
 /* A variable. */
@@ -176,8 +176,8 @@ typedef struct {
 /* A node of the derivation graph. By itself it is a JOINT: an input with several labels. */
 typedef struct {
     Object object;
-    List premises;   /* the records that it rests on, if HAS_PREMISES */
     List dependents; /* the linked records, constraints and edges that rest on it */
+    List premises;   /* the records that it rests on, if HAS_PREMISES */
 } Record;
 
 typedef struct Label {
@@ -192,9 +192,9 @@ typedef struct History History;
 
 typedef struct Constraint {
     Object object;
-    int64_t id;       /* its serial number: a higher one is newer */
-    Record *cause;    /* the record that it rests on; NULL if it is permanent */
-    History *history; /* the propagations of which it is the youngest head */
+    int64_t id;                       /* its serial number: a higher one is newer */
+    Record *cause;                    /* the record that it rests on; NULL if it is permanent */
+    History *history;                 /* the propagations of which it is the youngest head */
     struct Constraint *next_unlisted; /* see `restore` */
     uint16_t kind;
     bool never_woken;      /* it is ground and older than any label; see plan.NotInHistory */
@@ -209,6 +209,13 @@ typedef struct {
     List reads;          /* the equalities that its guard and its body read; see forest.c */
     Constraint *heads[]; /* in the rule's order */
 } Firing;
+
+/* A firing without history or reads, as most in a large store are. Its premises are worked out each time. */
+typedef struct {
+    Object object;
+    List dependents;
+    Constraint *heads[];
+} SmallFiring;
 
 /* An equation that bound nothing itself, as its sides were equal already, had values, or clashed. */
 typedef struct {
@@ -321,7 +328,7 @@ extern const int KIND_COUNT, RULE_COUNT, INDEX_COUNT;
 extern const int HISTORY_WIDTH; /* the most heads of a propagation rule */
 extern const bool HAS_DIRECT_FIRINGS, WAKES_BY_KIND;
 extern const bool IS_MADE_FOR_SEARCH; /* its plan has direct firings, even if its compact code has none */
-extern const Task WAKE_DIRECTLY; /* wakes a constraint of any kind, by direct firing if it can */
+extern const Task WAKE_DIRECTLY;      /* wakes a constraint of any kind, by direct firing if it can */
 
 /* HYBRID_CHECKED gives each object its own malloc, so that a sanitizer sees it and a test can make it fail.
  * Short lists then have no room to spare, so nearly every push allocates. */
@@ -370,13 +377,13 @@ typedef struct {
 
 /* One deletion by dependency, and what it takes to revert it. */
 typedef struct {
-    List records;         /* all that go */
-    List edges;           /* that hang on them */
-    List created;         /* likewise, the constraints that were live */
-    List restored;        /* the constraints that their firings had removed */
-    List lost;            /* likewise, the constraints that had absorbed a firing */
-    List cells;           /* pairs of a variable and a copy of it from before */
-    List large;           /* the roots of large classes, whose variables are in `cells` only if they moved */
+    List records;  /* all that go */
+    List edges;    /* that hang on them */
+    List created;  /* likewise, the constraints that were live */
+    List restored; /* the constraints that their firings had removed */
+    List lost;     /* likewise, the constraints that had absorbed a firing */
+    List cells;    /* pairs of a variable and a copy of it from before */
+    List large;    /* the roots of large classes, whose variables are in `cells` only if they moved */
     List new_spares, used_spares;
     List agenda, waiting; /* the machine's, as they were */
     Record *conflict;     /* likewise */
@@ -438,20 +445,21 @@ struct Machine {
     Table *tables;       /* by the number of their kind */
     Index *indexes;      /* as in INDEXES */
     Heap heap;
-    List constants;        /* those of the handler that do not fit in a word */
-    List waiting;          /* the tasks of inputs that came during a conflict, oldest first */
-    List tracked;          /* the variables of `track`, by place */
-    List frames;           /* calls that can be popped: pairs of a cause and the trail's length */
-    int64_t first_frame;   /* the number of the oldest of those */
-    int64_t deferred_from; /* no entry of the trail before this position is a deferred record */
-    int64_t linked;        /* so many entries are among the dependents of their premises */
-    int64_t exposed;       /* as many, or more if linking them ran out of memory */
-    int64_t slack;         /* so many more may wait for that, as a search would only pop them again */
-    int64_t derived;       /* how many rederivable firings have been recorded since the last commit */
-    int64_t subsumed;      /* likewise, of the firings that subsume */
+    List constants;          /* those of the handler that do not fit in a word */
+    List waiting;            /* the tasks of inputs that came during a conflict, oldest first */
+    List premises;           /* of the record that was last asked, if it does not keep them */
+    List tracked;            /* the variables of `track`, by place */
+    List frames;             /* calls that can be popped: pairs of a cause and the trail's length */
+    int64_t first_frame;     /* the number of the oldest of those */
+    int64_t deferred_from;   /* no entry of the trail before this position is a deferred record */
+    int64_t linked;          /* so many entries are among the dependents of their premises */
+    int64_t exposed;         /* as many, or more if linking them ran out of memory */
+    int64_t slack;           /* so many more may wait for that, as a search would only pop them again */
+    int64_t derived;         /* how many rederivable firings have been recorded since the last commit */
+    int64_t subsumed;        /* likewise, of the firings that subsume */
     int64_t next_forgetting; /* how many of those make it time for `forget_subsumed_early` */
-    Label **labels;        /* those in use, as a hash table */
-    uint64_t label_mask;   /* the number of its slots, less 1 */
+    Label **labels;          /* those in use, as a hash table */
+    uint64_t label_mask;     /* the number of its slots, less 1 */
     uint64_t label_count;
     Deletion deletion;    /* valid while `deleting` */
     int64_t deleted_at;   /* the newest serial number when a deletion last took a value */

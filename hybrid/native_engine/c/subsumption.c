@@ -22,10 +22,10 @@ static Firing *only_removal(Record *firing) {
     return removal && has_no_cells(removal->heads[0]) && has_no_cells(removal->heads[1]) ? removal : NULL;
 }
 
-static void absorb(Firing *firing, Firing *removal) {
+static void absorb(Record *firing, Firing *removal) {
     removal->heads[0]->has_absorbed = true;
     removal->heads[1]->cause = &UNDONE_CAUSE;
-    if (!(firing->record.object.state & NO_HISTORY)) forget((int)firing->record.object.rule, firing->heads);
+    if (!(firing->object.state & SMALL)) forget((int)firing->object.rule, heads_of(firing));
 }
 
 static void look_again_at(Machine *s, const Constraint *c, List *todo) {
@@ -45,8 +45,8 @@ void forget_subsumed(Machine *s, const List *committed) {
         if (removal) {
             look_again_at(s, removal->heads[0], &todo);
             for (int at = 0; at < RULES[firing->object.rule].head_count; at++)
-                look_again_at(s, ((Firing *)firing)->heads[at], &todo);
-            absorb((Firing *)firing, removal);
+                look_again_at(s, heads_of(firing)[at], &todo);
+            absorb(firing, removal);
             release_record(s, firing);
             release_record(s, &removal->record);
         }
@@ -71,8 +71,9 @@ static inline void keep_firing(Record *firing, List *todo) {
     firing->object.state &= ~DOOMED;
 }
 
-static void keep_causes(Firing *firing, List *todo) {
-    for (int at = 0; at < RULES[firing->record.object.rule].head_count; at++) keep_firing(firing->heads[at]->cause, todo);
+static void keep_causes(const Record *firing, List *todo) {
+    for (int at = 0; at < RULES[firing->object.rule].head_count; at++)
+        keep_firing(heads_of(firing)[at]->cause, todo);
 }
 
 static inline bool is_doomed_removal(Value entry) {
@@ -80,20 +81,24 @@ static inline bool is_doomed_removal(Value entry) {
 }
 
 static void keep_what_is_needed(const Value *entries, const Value *end, List *todo) {
+    const Record *last_reader = NULL; /* a body that reads in a loop leaves many notes */
     for (const Value *entry = entries; entry < end; entry++) {
         if (type_of(*entry) != FIRING && type_of(*entry) != READING) continue;
-        Firing *firing = (Firing *)(type_of(*entry) == FIRING ? *entry : ((Note *)*entry)->subject);
-        if (removal_of(&firing->record) || is_doomed_removal((Value)firing)) continue;
+        Record *firing = as_record(type_of(*entry) == FIRING ? *entry : ((Note *)*entry)->subject);
+        if (removal_of(firing) || is_doomed_removal((Value)firing)) continue;
+        if (type_of(*entry) == READING && firing == last_reader) continue;
+        if (type_of(*entry) == READING) last_reader = firing;
         keep_causes(firing, todo);
-        for (uint32_t at = 0; at < firing->reads.count; at += 2) {
-            Value claim = firing->reads.items[at];
-            if (claims_a_fact(claim)) keep_firing(is_record(claim) ? as_record(claim) : as_constraint(claim)->cause, todo);
+        for (uint32_t at = 0; at < reads_of(firing)->count; at += 2) {
+            Value claim = reads_of(firing)->items[at];
+            if (claims_a_fact(claim))
+                keep_firing(is_record(claim) ? as_record(claim) : as_constraint(claim)->cause, todo);
         }
         while (todo->count) {
-            Firing *needed = (Firing *)pop(todo);
+            Record *needed = as_record(pop(todo));
             keep_causes(needed, todo);
-            keep_causes((Firing *)needed->record.dependents.items, todo);
-            needed->record.dependents.items = NULL;
+            keep_causes((Record *)needed->dependents.items, todo);
+            needed->dependents.items = NULL;
         }
     }
 }
@@ -116,10 +121,10 @@ void forget_subsumed_early(Machine *s) {
     keep_what_is_needed(entries, end, &todo);
     for (const Value *entry = entries; entry < end; entry++) {
         if (is_doomed_removal(*entry)) {
-            Firing *removal = (Firing *)*entry, *firing = (Firing *)removal->heads[1]->cause;
-            absorb(firing, removal);
-            recycle(s, firing, sizeof(Firing) + RULES[firing->record.object.rule].head_count * sizeof(Value));
-            recycle(s, removal, sizeof(Firing) + 2 * sizeof(Value));
+            Record *firing = ((Firing *)*entry)->heads[1]->cause;
+            absorb(firing, (Firing *)*entry);
+            recycle(s, firing, size_of_firing(firing));
+            recycle(s, (void *)*entry, size_of_firing(as_record(*entry)));
         } else if (!removal_of(type_of(*entry) == CONSTRAINT ? as_constraint(*entry)->cause
                                : type_of(*entry) == FIRING   ? as_record(*entry)
                                                              : NULL)) {

@@ -105,7 +105,8 @@ void list_later(Machine *s, Constraint *c) {
     s->unlisted = c;
 }
 
-/* Puts a constraint into the store. The lists that have let go of it need memory, so they wait for `relist`. */
+/* Puts a constraint into the store. The lists that have let go of it need memory, so they wait for `relist`.
+ */
 void restore(Machine *s, Constraint *c) {
     if (is_live(c)) return;
     c->object.live_kind = (uint32_t)c->kind + 1;

@@ -81,7 +81,9 @@ INLINE Constraint *new_constraint(Machine *s, int kind, const Value *args, Recor
 }
 
 /* The last of the chain points to itself. */
-static inline Constraint *after_unlisted(Constraint *c) { return c->next_unlisted == c ? NULL : c->next_unlisted; }
+static inline Constraint *after_unlisted(Constraint *c) {
+    return c->next_unlisted == c ? NULL : c->next_unlisted;
+}
 
 static inline bool is_due_a_sweep(const List *list) {
     return is_power_of_two(list->count) && list->count >= FIRST_SWEEP;

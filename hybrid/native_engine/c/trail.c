@@ -60,6 +60,7 @@ INLINE void undo_deferred(Machine *s, Cell *root, Value entry) {
 
 INLINE void undo_firing(Machine *s, Firing *firing) {
     const Rule *rule = &RULES[firing->record.object.rule];
+    if (firing->record.object.state & SMALL) return; /* it changed nothing itself */
     for (int at = rule->kept_count; at < rule->head_count; at++) undo_removal(s, firing->heads[at]);
     if (rule->kept_count == rule->head_count) forget((int)firing->record.object.rule, firing->heads);
 }
@@ -127,7 +128,9 @@ void pop_trail(Machine *s, uint32_t mark) {
             continue;
         }
         Type type = type_of(entry);
-        if (type == FIRING) {
+        if (type == FIRING && ((Object *)entry)->state & SMALL) {
+            recycle(s, (void *)entry, size_of_firing(as_record(entry)));
+        } else if (type == FIRING) {
             undo_firing(s, (Firing *)entry);
             int heads = RULES[((Object *)entry)->rule].head_count;
             recycle_items(s, &((Firing *)entry)->reads);
@@ -166,7 +169,10 @@ INLINE void push_and_sweep(Machine *s, List *list, Value item, uint32_t first_sw
 }
 
 INLINE void depend(Machine *s, Value dependent, Record *premise) {
-    if (premise) push_and_sweep(s, &premise->dependents, dependent, FIRST_SWEEP, is_undone);
+    if (!premise) return;
+    List before = premise->dependents;
+    push_and_sweep(s, &premise->dependents, dependent, FIRST_SWEEP, is_undone);
+    if (before.items != premise->dependents.items) recycle_items(s, &before);
 }
 
 static void depend_on_all(Machine *s, Value dependent, const List *premises) {
@@ -177,15 +183,6 @@ static void link_reading(Machine *s, Note *reading) {
     SCRATCH(causes);
     causes_of(s, &((Firing *)reading->subject)->reads, reading->object.first_read, &causes);
     depend_on_all(s, reading->subject, &causes);
-}
-
-/* Most of a large store's records are these, and their premises are quickly worked out again. */
-static void link_without_premises(Machine *s, Firing *firing) {
-    SCRATCH(causes);
-    SCRATCH(equalities);
-    claims_of(s, &firing->record, &causes, &equalities);
-    if (equalities.count) causes_of(s, &equalities, 0, &causes);
-    depend_on_all(s, (Value)firing, &causes);
 }
 
 static void link_edge(Machine *s, Edge *edge) {
@@ -201,8 +198,7 @@ void link_trail(Machine *s) {
     for (s->exposed = s->trail.count; s->linked < s->trail.count; s->linked++) {
         Value entry = s->trail.items[s->linked];
         if (type_of(entry) == CHECK) ((Check *)entry)->serial = ++s->serial;
-        if (subsumes(entry) || is_rederivable(as_record(entry))) link_without_premises(s, (Firing *)entry);
-        else if (is_record(entry)) depend_on_all(s, entry, premises_of(s, as_record(entry)));
+        if (is_record(entry)) depend_on_all(s, entry, premises_of(s, as_record(entry)));
         else if (is_edge(entry)) link_edge(s, (Edge *)entry);
         else if (type_of(entry) == CONSTRAINT) depend(s, entry, as_constraint(entry)->cause);
         else if (type_of(entry) == READING) link_reading(s, (Note *)entry);

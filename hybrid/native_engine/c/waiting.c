@@ -18,7 +18,8 @@ static Input as_input(Machine *s, Value item) {
     }
     const Value *end = (Value *)item;
     const Task *task = task_at(end[-1]);
-    Input input = {task == &EQUATE ? EQUATION : NO_INPUT, task->size - 2, end - task->size, as_record(end[-2])};
+    Input input = {task == &EQUATE ? EQUATION : NO_INPUT, task->size - 2, end - task->size,
+                   as_record(end[-2])};
     for (int kind = 0; kind <= GOAL_KIND; kind++)
         if (task == &KINDS[kind].post) input.kind = kind;
     return input;
@@ -50,7 +51,8 @@ PyObject *waiting_inputs(Machine *s, PyObject *const *args, Py_ssize_t count, Py
     for (uint32_t next = 0; next < inputs.count; next++) {
         Input input = as_input(s, inputs.items[next]);
         PyObject *terms = hold_for_now(s, PyTuple_New(input.arity));
-        for (int at = 0; at < input.arity; at++) PyTuple_SET_ITEM(terms, at, export_argument(s, input.args[at]));
+        for (int at = 0; at < input.arity; at++)
+            PyTuple_SET_ITEM(terms, at, export_argument(s, input.args[at]));
         PyObject *fields = Py_BuildValue("(iOO)", input.kind, terms, input.cause ? Py_False : Py_True);
         PyList_SET_ITEM(exported, next, checked(s, fields));
     }

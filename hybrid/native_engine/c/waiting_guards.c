@@ -15,7 +15,8 @@ bool is_awaited(Machine *s, Value term) {
     while (cells.count) {
         Cell *cell = as_cell(pop(&cells));
         if (!is_cell(cell->val)) continue;
-        if (s->deleting || (cell->ties->object.lost_value && had_a_watcher(s, as_cell(cell->val)))) return true;
+        if (s->deleting || (cell->ties->object.lost_value && had_a_watcher(s, as_cell(cell->val))))
+            return true;
     }
     return false;
 }
@@ -26,7 +27,6 @@ bool retry_on_deletion(Machine *s, Constraint *c) {
     if (s->recording) causes_of(s, &s->guard.claims, 0, &causes);
     if (!causes.count) return false;
     Record *failure = new_firing(s, FIRING, FAILED_GUARD_RULE, &c);
-    failure->object.state = NO_HISTORY;
     push_all(s, &((Firing *)failure)->reads, &s->guard.claims);
     return false;
 }

@@ -80,7 +80,8 @@ static bool recover(Machine *s, bool is_in_guard) {
     if (s->guard.is_running && !is_in_guard) leave_guard(s);
     PyObject *ball = newest_catch(s) ? hold_for_now(s, CALL_BACK(s, BALL_OF, "(O)", error)) : Py_None;
     if (ball != Py_None && catch_ball(s, import_internal(s, ball))) return true;
-    if (is_in_guard && guard_awaits(s) && hold_for_now(s, CALL_BACK(s, LACKS_A_VALUE, "(O)", error)) == Py_True) {
+    if (is_in_guard && guard_awaits(s) &&
+        hold_for_now(s, CALL_BACK(s, LACKS_A_VALUE, "(O)", error)) == Py_True) {
         cut(s, s->guard.mark + 1); /* the guard waits for the value */
         s->conflict = &FAILURE;
         return true;
