@@ -66,9 +66,9 @@ def run(arguments: argparse.Namespace) -> int:
             screen.show(reply)
         except EOFError:
             return 0
-        except HybridError as error:
+        except (HybridError, MemoryError) as error:
             screen.end_line()
-            print(f"error: {error}", file=sys.stderr)
+            print(f"error: {error if isinstance(error, HybridError) else 'out of memory'}", file=sys.stderr)
         except KeyboardInterrupt:
             if not sys.stdin.isatty():
                 raise

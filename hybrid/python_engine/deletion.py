@@ -14,6 +14,7 @@ from hybrid.python_engine.state import NEVER_STORED, Constraint, Machine, Task, 
 from hybrid.python_engine.subsumption import rederivation
 from hybrid.python_engine.tables import remove, restore, rewatch
 from hybrid.python_engine.unification import chain, equate, tasks_of, unify, unify_all
+from hybrid.python_engine.waiting_guards import FAILED_GUARD
 
 
 class Deletion:
@@ -111,6 +112,8 @@ class Deletion:
             self._restored += [heads[head] for head in rule.removed if stands(heads[head].cause)]
             if rule.retries and all(stands(c.cause) for c in heads):
                 retried += heads
+            elif rule is FAILED_GUARD:
+                retried.append(heads[0])
         self._restored.sort(key=by_id)
         for c in self._restored:
             if c.listing == NEVER_STORED and c.cause is not None:

@@ -97,7 +97,7 @@ class PythonEngine:
         self._transact(post_equation, by, (self._import(left), self._import(right)))
 
     def delete(self, *labels: Labels) -> None:
-        if len(labels) == 1 and pop_newest(self._ready(), labels[0]):
+        if len(labels) == 1 and pop_newest(self._machine, labels[0]):
             return
         values = label_list(labels)
         try:
@@ -108,14 +108,16 @@ class PythonEngine:
             self._delete_despite(error, values)
 
     def is_consistent(self) -> bool:
-        return self._ready().conflict is None
+        s = self._machine
+        return (self._ready() if s.unfinished or s.chore else s).conflict is None
 
     def explanation(self) -> frozenset[Hashable]:
         conflict = self._with_records().conflict
         return frozenset() if conflict is None else labels_behind(conflict)
 
     def is_bound(self, variable: Var, /) -> bool:
-        self._ready()
+        if self._machine.unfinished or self._machine.chore:
+            self._ready()
         term = self._import(variable)
         return type(term) is not Cell or type(term.val) is not Cell
 
@@ -203,7 +205,7 @@ class PythonEngine:
         return self._publish(term) if is_shown_variable(term) else self._export(term)
 
     def _ready(self) -> Machine:
-        """The machine, once it has done what earlier calls had to leave."""
+        """The machine, once it has done what earlier calls had to leave. A search's calls test that first."""
         s = self._machine
         if s.unfinished:
             finish(s)
@@ -222,7 +224,9 @@ class PythonEngine:
 
     def _transact(self, call: Callable[..., None], labels: object, argument: object) -> None:
         """Makes one of the calls in transactions.py, and takes it back if it raises."""
-        s = self._ready()
+        s = self._machine
+        if s.unfinished or s.chore:
+            self._ready()
         if s.call:
             if call is not delete_labels:
                 label_list((labels,))  # a call that is refused must not end the answers

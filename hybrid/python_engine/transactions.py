@@ -153,7 +153,7 @@ def roll_back(s: Machine) -> None:
 def pop_newest(s: Machine, value: object) -> bool:
     """What a search deletes most: the label that the newest frame brought in. False for any other."""
     frame = len(s.frames) - 1
-    if frame < 0 or s.call:
+    if frame < 0 or s.call or s.unfinished or s.chore:
         return False
     newest = s.frames[frame][0]
     if type(newest) is not Label or newest.value is not value or newest.frame != s.first_frame + frame:

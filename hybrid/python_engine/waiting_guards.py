@@ -9,14 +9,17 @@ from hybrid.language.evaluation import evaluate
 from hybrid.language.inspection import cells_in
 from hybrid.language.program import Position, Rule
 from hybrid.language.terms import Value
+from hybrid.python_engine.forest import readings
+from hybrid.python_engine.history import has_fired, remember
 from hybrid.python_engine.premises import causes_of
 from hybrid.python_engine.records import Claim, new_firing
 from hybrid.python_engine.state import Constraint, Machine
 from hybrid.store.nodes import GOAL_NUMBER
 
-# A failed guard is recorded as a firing of this rule, whose one head is the active constraint.
+# A failed guard is recorded as a propagation by this rule, for each constraint that it found. The heads are
+# the active constraint and that one.
 _SOURCE = Rule(None, (), "true", "true", Position("<guard>", 1), "")
-_FAILED_GUARD = RulePlan(GOAL_NUMBER, _SOURCE, (), (), (), (), reads_late=False, retries=True, body=())
+FAILED_GUARD = RulePlan(GOAL_NUMBER, _SOURCE, (), (), (), (), reads_late=False, retries=False, body=())
 
 
 def is_awaited(s: Machine, *terms: Value) -> bool:
@@ -48,5 +51,9 @@ class Failure(list[Claim]):
 
 def retry_on_deletion(s: Machine, c: Constraint, read: Failure) -> None:
     """Deleting something that the guard found will wake the constraint."""
-    if s.recording and causes_of(read):
-        s.trail.append(new_firing(_FAILED_GUARD, (c,), list(read), None))
+    for found in read if s.recording else ():
+        if isinstance(found, Constraint) and not has_fired(FAILED_GUARD, (c, found)):
+            bindings = readings(found.args)
+            if causes_of([found, *bindings]):
+                s.trail.append(new_firing(FAILED_GUARD, (c, found), bindings, None))
+                remember(FAILED_GUARD, (c, found))

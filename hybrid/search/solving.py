@@ -5,6 +5,7 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from typing import Any, Final, Literal
 
 from hybrid.errors import TimeLimitError, UsageError
@@ -28,6 +29,7 @@ from hybrid.search.problem import Domains, search_variables
 from hybrid.search.result import SearchResult, Statistics, StepLimitError
 from hybrid.search.strategy import Strategy
 from hybrid.store.boundary import label_list
+from hybrid.store.clean_up import CleanUp
 from hybrid.store.engine import NO_LIMITS, limited_to
 from hybrid.store.store import Store, engine_of
 
@@ -198,12 +200,25 @@ class Search:
                 with limited_to(engine_of(store), NO_LIMITS):
                     base.watch_labels()
 
+    def _keep(self, values: list[Value], label: Hashable) -> None:
+        store = self._setup.store
+        is_new, clean_up = (
+            store.labels().isdisjoint(label_list([label])),
+            CleanUp(engine_of(store), partial(store.delete, label)),
+        )
+        try:
+            for variable, value in zip(self._setup.variables, values, strict=True):
+                store.equal(variable.var, value, label)
+        except BaseException:
+            if is_new:  # or deleting it would take the user's own inputs too
+                clean_up.run()
+            raise
+
     def _result(
         self, status: Literal["sat", "unsat", "timeout"], values: list[Value] | None, keep: Hashable
     ) -> SearchResult:
         if keep is not None and values is not None:
-            for variable, value in zip(self._setup.variables, values, strict=True):
-                self._setup.store.equal(variable.var, value, keep)
+            self._keep(values, keep)
         statistics = self.statistics
         return SearchResult(
             status=status,

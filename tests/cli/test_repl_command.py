@@ -42,6 +42,16 @@ def test_the_store_and_variables_last_until_deleted(repl):
     assert err == []
 
 
+def test_running_out_of_memory_does_not_end_the_conversation(repl, monkeypatch):
+    def no_memory(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("hybrid.python_engine.engine.PythonEngine.derivation", no_memory)
+    monkeypatch.setenv("CC", "no-such-compiler")
+    out, err = repl("X = 1", "why X", "goals")
+    assert (out[-1], err[-1]) == ("1: X = 1", "error: out of memory")
+
+
 def test_a_conflict_is_explained_and_mended(repl):
     out, _ = repl("X = 1", "Y = 5", "X = 2", "Z = 3", "why", "delete(1).")
     conflict = "the conflict rests on 1, 3: ask `why`, or `delete` one"

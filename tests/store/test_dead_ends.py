@@ -146,3 +146,16 @@ def test_a_guard_that_found_a_constraint_runs_again_when_that_goes(store, by):
     assert shown(store) == ["door", "empty", "key(1)"]
     store.delete(1)
     assert shown(store) == ["door", "empty", "locked"]
+
+
+def test_it_runs_again_when_the_constraint_no_longer_fits(engine):
+    rules = (
+        ":- chr_constraint door/1, key/1, locked/0.\ndoor(X) ==> \\+ find_chr_constraint(key(X)) | locked."
+    )
+    store = Handler.parse(rules).store(engine)
+    x = store.var("X")
+    store.equal(x, 1, by="cut")
+    store.add("key", x)
+    store.add("door", 1)
+    store.delete("cut")
+    assert shown(store) == ["door(1)", "key(X)", "locked"]

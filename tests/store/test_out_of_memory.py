@@ -97,6 +97,22 @@ def test_a_search_that_has_no_memory_to_end_leaves_that_to_the_next_call(new_sto
     assert (store.value(x), store.labels()) == (x, set())
 
 
+def test_a_solution_is_kept_whole_or_not_at_all(new_store):
+    store = new_store("leq")
+    x, y = store.vars("X Y")
+    equal = store.equal
+
+    def equal_unless_full(variable, value, by):
+        if (variable, by) == (y, "kept"):
+            raise MemoryError
+        equal(variable, value, by)
+
+    store.equal = equal_unless_full
+    with pytest.raises(MemoryError):
+        Search(store, [x, y]).solve(keep="kept")
+    assert (store.value(x), store.labels()) == (x, set())
+
+
 def test_a_store_that_cannot_be_put_right_says_so_for_good(new_store, monkeypatch):
     def no_memory(*_):
         raise MemoryError

@@ -113,6 +113,7 @@ class CEmitter:
         out, handler = self._out, self._plan
         keys = self._key_functions()
         width = max((len(rule.source.heads) for rule in handler.rules if not rule.removed), default=1)
+        width = max(width, 2 if handler.prolog_uses else 1)  # for FAILED_GUARD_RULE
         out.add("", f"const int KIND_COUNT = {len(handler.kinds)}, INDEX_COUNT = {len(self._indexes)};")
         out.add(f"const int RULE_COUNT = {len(handler.rules)}, HISTORY_WIDTH = {width};")
         self._table(

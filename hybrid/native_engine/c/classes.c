@@ -9,10 +9,11 @@ enum { LARGE_CLASS = 256, FIRST_SEARCH = 8 };
 static void save_cell(Machine *s, Cell *cell, List *saved) {
     Cell *copy = allocate(s, CELL, sizeof(Cell));
     *copy = *cell;
-    add_ties(s, copy);
-    *copy->ties = *cell->ties;
-    copy->object.marked = copy->ties->object.marked = 0;
-    copy->ties->own = copy->ties->links = copy->ties->spares = (List){0};
+    copy->object.marked = 0;
+    const Ties *ties = cell->ties;
+    copy->ties = allocate(s, TIES, sizeof(Ties));
+    *copy->ties = (Ties){
+        {TIES}, .watch = ties->watch, .others = ties->others, .edge = ties->edge, .eldest = ties->eldest};
     push_pair(s, saved, (Value)cell, (Value)copy);
 }
 
@@ -59,7 +60,7 @@ static void extend_heap(Ties *ties) {
 
 /* Fills `tree` with the variables that standing edges reach, which it leaves visited, and `edges` with theirs
  * towards the top. False, with none visited, if that takes looking at too many edges. */
-static bool find_tree(Machine *s, Cell *top, int64_t most_edges, List *tree, List *edges) {
+INLINE bool find_tree(Machine *s, Cell *top, int64_t most_edges, List *tree, List *edges) {
     s->visited = tree;
     visit(s, tree, top);
     push(s, edges, 0);
@@ -80,7 +81,7 @@ static bool find_tree(Machine *s, Cell *top, int64_t most_edges, List *tree, Lis
 }
 
 /* It chooses the root if that is NULL. */
-static void make_class(Machine *s, List *tree, const List *edges, Cell *root) {
+INLINE void make_class(Machine *s, List *tree, const List *edges, Cell *root) {
     uint32_t count = tree->count;
     for (uint32_t at = 0; at < count; at++) as_cell(tree->items[at])->ties->edge = (Edge *)edges->items[at];
     sort_by(tree, offsetof(Cell, serial));
@@ -113,11 +114,11 @@ void rebuild_class(Machine *s, Cell *root) {
     end_visits(s);
 }
 
-/* Makes a class of the variable's tree, unless that is done or the tree is too large. It stays visited. */
+/* Makes a class of the variable's tree, unless that is too large. It stays visited. */
 static bool move(Machine *s, Cell *top, int64_t most_edges, List *saved) {
     SCRATCH(tree);
     SCRATCH(edges);
-    if (top->object.visited || !find_tree(s, top, most_edges, &tree, &edges)) return false;
+    if (!find_tree(s, top, most_edges, &tree, &edges)) return false;
     for (uint32_t at = 0; at < tree.count; at++) save_cell(s, as_cell(tree.items[at]), saved);
     s->visited = NULL; /* from here on, an error puts them back */
     make_class(s, &tree, &edges, NULL);
@@ -204,7 +205,8 @@ static void cut_edges(Machine *s, Deletion *d, Cell *root, const Value *edges, u
     }
     if (root) push(s, &d->large, (Value)root);
     if (root && shrink(s, root, &tops, count, &d->cells)) return;
-    for (uint32_t at = 0; at < tops.count; at++) move(s, as_cell(tops.items[at]), INT64_MAX, &d->cells);
+    for (uint32_t at = 0; at < tops.count; at++)
+        if (!as_cell(tops.items[at])->object.visited) move(s, as_cell(tops.items[at]), INT64_MAX, &d->cells);
 }
 
 static inline Value root_of(Value edge) { return ((Edge *)edge)->left->val; }

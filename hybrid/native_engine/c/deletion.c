@@ -58,11 +58,9 @@ static void carry_over_pending(Machine *s, Deletion *d, List *skipped) {
     }
 }
 
-/* A failed guard is of no rule of the handler's. */
 static inline bool has_history(const Record *firing) {
     const Rule *rule = &RULES[firing->object.rule];
-    return rule->kept_count == rule->head_count && !(firing->object.state & SMALL) &&
-           rule < RULES + RULE_COUNT;
+    return rule->kept_count == rule->head_count && !(firing->object.state & SMALL);
 }
 
 static void unfire(Machine *s, Record *firing, List *restored, List *retried) {
@@ -74,6 +72,7 @@ static void unfire(Machine *s, Record *firing, List *restored, List *retried) {
         if (!stands(heads[at]->cause)) retries = false;
         else if (at >= rule->kept_count) push(s, restored, (Value)heads[at]);
     }
+    if (firing->object.rule == (uint32_t)FAILED_GUARD_RULE) push(s, retried, (Value)heads[0]);
     for (int at = 0; retries && at < rule->head_count; at++) push(s, retried, (Value)heads[at]);
 }
 
@@ -89,7 +88,7 @@ static void undo_firings(Machine *s, Deletion *d, List *active) {
         restore(s, c);
         push(s, active, (Value)c);
     }
-    relist(s);
+    if (s->unlisted) relist(s);
 }
 
 static void add_unstable(Machine *s, const List *watchers, List *found) {
@@ -244,22 +243,6 @@ static void drop_if_unused(Machine *s, Record *label) {
     remove_label(s, (Label *)label);
 }
 
-/* For one that is undone for good. Lists may hold it a while longer, so it must hold nothing. */
-void release_record(Machine *s, Record *record) {
-    bool is_firing = record->object.type == FIRING;
-    if (is_rederivable(record)) s->heap.allowance -= CREDIT_FOR_DERIVED;
-    s->heap.has_undone = true;
-    record->object.state |= UNDONE;
-    recycle_items(s, &record->dependents);
-    record->dependents = (List){0};
-    for (int at = 0; is_firing && at < RULES[record->object.rule].head_count; at++)
-        heads_of(record)[at] = NULL;
-    if (record->object.state & SMALL) return;
-    recycle_items(s, &record->premises);
-    record->premises = (List){0};
-    if (is_firing) ((Firing *)record)->reads = (List){0};
-}
-
 /* Lets go of what is undone for good, and of labels that no input has any more. */
 void release_deletion(Machine *s) {
     Deletion *d = &s->deletion;
@@ -282,6 +265,7 @@ void release_deletion(Machine *s) {
     }
     for (uint32_t at = 0; at < d->created.count; at++)
         as_constraint(d->created.items[at])->cause = &UNDONE_CAUSE;
+    s->heap.has_undone = true;
     s->heap.allowance -= (int64_t)d->created.count * CHARGE_FOR_DELETED;
     finish(d);
 }

@@ -11,7 +11,7 @@ typedef struct {
 } Core;
 
 /* See `Engine.defer`. False if it raised. */
-static bool do_chore(Machine *s) {
+static __attribute__((noinline)) bool do_chore(Machine *s) {
     PyObject *chore = s->chore;
     s->chore = NULL;
     PyObject *result = PyObject_CallNoArgs(chore);
@@ -24,7 +24,7 @@ static bool do_chore(Machine *s) {
     return result;
 }
 
-static void clean_up_after_error(Machine *s) {
+static __attribute__((noinline)) void clean_up_after_error(Machine *s) {
     if (s->call.is_open && s->call.depth == s->depth) {
         roll_back(s);
         locate_error(s);
@@ -240,7 +240,8 @@ static PyObject *Core_equal(PyObject *self, PyObject *const *args, Py_ssize_t co
 }
 
 /* After a deletion from an inconsistent store has raised. See store/waiting.py. */
-static PyObject *delete_despite_error(Machine *s, PyObject *const *args, Py_ssize_t count) {
+static __attribute__((noinline)) PyObject *delete_despite_error(Machine *s, PyObject *const *args,
+                                                                Py_ssize_t count) {
     PyObject *type, *error, *traceback, *labels = NULL, *result = NULL;
     PyErr_Fetch(&type, &error, &traceback);
     PyErr_NormalizeException(&type, &error, &traceback);

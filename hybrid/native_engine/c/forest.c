@@ -18,6 +18,14 @@ void reroot(Cell *cell) {
     }
 }
 
+/* No commit will link a permanent edge. It is listed at both ends or at neither. */
+__attribute__((noinline)) void link_for_good(Machine *s, Edge *edge) {
+    List *right = is_cell(edge->right) ? &as_cell(edge->right)->ties->links : NULL;
+    if (right) reserve(s, right, 1);
+    push(s, &edge->left->ties->links, (Value)edge);
+    if (right) push(s, right, (Value)edge);
+}
+
 void link_leaves(Machine *s, Cell *root) {
     Ties *ties = root->ties;
     for (uint32_t count = ties->object.count; count; ties->object.count = --count) {

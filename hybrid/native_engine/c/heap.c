@@ -232,11 +232,10 @@ void try_shrink(Machine *s, List *list) {
 
 static int64_t key_at(Value object, size_t offset) { return *(int64_t *)((char *)object + offset); }
 
-/* Shell sort: most lists are short or nearly sorted, and it needs no memory. Drops repeats. */
-void sort_by(List *list, size_t offset) {
+/* Most lists are short or nearly sorted, and it needs no memory. */
+void shell_sort(List *list, size_t offset) {
     Value *items = list->items;
     uint32_t gap = 1, kept = 1;
-    if (list->count < 2) return;
     while (gap < list->count / 9) gap = 3 * gap + 1;
     for (; gap; gap /= 3) {
         for (uint32_t next = gap; next < list->count; next++) {

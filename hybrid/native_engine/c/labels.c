@@ -7,21 +7,19 @@ static void link_label(Machine *s, Label *label) {
     *slot = label;
 }
 
-/* The table never shrinks, so one that was in it can go back without this. */
-void make_room_for_label(Machine *s) {
-    if (2 * s->label_count >= s->label_mask) {
-        Label **old = s->labels;
-        uint64_t old_mask = s->label_mask, mask = old_mask << 1 | 63;
-        s->labels = allocate_outside(s, mask + 1, sizeof(Label *));
-        s->label_mask = mask;
-        for (uint64_t slot = 0; old && slot <= old_mask; slot++) {
-            for (Label *moved = old[slot], *next; moved; moved = next) {
-                next = moved->next;
-                link_label(s, moved);
-            }
+/* The table never shrinks, so a label that was in it can go back without memory. */
+void enlarge_labels(Machine *s) {
+    Label **old = s->labels;
+    uint64_t old_mask = s->label_mask, mask = old_mask << 1 | 63;
+    s->labels = allocate_outside(s, mask + 1, sizeof(Label *));
+    s->label_mask = mask;
+    for (uint64_t slot = 0; old && slot <= old_mask; slot++) {
+        for (Label *moved = old[slot], *next; moved; moved = next) {
+            next = moved->next;
+            link_label(s, moved);
         }
-        PyMem_RawFree(old);
     }
+    PyMem_RawFree(old);
 }
 
 void enter_label(Machine *s, Label *label) {

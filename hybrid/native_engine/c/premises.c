@@ -47,16 +47,21 @@ void set_premises(Machine *s, Record *record, const List *premises) {
     record->object.state |= HAS_PREMISES;
 }
 
-__attribute__((flatten)) List *work_out_premises(Machine *s, Record *record) {
+INLINE List *fill_with_premises(Machine *s, Record *record, List *premises) {
     SCRATCH(equalities);
-    bool keeps =
-        !(record->object.state & SMALL) && !subsumes((Value)record); /* there are too many of those */
-    List *premises = keeps ? &record->premises : &s->premises;
     premises->count = 0;
     claims_of(s, record, premises, &equalities);
     causes_of(s, &equalities, 0, premises);
-    if (keeps) record->object.state |= HAS_PREMISES;
     return premises;
+}
+
+__attribute__((flatten)) List *work_out_premises(Machine *s, Record *record) {
+    /* There are too many of these to keep them. */
+    if (UNLIKELY(record->object.state & (SMALL | SUBSUMES)))
+        return fill_with_premises(s, record, &s->premises);
+    fill_with_premises(s, record, &record->premises);
+    record->object.state |= HAS_PREMISES;
+    return &record->premises;
 }
 
 /* Fills `found` with the record and all that it rests on. */

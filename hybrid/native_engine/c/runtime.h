@@ -84,7 +84,12 @@ void release_spare_pages(Heap *heap);
 void finish_sweeping(Heap *heap);
 void start_sweeping(Heap *heap);
 void free_heap(Machine *s);
-void sort_by(List *list, size_t offset_of_key);
+void shell_sort(List *list, size_t offset_of_key);
+
+/* Drops repeats. */
+static inline void sort_by(List *list, size_t offset_of_key) {
+    if (list->count > 1) shell_sort(list, offset_of_key);
+}
 
 /* Variables have a size class of their own. Most soon go, and would leave holes in the lists that they
  * linked. */
@@ -321,6 +326,7 @@ void settle(Machine *s, Value term);
 /* forest.c */
 
 void reroot(Cell *cell);
+void link_for_good(Machine *s, Edge *edge);
 void link_leaves(Machine *s, Cell *root);
 uint32_t depth_of(Value term);
 bool share_a_tree(Machine *s, Value left, Value right);
@@ -385,7 +391,7 @@ void forget_subsumed_early(Machine *s);
 void push_rederivation(Machine *s, const Constraint *lost);
 
 static inline bool subsumes(Value entry) {
-    return type_of(entry) == FIRING && RULES[((Object *)entry)->rule].subsumes;
+    return type_of(entry) == FIRING && ((Object *)entry)->state & SUBSUMES;
 }
 
 static inline bool is_rederivable(const Record *cause) {
@@ -413,8 +419,11 @@ INLINE Record *record_firing(Machine *s, int number, Constraint *const *heads) {
     Record *firing = new_firing(s, FIRING, number, heads);
     for (int at = rule->kept_count; at < rule->head_count; at++) remove_constraint(s, heads[at]);
     if (rule->kept_count == rule->head_count) remember(s, number, heads);
-    s->derived += rule->is_rederivable;
-    s->subsumed += rule->subsumes;
+    if (rule->is_rederivable) s->derived++;
+    if (rule->subsumes) {
+        firing->object.state = SUBSUMES;
+        s->subsumed++;
+    }
     return firing;
 }
 
@@ -452,7 +461,7 @@ void commit(Machine *s);
 
 /* labels.c */
 
-void make_room_for_label(Machine *s);
+void enlarge_labels(Machine *s);
 void enter_label(Machine *s, Label *label);
 void remove_label(Machine *s, Label *label);
 
@@ -485,7 +494,20 @@ void apply_deletion(Machine *s, const List *labels, List *skipped);
 void revert_deletion(Machine *s);
 void mend_deletion(Machine *s);
 void release_deletion(Machine *s);
-void release_record(Machine *s, Record *record);
+
+/* For one that is undone for good. Lists may hold it a while longer, so it lets go of what may be much. */
+INLINE void release_record(Machine *s, Record *record) {
+    uint8_t state = record->object.state |= UNDONE;
+    recycle_items(s, &record->dependents);
+    record->dependents = (List){0};
+    if (state & SMALL) s->heap.allowance -= CREDIT_FOR_DERIVED;
+    if (state & (SMALL | SUBSUMES))
+        for (int at = 0; at < RULES[record->object.rule].head_count; at++) heads_of(record)[at] = NULL;
+    if (state & SMALL) return;
+    recycle_items(s, &record->premises);
+    record->premises = (List){0};
+    if (record->object.type == FIRING) ((Firing *)record)->reads = (List){0};
+}
 
 /* python_calls.c */
 

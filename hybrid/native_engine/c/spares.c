@@ -47,6 +47,7 @@ void choose_spares(Machine *s, const List *checks, List *spares) {
         add_crowded(s, checks, true, MOST_FROM_RULES, spares);
     for (uint32_t at = spares->count; at--;) {
         Check *check = (Check *)spares->items[at];
+        s->has_spares = true;
         check->record.object.state |= SPARE;
         if (is_cell(check->left)) push(s, &tie(s, as_cell(check->left))->spares, (Value)check);
         if (is_cell(check->right)) push(s, &tie(s, as_cell(check->right))->spares, (Value)check);
@@ -55,6 +56,7 @@ void choose_spares(Machine *s, const List *checks, List *spares) {
 
 /* Adds those that no longer hold to `used`. If it `posts` each at once, they are few. */
 void use_spares(Machine *s, const List *saved, bool posts, List *used) {
+    if (!s->has_spares) return;
     SCRATCH(formers); /* the saved copies, which have the variables' serial numbers */
     SCRATCH(moved);
     for (uint32_t at = 0; at < saved->count; at += 2) {

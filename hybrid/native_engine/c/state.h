@@ -60,6 +60,7 @@ enum {
     SMALL = 8,        /* a firing: it is a SmallFiring */
     SPARE = 16,       /* a check that is undone: see spares.c */
     DOOMED = 32,      /* a firing: scratch for subsumption.c */
+    SUBSUMES = 64,    /* a firing: as its rule does */
 };
 
 /* Where a constraint is listed. A removed one stays in its lists until one of them is swept. */
@@ -321,9 +322,9 @@ extern const int KIND_COUNT, RULE_COUNT, INDEX_COUNT;
 #define GOAL_ROW 1, .post = {post_goal, 0, 3}, .wake = {wake_goal, 0, 2}
 #define SUSPENSION_ROW 1, 1, .watched = (const int[]){0}, .wake = {wake_goal, 0, 2}
 #define GOAL_RULE_ROW 1, 0, true, true, false, false, 0, (const int[]){0}, (const int[]){0}
-/* A guard that has failed is recorded as a firing of this rule, whose one head is the active constraint. */
+/* A failed guard is recorded as firings of this rule: see waiting_guards.c. */
 #define FAILED_GUARD_RULE (RULE_COUNT + 1)
-#define FAILED_GUARD_ROW 1, 1, false, true, false, false, 0, (const int[]){0}, (const int[]){0}
+#define FAILED_GUARD_ROW 2, 2, false, false, false, false, 0, (const int[]){0}, (const int[]){0}
 
 extern const int HISTORY_WIDTH; /* the most heads of a propagation rule */
 extern const bool HAS_DIRECT_FIRINGS, WAKES_BY_KIND;
@@ -439,6 +440,7 @@ struct Machine {
     bool in_frame;   /* the call has a frame: all that it does rests on its label */
     bool fires_directly; /* and there is no index to keep up, so direct firing applies */
     bool deleting;       /* the call is a deletion, so a guard waits for a value that is missing */
+    bool has_spares;     /* some check has ever become one */
     bool has_indexes;    /* some index exists, so a binding must refile its watchers */
     int rule;            /* the one that last did arithmetic, for error messages */
     Record *conflict;    /* the equation or `fail` that made the store inconsistent */

@@ -22,7 +22,8 @@ static Firing *only_removal(Record *firing) {
     return removal && has_no_cells(removal->heads[0]) && has_no_cells(removal->heads[1]) ? removal : NULL;
 }
 
-static void absorb(Record *firing, Firing *removal) {
+static void absorb(Machine *s, Record *firing, Firing *removal) {
+    s->heap.has_undone = true;
     removal->heads[0]->has_absorbed = true;
     removal->heads[1]->cause = &UNDONE_CAUSE;
     if (!(firing->object.state & SMALL)) forget((int)firing->object.rule, heads_of(firing));
@@ -46,7 +47,7 @@ void forget_subsumed(Machine *s, const List *committed) {
             look_again_at(s, removal->heads[0], &todo);
             for (int at = 0; at < RULES[firing->object.rule].head_count; at++)
                 look_again_at(s, heads_of(firing)[at], &todo);
-            absorb(firing, removal);
+            absorb(s, firing, removal);
             release_record(s, firing);
             release_record(s, &removal->record);
         }
@@ -122,7 +123,7 @@ void forget_subsumed_early(Machine *s) {
     for (const Value *entry = entries; entry < end; entry++) {
         if (is_doomed_removal(*entry)) {
             Record *firing = ((Firing *)*entry)->heads[1]->cause;
-            absorb(firing, (Firing *)*entry);
+            absorb(s, firing, (Firing *)*entry);
             recycle(s, firing, size_of_firing(firing));
             recycle(s, (void *)*entry, size_of_firing(as_record(*entry)));
         } else if (!removal_of(type_of(*entry) == CONSTRAINT ? as_constraint(*entry)->cause
@@ -131,7 +132,6 @@ void forget_subsumed_early(Machine *s) {
             *kept++ = *entry;
         }
     }
-    s->heap.has_undone = true;
     s->deferred_from = s->trail.count = (uint32_t)(kept - s->trail.items);
     s->next_forgetting = s->subsumed + (kept - entries) / 4 + LEAST_SUBSUMED;
 }

@@ -213,7 +213,8 @@ void commit(Machine *s) {
     s->frames.count = s->trail.count = 0;
     s->linked = s->exposed = s->deferred_from = 0;
     for (uint32_t at = 0; s->derived && at < committed.count; at++)
-        if (is_rederivable(as_record(committed.items[at]))) s->heap.allowance += CREDIT_FOR_DERIVED;
+        if (type_of(committed.items[at]) == FIRING && ((Object *)committed.items[at])->state & SMALL)
+            s->heap.allowance += CREDIT_FOR_DERIVED;
     bool may_forget = s->subsumed;
     s->derived = s->subsumed = 0;
     if (may_forget) forget_subsumed(s, &committed);

@@ -51,7 +51,7 @@ INLINE Record *label_for(Machine *s, PyObject *value, int64_t frame) {
     uint64_t hash = hash_of(s, value);
     Label *label = find_label(s, value, hash);
     if (label) return &label->record;
-    make_room_for_label(s);
+    if (UNLIKELY(2 * s->label_count >= s->label_mask)) enlarge_labels(s);
     reserve(s, &s->heap.holders, 1);
     label = (Label *)new_record(s, LABEL, sizeof(Label));
     label->record.object.state = HAS_PREMISES;

@@ -75,14 +75,11 @@ static inline Edge *new_edge(Machine *s, Type type, Cell *left, Value right, Cel
     return edge;
 }
 
-static inline void add_to_forest(Machine *s, Edge *edge) {
+INLINE void add_to_forest(Machine *s, Edge *edge) {
     if (UNLIKELY(edge->root->ties->object.count)) link_leaves(s, edge->root);
-    Ties *right = is_cell(edge->right) ? tie(s, as_cell(edge->right)) : NULL, *left = tie(s, edge->left);
-    if (!edge->cause) { /* no commit will link it */
-        if (right) reserve(s, &right->links, 1);
-        push(s, &left->links, (Value)edge);
-        if (right) push(s, &right->links, (Value)edge);
-    }
+    if (is_cell(edge->right)) tie(s, as_cell(edge->right));
+    Ties *left = tie(s, edge->left);
+    if (!edge->cause) link_for_good(s, edge);
     if (left->edge) reroot(edge->left);
     left->edge = edge;
 }

@@ -23,10 +23,15 @@ bool is_awaited(Machine *s, Value term) {
 
 /* After a guard in Prolog has failed. Returns false, as that did. */
 bool retry_on_deletion(Machine *s, Constraint *c) {
-    SCRATCH(causes);
-    if (s->recording) causes_of(s, &s->guard.claims, 0, &causes);
-    if (!causes.count) return false;
-    Record *failure = new_firing(s, FIRING, FAILED_GUARD_RULE, &c);
-    push_all(s, &((Firing *)failure)->reads, &s->guard.claims);
+    for (uint32_t at = 0; s->recording && at < s->guard.claims.count; at += 2) {
+        if (!claims_a_fact(s->guard.claims.items[at])) continue;
+        Constraint *heads[] = {c, as_constraint(s->guard.claims.items[at])};
+        SCRATCH(reads);
+        SCRATCH(causes);
+        readings(s, KINDS[heads[1]->kind].arity, heads[1]->args, &reads);
+        causes_of(s, &reads, 0, &causes);
+        if (!(causes.count || heads[1]->cause) || has_fired(FAILED_GUARD_RULE, heads)) continue;
+        push_all(s, &((Firing *)record_firing(s, FAILED_GUARD_RULE, heads))->reads, &reads);
+    }
     return false;
 }
