@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import weakref
 from collections.abc import Callable, Hashable, Mapping
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import compress, count
 from typing import TYPE_CHECKING, NoReturn
 
@@ -19,7 +19,6 @@ from hybrid.python_engine.agenda import work
 from hybrid.python_engine.choice_points import BACKTRACK, push_choice_point
 from hybrid.python_engine.collector import collecting_rarely
 from hybrid.python_engine.deferred import make_deferred_records
-from hybrid.python_engine.deletion import pending_tasks, task_of
 from hybrid.python_engine.derivation import derive
 from hybrid.python_engine.direct_firing import wake_directly
 from hybrid.python_engine.forest import is_shown_variable
@@ -27,7 +26,6 @@ from hybrid.python_engine.interpreter.queries import plain_inputs, post_goal
 from hybrid.python_engine.module import HandlerModule
 from hybrid.python_engine.premises import labels_behind
 from hybrid.python_engine.reasons import Tracker
-from hybrid.python_engine.records import Check, Joint, Label
 from hybrid.python_engine.recovery import finish, give_memory_back, see_through
 from hybrid.python_engine.state import Machine, Task, TaskFunction, fresh
 from hybrid.python_engine.tables import all_live
@@ -41,7 +39,6 @@ from hybrid.python_engine.transactions import (
     post_inputs,
     roll_back,
 )
-from hybrid.python_engine.unification import equate
 from hybrid.store.boundary import export_term, import_term, label_list
 from hybrid.store.directives import obey
 from hybrid.store.engine import NO_LIMITS, Answers, Labels, Limits, reentry_error, unknown_constraint_error
@@ -181,25 +178,15 @@ class PythonEngine:
         self._machine.limited = limits != NO_LIMITS
 
     def _delete_despite(self, error: Exception, labels: list[Hashable]) -> None:
-        from hybrid.store.waiting import EQUATION, Waiting, delete_despite
+        from hybrid.python_engine.waiting import waiting_inputs
+        from hybrid.store.waiting import delete_despite
 
-        kinds = {self._module.posts[each]: kind for each, kind in self.plan.kind_numbers.items()}
-        kinds |= {equate: EQUATION, post_goal: len(self.plan.kinds)}
-        tasks = {id(task): task for task in pending_tasks(self._with_records()) if task[0] in kinds}
-        if isinstance(clash := self._machine.conflict, Check) and clash.left is not None:
-            tasks = {id(clash): task_of(clash), **tasks}
-        inputs = {key: task for key, task in tasks.items() if isinstance(task[2], Label | Joint | None)}
-
-        def waiting() -> list[Waiting]:
-            return [
-                Waiting(kinds[task[0]], [*map(self._as_posted, task[3:])], not task[2])
-                for task in inputs.values()
-            ]
+        inputs = cache(partial(waiting_inputs, self._machine, self._module, self._as_posted))
 
         def delete(skips: bytes, look: Callable[[], NoReturn] | None) -> None:
-            self._transact(partial(delete_labels, skipped={*compress(inputs, skips)}), labels, look)
+            self._transact(partial(delete_labels, skipped={*compress(inputs(), skips)}), labels, look)
 
-        delete_despite(error, self.plan, waiting, delete)
+        delete_despite(error, self.plan, lambda: [*inputs().values()], delete)
 
     def _as_posted(self, term: Value) -> Value:
         return self._publish(term) if is_shown_variable(term) else self._export(term)

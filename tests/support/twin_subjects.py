@@ -26,7 +26,11 @@ def _scan_table(indexes, partner):
 
 
 def unoptimised(text):
-    """Without direct firing, prefilters, symmetry, reuse, early guards, indexes, loops, inline arithmetic."""
+    """Without direct firing, prefilters, symmetry, reuse, early guards, indexes, loops, inline arithmetic.
+
+    Subsumption stays, since it decides the order of constraints after a deletion.
+    test_subsumption.py compares stores with and without it.
+    """
     with ExitStack() as patches:
         for owner, name, plain in [
             (planner, "plan_direct_firings", lambda occurrences: ()),

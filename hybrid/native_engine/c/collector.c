@@ -82,8 +82,11 @@ static inline bool is_gone_for_good(Value item) {
 static void drop_what_is_gone(Marker *marker, List *list) {
     uint32_t kept = 0;
     if (!marker->can_drop) return;
-    for (uint32_t at = 0; at < list->count; at++)
+    for (uint32_t at = 0; at < AHEAD; at++) prefetch(list, at);
+    for (uint32_t at = 0; at < list->count; at++) {
+        prefetch(list, at + AHEAD);
         if (!is_gone_for_good(list->items[at])) list->items[kept++] = list->items[at];
+    }
     list->count = kept;
     Stack *oversized = &marker->oversized;
     if (list->capacity > 4 * kept + FIRST_SWEEP &&

@@ -60,6 +60,8 @@ static inline bool has_functor(Value v, Value name, uint32_t arity) {
 
 /* heap.c and collector.c */
 
+enum { AHEAD = 12 }; /* so many items early, `prefetch` has time to work */
+
 /* Bytes that count towards the next collection. A committed fact is known to be live until it is released,
  * and a deleted one to be garbage. So a growing store is not walked again and again, and a changing one is.
  */
@@ -140,6 +142,11 @@ static inline Value *extend(Machine *s, List *list, uint32_t count) {
 static inline void push(Machine *s, List *list, Value item) { *extend(s, list, 1) = item; }
 static inline Value pop(List *list) { return list->items[--list->count]; }
 static inline Value last(const List *list) { return list->items[list->count - 1]; }
+
+/* For a loop over objects that are far apart in memory. It may name a place outside the list. */
+static inline void prefetch(const List *list, uint32_t at) {
+    if (at < list->count) __builtin_prefetch((void *)list->items[at]);
+}
 
 static inline void push_pair(Machine *s, List *list, Value first, Value second) {
     Value *pair = extend(s, list, 2);

@@ -38,10 +38,14 @@ void forget_subsumed(Machine *s, const List *committed) {
     s->visited = &todo;
     for (uint32_t at = committed->count; at--;) {
         Value entry = committed->items[at];
+        prefetch(committed, at - AHEAD);
         if (subsumes(entry)) look_again_at(s, ((Firing *)entry)->heads[1], &todo);
     }
     for (uint32_t next = 0; next < todo.count; next++) {
         Record *firing = as_record(todo.items[next]);
+        prefetch(&todo, next + 2 * AHEAD);
+        if (next + AHEAD < todo.count)
+            __builtin_prefetch(as_record(todo.items[next + AHEAD])->dependents.items);
         Firing *removal = only_removal(firing);
         if (removal) {
             look_again_at(s, removal->heads[0], &todo);
@@ -112,6 +116,7 @@ void forget_subsumed_early(Machine *s) {
     Value *end = s->trail.items + s->trail.count, *kept = entries;
     reserve(s, &todo, (uint32_t)(end - entries)); /* nothing may raise from here on */
     for (const Value *entry = entries; entry < end; entry++) {
+        if (entry + AHEAD < end) __builtin_prefetch((void *)entry[AHEAD]);
         if (!subsumes(*entry)) continue;
         Constraint **heads = ((Firing *)*entry)->heads;
         if (heads[1]->id <= s->call.floor || !is_rederivable(heads[1]->cause)) continue;
@@ -133,7 +138,7 @@ void forget_subsumed_early(Machine *s) {
         }
     }
     s->deferred_from = s->trail.count = (uint32_t)(kept - s->trail.items);
-    s->next_forgetting = s->subsumed + (kept - entries) / 4 + LEAST_SUBSUMED;
+    s->next_forgetting = s->subsumed + (kept - entries) / 2 + LEAST_SUBSUMED;
 }
 
 void push_rederivation(Machine *s, const Constraint *lost) {
