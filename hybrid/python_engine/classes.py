@@ -89,6 +89,8 @@ class Split:
     def _shrink(self, root: Cell, tops: list[Cell], trees: int) -> bool:
         """Moves so many trees out, which leaves one. False if that is not the root's, or is hard to find."""
         self.large.append(root)
+        if not getattr(root, "sorted_others", 0):  # making it anew chooses its root, and sorts its members
+            return False
         first, most_edges, effort = len(self.saved), _FIRST_SEARCH, 4 * len(root.others or ())
         while trees and effort > 0:
             for top in tops:
@@ -144,7 +146,7 @@ def _make_class(tree: _Tree, root: Cell | None) -> None:
 def _remove_members(root: Cell, moved: list[Cell]) -> None:
     """It sorts `others`, so that a member and the eldest are quickly found. Joins only add to its end."""
     others = root.others or []
-    unsorted = others[getattr(root, "sorted_others", 0) :]
+    unsorted = others[root.sorted_others :]
     if len(unsorted) > LARGE_CLASS:
         others.sort(key=_by_serial)
     else:

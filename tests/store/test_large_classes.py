@@ -85,9 +85,9 @@ def test_classes_and_their_rules_follow_the_equations_that_stand(engine, shape, 
         labels = rng.choice(
             [list(standing)[:1], list(standing)[-1:], rng.sample(list(standing), rng.choice([1, 3]))]
         )
-        with pytest.raises(LimitError), store.limits(firings=200):
-            store.delete(*labels, "stop")
-        if rng.random() < 0.2:
+        if rng.random() < 0.3:
+            with pytest.raises(LimitError), store.limits(firings=200):
+                store.delete(*rng.sample(list(standing), 2), "stop")
             check()
         store.delete(*labels)
         deleted = [standing.pop(label) for label in labels]
@@ -137,12 +137,12 @@ def test_the_work_does_not_follow_the_size_of_the_class(monkeypatch, shape):
             (variables[0], 1) if shape == "repeated" else (variables[at], variables[SHAPES[shape](at, rng)])
         )
         store.equal(*sides, by=at)
-    labels = range(2998, 0, -1) if shape == "tree" else range(1, 3000)  # leaves
+    store.add("stop")  # so that no deletion is a pop
+    labels = range(2999, 0, -1) if shape == "tree" else range(1, 3000)  # leaves
     store.delete(labels[0])
-    store.delete(labels[1])
     for module, name in ((classes, "stands"), (deletion, "task_of"), (deletion, "unify")):
         real = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *args, real=real: work.append(1) or real(*args))
-    for label in labels[2:22]:
+    for label in labels[1:21]:
         store.delete(label)
     assert 0 < len(work) < 20 * 60

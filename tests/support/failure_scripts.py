@@ -153,9 +153,13 @@ def random_script(scenario, rng):
         return script
 
 
-def large_class(store, a, *_):
-    for variable in store.vars(260):
+def large_class(store, a, *others):
+    """Its first deletion rebuilds it, so that the next can take parts out."""
+    for variable in [*store.vars(260), others[-1]]:
         store.equal(variable, a)
+    store.equal(store.var(), a, by="first")
+    store.add("leq", 0, 0)
+    store.delete("first")
 
 
 def many_watchers(store, a, b, *_):
@@ -221,7 +225,7 @@ SCRIPTS = [
                 Add("=(E, A)", 4),
                 Add("=(C, A)", 5),
             ),
-            *(Delete((1,)), Delete((4, 5)), Add("leq(D, B)", 6), Delete((2,))),
+            *(Delete((1,)), Delete((4, 5)), Add("leq(D, B)", 6), Delete((2,)), Add("=(A, 1)", 7)),
         ],
         large_class,
     ),

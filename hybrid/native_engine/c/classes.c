@@ -204,7 +204,8 @@ static void cut_edges(Machine *s, Deletion *d, Cell *root, const Value *edges, u
                 push(s, &tops, ends[end]);
     }
     if (root) push(s, &d->large, (Value)root);
-    if (root && shrink(s, root, &tops, count, &d->cells)) return;
+    /* The first time, it is made anew: that chooses its root, and puts its members in order. */
+    if (root && root->ties->heap_size && shrink(s, root, &tops, count, &d->cells)) return;
     for (uint32_t at = 0; at < tops.count; at++)
         if (!as_cell(tops.items[at])->object.visited) move(s, as_cell(tops.items[at]), INT64_MAX, &d->cells);
 }
