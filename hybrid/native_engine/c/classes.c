@@ -27,7 +27,9 @@ void put_back(Cell *cell, const Cell *saved) {
     cell->ties->heap_size = 0;
 }
 
-/* The first `heap_size` of a root's `others` are a binary heap with the eldest on top. Joins add after it. */
+/* The first `heap_size` of a root's `others` are a heap with the eldest on top. Joins add after it. */
+
+enum { CHILDREN = 8 }; /* each level misses the cache, but once for all of them */
 
 static inline void place_member(Value *heap, uint32_t at, Value cell) {
     heap[at] = cell;
@@ -41,12 +43,15 @@ static inline bool is_older(Value cell, Value other) {
 /* Fills a hole in the heap with the variable. */
 static void sift(Ties *ties, uint32_t at, Value cell) {
     Value *heap = ties->others.items;
-    for (; at && is_older(cell, heap[(at - 1) / 2]); at = (at - 1) / 2)
-        place_member(heap, at, heap[(at - 1) / 2]);
-    for (uint32_t child; (child = 2 * at + 1) < ties->heap_size; at = child) {
-        child += child + 1 < ties->heap_size && is_older(heap[child + 1], heap[child]);
-        if (!is_older(heap[child], cell)) break;
-        place_member(heap, at, heap[child]);
+    for (uint32_t parent; at && is_older(cell, heap[parent = (at - 1) / CHILDREN]); at = parent)
+        place_member(heap, at, heap[parent]);
+    for (size_t first; (first = (size_t)CHILDREN * at + 1) < ties->heap_size;) {
+        size_t eldest = first;
+        for (size_t child = first + 1; child < first + CHILDREN && child < ties->heap_size; child++)
+            if (is_older(heap[child], heap[eldest])) eldest = child;
+        if (!is_older(heap[eldest], cell)) break;
+        place_member(heap, at, heap[eldest]);
+        at = (uint32_t)eldest;
     }
     place_member(heap, at, cell);
 }
