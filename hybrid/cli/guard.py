@@ -20,10 +20,8 @@ def run_guarded(command: Callable[[], int]) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("default", HybridWarning)
         warnings.showwarning = _show_warning
-        usual_hook, sys.unraisablehook = (
-            sys.unraisablehook,
-            partial(_unless_out_of_memory, sys.unraisablehook),
-        )
+        usual_hook = sys.unraisablehook
+        sys.unraisablehook = partial(_unless_out_of_memory, usual_hook)
         try:
             code = command()
             sys.stdout.flush()  # so that a failed write is reported here, and not as Python exits

@@ -46,8 +46,9 @@ def _left_to_prolog(goal: Value, scope: Scope, interpreted: Interpreted) -> plan
     can_be_blocked = not all(
         signature(each) in _FINDS or signature(each) in _PLAIN_TESTS for each in conjuncts(goal)
     ) or not scope.redefined.isdisjoint(_FINDS)
-    names = (tuple(map(scope.names.of, each)) for each in (inputs, outputs))
-    return plan.PrologGuard(use, next(names), next(names), can_be_blocked)
+    return plan.PrologGuard(
+        use, tuple(map(scope.names.of, inputs)), tuple(map(scope.names.of, outputs)), can_be_blocked
+    )
 
 
 def _goal_steps(goal: Value, scope: Scope) -> list[plan.Step] | None:

@@ -100,31 +100,12 @@ class Machine:
     """All the state of one store."""
 
     __slots__ = (
-        *(
-            "call",
-            "call_function",
-            "chore",
-            "choice_points",
-            "clock",
-            "conflict",
-            "deferred_from",
-            "deleting",
-        ),
-        *("firings", "first_frame", "floor", "frames", "guarding", "has_direct_firings", "has_indexes"),
-        *("in_frame", "indexes", "key_functions", "labelled", "labels", "limited", "limits", "linked"),
-        *("plan", "position", "recording", "serial", "session", "slack", "stale", "suspended", "tables"),
-        *(
-            "direct_wake",
-            "derived",
-            "has_subsumption",
-            "trace",
-            "unfinished",
-            "deleted_at",
-            "wakes_on_unbinding",
-            "trail",
-            "waiting",
-            "wakes_by_kind",
-        ),
+        *("call", "call_function", "choice_points", "chore", "clock", "conflict", "deferred_from"),
+        *("deleted_at", "deleting", "derived", "direct_wake", "firings", "first_frame", "floor", "frames"),
+        *("guarding", "has_direct_firings", "has_indexes", "has_subsumption", "in_frame", "indexes"),
+        *("key_functions", "labelled", "labels", "limited", "limits", "linked", "plan", "position"),
+        *("recording", "serial", "session", "slack", "stale", "suspended", "tables", "trace", "trail"),
+        *("unfinished", "waiting", "wakes_by_kind", "wakes_on_unbinding"),
     )
 
     def __init__(

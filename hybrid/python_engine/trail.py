@@ -170,17 +170,12 @@ def commit(s: Machine) -> None:
     """Empties the trail. What was on it can then be deleted, but not popped."""
     if s.trail or s.frames:
         link_trail(s)
-        trail, first_frame, no_frames, no_entries = (
-            s.trail,
-            s.first_frame + len(s.frames),
-            s.frames[:0],
-            s.trail[:0],
-        )
+        trail = s.trail
         if len(trail) > _LONG_TRAIL:
             s.stale = [s.frames, trail]
-        s.first_frame, s.frames, s.trail = first_frame, no_frames, no_entries
-        s.linked = s.deferred_from = 0
-        s.derived = 0
+        # One assignment, so that all its memory is there before anything changes.
+        s.first_frame, s.frames, s.trail = s.first_frame + len(s.frames), [], []
+        s.linked = s.deferred_from = s.derived = 0
         if s.has_subsumption:
             forget_subsumed(s, trail)
     for entries in s.stale:  # a little at a time, or one deletion would pay for all that was added

@@ -202,10 +202,8 @@ class Search:
 
     def _keep(self, values: list[Value], label: Hashable) -> None:
         store = self._setup.store
-        is_new, clean_up = (
-            store.labels().isdisjoint(label_list([label])),
-            CleanUp(engine_of(store), partial(store.delete, label)),
-        )
+        is_new = store.labels().isdisjoint(label_list([label]))
+        clean_up = CleanUp(engine_of(store), partial(store.delete, label))
         try:
             for variable, value in zip(self._setup.variables, values, strict=True):
                 store.equal(variable.var, value, label)
