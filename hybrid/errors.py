@@ -1,5 +1,8 @@
 """The errors that every layer shares. Each derives from HybridError."""
 
+import sys
+import warnings
+
 
 class HybridError(Exception):
     """Base class of every error this package raises."""
@@ -23,3 +26,14 @@ class TimeLimitError(LimitError):
 
 class HybridWarning(UserWarning):
     """Something is odd, and the result still holds."""
+
+
+def warn_caller(message: str) -> None:
+    """Warns at the first frame outside this package, whose depth differs between the engines."""
+    frame, depth = sys._getframe(1), 2
+    while frame.f_back and frame.f_globals.get("__name__", "hybrid").split(".")[0] in (
+        "hybrid",
+        "contextlib",
+    ):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, HybridWarning, stacklevel=depth)

@@ -6,7 +6,7 @@ import linecache
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hybrid.embedded.python_calls import python_functions
+from hybrid.embedded.python_calls import python_functions, python_values
 from hybrid.language.loader import parse_program
 from hybrid.language.program import Directive, Position, Program
 from hybrid.language.source import SourceError
@@ -25,6 +25,9 @@ def program_of_directives(directives: Sequence[Directive], file: str) -> Program
     for each in directives:
         if python_functions(each.goal):
             cause = "a directive cannot call a Python function; let it call a clause that does"
+            raise _error(SourceError, cause, each.position)
+        if values := python_values(each.goal):
+            cause = f"a directive cannot hold the Python value {values[0]}; let it call a clause that does"
             raise _error(SourceError, cause, each.position)
     # One to a line, and without operators, which the directives may change.
     text = "".join(

@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import fields, is_dataclass
+from enum import Enum
 from typing import Final, NoReturn, TypeAlias
 
 from hybrid.embedded.nodes import Kind, Node
 from hybrid.embedded.notation import BINARY, ORDERINGS, UNARY
 from hybrid.embedded.sites import here
+from hybrid.errors import UsageError
+from hybrid.language.python_values import as_constant
 from hybrid.language.terms import String, Term, Var
 from hybrid.language.writer import write_indicator
 
-Argument: TypeAlias = "Expr | Functor | int | float | str | String | Term | Sequence[Argument]"
+Argument: TypeAlias = "Hashable | Sequence[Argument]"
 Goals: TypeAlias = "Expr | Sequence[Goals]"
-_Binary: TypeAlias = "Callable[[Expr, Expr | float], Expr]"
+_Binary: TypeAlias = "Callable[[Expr, Hashable], Expr]"
 
 _NO_VALUE: Final = "a rule's variables have no values while the rule is being written"
 _USE_FUNCTION: Final = "to run Python code when the rule is tried, put it in a @function"
 
 
 def _operation(kind: Kind, name: str, *, reflected: bool = False) -> _Binary:
-    def method(self: Expr, other: Expr | float) -> Expr:
-        if not isinstance(other, Expr | int | float) or isinstance(other, bool):
+    def method(self: Expr, other: Hashable) -> Expr:
+        if isinstance(other, tuple) and not _holds_a_part_of_a_rule(other):
+            other = Expr(_constant(other))  # here it cannot mean the compound
+        elif isinstance(other, bool | str | String | Term | Functor | list | tuple | range):
             raise here().error(
-                f"expected a number or a rule's variable as an operand, found a {type(other).__name__}; "
-                f'for a compound term, write term("{name}", a, b)'
+                "expected a number, a value such as a date, or a rule's variable as an operand, "
+                f'found a {type(other).__name__}; for a compound term, write term("{name}", a, b)'
             )
         return build(kind, name, *((other, self) if reflected else (self, other)))
 
@@ -152,13 +158,25 @@ def _node_of(value: object) -> Node:
         return Node(Kind.TERM, value.name, tuple(map(_node_of, value.args)))
     if isinstance(value, bool | String):
         return Node(Kind.CONSTANT, value)
-    if isinstance(value, str):
-        return Node(Kind.CONSTANT, str.__str__(value))
-    if isinstance(value, int | float):
-        return Node(Kind.CONSTANT, int(value) if isinstance(value, int) else float(value))
     if isinstance(value, Var):
         raise here().error(f"{value.name} is a store's variable; make a rule's variables with variables()")
-    if callable(value):
+    if callable(value) and not isinstance(value, Enum):
         raise here().error("a Python function needs @function, and a rule must call it: is_prime(N)")
-    found = "None" if value is None else f"a {type(value).__name__}"
-    raise here().error(f"expected a number, a str, a list, a term or a rule's variable, found {found}")
+    if _holds_a_part_of_a_rule(value):
+        raise here().error(f"a {type(value).__name__} is a constant, so it cannot hold a rule's variable")
+    return _constant(value)
+
+
+def _constant(value: object) -> Node:
+    try:
+        return Node(Kind.CONSTANT, as_constant(value))
+    except UsageError as error:
+        raise here().error(str(error)) from None
+
+
+def _holds_a_part_of_a_rule(value: object) -> bool:
+    if is_dataclass(value):
+        value = tuple(getattr(value, field.name) for field in fields(value))
+    if isinstance(value, tuple | frozenset):
+        return any(map(_holds_a_part_of_a_rule, value))
+    return isinstance(value, Expr)

@@ -1,22 +1,31 @@
-"""Finding and showing the calls of Python functions in a term."""
+"""Finding and showing what only Python has in a term: calls of its functions, and its values."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+
 from hybrid.embedded.vocabulary import function_name
+from hybrid.language.python_values import PythonValue
 from hybrid.language.terms import CONS, PYTHON_TEST, PYTHON_VALUE, Function, Term, Value
 
 
 def python_functions(*terms: Value) -> list[str]:
     """The names of the functions that the terms call, each once."""
-    names: dict[str, None] = {}
+    return list(dict.fromkeys(function_name(each.call) for each in _constants(Function, terms)))
+
+
+def python_values(*terms: Value) -> list[str]:
+    """The Python values in the terms, as text, each once."""
+    return list(dict.fromkeys(map(repr, _constants(PythonValue, terms))))
+
+
+def _constants(kind: type, terms: Sequence[Value]) -> Iterator[Value]:
     todo = list(reversed(terms))
     while todo:
-        term = todo.pop()
-        if type(term) is Function:
-            names[function_name(term.call)] = None
+        if type(term := todo.pop()) is kind:
+            yield term
         elif type(term) is Term:
             todo.extend(reversed(term.args))
-    return list(names)
 
 
 def with_calls_named(term: Value) -> Value:

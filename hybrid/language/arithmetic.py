@@ -19,11 +19,13 @@ from hybrid.language.prolog_errors import (
     resource_error,
     type_error,
 )
+from hybrid.language.python_arithmetic import also_on_python_values
+from hybrid.language.python_values import PythonValue, is_equal
 
 if TYPE_CHECKING:
     from random import Random
 
-Number: TypeAlias = Any  # int or float
+Number: TypeAlias = Any  # int, float or PythonValue
 
 MAX_INTEGER_BITS = 1 << 24  # a product of this size takes seconds, and nothing can interrupt it
 
@@ -74,6 +76,11 @@ def _check_size(bits: int) -> None:
 
 def is_of_fair_size(number: Number) -> bool:
     return number.bit_length() < MAX_INTEGER_BITS if type(number) is int else math.isfinite(number)
+
+
+def are_equal(left: Number, right: Number) -> bool:
+    """`=:=`. On a PythonValue, `==` would ask whether the terms are identical."""
+    return is_equal(left, right) if type(left) is PythonValue or type(right) is PythonValue else left == right
 
 
 def multiply(left: Number, right: Number) -> Number:
@@ -203,7 +210,7 @@ def _constant(number: Number) -> Callable[[], Number]:
 _LIKE_MATH = ("sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "exp", "erf", "erfc")
 _HYPERBOLIC = ("sinh", "cosh", "tanh", "asinh", "acosh")
 
-FUNCTIONS: dict[tuple[str, int], Callable[..., Number]] = {
+_ON_NUMBERS: dict[tuple[str, int], Callable[..., Number]] = {
     ("+", 2): _on_floats(operator.add),
     ("-", 2): _on_floats(operator.sub),
     ("*", 2): _on_floats(multiply),
@@ -279,6 +286,7 @@ FUNCTIONS: dict[tuple[str, int], Callable[..., Number]] = {
     ("realtime", 0): lambda: int(time.time()),
     ("cputime", 0): time.process_time,
 }
+FUNCTIONS = {key: also_on_python_values(*key, function) for key, function in _ON_NUMBERS.items()}
 # Their values can differ from one call to the next.
 VOLATILE_FUNCTIONS = frozenset({"random", "random_float", "realtime", "cputime"})
 COMPARISONS: dict[str, Callable[[Number, Number], bool]] = {
@@ -286,6 +294,6 @@ COMPARISONS: dict[str, Callable[[Number, Number], bool]] = {
     ">": operator.gt,
     "=<": operator.le,
     ">=": operator.ge,
-    "=:=": operator.eq,
-    "=\\=": operator.ne,
+    "=:=": are_equal,
+    "=\\=": lambda left, right: not are_equal(left, right),
 }

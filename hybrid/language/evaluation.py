@@ -8,6 +8,7 @@ from hybrid.language.arithmetic import FUNCTIONS, Number, multiply
 from hybrid.language.cells import Cell
 from hybrid.language.inspection import deref, resolve
 from hybrid.language.prolog_errors import formal_error, instantiation_error, type_error
+from hybrid.language.python_values import PythonValue
 from hybrid.language.terms import CONS, NIL, String, Term, Value, Var, is_compound
 from hybrid.language.transform import transform
 from hybrid.language.writer import write_term
@@ -20,7 +21,7 @@ def evaluate(term: Value, depth: int = _RECURSION_DEPTH) -> Number:
     """As in SWI-Prolog, arguments are evaluated from right to left. Only the top levels use recursion."""
     if type(term) is Cell:
         term = term.val
-    if type(term) is int or type(term) is float:
+    if type(term) is int or type(term) is float or type(term) is PythonValue:
         return term
     if type(term) is not Term or len(term.args) != 2 or not depth or (term.name, 2) not in FUNCTIONS:
         return transform(term, _parts)
@@ -33,7 +34,7 @@ def evaluate(term: Value, depth: int = _RECURSION_DEPTH) -> Number:
 
 def _parts(term: Value) -> tuple[Callable[[list[Number]], Number] | None, Value]:
     term = deref(term)
-    if type(term) in (int, float):
+    if type(term) in (int, float, PythonValue):
         return None, term
     if isinstance(term, Var):
         raise instantiation_error()

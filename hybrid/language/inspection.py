@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Iterator
 from functools import partial
 
 from hybrid.language.cells import SETTLED, Cell
+from hybrid.language.python_values import PythonValue, Rank
 from hybrid.language.terms import CONS, NIL, Nil, String, Term, Value, is_compound
 from hybrid.language.transform import compound_parts, transform
 
@@ -109,6 +110,8 @@ def rank(term: Value) -> tuple[Value, ...]:
             return order, 1, term, 1
         case Term():
             return order, len(term.args), term.name
+        case PythonValue():
+            return order, type(term.value).__qualname__, type(term.value).__module__, Rank(term)
     return order, str(term)
 
 

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from hybrid.errors import HybridError
+from hybrid.language.python_values import PythonValue, for_users
 from hybrid.language.terms import Term, Value, Var, is_compound
+from hybrid.language.transform import Parts, compound_parts, transform
 from hybrid.language.writer import write_term
 
 _LONGEST_CULPRIT = 200
@@ -38,9 +42,16 @@ class GoalError(HybridError):
 
     def __init__(self, term: Value, message: str) -> None:
         super().__init__(term, message)
-        self.term = term
+        self.ball = term  # as the engines have it
         self.message = message
         self.where: str | None = None
+
+    @property
+    def term(self) -> Value:
+        def parts(node: Value) -> Parts:
+            return compound_parts(node.name, node.args) if type(node) is Term else (None, for_users(node))
+
+        return transform(self.ball, parts)
 
     def __str__(self) -> str:
         return f"{self.where}: {self.message}" if self.where else self.message
@@ -56,9 +67,9 @@ class HaltError(HybridError):
 
 def blame(error: GoalError, name: str, arity: int) -> None:
     """Names the built-in that raised the error, in its context and its message, unless one is named."""
-    if is_compound(error.term, "error", 2) and type(error.term.args[1]) is Var and name[0] != "$":
+    if is_compound(error.ball, "error", 2) and type(error.ball.args[1]) is Var and name[0] != "$":
         context = Term("context", Term(":", "system", Term("/", name, arity)), Var())
-        error.term = Term("error", error.term.args[0], context)
+        error.ball = Term("error", error.ball.args[0], context)
         error.message = f"{name}/{arity}: {error.message}"
 
 
@@ -104,6 +115,18 @@ def domain_error(expected: str, found: Value) -> GoalError:
 
 def evaluation_error(cause: str) -> GoalError:
     return formal_error("evaluation_error", cause)
+
+
+def operand_error(name: str, operands: Sequence[Value], error: Exception) -> GoalError:
+    """For what Python raised as it compared or computed with a Python value."""
+    formula = _shown(Term(name, *operands))
+    if isinstance(error, TypeError):
+        culprit = next((each for each in operands if type(each) is PythonValue), operands[0])
+        message = f"type error: cannot evaluate {formula}: {error}"
+        return formal_error("type_error", "evaluable", culprit, message=message)
+    cause = "zero_divisor" if isinstance(error, ZeroDivisionError) else "undefined"
+    message = f"arithmetic error: {_WORDS[cause]}: {formula} raises {type(error).__name__}"
+    return formal_error("evaluation_error", cause, message=message)
 
 
 def resource_error(message: str) -> GoalError:

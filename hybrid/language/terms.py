@@ -1,7 +1,7 @@
-"""Terms: int, float, str (an atom), String, Var and Term.
+"""Terms: int, float, str (an atom), String, PythonValue, Var and Term.
 
 Inside the system a list is a chain of CONS cells that ends in NIL. Users write and receive Python
-lists instead, also as arguments of a Term; the store converts at its boundary.
+lists instead, and values without a PythonValue around them; the store converts at its boundary.
 Terms can be millions of cells deep, so nothing here recurses.
 """
 
@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from math import inf
 from typing import Any, Final, TypeAlias
+
+from hybrid.language.python_values import FalseAtom, PythonValue, as_constant
 
 # Any term. Hot paths narrow it with `type(x) is ...` on values just computed, which a union defeats.
 Value: TypeAlias = Any
@@ -65,7 +67,7 @@ class Function:
 PYTHON_TEST: Final = "$python_test"  # (F, Args...) succeeds if F(Args...) is true
 PYTHON_VALUE: Final = "$python_value"  # (F, Args..., Result) unifies Result with F(Args...)
 
-ATOMIC_TYPES: Final = frozenset({int, float, str, Nil, String, Function})
+ATOMIC_TYPES: Final = frozenset({int, float, str, Nil, String, Function, PythonValue})
 
 
 class Term:
@@ -108,6 +110,8 @@ def _symbols(term: Value) -> Iterator[object]:
         elif type(term) is Term:
             yield term.name, len(term.args)
             todo.extend(reversed(term.args))
+        elif type(term) is bool or type(term) is FalseAtom:
+            yield as_constant(term), str
         else:
             yield term, type(term)
 

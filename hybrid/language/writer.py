@@ -17,6 +17,7 @@ from hybrid.language.operators import (
     Operator,
     Operators,
 )
+from hybrid.language.python_values import FalseAtom, PythonValue, as_constant
 from hybrid.language.terms import CONS, NIL, String, Term, Value, Var, occurrences_in, split_list
 
 _ESCAPES: Final = {char: "\\" + letter for letter, char in NAMED_ESCAPES.items()} | {"\\": "\\\\"}
@@ -161,7 +162,9 @@ class _Writer:
                 return write_quoted(term.text, '"', self.unicode_escapes)
             todo.append((term.text, _VERBATIM))
             return ""
-        return repr(term)
+        if kind is bool or kind is FalseAtom:
+            return self._atom(as_constant(term))
+        return str(term.value) if kind is PythonValue and not self.quoted else repr(term)
 
     def _atom(self, name: str) -> str:
         return _quoted_atom(name, self.unicode_escapes) if self.quoted else name

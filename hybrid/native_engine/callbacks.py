@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from hybrid.compiler.plan import Plan
 from hybrid.errors import HybridError
-from hybrid.language.arithmetic import FUNCTIONS
+from hybrid.language.arithmetic import COMPARISONS, FUNCTIONS
 from hybrid.language.cells import Cell
 from hybrid.language.evaluation import evaluate
 from hybrid.language.inspection import compare, resolve
@@ -24,6 +24,7 @@ from hybrid.language.prolog_errors import (
 from hybrid.language.terms import Value
 from hybrid.store.boundary import export_term, import_term, label_list
 from hybrid.store.engine import Limits, constraint_in_guard_error, reentry_error, unknown_constraint_error
+from hybrid.store.tuples import tuple_warning
 
 
 class Callbacks(NamedTuple):
@@ -33,6 +34,7 @@ class Callbacks(NamedTuple):
     import_term: Callable[[Value, Any], Value]  # a user's term, for this Core, as an internal one
     export_term: Callable[[Value], Value]  # an internal term as a user's
     compare: Callable[[Value, Value], int]  # two internal terms, in the standard order
+    compare_values: Callable[[str, Value, Value], bool]  # by arithmetic's operator, to raise what that does
     evaluate: Callable[[Value], Value]  # an internal term, as arithmetic
     function_number: Callable[[str, int], int]  # of an arithmetic function, among the Core's; or -1
     check_limits: Callable[[float, int, int], None]  # the deadline, the limit on firings, and their count
@@ -53,17 +55,19 @@ class Callbacks(NamedTuple):
 def callbacks_for(plan: Plan, positions: Sequence[Position | None], first_function: int) -> Callbacks:
     """From `first_function` on, the Core's functions are those of arithmetic."""
     numbers = {indicator: number for number, indicator in enumerate(FUNCTIONS, first_function)}
+    on_tuple = tuple_warning(plan.program)
     return Callbacks(
         list_labels=label_list,
-        import_term=lambda term, core: import_term(term, core.owns),
+        import_term=lambda term, core: import_term(term, core.owns, on_tuple),
         export_term=lambda term: export_term(term, _as_it_is, _as_it_is),
         compare=compare,
+        compare_values=lambda name, left, right: COMPARISONS[name](left, right),
         evaluate=evaluate,
         function_number=lambda name, arity: numbers.get((name, arity), -1),
         check_limits=lambda deadline, limit, firings: Limits(deadline, limit).check(firings),
         locate_error=partial(_locate_error, plan, positions),
         blame=lambda error, name, arity: blame(error, name, arity) if isinstance(error, GoalError) else None,
-        ball_of=lambda error: resolve(error.term) if isinstance(error, GoalError) else None,
+        ball_of=lambda error: resolve(error.ball) if isinstance(error, GoalError) else None,
         lacks_a_value=lambda error: isinstance(error, InstantiationError),
         raise_damaged=_raise_damaged,
         delete_despite=partial(_delete_despite, plan),

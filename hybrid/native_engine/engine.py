@@ -16,7 +16,7 @@ from hybrid.language.terms import Term, Value
 from hybrid.language.transform import substitute
 from hybrid.native_engine.build import load_extension
 from hybrid.native_engine.callbacks import callbacks_for
-from hybrid.store.boundary import import_term, label_list
+from hybrid.store.boundary import label_list
 from hybrid.store.directives import obey
 from hybrid.store.engine import NO_LIMITS, Answers, Labels, Limits
 from hybrid.store.goals import first_prolog_goal, inputs_of
@@ -38,8 +38,9 @@ class NativeHandler:
         self._extension = load_extension(self.source, wait=wait)
         self._positions: list[Position | None] = [None]  # the linker adds those of clauses
         named = emitter.expressions  # what the generated code refers to by number
+        self.callbacks = callbacks_for(plan, self._positions, len(named.functions))
         self._arguments = (
-            callbacks_for(plan, self._positions, len(named.functions)),
+            self.callbacks,
             plan.kind_numbers,
             tuple(named.symbols),
             named.symbols,
@@ -100,7 +101,7 @@ class NativeEngine:
         self, goal: Value, by: Labels, named: Mapping[str, Value], /, *, keep_failure: bool = False
     ) -> Answers:
         self._start_prolog()
-        goal = import_term(goal, self._core.owns)  # a bad term is refused at once
+        goal = self._handler.callbacks.import_term(goal, self._core)  # a bad term is refused at once
         return self._each_answer(self._inputs_of(goal), by, named, keep_failure)
 
     def _each_answer(

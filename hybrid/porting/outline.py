@@ -9,7 +9,7 @@ from typing import Final, TypeAlias
 
 from hybrid.embedded.notation import Role, argument_roles
 from hybrid.embedded.prolog_layout import head_term
-from hybrid.embedded.python_calls import python_functions
+from hybrid.embedded.python_calls import python_functions, python_values
 from hybrid.errors import HybridError
 from hybrid.language.declarations import listed, unqualified
 from hybrid.language.files import find_file
@@ -63,14 +63,24 @@ def write_entries(entries: Iterable[Entry], write: Callable[[Entry], None], lang
     problems = []
     for entry in entries:
         try:
-            if names := python_functions(*terms_of(entry.item)):
-                raise Unportable(f"calls the Python function{'s' * (len(names) > 1)} {', '.join(names)}")
+            _refuse_python(terms_of(entry.item))
             write(entry)
         except (Unportable, RecursionError) as error:
             cause = error if isinstance(error, Unportable) else "is nested too deeply"
             problems.append(f"{entry.item.position}: {_title(entry.item)} {cause}")
     if problems:
         raise PortError("\n  ".join([f"cannot write this handler in {language}:", *problems]))
+
+
+def _refuse_python(terms: list[Value]) -> None:
+    found = {
+        "calls the Python function": python_functions(*terms),
+        "has the Python value": python_values(*terms),
+    }
+    if causes := [
+        f"{what}{'s' * (len(names) > 1)} {', '.join(names)}" for what, names in found.items() if names
+    ]:
+        raise Unportable(" and ".join(causes))
 
 
 def _title(item: Item) -> str:

@@ -14,6 +14,7 @@ from hybrid.language.cells import Cell
 from hybrid.language.inspection import EXACT, deref
 from hybrid.language.operators import Operators
 from hybrid.language.program import Rule
+from hybrid.language.python_values import FALSE
 from hybrid.language.terms import Term, Value, Var
 from hybrid.python_engine.agenda import work
 from hybrid.python_engine.choice_points import BACKTRACK, push_choice_point
@@ -43,6 +44,7 @@ from hybrid.store.boundary import export_term, import_term, label_list
 from hybrid.store.directives import obey
 from hybrid.store.engine import NO_LIMITS, Answers, Labels, Limits, reentry_error, unknown_constraint_error
 from hybrid.store.nodes import Node, Question
+from hybrid.store.tuples import tuple_warning
 
 if TYPE_CHECKING:
     from hybrid.builtins.session import Session
@@ -58,6 +60,7 @@ class PythonHandler:
 
     def __init__(self, plan: Plan, *, traced: bool = False) -> None:
         self.module = HandlerModule(plan, traced=traced)
+        self.on_tuple = tuple_warning(plan.program)
 
     @cached_property
     def namespace(self) -> Namespace:
@@ -310,7 +313,7 @@ class PythonEngine:
 
     def _import(self, term: Value) -> Value:
         is_ready = term.owner is self._machine if type(term) is Cell else type(term) in EXACT
-        return term if is_ready else import_term(term, self._owns)
+        return term if is_ready else import_term(term, self._owns, self._handler.on_tuple)
 
     def _owns(self, variable: Var) -> bool:
         return type(variable) is Cell and variable.owner is self._machine
@@ -318,7 +321,7 @@ class PythonEngine:
     def _export(self, term: Value) -> Value:
         term = deref(term)
         if type(term) in EXACT:
-            return term
+            return FALSE if term == "false" else term
         return export_term(term, deref, lambda root: self._publish(root.eldest or root))
 
     def _publish(self, cell: Cell, name: str | None = None) -> Var:

@@ -138,12 +138,11 @@ class SearchCall:
         store, variables = self._setup.store, self._setup.variables
         if not store.is_consistent():
             raise UsageError("the strategy claims a solution, but the store is inconsistent")
-        values = [store.value(variable.var) for variable in variables]
-        for variable, value in zip(variables, values, strict=True):
-            variable.choice = variable.domain.choice_of(value)
+        for variable in variables:
+            variable.choice = variable.domain.choice_of(store.value(variable.var))
             if variable.choice < 0:
                 raise UsageError(f"the strategy claims a solution, but {variable.var!r} has no value")
-        return values
+        return [variable.domain.as_given(variable.choice) for variable in variables]
 
     def _spent(self) -> tuple[float, int]:
         if self._resumed is None:

@@ -7,7 +7,7 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
-from hybrid.language.terms import ATOMIC_TYPES
+from hybrid.language.terms import Term
 from hybrid.search.analysis import CONFLICT, Analysis
 from hybrid.search.nogoods import TEMPORARY
 from hybrid.search.strategy import EXHAUSTED, Strategy
@@ -45,7 +45,7 @@ class Learning(Strategy):
         self.trail.start()
         for variable in self._places:
             # A compound value may be put together from several bindings, which `reasons` does not follow.
-            if self.has_value(variable) and type(value := self._value(variable.var)) in ATOMIC_TYPES:
+            if self.has_value(variable) and type(value := self._value(variable.var)) not in (Term, list):
                 self.trail.enter(variable, variable.domain.choice_of(value), DERIVED)
 
     def label(self, i: int) -> int:

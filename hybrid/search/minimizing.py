@@ -6,7 +6,8 @@ import reprlib
 from collections.abc import Callable, Generator, Hashable
 from contextlib import closing
 from functools import partial
-from typing import Any
+from numbers import Number
+from typing import Any, SupportsFloat
 
 from hybrid.errors import UsageError
 from hybrid.language.terms import Value, Var
@@ -18,7 +19,7 @@ from hybrid.store.store import engine_of
 def improvements(
     setup: Setup,
     call: SearchCall,
-    cost: Var | Callable[[list[Value]], float],
+    cost: Var | Callable[[list[Value]], SupportsFloat],
     below: Callable[[Any, Hashable], object] | None,
 ) -> Generator[list[Value], None, None]:
     """Ever cheaper solutions, until the last is known to be the cheapest.
@@ -46,7 +47,7 @@ def improvements(
         clean_up.run()
 
 
-def _checked(price: Value) -> float:
-    if not isinstance(price, int | float) or price != price:
+def _checked(price: Value) -> Value:
+    if not isinstance(price, Number) or isinstance(price, complex) or price != price:
         raise UsageError(f"the cost of a solution must be a number, not {reprlib.repr(price)}")
     return price

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Final
+from typing import ClassVar, Final
 
 from hybrid.language.terms import Var
 from hybrid.search.variables import Nogood
-
-if TYPE_CHECKING:
-    from hybrid.store.store import Store
+from hybrid.store.store import Store, engine_of
 
 TEMPORARY: Final = 1  # the bit of `NogoodBase.temporary`
 
 
 class Temporary:
+    _is_temporary: ClassVar[bool] = True  # see boundary.is_temporary
+
     def __repr__(self) -> str:
         return "<bound of a search>"
 
@@ -60,10 +60,11 @@ class NogoodBase:
 
     def watch_labels(self) -> None:
         """To be called before the user can change the store."""
+        engine = engine_of(self.store)  # a witness is no input of the user's, so no file must keep it
         for label in self._numbers:
             if label not in self._witnesses and label is not self.temporary:
-                witness = self.store.var("_Witness")
-                self.store.equal(witness, 0, label)
+                witness = engine.new_variable("_Witness")
+                engine.equal(witness, 0, label)
                 self._witnesses[label] = witness
 
     def drop_what_fell(self) -> None:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Iterable, Mapping
+from enum import Enum
 from typing import TypeAlias
 
 from hybrid.errors import UsageError
-from hybrid.language.terms import ATOMIC_TYPES, Term, Value, Var, variables_of
+from hybrid.language.terms import Value, Var, variables_of
 from hybrid.search.variables import Domain, Variable
 
 Domains: TypeAlias = Iterable[Value] | Iterable[Iterable[Value]] | Mapping[Var, Iterable[Value]]
@@ -38,7 +39,7 @@ def _domains(variables: list[Var], domain: Domains) -> list[Domain]:
     if len(items) != len(variables):
         raise UsageError(
             f"the number of domains, {len(items)}, is not the number of variables, {len(variables)}"
-            " (if these are values that are lists, give each variable its own list of them)"
+            " (if these are values that are lists or tuples, give each variable its own list of them)"
         )
     return [_domain(item) for item in items]
 
@@ -46,7 +47,7 @@ def _domains(variables: list[Var], domain: Domains) -> list[Domain]:
 def _domain(values: Iterable[Value]) -> Domain:
     listed = _in_order(values)
     for value in listed:
-        if type(value) not in ATOMIC_TYPES and (type(value) not in (Term, list) or variables_of(value)):
+        if type(value) is not int and variables_of(value):
             raise UsageError(f"a domain holds ground terms, and {reprlib.repr(value)} is not one")
     return Domain(listed)
 
@@ -61,4 +62,5 @@ def _in_order(values: Iterable[Value]) -> list[Value]:
 
 
 def _is_collection(candidate: object) -> bool:
-    return isinstance(candidate, Iterable) and not isinstance(candidate, str | bytes)
+    """A member of a Flag is iterable too."""
+    return isinstance(candidate, Iterable) and not isinstance(candidate, str | bytes | Enum)

@@ -6,7 +6,7 @@ import reprlib
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
-from typing import Any, Final, Literal
+from typing import Any, Final, Literal, SupportsFloat
 
 from hybrid.errors import TimeLimitError, UsageError
 from hybrid.language.terms import Value, Var
@@ -132,7 +132,7 @@ class Search:
 
     def minimize(
         self,
-        cost: Var | Callable[[list[Value]], float],
+        cost: Var | Callable[[list[Value]], SupportsFloat],
         below: Callable[[Any, Hashable], object] | None = None,
         *,
         timeout: float | None = None,

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING, Final
+from numbers import Number
+from typing import Final
 
 from mypy_extensions import i64, mypyc_attr
 
@@ -12,9 +13,7 @@ from hybrid.search.nogoods import NogoodBase
 from hybrid.search.ordering import Ordering
 from hybrid.search.result import StepLimitError
 from hybrid.search.variables import UNASSIGNED, Variable
-
-if TYPE_CHECKING:
-    from hybrid.store.store import Store
+from hybrid.store.store import Store, engine_of
 
 # What `unlabel` returns when there is no solution. The paper counts from 1 and returns 0.
 EXHAUSTED: Final = -1
@@ -48,9 +47,9 @@ class Strategy:
         self._studies_conflicts = False
         self._cost: Var | None = None  # must stay below `_ceiling`
         self._ceiling: Value = 0
-        # Looking a method up would cost as much as calling it.
-        self._equal: Callable[[Var, Value, object], object] = store.equal
-        self._delete: Callable[..., object] = store.delete
+        # Looking a method up would cost as much as calling it. No file needs to hear of an assignment.
+        self._equal: Callable[[Var, Value, object], object] = engine_of(store).equal
+        self._delete: Callable[..., object] = engine_of(store).delete
         self._is_consistent: Callable[[], bool] = store.is_consistent
         self._is_bound: Callable[[Var], bool] = store.is_bound
         self._value: Callable[[Var], Value] = store.value
@@ -124,7 +123,8 @@ class Strategy:
     def _enforce_ceiling(self, cost: Var, assigned: Variable) -> None:
         """Turn a cost that is too high into a conflict, which the store then explains like any other."""
         value = self._value(cost)
-        if isinstance(value, int | float) and value >= self._ceiling and self._is_consistent():
+        is_number: bool = not isinstance(value, Var) and isinstance(value, Number)
+        if is_number and value >= self._ceiling and self._is_consistent():
             self._equal(cost, "too high", {assigned, self._nogood_base.temporary})
 
     def _select(self, i: int) -> None:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import Final
+from typing import ClassVar, Final
 
 from mypy_extensions import i64
 
 from hybrid.language.terms import Term, Value, Var
+from hybrid.language.transform import Parts, compound_parts, transform
+from hybrid.store.boundary import identity_key
 
 UNASSIGNED: Final = 1 << 60  # later than any reading of a search's clock
 NO_LEVEL: Final = -1
@@ -32,14 +34,29 @@ class Domain:
         """-1 for a value outside the domain."""
         return self._choices.get(_key(value), -1)
 
+    def as_given(self, choice: int) -> Value:
+        """For a solution, as the store would give an atom for a Boolean. Users may change its lists."""
+        value = self.values[choice]
+        return transform(value, _parts) if isinstance(value, list | Term) else value
+
 
 def _key(value: Value) -> object:
-    """Inside a Term, a list can be hashed and 1.0 differs from 1."""
-    return value if isinstance(value, int) or isinstance(value, str) else Term("value", value)  # noqa: SIM101
+    if type(value) is int or type(value) is str:
+        return value
+    symbols = identity_key(value)
+    return symbols[0] if len(symbols) == 1 else symbols
+
+
+def _parts(value: Value) -> Parts:
+    if isinstance(value, Term):
+        return compound_parts(value.name, value.args)
+    return (list if isinstance(value, list) else None), value
 
 
 class Variable:
     """A variable to label. The object is also the label of its assignment, so no user's label equals it."""
+
+    _is_temporary: ClassVar[bool] = True  # see boundary.is_temporary
 
     def __init__(self, place: int, var: Var, domain: Domain) -> None:
         self.place = place  # in the caller's list

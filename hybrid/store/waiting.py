@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import sys
-import traceback
-import warnings
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from itertools import takewhile
 from typing import NamedTuple, NoReturn
 
 from hybrid.compiler.plan import Plan
-from hybrid.errors import HybridWarning, LimitError
+from hybrid.errors import LimitError, warn_caller
 from hybrid.language.terms import Term, Value
 from hybrid.store.engine import TrialOver
 from hybrid.store.explanation.wording import term_text
@@ -77,11 +73,5 @@ def delete_despite(
         raise error
     for at, cause in dropped.items():
         message = f"the permanent input {inputs[at].text(plan)} waited for a conflict to end, and is dropped"
-        warnings.warn(f"{message}: {cause}", HybridWarning, stacklevel=_depth_of_caller())
+        warn_caller(f"{message}: {cause}")
     delete(bytes(at in dropped for at in range(len(inputs))), None)
-
-
-def _depth_of_caller() -> int:
-    """Of the first frame outside this package, which differs between the engines."""
-    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(sys._getframe(1)))
-    return 1 + sum(1 for _ in takewhile(lambda name: name.split(".")[0] in ("hybrid", "contextlib"), modules))

@@ -37,11 +37,11 @@ def test_stores_of_one_handler_share_nothing(new_store):
         lambda store, own, foreign: store.is_bound(foreign),
         lambda store, own, foreign: store.add("undeclared", own),
         lambda store, own, foreign: store.add("leq", own, by="a"),
-        lambda store, own, foreign: store.add("leq", own, object(), by="a"),
-        lambda store, own, foreign: store.equal(own, None),
+        lambda store, own, foreign: store.add("leq", own, {}, by="a"),
+        lambda store, own, foreign: store.equal(own, Term(None, 1)),
         lambda store, own, foreign: store.equal(own, 1, by=["unhashable"]),
     ],
-    ids=["add", "nested", "equal", "value", "is_bound", "name", "arity", "object", "none", "label"],
+    ids=["add", "nested", "equal", "value", "is_bound", "name", "arity", "mutable", "functor", "label"],
 )
 def test_a_foreign_variable_or_a_bad_argument_is_refused(new_store, call):
     store, other = new_store("leq"), new_store("leq")

@@ -8,7 +8,7 @@ from itertools import count
 from hybrid.compiler import plan
 from hybrid.compiler.early_guards import DIVISIONS, divisors_in
 from hybrid.compiler.scope import identifier
-from hybrid.language.arithmetic import FUNCTIONS
+from hybrid.language.arithmetic import FUNCTIONS, are_equal
 from hybrid.language.terms import NIL, Value
 
 TYPE_TESTS = {
@@ -207,6 +207,10 @@ class PythonExpressions:
                 return f"({x_first} is {y_first} or (type({x}) is type({y}) is not Cell and {equal}))"
             case plan.Unifiable(left, right):
                 return f"unifiable({self.operand(left)}, {self.operand(right)})"
+            case plan.Compare("==" | "!=" as operator, left, right, True):
+                (x_first, x), (y_first, y) = self._reusable(left), self._reusable(right)
+                general = f"{self.constant(are_equal, 'are_equal')}({x}, {y}) {operator} True"
+                return f"({x} {operator} {y} if type({x_first}) is type({y_first}) is int else {general})"
             case plan.Compare(operator, left, right, True):
                 return f"{self.operand(left)} {operator} {self.operand(right)}"
             case plan.Compare(operator, left, right):

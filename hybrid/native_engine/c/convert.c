@@ -6,8 +6,8 @@
 
 enum { OBJECT_BYTES = 128 }; /* roughly what Python keeps for one, which counts towards the next collection */
 
-/* Where the slots of a String, a Term and a Cell are. */
-static Py_ssize_t STRING_TEXT, TERM_NAME, TERM_ARGS, TERM_GROUND, TERM_LEVEL;
+/* Where the slots of a String, a PythonValue, a Term and a Cell are. */
+static Py_ssize_t STRING_TEXT, WRAPPED_VALUE, TERM_NAME, TERM_ARGS, TERM_GROUND, TERM_LEVEL;
 static Py_ssize_t CELL_NAME, CELL_VALUE, CELL_SERIAL, CELL_ELDEST, CELL_WATCH;
 static PyObject *INFINITY_OBJECT, *UNDERSCORE_OBJECT;
 
@@ -27,6 +27,7 @@ bool find_slots(void) {
            find_slot(TERM_TYPE, "_level", &TERM_LEVEL) && find_slot(CELL_TYPE, "name", &CELL_NAME) &&
            find_slot(CELL_TYPE, "val", &CELL_VALUE) && find_slot(CELL_TYPE, "serial", &CELL_SERIAL) &&
            find_slot(CELL_TYPE, "eldest", &CELL_ELDEST) && find_slot(CELL_TYPE, "watch", &CELL_WATCH) &&
+           find_slot(PYTHON_VALUE_TYPE, "value", &WRAPPED_VALUE) &&
            (INFINITY_OBJECT = PyFloat_FromDouble(UNVISITED)) &&
            (UNDERSCORE_OBJECT = PyUnicode_FromString("_"));
 }
@@ -60,18 +61,25 @@ PyObject *new_string(Machine *s, PyObject *text) {
     return checked(s, string);
 }
 
-static Value new_box(Machine *s, Type type, PyObject *held) {
-    Py_hash_t hash = PyObject_Hash(content_of(held));
-    if (hash == -1) raise_error(s);
-    Box *box = allocate(s, type, type == ATOM ? sizeof(Atom) : sizeof(Box));
+static Value new_hashed_box(Machine *s, Type type, PyObject *held, Py_hash_t hash) {
+    size_t bytes = type == ATOM ? sizeof(Atom) : type == PYTHON_VALUE ? sizeof(PythonValue) : sizeof(Box);
+    Box *box = allocate(s, type, bytes);
+    if (type == PYTHON_VALUE) ((PythonValue *)box)->owner = s;
     box->hash = (uint64_t)hash;
     push(s, &s->heap.holders, (Value)box);
     box->held = Py_NewRef(held);
     /* What Python keeps for it counts towards the next collection. */
     if (type == BIG_INTEGER) s->heap.allowance -= (int64_t)_PyLong_NumBits(held) / 8;
+    if (type == PYTHON_VALUE) s->heap.allowance -= OBJECT_BYTES;
     if (PyUnicode_Check(content_of(held)))
         s->heap.allowance -= OBJECT_BYTES + PyUnicode_GET_LENGTH(content_of(held));
     return (Value)box;
+}
+
+static Value new_box(Machine *s, Type type, PyObject *held) {
+    Py_hash_t hash = PyObject_Hash(content_of(held));
+    if (hash == -1) raise_error(s);
+    return new_hashed_box(s, type, held, hash);
 }
 
 INLINE Value import_integer(Machine *s, PyObject *term) {
@@ -96,6 +104,7 @@ static Value import_leaf(Machine *s, PyObject *term) {
     if (own_cell(s, term)) return (Value)own_cell(s, term);
     if (PyFloat_CheckExact(term)) return new_float(s, PyFloat_AS_DOUBLE(term));
     if (Py_IS_TYPE(term, STRING_TYPE)) return new_box(s, STRING, term);
+    if (Py_IS_TYPE(term, PYTHON_VALUE_TYPE)) return new_box(s, PYTHON_VALUE, SLOT(term, WRAPPED_VALUE));
     PyObject *symbol = PyDict_GetItem(s->symbol_numbers, term);
     if (symbol) return SYMBOL(PyLong_AsSize_t(symbol));
     if (!PyUnicode_CheckExact(term)) return new_box(s, FUNCTION, term);
@@ -198,6 +207,13 @@ Value import_term(Machine *s, PyObject *term) {
     if (PyLong_CheckExact(term)) return import_integer(s, term);
     if (own_cell(s, term)) return (Value)own_cell(s, term);
     if (PyUnicode_CheckExact(term) || PyFloat_CheckExact(term)) return import_leaf(s, term);
+    if (term == Py_False || term == FALSE_ATOM) return s->false_atom;
+    if (PySet_Contains(KNOWN_TYPES, (PyObject *)Py_TYPE(term)) > 0) {
+        Py_hash_t hash = PyObject_Hash(term);
+        if (hash != -1) return new_hashed_box(s, PYTHON_VALUE, term, hash);
+    }
+    if (PyErr_Occurred() && !PyErr_ExceptionMatches(PyExc_TypeError)) raise_error(s);
+    PyErr_Clear(); /* Python words the refusal */
     return import_by_python(s, Py_NewRef(term));
 }
 
@@ -217,7 +233,10 @@ static PyObject *export_leaf(Machine *s, Value term) {
     if (!is_object(term)) return Py_NewRef(PyTuple_GET_ITEM(s->symbols, term >> 2));
     if (is_cell(term)) return publish(s, as_cell(term), NULL);
     if (type_of(term) == FLOAT) return checked(s, PyFloat_FromDouble(((Float *)term)->value));
-    return Py_NewRef(((Box *)term)->held);
+    if (type_of(term) != PYTHON_VALUE) return Py_NewRef(((Box *)term)->held);
+    PyObject *wrapper = checked(s, PYTHON_VALUE_TYPE->tp_alloc(PYTHON_VALUE_TYPE, 0));
+    SLOT(wrapper, WRAPPED_VALUE) = Py_NewRef(((Box *)term)->held);
+    return wrapper;
 }
 
 static inline bool has_parts(Value term, Form form) {
@@ -320,6 +339,8 @@ static PyObject *with_lists(Machine *s, Value term, PyObject *internal) {
 }
 
 PyObject *export_term(Machine *s, Value term) {
+    if (has_type(deref(term), PYTHON_VALUE)) return Py_NewRef(((Box *)deref(term))->held);
+    if (deref(term) == s->false_atom) return Py_NewRef(FALSE_ATOM);
     return with_lists(s, deref(term), export_once(s, term, APPLIED));
 }
 

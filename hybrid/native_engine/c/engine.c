@@ -3,7 +3,8 @@
  */
 #include "python.h"
 
-PyTypeObject *HANDLE_TYPE, *TERM_TYPE, *STRING_TYPE, *VAR_TYPE, *CELL_TYPE;
+PyTypeObject *HANDLE_TYPE, *TERM_TYPE, *STRING_TYPE, *VAR_TYPE, *CELL_TYPE, *PYTHON_VALUE_TYPE;
+PyObject *FALSE_ATOM, *KNOWN_TYPES;
 
 typedef struct {
     PyObject_HEAD
@@ -87,6 +88,7 @@ static PyObject *set_up(Machine *s, PyObject *const *args, Py_ssize_t count, PyO
     s->deadline = HUGE_VAL;
     for (Py_ssize_t at = 0; at < PyTuple_GET_SIZE(args[5]); at++)
         push(s, &s->constants, import_internal(s, PyTuple_GET_ITEM(args[5], at)));
+    push(s, &s->constants, s->false_atom = import_and_release(s, PyUnicode_FromString("false")));
     return s->core;
 }
 
@@ -430,17 +432,20 @@ static PyType_Slot NO_SLOTS[] = {{0}};
 static PyType_Spec HANDLE = {"hybrid.Var", sizeof(Handle), 0, Py_TPFLAGS_DEFAULT, NO_SLOTS};
 static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, "_hybrid_handler", .m_size = -1};
 
-static PyTypeObject *type_in(const char *module_name, const char *name) {
+static void *imported(const char *module_name, const char *name) {
     PyObject *module = PyImport_ImportModule(module_name),
-             *type = module ? PyObject_GetAttrString(module, name) : NULL;
+             *member = module ? PyObject_GetAttrString(module, name) : NULL;
     Py_XDECREF(module);
-    return (PyTypeObject *)type;
+    return member;
 }
 
 __attribute__((visibility("default"))) PyObject *PyInit__hybrid_handler(void) {
-    const char *terms = "hybrid.language.terms";
-    if (!(VAR_TYPE = type_in(terms, "Var")) || !(TERM_TYPE = type_in(terms, "Term")) ||
-        !(STRING_TYPE = type_in(terms, "String")) || !(CELL_TYPE = type_in("hybrid.language.cells", "Cell")))
+    const char *terms = "hybrid.language.terms", *values = "hybrid.language.python_values";
+    if (!(VAR_TYPE = imported(terms, "Var")) || !(TERM_TYPE = imported(terms, "Term")) ||
+        !(STRING_TYPE = imported(terms, "String")) ||
+        !(CELL_TYPE = imported("hybrid.language.cells", "Cell")) ||
+        !(PYTHON_VALUE_TYPE = imported(values, "PythonValue")) || !(FALSE_ATOM = imported(values, "FALSE")) ||
+        !(KNOWN_TYPES = imported("hybrid.store.boundary", "KNOWN_TYPES")))
         return NULL;
     if (VAR_TYPE->tp_basicsize != offsetof(Handle, owner) || !find_slots())
         return PyErr_Format(PyExc_ImportError, "this Python lays out terms in an unknown way");

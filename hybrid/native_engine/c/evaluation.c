@@ -66,7 +66,7 @@ const Arithmetic *arithmetic_for(Machine *s, Value name, uint32_t arity) {
 }
 
 static Value evaluate_down_to(Machine *s, Value term, int depth) {
-    if (is_number(term = deref(term))) return term;
+    if (is_number(term = deref(term)) || has_type(term, PYTHON_VALUE)) return term;
     uint32_t arity = is_compound(term) ? arity_of(term) : 0;
     Value name = arity ? as_compound(term)->name : term, args[3];
     const Arithmetic *function = depth && arity <= 3 && is_atom(name) ? arithmetic_for(s, name, arity) : NULL;

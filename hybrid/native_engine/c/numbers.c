@@ -77,4 +77,13 @@ int compare_numbers(Machine *s, Value left, Value right) {
     return x < y ? -1 : x > y ? 1 : x == y ? 0 : UNORDERED;
 }
 
+bool has_order(Machine *s, Value left, Value right, int outcomes) {
+    double x, y;
+    if (is_exactly_double(left, &x) && is_exactly_double(right, &y))
+        return outcomes & (x < y ? IF_LESS : x > y ? IF_GREATER : x == y ? IF_EQUAL : IF_UNORDERED);
+    if (has_type(left, PYTHON_VALUE) || has_type(right, PYTHON_VALUE))
+        return compare_python_values(s, left, right, outcomes);
+    return outcomes >> (compare_boxed_numbers(s, left, right) + 1) & 1;
+}
+
 Value guard_number_slowly(Machine *s, Value term) { return is_awaited(s, term) ? 0 : evaluate(s, term); }

@@ -5,6 +5,7 @@
 #include <math.h>
 
 enum { UNORDERED = 2 };
+enum { IF_LESS = 1, IF_EQUAL = 2, IF_GREATER = 4, IF_UNORDERED = 8 }; /* when a comparison holds */
 
 static inline Value new_float(Machine *s, double value) {
     Float *number = allocate(s, FLOAT, sizeof(Float));
@@ -24,6 +25,7 @@ Value power(Machine *s, int function, Value base, Value exponent);
 Value common_divisor(Machine *s, int function, Value left, Value right);
 double as_it_is(double number);
 int compare_numbers(Machine *s, Value left, Value right);
+bool has_order(Machine *s, Value left, Value right, int outcomes);
 Value guard_number_slowly(Machine *s, Value term);
 
 /* evaluation.c */
@@ -67,15 +69,16 @@ static inline Value guard_number(Machine *s, Value term) {
 }
 
 static inline bool less(Machine *s, Value left, Value right) {
-    return both_small(left, right) ? (int64_t)left < (int64_t)right : compare_numbers(s, left, right) < 0;
+    return both_small(left, right) ? (int64_t)left < (int64_t)right : has_order(s, left, right, IF_LESS);
 }
 
 static inline bool at_most(Machine *s, Value left, Value right) {
-    return both_small(left, right) ? (int64_t)left <= (int64_t)right : compare_numbers(s, left, right) <= 0;
+    return both_small(left, right) ? (int64_t)left <= (int64_t)right
+                                   : has_order(s, left, right, IF_LESS | IF_EQUAL);
 }
 
 static inline bool equals(Machine *s, Value left, Value right) {
-    return both_small(left, right) ? left == right : compare_numbers(s, left, right) == 0;
+    return both_small(left, right) ? left == right : has_order(s, left, right, IF_EQUAL);
 }
 
 static inline Value apply_on_two(Machine *s, int function, Value left, Value right) {

@@ -14,8 +14,9 @@ typedef struct {
     Cell *cell;
 } Handle;
 
-/* engine.c sets these from hybrid.language. */
-extern PyTypeObject *HANDLE_TYPE, *TERM_TYPE, *STRING_TYPE, *VAR_TYPE, *CELL_TYPE;
+/* engine.c sets these from hybrid.language and store/boundary.py. */
+extern PyTypeObject *HANDLE_TYPE, *TERM_TYPE, *STRING_TYPE, *VAR_TYPE, *CELL_TYPE, *PYTHON_VALUE_TYPE;
+extern PyObject *FALSE_ATOM, *KNOWN_TYPES;
 
 /* Passes a new reference on, or leaves with the exception. */
 static inline PyObject *checked(Machine *s, PyObject *result) {
@@ -100,6 +101,7 @@ typedef enum {
     IMPORT_TERM,
     EXPORT_TERM,
     COMPARE,
+    COMPARE_VALUES,
     EVALUATE,
     FUNCTION_NUMBER,
     CHECK_LIMITS,

@@ -78,23 +78,28 @@ void undo_side_effect(Machine *s, const Box *function) {
     PyErr_Restore(type, error, traceback);
 }
 
-static PyObject *call(Machine *s, PyObject *function, int count, const Value *args) {
+static PyObject *call(Machine *s, PyObject *function, int count, const Value *args,
+                      PyObject *(*convert)(Machine *s, Value term)) {
     PyObject *exported = checked(s, PyTuple_New(count));
-    for (int at = 0; at < count; at++) PyTuple_SET_ITEM(exported, at, export_term(s, args[at]));
+    for (int at = 0; at < count; at++) PyTuple_SET_ITEM(exported, at, convert(s, args[at]));
     PyObject *result = PyObject_Call(function, exported, NULL);
     Py_DECREF(exported);
     s->fuel -= 64;
     return checked(s, result);
 }
 
-Value call_object(Machine *s, PyObject *function, int count, const Value *args, bool for_value) {
-    PyObject *result = call(s, function, count, args);
-    s->fuel = 0; /* it may have taken any time */
-    if (for_value) return import_by_python(s, result);
+/* Takes over the reference. */
+static bool truth_of(Machine *s, PyObject *result) {
     int truth = PyObject_IsTrue(result);
     Py_DECREF(result);
     if (truth < 0) raise_error(s);
-    return (Value)truth;
+    return truth;
+}
+
+Value call_object(Machine *s, PyObject *function, int count, const Value *args, bool for_value) {
+    PyObject *result = call(s, function, count, args, export_term);
+    s->fuel = 0; /* it may have taken any time */
+    return for_value ? import_by_python(s, result) : truth_of(s, result);
 }
 
 Value call_function(Machine *s, int function, int count, const Value *args, bool for_value) {
@@ -103,7 +108,8 @@ Value call_function(Machine *s, int function, int count, const Value *args, bool
 
 Value apply(Machine *s, int function, int count, const Value *args) {
     int64_t allowance = s->heap.allowance;
-    Value result = import_and_release(s, call(s, PyTuple_GET_ITEM(s->functions, function), count, args));
+    PyObject *operation = PyTuple_GET_ITEM(s->functions, function);
+    Value result = import_and_release(s, call(s, operation, count, args, export_for_python));
     s->fuel -= allowance - s->heap.allowance; /* a long integer is slow work */
     return result;
 }
@@ -123,6 +129,25 @@ int compare_boxed_numbers(Machine *s, Value left, Value right) {
     Py_DECREF(y);
     if (PyErr_Occurred()) raise_error(s);
     return order;
+}
+
+/* By the one operator that is asked for, as the values may have no other. */
+bool compare_python_values(Machine *s, Value left, Value right, int outcomes) {
+    if (outcomes & IF_UNORDERED) return !compare_python_values(s, left, right, IF_EQUAL);
+    if (outcomes & IF_GREATER)
+        return compare_python_values(s, right, left, outcomes ^ (IF_GREATER | IF_LESS));
+    int symbol = outcomes == IF_LESS ? Py_LT : outcomes == IF_EQUAL ? Py_EQ : Py_LE;
+    PyObject *x = export_term(s, left), *y = export_term(s, right),
+             *result = PyObject_RichCompare(x, y, symbol);
+    Py_DECREF(x);
+    Py_DECREF(y);
+    if (!result && PyErr_ExceptionMatches(PyExc_Exception)) { /* once more, for the error in our own words */
+        PyErr_Clear();
+        const char *name = symbol == Py_LT ? "<" : symbol == Py_EQ ? "=:=" : "=<";
+        result = CALL_BACK(s, COMPARE_VALUES, "(sNN)", name, export_for_python(s, left),
+                           export_for_python(s, right));
+    }
+    return truth_of(s, checked(s, result));
 }
 
 static inline int compare_atoms(Machine *s, Value left, Value right) {
@@ -160,8 +185,10 @@ int compare_terms(Machine *s, Value left, Value right) {
 }
 
 bool same_held(const Box *left, const Box *right) {
-    return left->hash == right->hash &&
-           PyObject_RichCompareBool(content_of(left->held), content_of(right->held), Py_EQ) > 0;
+    if (left->hash != right->hash || Py_TYPE(left->held) != Py_TYPE(right->held)) return false;
+    int same = PyObject_RichCompareBool(content_of(left->held), content_of(right->held), Py_EQ);
+    if (same < 0 && left->object.type == PYTHON_VALUE) raise_error(((PythonValue *)left)->owner);
+    return same > 0;
 }
 
 bool is_held_by_user(const Cell *cell) { return Py_REFCNT(cell->ties->handle) > 1; }

@@ -357,6 +357,7 @@ void undo_side_effect(Machine *s, const Box *function);
 Value call_function(Machine *s, int function, int count, const Value *args, bool for_value);
 Value apply(Machine *s, int function, int count, const Value *args);
 int compare_boxed_numbers(Machine *s, Value left, Value right);
+bool compare_python_values(Machine *s, Value left, Value right, int outcomes);
 int compare_terms(Machine *s, Value left, Value right);
 bool same_held(const Box *left, const Box *right);
 bool is_held_by_user(const Cell *cell);

@@ -31,9 +31,10 @@ typedef enum {
     CELL, /* on the trail: this root got a value while no label was in use */
     COMPOUND,
     FLOAT,
-    BIG_INTEGER, /* this and the next three are each a Box */
+    BIG_INTEGER, /* this and the next four are each a Box */
     ATOM,        /* one that the handler does not mention */
     STRING,
+    PYTHON_VALUE, /* it holds the value itself, without a PythonValue around it */
     FUNCTION,
     CONSTRAINT, /* on the trail: it was stored */
     /* Records */
@@ -174,6 +175,13 @@ typedef struct {
     uint64_t prefix; /* of its text. Where two differ, they have the order of their atoms */
 } Atom;
 
+typedef struct Machine Machine;
+
+typedef struct {
+    Box box;
+    Machine *owner; /* for an error to leave by, as comparing two may run a user's code */
+} PythonValue;
+
 /* A node of the derivation graph. By itself it is a JOINT: an input with several labels. */
 typedef struct {
     Object object;
@@ -271,8 +279,6 @@ typedef struct {
     List members;     /* in no order, some perhaps removed */
     bool has_indexes; /* a lookup has needed one of this kind's */
 } Table;
-
-typedef struct Machine Machine;
 
 /* A task is `size` words on the agenda: its data, its owner, and on top the address of one of these plus 1.
  */
@@ -484,6 +490,7 @@ struct Machine {
     PyObject *symbol_numbers; /* a dict for the way back */
     PyObject *functions;      /* a tuple of the Python functions that the generated code calls by number */
     PyObject *atom_boxes;     /* a dict from the text of each other atom to its one Box */
+    Value false_atom;         /* which users get as a falsy str */
     Tuple *arithmetic;        /* a map: the functions that terms have named so far */
     Culprit culprit;          /* valid until an error leaves, or the step that may raise it ends */
 

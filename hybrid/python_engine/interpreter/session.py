@@ -53,4 +53,4 @@ class PythonSession(Session):
     def recovery(self, k: Task, error: BaseException) -> Task:
         """What a catch/3 does about an error that the task raised, or None."""
         thrown = self._module.as_goal_error(error)
-        return thrown and recovery_from(self._machine, k, self.copy(thrown.term))
+        return thrown and recovery_from(self._machine, k, self.copy(thrown.ball))

@@ -259,10 +259,8 @@ APPLY_:
 COMPARE_:
     {
         Value left = number_of(s, f, OPERAND(2), pc[4]), right = number_of(s, f, OPERAND(3), pc[4]);
-        int order = both_small(left, right)
-                        ? ((int64_t)left > (int64_t)right) - ((int64_t)left < (int64_t)right)
-                        : compare_numbers(s, left, right);
-        TEST(pc[1] >> (order + 1) & 1, 6);
+        int order = ((int64_t)left > (int64_t)right) - ((int64_t)left < (int64_t)right);
+        TEST(both_small(left, right) ? pc[1] >> (order + 1) & 1 : has_order(s, left, right, (int)pc[1]), 6);
     }
 IDENTICAL_:
     if (UNLIKELY(s->recording)) read_compared(s, f, OPERAND(2), OPERAND(3));

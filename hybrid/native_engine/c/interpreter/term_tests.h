@@ -6,8 +6,8 @@
 /* The bits are those of _TYPES in assembler.py. */
 static inline Word type_bit(Value value) {
     if (!is_object(value)) return is_small(value) ? 2 : value == NIL ? 32 : 8;
-    static const uint8_t bits[] = {[CELL] = 1,      [BIG_INTEGER] = 2, [FLOAT] = 4,    [ATOM] = 8,
-                                   [COMPOUND] = 16, [STRING] = 32,     [FUNCTION] = 32};
+    static const uint8_t bits[] = {[CELL] = 1,      [BIG_INTEGER] = 2, [FLOAT] = 4,     [ATOM] = 8,
+                                   [COMPOUND] = 16, [STRING] = 32,     [FUNCTION] = 32, [PYTHON_VALUE] = 32};
     return bits[type_of(value)];
 }
 
