@@ -5,6 +5,7 @@ from hybrid.errors import (
     HybridError,
     HybridWarning,
     LimitError,
+    StorageError,
     TimeLimitError,
     UsageError,
 )
@@ -13,11 +14,14 @@ from hybrid.language.prolog_errors import GoalError
 from hybrid.language.source import SourceError
 from hybrid.language.terms import String, Term, Var
 from hybrid.search import Search, SearchResult, Statistics, Strategy, solve
+from hybrid.store.changes import Changes
 from hybrid.store.explanation import Assumptions, Derivation, Step
+from hybrid.store.persistence.store import PersistentStore
 from hybrid.store.store import Store
 
 __all__ = [
     "Assumptions",
+    "Changes",
     "Derivation",
     "EngineUnavailableError",
     "GoalError",
@@ -25,11 +29,13 @@ __all__ = [
     "HybridError",
     "HybridWarning",
     "LimitError",
+    "PersistentStore",
     "Search",
     "SearchResult",
     "SourceError",
     "Statistics",
     "Step",
+    "StorageError",
     "Store",
     "Strategy",
     "String",

@@ -24,6 +24,10 @@ class TimeLimitError(LimitError):
     """A run passed its time limit."""
 
 
+class StorageError(HybridError):
+    """A store's file cannot be opened or written."""
+
+
 class HybridWarning(UserWarning):
     """Something is odd, and the result still holds."""
 

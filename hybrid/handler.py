@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 
 from hybrid.compiler.plan import Plan
 from hybrid.compiler.planner import make_plan
-from hybrid.errors import EngineUnavailableError, HybridWarning, UsageError
+from hybrid.errors import EngineUnavailableError, HybridWarning, UsageError, warn_caller
 from hybrid.language.loader import load_program, parse_program
 from hybrid.language.program import Program
 from hybrid.store.engine import Engine
+from hybrid.store.persistence.store import PersistentStore
 from hybrid.store.store import Store
 
 if TYPE_CHECKING:  # an engine is imported when it is first used
@@ -24,7 +25,7 @@ ENGINES = ("auto", "native", "python")
 
 @cache
 def _warn_once(message: str) -> None:
-    warnings.warn(message, HybridWarning, stacklevel=3)
+    warn_caller(message)
 
 
 class Handler:
@@ -50,6 +51,13 @@ class Handler:
 
     def store(self, engine: str = "auto") -> Store:
         """A new, empty store. `auto` is `native`, or `python` if there is no C compiler."""
+        return Store(self._started_engine(engine))
+
+    def open(self, path: str | os.PathLike[str], engine: str = "auto") -> PersistentStore:
+        """A store whose standing inputs are kept in an SQLite file. It gets those that the file has."""
+        return PersistentStore(self._started_engine(engine), os.fsdecode(path))
+
+    def _started_engine(self, engine: str) -> Engine:
         if engine not in ENGINES:
             raise UsageError(f"unknown engine {engine!r}; a store runs on one of {', '.join(ENGINES)}")
         if engine == "auto":
@@ -60,7 +68,7 @@ class Handler:
         chosen = self._compiled.new_engine(engine)
         if self._compiled.plan.uses_prolog:
             chosen.start()
-        return Store(chosen)
+        return chosen
 
     def why_not_native(self) -> str | None:
         """What keeps `auto` from the native engine, or None if nothing does."""
@@ -78,6 +86,10 @@ class CompiledHandler:
     def __init__(self, program: Program) -> None:
         self.program = program
         self._native: NativeHandler | str | None = None  # a text says why there is none
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """The code is made again where it arrives, or found in the cache."""
+        return CompiledHandler, (self.program,)
 
     @cached_property
     def plan(self) -> Plan:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 
 from hybrid.cli.answers import answer_in
 from hybrid.cli.goals import LimitOptions
 from hybrid.errors import UsageError
 from hybrid.language.terms import Term, Value, Var, is_compound
+from hybrid.language.writer import write_term
 from hybrid.store.engine import Answers
 from hybrid.store.explanation import Derivation
-from hybrid.store.explanation.wording import in_order
+from hybrid.store.explanation.wording import in_order, one_line
 from hybrid.store.goals import read_goal
-from hybrid.store.store import Store, engine_of
+from hybrid.store.persistence.store import PersistentStore, goals_in
+from hybrid.store.store import Store, engine_of, writer_of
 
 
 class Conversation:
@@ -22,23 +24,33 @@ class Conversation:
     def __init__(self, store: Store, limits: LimitOptions) -> None:
         self._store = store
         self._engine = engine_of(store)
+        self._writer = writer_of(store)
         self._limits = limits
         self._variables: dict[str, Value] = {}
-        self._texts: dict[int, str] = {}  # of every goal so far
+        self._texts: list[tuple[list[Hashable], str]] = []  # of every goal so far, with its labels
+        self._newest = 0  # the highest number of a goal
         self._answers: Answers | None = None  # of the newest goal, while `;` can ask for another
         self._own_failure: Derivation | None = None  # of the newest goal, if it was dropped for that
+        if isinstance(store, PersistentStore):
+            self._variables |= store.variables()
+            operators = self._engine.operators()
+            self._texts = [
+                (labels, write_term(goal, operators, spaced=True)) for goal, labels in goals_in(store)
+            ]
+            self._newest = max((label for label in store.labels() if type(label) is int), default=0)
 
     def post(self, text: str) -> str:
-        goal, named = self._read(text, self._store.var)
+        goal, named = self._read(text, self._writer.new_variable)
         self._settle()
-        label, was_consistent = len(self._texts) + 1, self._store.is_consistent()
+        label, was_consistent = self._newest + 1, self._store.is_consistent()
         with self._limits.on(self._store):
             if was_consistent:
-                answers = self._engine.answers(goal, label, {}, keep_failure=True)
+                answers = self._writer.answers(goal, label, {}, keep_failure=True)
                 self._answers = None if next(answers, None) is None else answers
             else:
-                self._engine.run(goal, label)
-        self._texts[label], self._own_failure = " ".join(text.split()), None
+                self._writer.run(goal, label)
+        self._texts.append(([label], " ".join(text.split())))
+        self._newest, self._own_failure = label, None
         if was_consistent and self._store.explanation() == {label}:
             self._own_failure = self._store.why()
             self._store.delete(label)
@@ -47,7 +59,7 @@ class Conversation:
         return self._state(f"goal {label}" if was_consistent else f"goal {label} waits")
 
     def next_answer(self) -> str:
-        answers, label = self._answers, len(self._texts)
+        answers, label = self._answers, self._newest
         if answers is None:
             raise UsageError("`;` must come straight after a goal that succeeded")
         self._answers = None
@@ -59,7 +71,13 @@ class Conversation:
 
     def delete(self, text: str) -> str:
         in_force = {str(label): label for label in self._store.labels()}
-        wanted = list(in_force) if text == "all" else text.replace(",", " ").split()
+        wanted = (
+            list(in_force)
+            if text == "all"
+            else [text]
+            if text in in_force
+            else text.replace(",", " ").split()
+        )
         if text != "all" and not (wanted and in_force.keys() >= set(wanted)):
             raise UsageError(f"expected `all` or numbers of goals in force, which are: {self._in_force()}")
         self._settle()
@@ -83,8 +101,13 @@ class Conversation:
         return self._state()
 
     def goals(self) -> str:
-        labels = self._store.labels()
-        return "\n".join(f"{n}: {text}" for n, text in self._texts.items() if n in labels) or "no goals"
+        in_force = self._store.labels()
+        lines = [
+            f"{one_line(', '.join(map(str, in_order(labels)))) or 'permanent'}: {text}"
+            for labels, text in self._texts
+            if in_force.issuperset(labels)
+        ]
+        return "\n".join(lines) or "no goals"
 
     def _read(self, text: str, new_variable: Callable[[str | None], Var]) -> tuple[Value, dict[str, Value]]:
         program = replace(self._engine.plan.program, operators=self._engine.operators())

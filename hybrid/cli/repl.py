@@ -6,7 +6,7 @@ import argparse
 import re
 import sys
 from collections.abc import Collection
-from contextlib import redirect_stdout, suppress
+from contextlib import ExitStack, redirect_stdout, suppress
 from typing import TextIO
 
 from hybrid.cli import options
@@ -21,6 +21,7 @@ from hybrid.language.program import Program
 from hybrid.language.reader import read_term
 from hybrid.language.rules import indicator_of
 from hybrid.language.source import SourceError
+from hybrid.store.persistence.store import PersistentStore
 
 HELP = """\
 GOAL         add a goal to the store; it gets a number, and its variables last
@@ -43,6 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = HELP
     options.add_handler(parser)
     parser.add_argument("--trace", action="store_true", help="show each firing on standard error")
+    parser.add_argument(
+        "--store", metavar="FILE", help="keep the goals in this file, and start with those in it"
+    )
     options.add_limits(parser)
 
 
@@ -54,14 +58,22 @@ def run(arguments: argparse.Namespace) -> int:
     limits, screen = LimitOptions(arguments.timeout, arguments.max_firings), Screen(terminal)
     trace = Trace(program.operators) if arguments.trace else None
     engine = handler.new_engine("python" if trace or handler.why_not_native() else "native", trace)
-    conversation = Conversation(started_store(engine, limits, screen), limits)
+    store = started_store(engine, limits, screen)
+    with ExitStack() as stack:
+        if arguments.store is not None:
+            with locating_errors(arguments.file), redirect_stdout(screen):
+                store = stack.enter_context(PersistentStore(engine, arguments.store))
+        screen.end_line()
+        _greet(terminal)
+        return _converse(Conversation(store, limits), program, arguments.file, screen)
+
+
+def _converse(conversation: Conversation, program: Program, path: str, screen: Screen) -> int:
     defined = _defined_in(program)
-    screen.end_line()
-    _greet(terminal)
     while True:
         try:
             text = _read_entry(program.operators)
-            with locating_errors(arguments.file), redirect_stdout(screen):
+            with locating_errors(path), redirect_stdout(screen):
                 reply = _reply(conversation, text, defined)
             screen.show(reply)
         except EOFError:

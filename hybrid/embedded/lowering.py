@@ -7,13 +7,13 @@ goal that needs their results.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import wraps
 from typing import Final
 
 from hybrid.embedded.nodes import Kind, Node
 from hybrid.embedded.notation import CONTROL, OPERATOR_NAMES, Role, argument_roles
 from hybrid.embedded.sites import here
 from hybrid.embedded.variable_names import VariableNames
+from hybrid.embedded.vocabulary import function_name
 from hybrid.language.terms import (
     NIL,
     PYTHON_TEST,
@@ -76,7 +76,7 @@ class Lowering:
             case Kind.EITHER:
                 return _chain(";", [self.goal(part, role) for part in node.parts])
             case Kind.PYTHON:
-                call = node.label if role is Role.ASK else _none_is_success(node.label)
+                call = node.label if role is Role.ASK else _NoneIsSuccess(Function(node.label))
                 return Term(PYTHON_TEST, Function(call), *map(self._value, node.parts))
             case Kind.QUOTE:
                 return self._value(node)
@@ -206,15 +206,16 @@ def _calls(node: Node) -> Iterator[Node]:
         yield node
 
 
-def _none_is_success(call: Callable[..., object]) -> Callable[..., object]:
-    """A body calls a function for its effect, and such a function returns nothing."""
+class _NoneIsSuccess:
+    """A body calls a function for its effect, and such a function returns nothing. A class pickles."""
 
-    @wraps(call)
-    def succeeds(*args: object) -> object:
-        result = call(*args)
+    def __init__(self, function: Function) -> None:
+        self._function = function
+        self.__name__ = function_name(function.call)
+
+    def __call__(self, *args: object) -> object:
+        result = self._function.call(*args)
         return result is None or result
-
-    return succeeds
 
 
 def _not_a_goal(node: Node) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Collection
+from functools import update_wrapper
 
 from hybrid.embedded.expressions import Argument, Expr, Functor, Goals, build
 from hybrid.embedded.nodes import Kind
@@ -63,7 +64,7 @@ def function(call: Callable[..., object], /) -> Callable[..., Expr]:
             pass  # some of Python's built-ins have no signature
         return build(Kind.PYTHON, call, *args)
 
-    return call_in_rule
+    return update_wrapper(call_in_rule, call, updated=())
 
 
 def function_name(call: Callable[..., object]) -> str:

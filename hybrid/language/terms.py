@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any, Final, TypeAlias
 
+from hybrid.language.pickling import reduced_function, reduced_term
 from hybrid.language.python_values import FalseAtom, PythonValue, as_constant
 
 # Any term. Hot paths narrow it with `type(x) is ...` on values just computed, which a union defeats.
@@ -30,6 +31,10 @@ class Var:
 
     def __repr__(self) -> str:
         return self.name
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """The copy belongs to no store. Within one pickle, the same variables stay the same."""
+        return Var, (str(self.name),)
 
 
 class Nil:
@@ -62,6 +67,9 @@ class Function:
     """A Python function inside a rule. It is the first argument of a PYTHON_TEST or PYTHON_VALUE goal."""
 
     call: Callable[..., Any]
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return reduced_function(Function, self.call)
 
 
 PYTHON_TEST: Final = "$python_test"  # (F, Args...) succeeds if F(Args...) is true
@@ -98,6 +106,9 @@ class Term:
         from hybrid.language.writer import write_term  # the writer imports this module
 
         return write_term(self)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return reduced_term(Term, self)
 
 
 def _symbols(term: Value) -> Iterator[object]:

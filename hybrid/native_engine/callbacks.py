@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple
 
 from hybrid.compiler.plan import Plan
 from hybrid.errors import HybridError
@@ -23,7 +23,13 @@ from hybrid.language.prolog_errors import (
 )
 from hybrid.language.terms import Value
 from hybrid.store.boundary import export_term, import_term, label_list
-from hybrid.store.engine import Limits, constraint_in_guard_error, reentry_error, unknown_constraint_error
+from hybrid.store.engine import (
+    Input,
+    Limits,
+    constraint_in_guard_error,
+    reentry_error,
+    unknown_constraint_error,
+)
 from hybrid.store.tuples import tuple_warning
 
 
@@ -59,7 +65,7 @@ def callbacks_for(plan: Plan, positions: Sequence[Position | None], first_functi
     return Callbacks(
         list_labels=label_list,
         import_term=lambda term, core: import_term(term, core.owns, on_tuple),
-        export_term=lambda term: export_term(term, _as_it_is, _as_it_is),
+        export_term=export_term,
         compare=compare,
         compare_values=lambda name, left, right: COMPARISONS[name](left, right),
         evaluate=evaluate,
@@ -88,16 +94,12 @@ def _raise_damaged() -> None:
 
 
 def _delete_despite(plan: Plan, error: BaseException, core: Any, labels: Sequence[object]) -> None:
-    from hybrid.store.waiting import Waiting, delete_despite
+    from hybrid.store.waiting import delete_despite
 
-    def delete(skips: bytes, look: Callable[[], NoReturn] | None) -> None:
-        core.delete_skipping(skips, look, *label_list(labels))
+    def delete(skips: bytes, keep: bool) -> None:
+        core.delete_skipping(skips, keep, *label_list(labels))
 
-    delete_despite(error, plan, lambda: [*map(Waiting._make, core.waiting_inputs())], delete)
-
-
-def _as_it_is(term: Value) -> Value:
-    return term
+    delete_despite(error, plan, lambda: [*map(Input._make, core.waiting_inputs())], delete)
 
 
 def _locate_error(

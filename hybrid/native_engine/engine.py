@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
-from functools import cache, cached_property, partial
+from collections.abc import Hashable, Mapping
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 from hybrid.compiler.plan import Plan
@@ -18,14 +18,12 @@ from hybrid.native_engine.build import load_extension
 from hybrid.native_engine.callbacks import callbacks_for
 from hybrid.store.boundary import label_list
 from hybrid.store.directives import obey
-from hybrid.store.engine import NO_LIMITS, Answers, Labels, Limits
+from hybrid.store.engine import EQUATION, NO_LIMITS, Answers, Input, Labels, Limits
 from hybrid.store.goals import first_prolog_goal, inputs_of
 
 if TYPE_CHECKING:
     from hybrid.native_engine.linker import Linker
     from hybrid.native_engine.session import NativeSession
-
-_EQUATION = -1  # in place of the number of a kind
 
 
 class NativeHandler:
@@ -46,6 +44,7 @@ class NativeHandler:
             named.symbols,
             (*named.functions, *FUNCTIONS.values()),
             tuple(named.constants),
+            tuple(kind.name for kind in plan.kinds),
         )
 
     @cached_property
@@ -77,15 +76,34 @@ class NativeEngine:
         self.labels = core.labels
         self.new_variable = core.new_variable
         self.derivation = core.derivation
-        self.delete_on_trial = partial(core.delete_skipping, b"")
+        self.sizes = core.sizes
+        self.find = core.find
+        self.changes = core.changes
+        self.begin_trial = core.begin_trial
+        self.end_trial = core.end_pause
+        self.pause = core.pause
+        self.await_values = core.await_values
         self.track = core.track
         self.newly_bound = core.newly_bound
         self.reasons = core.reasons
         self.firings = core.firings
         self.defer = core.defer
 
-    def constraints(self) -> list[Term]:
-        return [Term(self.plan.kinds[kind].name, *args) for kind, *args in self._core.constraints()]
+    def constraints(self, most: int = -1, /, *kinds: int) -> list[Term]:
+        found: list[Term] = self._core.constraints(most, *kinds)
+        return found
+
+    def delete_on_trial(self, *labels: Hashable) -> int:
+        trial: int = self._core.begin_trial()
+        try:
+            self._core.delete_skipping(b"", True, *labels)
+        except BaseException:
+            self._core.end_pause(trial, False)
+            raise
+        return trial
+
+    def inputs(self, *labels: Hashable) -> list[Input]:
+        return [*map(Input._make, self._core.inputs(*labels))]
 
     def start(self) -> None:
         if self.plan.program.startup or self.plan.uses_prolog:
@@ -115,9 +133,9 @@ class NativeEngine:
                 yield {name: core.value(variable) for name, variable in named.items()}
                 has_answer = core.ask_again(query)
         except GeneratorExit:
-            core.stop_asking(query, True)
+            core.end_pause(query, True)
         finally:
-            core.stop_asking(query, False)
+            core.end_pause(query, False)
 
     def _inputs_of(self, goal: Value) -> list[tuple[Value, ...]]:
         """As `import_inputs` in c/engine.c takes them. The kind after the handler's own is a Prolog goal."""
@@ -126,7 +144,7 @@ class NativeEngine:
             self._start_prolog()
             return [(len(self.plan.kinds), goal)]
         inputs = [each if isinstance(each, Term) else Term(each) for each in inputs_of(goal)]
-        return [(kinds.get((each.name, len(each.args)), _EQUATION), *each.args) for each in inputs]
+        return [(kinds.get((each.name, len(each.args)), EQUATION), *each.args) for each in inputs]
 
     def _start_prolog(self) -> None:
         """Sets up the interpreter and runs the handler's directives, unless that is done."""

@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Collection, Container, Hashable
 
 from hybrid.language.cells import Cell
 from hybrid.python_engine.classes import Split
 from hybrid.python_engine.history import forget, remember
 from hybrid.python_engine.indexes import refile
-from hybrid.python_engine.records import NO_HISTORY, Check, Edge, Firing, Joint, Label, Record, stands
+from hybrid.python_engine.records import (
+    NO_HISTORY,
+    Check,
+    Edge,
+    Firing,
+    Joint,
+    Label,
+    Record,
+    standing_dependents,
+    stands,
+)
 from hybrid.python_engine.spares import choose_spares, list_spares, needed_spares, sweep_spares
 from hybrid.python_engine.state import NEVER_STORED, Constraint, Machine, Task, by_id
 from hybrid.python_engine.subsumption import rederivation
@@ -142,6 +152,10 @@ class Deletion:
         spare.is_spare = False
         return spare
 
+    def changed(self) -> tuple[list[Constraint], list[Cell]]:
+        """The constraints that `apply` removed or restored, and the variables that it moved."""
+        return [*self._created, *self._restored], [saved.cell for saved in self._split.saved]
+
     def revert(self) -> None:
         """Takes back any part of `apply`, once the trail is undone."""
         s = self._s
@@ -193,6 +207,13 @@ def pending_tasks(s: Machine) -> list[Task]:
 
 def task_of(check: Check) -> Task:
     return equate, None, check.cause, check.left, check.right
+
+
+def labels_in_use(s: Machine) -> Collection[Hashable]:
+    """A deletion that is still open has yet to drop those that no input has any more."""
+    if not s.deleting:
+        return s.labels
+    return [value for value, label in s.labels.items() if label.alone or standing_dependents(label)]
 
 
 def _drop_if_unused(s: Machine, label: Label) -> None:

@@ -14,7 +14,6 @@ from hybrid.python_engine.forest import add_equalities, is_shown_variable, joine
 from hybrid.python_engine.premises import claims_of
 from hybrid.python_engine.records import Check, Claim, Edge, Firing, Label, Record
 from hybrid.python_engine.state import Constraint, Machine
-from hybrid.python_engine.tables import all_live
 from hybrid.store.nodes import Node, NodeType, Question
 
 _Item: TypeAlias = Record | Constraint | Edge
@@ -23,6 +22,7 @@ _Item: TypeAlias = Record | Constraint | Edge
 def derive(
     s: Machine, question: Question, subjects: list[Value], publish: Callable[[Cell], object]
 ) -> list[Node]:
+    """In place of a kind, the subjects begin with the constraint itself."""
     items: list[_Item] = []
     numbers: dict[_Item, int] = {}
 
@@ -51,16 +51,14 @@ def _claims(s: Machine, question: Question, subjects: list[Value]) -> list[Claim
     if question == Question.EQUALITY:
         add_equalities(subjects[0], subjects[1], claims)
     else:
-        c = all_live(s)[subjects[0]]
+        c = subjects[0]
         claims.append(c)
         for posted, asked in zip(c.args, subjects[1:], strict=True):
             add_equalities(posted, asked, claims)
     return claims
 
 
-def _shown(nodes: list[Node], publish: Callable[[Cell], object]) -> list[Node]:
-    """All terms are converted as one, so that each is visited only once, however many nodes share it."""
-
+def as_posted(term: Value, publish: Callable[[Cell], object]) -> Value:
     def parts(node: Value) -> Parts:
         if is_shown_variable(node):
             return None, publish(node)
@@ -69,8 +67,13 @@ def _shown(nodes: list[Node], publish: Callable[[Cell], object]) -> list[Node]:
             compound_parts(node.name, node.args) if type(node) is Term and not node._ground else (None, node)
         )
 
+    return transform(term, parts)
+
+
+def _shown(nodes: list[Node], publish: Callable[[Cell], object]) -> list[Node]:
+    """All terms are converted as one, so that each is visited only once, however many nodes share it."""
     terms = [term for kind, content, _ in nodes if kind != NodeType.LABEL for term in content]
-    shown = iter(transform(Term("terms", *terms), parts).args)
+    shown = iter(as_posted(Term("terms", *terms), publish).args)
     return [
         (kind, content if kind == NodeType.LABEL else tuple(islice(shown, len(content))), premises)
         for kind, content, premises in nodes

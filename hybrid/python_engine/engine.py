@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import weakref
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cache, cached_property, partial
 from itertools import compress, count
 from typing import TYPE_CHECKING, NoReturn
@@ -20,19 +20,24 @@ from hybrid.python_engine.agenda import work
 from hybrid.python_engine.choice_points import BACKTRACK, push_choice_point
 from hybrid.python_engine.collector import collecting_rarely
 from hybrid.python_engine.deferred import make_deferred_records
-from hybrid.python_engine.derivation import derive
+from hybrid.python_engine.deletion import labels_in_use
+from hybrid.python_engine.derivation import as_posted, derive
 from hybrid.python_engine.direct_firing import wake_directly
-from hybrid.python_engine.forest import is_shown_variable
+from hybrid.python_engine.inputs import Inputs
 from hybrid.python_engine.interpreter.queries import plain_inputs, post_goal
 from hybrid.python_engine.module import HandlerModule
+from hybrid.python_engine.observer import Observer
 from hybrid.python_engine.premises import labels_behind
 from hybrid.python_engine.reasons import Tracker
 from hybrid.python_engine.recovery import finish, give_memory_back, see_through
-from hybrid.python_engine.state import Machine, Task, TaskFunction, fresh
+from hybrid.python_engine.state import AWAITS_ALL, Constraint, Machine, Task, TaskFunction, by_id, fresh
 from hybrid.python_engine.tables import all_live
+from hybrid.python_engine.trail import commit
 from hybrid.python_engine.transactions import (
     close_input,
     delete_labels,
+    delete_skipping,
+    end_trial,
     open_input,
     pop_newest,
     post_equation,
@@ -42,7 +47,16 @@ from hybrid.python_engine.transactions import (
 )
 from hybrid.store.boundary import export_term, import_term, label_list
 from hybrid.store.directives import obey
-from hybrid.store.engine import NO_LIMITS, Answers, Labels, Limits, reentry_error, unknown_constraint_error
+from hybrid.store.engine import (
+    NO_LIMITS,
+    Answers,
+    Differences,
+    Input,
+    Labels,
+    Limits,
+    reentry_error,
+    unknown_constraint_error,
+)
 from hybrid.store.nodes import Node, Question
 from hybrid.store.tuples import tuple_warning
 
@@ -125,11 +139,22 @@ class PythonEngine:
         self._ready()
         return self._export(self._import(term))
 
-    def constraints(self) -> list[Term]:
-        return [Term(c.table.kind.name, *map(self._export, c.args)) for c in all_live(self._ready())]
-
     def labels(self) -> frozenset[Hashable]:
-        return frozenset(self._ready().labels)
+        return frozenset(labels_in_use(self._ready()))
+
+    def constraints(self, most: int = -1, /, *kinds: int) -> list[Term]:
+        tables = self._ready().tables
+        found = sorted(all_live([tables[kind] for kind in kinds] or tables), key=by_id)
+        return [*map(self._export_constraint, found if most < 0 else found[:most])]
+
+    def sizes(self) -> tuple[int, int]:
+        return len(all_live(self._ready().tables)), len(labels_in_use(self._machine))
+
+    def find(self, kind: int, /, *args: Value) -> list[Term]:
+        return [*map(self._export_constraint, self._find(kind, args))]
+
+    def changes(self, kinds: bytes, /) -> Differences:
+        return self._observer().changes(kinds, self._export_constraint)
 
     def new_variable(self, name: str | None, /) -> Var:
         return self._publish(fresh(self._ready()), name)
@@ -153,10 +178,40 @@ class PythonEngine:
         return self._each_answer(*self._task_of(goal), by, named, keep_failure)
 
     def derivation(self, question: Question, /, *subjects: Value) -> list[Node]:
-        return derive(self._with_records(), question, [*map(self._import, subjects)], self._publish)
+        terms = [*map(self._import, subjects)]
+        if question == Question.CONSTRAINT:
+            terms[0] = self._find(subjects[0], subjects[1:])[0]
+        return derive(self._with_records(), question, terms, self._publish)
 
-    def delete_on_trial(self, look: Callable[[], NoReturn], /, *labels: Hashable) -> None:
-        self._transact(delete_labels, labels, look)
+    def begin_trial(self) -> int:
+        s = self._ready_for_change()
+        s.trial = s.pauses = s.pauses + 1
+        return s.trial
+
+    def delete_on_trial(self, *labels: Hashable) -> int:
+        try:
+            trial = self.begin_trial()
+            self._transact(delete_skipping, labels, ((), True))
+        finally:
+            self._machine.trial = 0
+        return trial
+
+    def end_trial(self, trial: int, keep: bool, /) -> bool:
+        s = self._machine
+        s.trial = 0 if s.trial == trial else s.trial
+        if is_open := s.pause == trial:
+            end_trial(s, keep)
+        return is_open
+
+    def pause(self) -> int:
+        return self._machine.pause
+
+    def inputs(self, *labels: Hashable) -> list[Input]:
+        see_through(self._ready_for_change(), commit)
+        return self._inputs().under(labels)
+
+    def await_values(self, awaits: bool, /) -> None:
+        self._machine.deleted_at = AWAITS_ALL if awaits else self._machine.serial
 
     def track(self, *variables: Var) -> None:
         self._tracker = Tracker(self._machine, [self._import(variable) for variable in variables])
@@ -181,18 +236,35 @@ class PythonEngine:
         self._machine.limited = limits != NO_LIMITS
 
     def _delete_despite(self, error: Exception, labels: list[Hashable]) -> None:
-        from hybrid.python_engine.waiting import waiting_inputs
         from hybrid.store.waiting import delete_despite
 
-        inputs = cache(partial(waiting_inputs, self._machine, self._module, self._as_posted))
+        inputs = cache(self._inputs().waiting)
 
-        def delete(skips: bytes, look: Callable[[], NoReturn] | None) -> None:
-            self._transact(partial(delete_labels, skipped={*compress(inputs(), skips)}), labels, look)
+        def delete(skips: bytes, keep: bool) -> None:
+            self._transact(delete_skipping, labels, ({*compress(inputs(), skips)}, keep))
 
         delete_despite(error, self.plan, lambda: [*inputs().values()], delete)
 
-    def _as_posted(self, term: Value) -> Value:
-        return self._publish(term) if is_shown_variable(term) else self._export(term)
+    def _inputs(self) -> Inputs:
+        return Inputs(self._machine, self._module, partial(as_posted, publish=self._publish))
+
+    def _observer(self) -> Observer:
+        s = self._ready()
+        observer: Observer = s.observer or Observer(s)
+        s.observer = observer
+        return observer
+
+    def _find(self, kind: int, args: Sequence[Value]) -> list[Constraint]:
+        wanted = {at: self._import(arg) for at, arg in enumerate(args) if arg is not ...}
+        table = self._ready().tables[kind]
+        return (
+            self._observer().find(table, wanted, self._export_constraint) if wanted else table.live_members()
+        )
+
+    def _ready_for_change(self) -> Machine:
+        if self._ready().call:
+            self._meet_open_call()
+        return self._machine
 
     def _ready(self) -> Machine:
         """The machine, once it has done what earlier calls had to leave. A search's calls test that first."""
@@ -218,7 +290,7 @@ class PythonEngine:
         if s.unfinished or s.chore:
             self._ready()
         if s.call:
-            if call is not delete_labels:
+            if call is post_input or call is post_equation:
                 label_list((labels,))  # a call that is refused must not end the answers
             self._meet_open_call()
         try:
@@ -247,10 +319,7 @@ class PythonEngine:
 
         def generate() -> Answers:
             label_list((by,))  # refuses a bad label, also where there is no answer
-            self._ready()
-            if s.call:
-                self._meet_open_call()
-            if s.conflict is not None:
+            if self._ready_for_change().conflict is not None:
                 return
             try:
                 cause = open_input(s, by)
@@ -259,16 +328,17 @@ class PythonEngine:
                 collecting_rarely(work, s, (function, None, cause, data))
                 if s.conflict is not None:
                     close_input(s, cause)
+                    return
                 while s.conflict is None and (keep_failure or s.choice_points):
                     answer = {name: self.value(variable) for name, variable in named.items()}
-                    self._paused = itself
+                    self._paused, s.pause, s.pauses = itself, s.pauses + 1, s.pauses + 1
                     try:
                         yield answer
                     except GeneratorExit:
                         close_input(s, cause)
                         return
                     finally:
-                        self._paused = None
+                        self._paused, s.pause = None, 0
                     if not s.choice_points:
                         break
                     collecting_rarely(work, s, BACKTRACK)
@@ -283,7 +353,11 @@ class PythonEngine:
         return answers
 
     def _meet_open_call(self) -> None:
-        """One that only shows an answer ends there, and keeps it."""
+        """One that only shows an answer, or is on trial, ends there and is kept."""
+        if self._machine.keep:
+            end_trial(self._machine, keep=True)
+            self._ready()
+            return
         answers = self._paused and self._paused()
         if not answers:
             raise reentry_error()
@@ -323,6 +397,9 @@ class PythonEngine:
         if type(term) in EXACT:
             return FALSE if term == "false" else term
         return export_term(term, deref, lambda root: self._publish(root.eldest or root))
+
+    def _export_constraint(self, c: Constraint) -> Term:
+        return Term(c.table.kind.name, *map(self._export, c.args))
 
     def _publish(self, cell: Cell, name: str | None = None) -> Var:
         """Lets users hold the variable."""

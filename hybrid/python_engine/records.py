@@ -38,7 +38,17 @@ def stands(cause: Cause) -> bool:
 
 
 def standing_dependents(record: Record) -> list[Record | Constraint | Edge]:
-    return [each for each in record.dependents if not (isinstance(each, Record) and each.undone)]
+    """With its spares, since `Engine.inputs` must find them."""
+    return [
+        each
+        for each in record.dependents
+        if not (isinstance(each, Record) and each.undone)
+        or (type(each) is Check and is_spare_of(each, record))
+    ]
+
+
+def is_spare_of(check: Check, cause: Record) -> bool:
+    return check.cause is cause and getattr(check, "is_spare", False)
 
 
 class Label(Record):

@@ -41,6 +41,8 @@ LISTED = 0  # in its table and in all its watch lists
 DROPPED = 1  # since its removal, some list has let go of it
 NEVER_STORED = 2  # in none: a rule removed it while it was still new
 
+AWAITS_ALL = 1 << 60  # see Engine.await_values
+
 by_id = attrgetter("id")
 
 
@@ -77,13 +79,23 @@ class Table:
         self.wake = wake  # generated: activates one of them again
         self.fire_directly = fire_directly  # generated; see direct_firing.py
         self.watched = kind.watched  # here too, where it is quicker to read
-        self.members: list[Constraint] = []  # in no order, some perhaps removed
+        self.members: list[Constraint] = []  # oldest first but for restored ones; some perhaps removed
         self.sweep_at = 0  # the length of `members` at which to drop removed ones
         self.indexes: list[tuple[KeyFunction, Buckets]] = []  # those that a lookup has needed so far
 
     def live_members(self) -> list[Constraint]:
         """Oldest first."""
         return sorted({c for c in self.members if c.live}, key=by_id)
+
+    def newer_members(self, serial: int, relisted: int) -> list[Constraint]:
+        """The live ones with a higher id. They are at the end, among at most so many restored ones."""
+        found = []
+        for c in reversed(self.members):
+            if c.id <= serial and (relisted := relisted - 1) < 0:
+                break
+            if c.id > serial and c.live:
+                found.append(c)
+        return found
 
 
 class Before(NamedTuple):
@@ -93,7 +105,8 @@ class Before(NamedTuple):
     conflict: Record | None  # the one that it met
     suspended: Task  # the agenda at that conflict
     waiting: int  # how many inputs were waiting
-    revert: Callable[[], None] | None  # takes back what a deletion has done
+    relisted: int  # the machine's count
+    deletion: Any  # the Deletion, if the call is one
 
 
 class Machine:
@@ -102,10 +115,11 @@ class Machine:
     __slots__ = (
         *("call", "call_function", "choice_points", "chore", "clock", "conflict", "deferred_from"),
         *("deleted_at", "deleting", "derived", "direct_wake", "firings", "first_frame", "floor", "frames"),
-        *("guarding", "has_direct_firings", "has_indexes", "has_subsumption", "in_frame", "indexes"),
-        *("key_functions", "labelled", "labels", "limited", "limits", "linked", "plan", "position"),
-        *("recording", "serial", "session", "slack", "stale", "suspended", "tables", "trace", "trail"),
-        *("unfinished", "waiting", "wakes_by_kind", "wakes_on_unbinding"),
+        *("guarding", "has_direct_firings", "has_indexes", "has_subsumption", "in_frame", "indexes", "keep"),
+        *("key_functions", "labelled", "labels", "limited", "limits", "linked", "noted", "observer", "pause"),
+        *("pauses", "plan", "position", "recording", "relisted", "serial", "session", "slack", "stale"),
+        *("suspended", "tables", "trace", "trail", "trial", "unfinished", "waiting", "wakes_by_kind"),
+        "wakes_on_unbinding",
     )
 
     def __init__(
@@ -123,6 +137,9 @@ class Machine:
         self.key_functions = key_functions  # by the number of their index
         self.indexes: list[Buckets | None] = [None] * len(plan.indexes)  # None until a lookup needs it
         self.has_indexes = False  # some index exists, so a binding must refile its watchers
+        self.relisted = 0  # how often a restored constraint has been added to the members of its table
+        self.observer: Any = None  # see observer.py; None until it is needed
+        self.noted = 0  # it has read so many entries of the trail
         self.serial = 0  # of the newest variable or constraint
         self.clock = 0  # the highest level that the occurs check has given out
         self.firings = 0  # so far, undone ones included
@@ -149,11 +166,15 @@ class Machine:
 
         # While a call is open, where to roll it back to: the lengths of `trail` and `frames`, and any more.
         self.call: tuple[int, int, Before | None] | None = None
+        self.pause = 0  # while it waits for the user, with an answer or on trial: a number for that; else 0
+        self.pauses = 0  # the highest such number so far
+        self.trial = 0  # the number of the pause in which the next call is to end; else 0
+        self.keep: Callable[[Machine], None] | None = None  # ends the call that is on trial
         self.unfinished: Callable[[Machine], None] | None = None  # see recovery.py
         self.chore: Callable[[], None] | None = None  # see Engine.defer
         self.in_frame = False  # the call has a frame: all that it does rests on its label
         self.deleting = False  # the call is a deletion, so a guard waits for a value that is missing
-        self.deleted_at = 0  # the newest serial number when a deletion last took a value
+        self.deleted_at = 0  # the newest serial number when a deletion last took a value, or AWAITS_ALL
         # Wakes constraints in a frame. Direct firing keeps no index up to date, and leaves a trail that
         # backtracking cannot read. So this is None from the first index or Prolog goal on.
         self.direct_wake: TaskFunction | None = None

@@ -85,6 +85,7 @@ def restore(s: Machine, c: Constraint) -> None:
     table, was_live = c.table, c.live
     c.live = table.wake
     if c.listing != LISTED:  # also if it is live, as an error may have stopped this
+        s.relisted += 1
         table.members.append(c)
         if len(table.members) > table.sweep_at:
             sweep_members(table)
@@ -101,8 +102,8 @@ def remove(c: Constraint) -> None:
             unfile(c)
 
 
-def all_live(s: Machine) -> list[Constraint]:
-    return sorted({c for table in s.tables for c in table.members if c.live}, key=by_id)
+def all_live(tables: list[Table]) -> set[Constraint]:
+    return {c for table in tables for c in table.members if c.live}
 
 
 def rewatch(s: Machine, c: Constraint) -> None:

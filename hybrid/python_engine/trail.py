@@ -170,12 +170,14 @@ def commit(s: Machine) -> None:
     """Empties the trail. What was on it can then be deleted, but not popped."""
     if s.trail or s.frames:
         link_trail(s)
+        if s.observer:
+            s.observer.note_trail(s.noted)
         trail = s.trail
         if len(trail) > _LONG_TRAIL:
             s.stale = [s.frames, trail]
         # One assignment, so that all its memory is there before anything changes.
         s.first_frame, s.frames, s.trail = s.first_frame + len(s.frames), [], []
-        s.linked = s.deferred_from = s.derived = 0
+        s.linked = s.deferred_from = s.derived = s.noted = 0
         if s.has_subsumption:
             forget_subsumed(s, trail)
     for entries in s.stale:  # a little at a time, or one deletion would pay for all that was added

@@ -2,12 +2,14 @@
 
 A labelled call on a consistent store opens a frame. Nothing was left to do before it, so all it does rests on
 its label, and deleting the newest frames is popping the trail. Any other call first commits the frames.
+
+A call on trial runs to its end and stays open, until `end_trial` keeps it or takes it back.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Hashable, Sequence
-from typing import NoReturn
+from functools import partial
 
 from hybrid.language.cells import Cell
 from hybrid.language.inspection import EXACT
@@ -93,16 +95,33 @@ def close_input(s: Machine, cause: Cause) -> None:
     """Ends the call with the store as it stands."""
     if s.choice_points:
         cut(s, 0)
+    if s.trial:
+        s.keep, s.pause, s.trial = partial(close_input, cause=cause), s.trial, 0
+        return
     if type(cause) is Label:
         cause.alone = True
     s.call = None
 
 
-def _open_without_frame(s: Machine, revert: Callable[[], None] | None) -> None:
+def end_trial(s: Machine, keep: bool) -> None:
+    _end_call(s, s.keep if keep and s.keep else roll_back)
+
+
+def _end_call(s: Machine, ending: Callable[[Machine], None]) -> None:
+    """The call counts as ended, so this must not raise for lack of memory."""
+    s.unfinished, s.keep, s.pause = ending, None, 0
+    try:
+        ending(s)
+        s.unfinished = None
+    except MemoryError:
+        pass
+
+
+def _open_without_frame(s: Machine, deletion: Deletion | None) -> None:
     """The trail must be committed."""
     s.in_frame = False
     s.floor = s.serial
-    s.call = 0, 0, Before(s.floor, s.conflict, s.suspended, len(s.waiting), revert)
+    s.call = 0, 0, Before(s.floor, s.conflict, s.suspended, len(s.waiting), s.relisted, deletion)
 
 
 def _joint_of(s: Machine, values: Sequence[Hashable], frame: int) -> Cause:
@@ -132,7 +151,7 @@ def roll_back(s: Machine) -> None:
     if not s.call:
         return
     mark, frames, before = s.call
-    s.choice_points, s.guarding = [], None
+    s.choice_points, s.guarding, s.keep, s.pause = [], None, None, 0
     while len(s.trail) > mark + _UNDONE_AT_ONCE:  # `undo` copies its part
         undo(s, len(s.trail) - _UNDONE_AT_ONCE)
     undo(s, mark)
@@ -140,11 +159,10 @@ def roll_back(s: Machine) -> None:
     s.conflict = s.suspended = None
     if before:
         for table in s.tables:  # the trail does not list what was made for good
-            for c in table.members:
-                if c.id > before.floor:
-                    remove(c)
-        if before.revert:
-            before.revert()
+            for c in table.newer_members(before.floor, s.relisted - before.relisted):
+                remove(c)
+        if before.deletion:
+            before.deletion.revert()
         s.conflict, s.suspended = before.conflict, before.suspended
         del s.waiting[before.waiting :]
     s.call, s.deleting = None, False
@@ -153,7 +171,7 @@ def roll_back(s: Machine) -> None:
 def pop_newest(s: Machine, value: object) -> bool:
     """What a search deletes most: the label that the newest frame brought in. False for any other."""
     frame = len(s.frames) - 1
-    if frame < 0 or s.call or s.unfinished or s.chore:
+    if frame < 0 or s.call or s.unfinished or s.chore or s.trial:
         return False
     newest = s.frames[frame][0]
     if type(newest) is not Label or newest.value is not value or newest.frame != s.first_frame + frame:
@@ -162,18 +180,20 @@ def pop_newest(s: Machine, value: object) -> bool:
     return True
 
 
-def delete_labels(
-    s: Machine, values: Sequence[Hashable], look: Callable[[], NoReturn] | None, skipped: Container[int] = ()
-) -> None:
-    """With `look` it is only a trial; see `Engine.delete_on_trial`. For `skipped`, see `Deletion.apply`."""
+def delete_labels(s: Machine, values: Sequence[Hashable], _: None) -> None:
     labels = [s.labels[value] for value in values if value in s.labels]
-    if not (labels or look):
+    if not labels:
         return
-    frame = -1 if look else min(label.frame for label in labels) - s.first_frame
-    if frame >= 0 and _frames_rest_on(s, frame, set(labels)):
+    frame = min(label.frame for label in labels) - s.first_frame
+    if frame >= 0 and not s.trial and _frames_rest_on(s, frame, set(labels)):
         _pop_frames(s, frame)
     else:
-        _delete_by_dependency(s, labels, look, skipped)
+        _delete_by_dependency(s, labels, (), keep=True)
+
+
+def delete_skipping(s: Machine, values: Sequence[Hashable], how: tuple[Container[int], bool]) -> None:
+    """`how` has what `Deletion.apply` skips, and whether to keep the deletion. See store/waiting.py."""
+    _delete_by_dependency(s, [s.labels[value] for value in values if value in s.labels], *how)
 
 
 def _frames_rest_on(s: Machine, frame: int, labels: set[Label]) -> bool:
@@ -188,6 +208,9 @@ def _frames_rest_on(s: Machine, frame: int, labels: set[Label]) -> bool:
 def _pop_frames(s: Machine, frame: int) -> None:
     """Pops this frame and all newer ones. If something stops that, they are as one call that has failed."""
     mark = s.frames[frame][1]
+    if mark < s.noted:
+        s.observer.note_trail(mark, s.noted)
+        s.noted = mark
     s.call, s.unfinished, s.recording = (mark, frame, None), roll_back, True
     try:
         undo(s, mark)
@@ -197,20 +220,16 @@ def _pop_frames(s: Machine, frame: int) -> None:
         pass  # the deletion counts as made, so it must not raise
 
 
-def _delete_by_dependency(
-    s: Machine, labels: list[Label], look: Callable[[], NoReturn] | None, skipped: Container[int]
-) -> None:
+def _delete_by_dependency(s: Machine, labels: list[Label], skipped: Container[int], keep: bool) -> None:
     see_through(s, commit)
     deletion = Deletion(s, labels)
-    _open_without_frame(s, deletion.revert)
+    _open_without_frame(s, deletion)
     s.deleting, s.slack = True, 0
     work(s, deletion.apply(skipped))
     cut(s, 0)
-    if look:
-        look()
-    s.unfinished = deletion.release
-    try:
-        deletion.release(s)
-        s.unfinished = None
-    except MemoryError:
-        pass  # as for a pop
+    if s.observer:
+        s.observer.note(*deletion.changed())
+    if keep and s.trial:
+        s.keep, s.pause, s.trial = deletion.release, s.trial, 0
+    else:
+        _end_call(s, deletion.release if keep else roll_back)

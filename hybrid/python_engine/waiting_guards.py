@@ -13,7 +13,7 @@ from hybrid.python_engine.forest import readings
 from hybrid.python_engine.history import has_fired, remember
 from hybrid.python_engine.premises import causes_of
 from hybrid.python_engine.records import Claim, new_firing
-from hybrid.python_engine.state import Constraint, Machine
+from hybrid.python_engine.state import AWAITS_ALL, Constraint, Machine
 from hybrid.store.nodes import GOAL_NUMBER
 
 # A failed guard is recorded as a propagation by this rule, for each constraint that it found. The heads are
@@ -29,11 +29,15 @@ def is_awaited(s: Machine, *terms: Value) -> bool:
     """
     if not (s.deleting or s.deleted_at):
         return False
+    unbound = (cell for cell in cells_in(*terms) if type(cell.val) is Cell)
+    if s.deleted_at == AWAITS_ALL:
+        for cell in (awaited := list(unbound)):
+            cell.lost_value = True
+        return bool(awaited)
     return any(
         s.deleting
         or (hasattr(cell, "lost_value") and any(c.live and c.id <= s.deleted_at for c in cell.val.watch))
-        for cell in cells_in(*terms)
-        if type(cell.val) is Cell
+        for cell in unbound
     )
 
 

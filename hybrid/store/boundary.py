@@ -17,9 +17,9 @@ _COLLECTIONS = (tuple, frozenset)
 
 
 def import_term(
-    term: Value, owns: Callable[[Var], bool], on_tuple: Callable[[], None] | None = None
+    term: Value, owns: Callable[[Var], bool] = bool, on_tuple: Callable[[], None] | None = None
 ) -> Value:
-    """It calls `on_tuple` for each tuple that could be mistaken for a rule's `(X, Y)`."""
+    """Without `owns`, any variable will do. `on_tuple` is as in tuples.py."""
 
     def parts(node: Value) -> Parts:
         if type(node) in ATOMIC_TYPES:
@@ -75,7 +75,13 @@ def _refuse_variables(collection: object) -> None:
             todo += part
 
 
-def export_term(term: Value, deref: Callable[[Value], Value], publish: Callable[[Any], Var]) -> Value:
+def _as_it_is(term: Value) -> Value:
+    return term
+
+
+def export_term(
+    term: Value, deref: Callable[[Value], Value] = _as_it_is, publish: Callable[[Any], Var] = _as_it_is
+) -> Value:
     def parts(node: Value) -> Parts:
         node = deref(node)
         if is_compound(node, CONS, 2):
@@ -98,7 +104,7 @@ def export_term(term: Value, deref: Callable[[Value], Value], publish: Callable[
 def identity_key(term: Value) -> tuple[Hashable, ...]:
     """Two users' terms have the same key if they are identical. Python takes 0.0 for -0.0, and 1 for True."""
     symbols: list[Hashable] = []
-    todo = [import_term(term, lambda _: True)]
+    todo = [import_term(term)]
     while todo:
         if type(part := todo.pop()) is Term:
             todo += part.args

@@ -8,11 +8,11 @@ from hybrid.store.engine import NO_LIMITS, Engine, limited_to
 
 
 class CleanUp:
-    """Deletes the labels of a block. Make it as the block begins: by its end there may be no memory."""
+    """Takes back what a block did. Make it as the block begins: by its end there may be no memory."""
 
-    def __init__(self, engine: Engine, delete: Callable[[], None]) -> None:
+    def __init__(self, engine: Engine, take_back: Callable[[], None]) -> None:
         self._engine = engine
-        self._delete = delete
+        self._take_back = take_back
         self._keeps_limits = False
         self._earlier: Callable[[], None] | None = None
 
@@ -25,8 +25,11 @@ class CleanUp:
         try:
             self()
         except MemoryError:
-            self._earlier = self._engine.defer(self)
+            self.defer()
             raise
+
+    def defer(self) -> None:
+        self._earlier = self._engine.defer(self)
 
     def __call__(self) -> None:
         engine = self._engine
@@ -34,4 +37,4 @@ class CleanUp:
             self._earlier()
             self._earlier = None
         with limited_to(engine, engine.limits.renewed(engine.firings()) if self._keeps_limits else NO_LIMITS):
-            self._delete()
+            self._take_back()

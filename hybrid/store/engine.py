@@ -11,12 +11,12 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Generator, Hashable, Iterator, Mapping, Set
+from collections.abc import Callable, Generator, Hashable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
-from typing import Any, NamedTuple, NoReturn, Protocol, TypeAlias
+from typing import Any, Final, NamedTuple, Protocol, TypeAlias
 
 from hybrid.compiler.plan import Plan
-from hybrid.errors import EngineUnavailableError, HybridError, LimitError, TimeLimitError, UsageError
+from hybrid.errors import EngineUnavailableError, LimitError, TimeLimitError, UsageError
 from hybrid.language.operators import Operators
 from hybrid.language.program import Position
 from hybrid.language.terms import Term, Value, Var
@@ -47,18 +47,23 @@ class Limits(NamedTuple):
 
 
 NO_LIMITS = Limits()
+EQUATION: Final = -1  # in place of the number of a kind. The number after the last kind's stands for a goal
 
 
-class TrialOver(HybridError):
-    """Makes the store take a deletion back, as it does after any error."""
+class Input(NamedTuple):
+    """A part of a call of `add`, `equal` or `run`. Its terms are as they were posted, as in nodes.py."""
+
+    kind: int
+    args: Sequence[Value]
+    labels: frozenset[Hashable]
 
 
-class Engine(Protocol):
-    name: str  # as `Store.engine` shows it
-    plan: Plan
-    limits: Limits  # the latest that `set_limits` was given
+# By a constraint's serial number: what it was and what it is, each None if it was or is not in the store.
+Differences: TypeAlias = dict[int, tuple[Term | None, Term | None]]
 
-    # Methods that mean just what they mean on a Store.
+
+class Writer(Protocol):
+    """The calls that change a store's inputs. A store in a file passes them through a Recorder."""
 
     def add(self, name: str, /, *args: Value, by: Labels = None) -> None: ...
 
@@ -66,28 +71,8 @@ class Engine(Protocol):
 
     def delete(self, *labels: Labels) -> None: ...
 
-    def is_consistent(self) -> bool: ...
-
-    def explanation(self) -> frozenset[Any]: ...
-
-    def is_bound(self, variable: Var, /) -> bool: ...
-
-    def value(self, term: Value, /) -> Value: ...
-
-    def constraints(self) -> list[Term]: ...
-
-    def labels(self) -> frozenset[Any]: ...
-
-    # Variables and goals.
-
     def new_variable(self, name: str | None, /) -> Var:
         """Without a name it is called _G1, _G2, and so on, as are the variables that rules make."""
-
-    def start(self) -> None:
-        """Runs the handler's directives. If its rules use Prolog, this must come before any input."""
-
-    def operators(self) -> Operators:
-        """The handler's, with those that goals have declared since."""
 
     def run(self, goal: Value, by: Labels, /) -> None:
         """Adds a goal and keeps its first answer."""
@@ -101,13 +86,70 @@ class Engine(Protocol):
         leaves its conflict in the store, as with `run`.
         """
 
+
+class Engine(Writer, Protocol):
+    name: str  # as `Store.engine` shows it
+    plan: Plan
+    limits: Limits  # the latest that `set_limits` was given
+
+    # Methods that mean just what they mean on a Store.
+
+    def is_consistent(self) -> bool: ...
+
+    def explanation(self) -> frozenset[Any]: ...
+
+    def is_bound(self, variable: Var, /) -> bool: ...
+
+    def value(self, term: Value, /) -> Value: ...
+
+    def labels(self) -> frozenset[Any]: ...
+
+    # Reading constraints.
+
+    def constraints(self, most: int = -1, /, *kinds: int) -> list[Term]:
+        """The oldest so many, or all. Of these kinds, or of any."""
+
+    def sizes(self) -> tuple[int, int]:
+        """How many constraints there are, and how many labels."""
+
+    def find(self, kind: int, /, *args: Value) -> list[Term]:
+        """Those whose arguments are identical to these, oldest first. `...` stands for any."""
+
+    def changes(self, kinds: bytes, /) -> Differences:
+        """Since the last call, among the kinds whose bytes were 1 then. Some may be no difference at all."""
+
+    # For goals.
+
+    def start(self) -> None:
+        """Runs the handler's directives. If its rules use Prolog, this must come before any input."""
+
+    def operators(self) -> Operators:
+        """The handler's, with those that goals have declared since."""
+
     # For `why`.
 
     def derivation(self, question: Question, /, *subjects: Value) -> list[Node]:
         """All that the answer rests on. See nodes.py."""
 
-    def delete_on_trial(self, look: Callable[[], NoReturn], /, *labels: Hashable) -> None:
-        """Deletes distinct labels that are in use, then calls `look`, whose error takes the deletion back."""
+    # For changes that may have to be taken back.
+
+    def begin_trial(self) -> int:
+        """The next change is left open, as a call that shows an answer is. Any further change keeps it."""
+
+    def delete_on_trial(self, *labels: Hashable) -> int:
+        """Begins a trial with the deletion of distinct labels. Unlike `delete`, it never drops an input."""
+
+    def end_trial(self, trial: int, keep: bool, /) -> bool:
+        """Keeps the change, or takes it back. False if it was not open any more, or never came."""
+
+    def pause(self) -> int:
+        """A number that stands for the answer or the trial that the store shows, or 0."""
+
+    def inputs(self, *labels: Hashable) -> list[Input]:
+        """All that has one of the labels: equations first, then the rest in order. It counts as a change."""
+
+    def await_values(self, awaits: bool, /) -> None:
+        """While this is on, a guard that lacks a value waits for it, as if a deletion had taken it."""
 
     # For nogood learning.
 
@@ -152,9 +194,10 @@ def limited_to(engine: Engine, limits: Limits) -> Iterator[None]:
         engine.set_limits(outer)
 
 
-def unknown_constraint_error(plan: Plan, name: object, arity: int) -> UsageError:
+def unknown_constraint_error(plan: Plan, name: object, arity: int | None) -> UsageError:
     declared = ", ".join("/".join(map(str, each)) for each in plan.kind_numbers) or "none"
-    return UsageError(f"{plan.program.file} has no constraint {name}/{arity}; it declares {declared}")
+    wanted = name if arity is None else f"{name}/{arity}"
+    return UsageError(f"{plan.program.file} has no constraint {wanted}; it declares {declared}")
 
 
 def reentry_error() -> UsageError:

@@ -14,7 +14,7 @@ class Question(IntEnum):
     """What to derive, and the subjects that each takes."""
 
     CONFLICT = 0  # none
-    CONSTRAINT = 1  # its position in `constraints()`, then a term identical to each of its arguments
+    CONSTRAINT = 1  # its kind, then a term identical to each of its arguments. The oldest such is meant
     EQUALITY = 2  # two identical terms
 
 

@@ -3,20 +3,31 @@
 from __future__ import annotations
 
 import math
+import reprlib
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NoReturn
 
+from hybrid.errors import UsageError
 from hybrid.language.terms import Term, Value, Var
-from hybrid.store.engine import Engine, Labels, Limits, limited_to
+from hybrid.store.absence import Absence
+from hybrid.store.boundary import label_list
+from hybrid.store.changes import Changes, OpenBlocks
+from hybrid.store.engine import Engine, Labels, Limits, Writer, limited_to
 from hybrid.store.explanation import Assumptions, Derivation
 from hybrid.store.explanation.wording import counted
 from hybrid.store.goals import read_goal
+from hybrid.store.queries import all_named, matching
 
 _VARIABLES_BETWEEN_CHECKS = 1024
 # Each store shadows these methods with its engine's own: on `native`, a Python frame would double their cost.
-_CALLED_DIRECTLY = ("add", "equal", "delete", "is_consistent", "explanation", "is_bound", "value")
+_WRITING_DIRECTLY = ("add", "equal", "delete")
+_READING_DIRECTLY = ("is_consistent", "explanation", "is_bound", "value")
+
+
+class _CannotPickle(UsageError, TypeError):
+    """Callers of `pickle` expect a TypeError."""
 
 
 class Store:
@@ -25,15 +36,19 @@ class Store:
     A call that raises leaves the store as it was. One thread at a time may use a store.
     """
 
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, writer: Writer | None = None) -> None:
         self.engine = engine.name
         self._engine = engine
-        for name in _CALLED_DIRECTLY:
-            setattr(self, name, getattr(engine, name))
+        self._writer = writer or engine
+        self._blocks = OpenBlocks(engine)
+        self._absences: list[Absence] = []  # of the open blocks of `without`
+        for source, names in (self._writer, _WRITING_DIRECTLY), (engine, _READING_DIRECTLY):
+            for name in names:
+                setattr(self, name, getattr(source, name))
 
     def var(self, name: str | None = None) -> Var:
         """A new variable. The name is only for display."""
-        return self._engine.new_variable(None if name is None else str(name))
+        return self._writer.new_variable(None if name is None else str(name))
 
     def vars(self, names: str | int) -> list[Var]:
         """New variables: one for each name in `"A B C"`, or a number of them."""
@@ -48,11 +63,11 @@ class Store:
 
     def add(self, name: str, /, *args: Value, by: Labels = None) -> None:
         """Adds a constraint. It stands until one of its labels is deleted; without a label, for good."""
-        self._engine.add(name, *args, by=by)
+        self._writer.add(name, *args, by=by)
 
     def equal(self, left: Value, right: Value, /, by: Labels = None) -> None:
         """Adds the equation `left = right`."""
-        self._engine.equal(left, right, by)
+        self._writer.equal(left, right, by)
 
     def run(
         self, goal: str | Term, /, by: Labels = None, variables: Mapping[str, Value] | None = None
@@ -61,8 +76,8 @@ class Store:
 
         Returns the goal's variables by name: those among `variables`, and new ones for the other names.
         """
-        term, named = read_goal(goal, self._engine.plan.program, variables or {}, self.var)
-        self._engine.run(term, by)
+        term, named = read_goal(goal, self._engine.plan.program, variables or {}, self._writer.new_variable)
+        self._writer.run(term, by)
         return named
 
     def answers(
@@ -72,12 +87,14 @@ class Store:
 
         Past the last answer the store is as before. To keep an answer, stop there.
         """
-        term, named = read_goal(goal, self._engine.plan.program, variables or {}, self.var)
-        return self._engine.answers(term, by, named)
+        term, named = read_goal(goal, self._engine.plan.program, variables or {}, self._writer.new_variable)
+        return self._writer.answers(term, by, named)
 
     def delete(self, *labels: Labels) -> None:
         """Takes back all that rests on any of the labels. Labels that are not in use are ignored."""
-        self._engine.delete(*labels)
+        self._writer.delete(*labels)
+        for absence in self._absences:
+            absence.forget(label_list(labels))
 
     def is_consistent(self) -> bool:
         """False from a failure until a deletion removes its cause."""
@@ -99,6 +116,24 @@ class Store:
         """The constraints in the store, oldest first, with all bindings applied."""
         return self._engine.constraints()
 
+    def find(self, name: str, /, *args: Value) -> list[Term]:
+        """The constraints with these arguments, oldest first. `...` matches anything, and a variable itself.
+
+        A name alone gives all of that name. The first look-up by some arguments makes an index for them.
+        """
+        return matching(self._engine, name, args) if args else all_named(self._engine, name)
+
+    def __contains__(self, constraint: Term | str) -> bool:
+        """Whether `find` has a match for it."""
+        if not isinstance(constraint, Term | str):
+            raise UsageError(f'expected a constraint, such as Term("vip", 7), not {reprlib.repr(constraint)}')
+        term = Term(constraint) if isinstance(constraint, str) else constraint
+        return bool(matching(self._engine, term.name, term.args))
+
+    def changes(self, *names: str) -> Changes:
+        """For a `with` block: what it adds to `constraints()` and removes. With names, only among those."""
+        return Changes(self._blocks, names)
+
     def labels(self) -> frozenset[Any]:
         """The labels in use."""
         return self._engine.labels()
@@ -116,11 +151,26 @@ class Store:
     @contextmanager
     def assuming(self, name: str = "assumption") -> Iterator[Assumptions]:
         """What the block adds through the value of `with` is deleted as it ends. The name is for display."""
-        assumptions = Assumptions(self._engine, name)
+        assumptions = Assumptions(self._engine, name, self._writer.delete)
         try:
             yield assumptions
         finally:
             assumptions._take_back()
+
+    @contextmanager
+    def without(self, *labels: Labels) -> Iterator[None]:
+        """Deletes the labels for a block. Their inputs return as it ends, unless it deletes them itself."""
+        absence = Absence(self._engine, label_list(labels))
+        try:
+            self._absences.append(absence)
+            vars(self).pop("delete", None)  # the method of the class tells the open blocks
+            absence.begin()
+            yield
+        finally:
+            self._absences = [each for each in self._absences if each is not absence]
+            if not self._absences:
+                vars(self)["delete"] = self._writer.delete
+            absence.end()
 
     @contextmanager
     def limits(self, timeout: float | None = None, firings: int | None = None) -> Iterator[None]:
@@ -133,8 +183,14 @@ class Store:
 
     def __repr__(self) -> str:
         state = "consistent" if self.is_consistent() else "inconsistent"
-        size = f"{counted(len(self.constraints()), 'constraint')}, {counted(len(self.labels()), 'label')}"
+        size = ", ".join(map(counted, self._engine.sizes(), ("constraint", "label")))
         return f"<Store on {self.engine}: {size}, {state}>"
+
+    def __reduce__(self) -> NoReturn:
+        raise _CannotPickle(
+            "a store cannot be pickled or copied. Send its Handler and its inputs, or store.constraints(); "
+            "to keep a store, use handler.open(path)"
+        )
 
     def _repr_html_(self) -> str:
         from hybrid.store.explanation.display import store_html
@@ -145,3 +201,8 @@ class Store:
 def engine_of(store: Store) -> Engine:
     """For the layers above, which need more of it than users do."""
     return store._engine
+
+
+def writer_of(store: Store) -> Writer:
+    """Likewise, for changes that a store in a file must keep."""
+    return store._writer

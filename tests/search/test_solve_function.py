@@ -133,7 +133,7 @@ def test_an_error_in_a_rule_leaves_no_assignment(engine, strategy):
         (lambda x: {"variables": [x, 3]}, "3 is not one"),
         (lambda x: {"domain": 2}, "must be a collection"),
         (lambda x: {"domain": "ab"}, "must be a collection"),
-        (lambda x: {"domain": [0, None]}, "None is not one"),
+        (lambda x: {"domain": [0, {}]}, "dict is mutable"),
         (lambda x: {"domain": [0, x]}, "ground terms"),
         (lambda x: {"domain": [Term("f", [x])]}, "ground terms"),
         (lambda x: {"domain": [(0, 1), (0, 1)]}, "domains, 2, is not the number of variables, 1"),

@@ -11,6 +11,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
+from live_machine import LiveMachine
 from store_machine import Machine
 from store_scenarios import SCENARIOS
 
@@ -34,6 +35,16 @@ def test_seeded_sequences(scenario, engines):
 def test_seeded_sequences_through_the_interpreter(scenario, engines):
     for number in range(SEQUENCES // 4):
         Machine(scenario, engines, interpreted=True).run_sequence(f"{SEED} {scenario} {number}")
+
+
+@pytest.mark.parametrize(
+    ("share", "in_file", "interpreted", "sequences"),
+    [(1, True, False, 1), (1, False, False, 3), (0.25, False, False, 4), (0.5, True, True, 1)],
+)
+def test_seeded_sequences_of_a_live_store(scenario, engines, share, in_file, interpreted, sequences):
+    for number in range(sequences):
+        name = f"{SEED} {scenario} {share} {in_file} {number}"
+        LiveMachine(scenario, engines, interpreted, name, share, in_file).run_sequence(name)
 
 
 def picker(data):

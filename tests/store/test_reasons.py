@@ -44,7 +44,8 @@ def test_the_engines_give_the_same_reasons_and_derivations(native):
     def summary(engine, seed):
         store, variables, reasons = descend(engine, seed)
         questions = [(Question.CONFLICT,), (Question.EQUALITY, variables, store.value(variables))]
-        questions += [(Question.CONSTRAINT, at, *c.args) for at, c in enumerate(store.constraints())]
+        kinds = engine_of(store).plan.kind_numbers
+        questions += [(Question.CONSTRAINT, kinds[c.name, len(c.args)], *c.args) for c in store.constraints()]
         graphs = [
             [(int(kind), *rest) for kind, *rest in engine_of(store).derivation(*each)] for each in questions
         ]

@@ -51,11 +51,14 @@ class Machine:
         self.scenario = SCENARIOS[scenario]
         self.rules = naive_rules(self.scenario.handler)
         subject = InterpretedSubject if interpreted else Subject
-        self.subjects = [subject(self.scenario.handler, engine) for engine in engines]
+        self.subjects = [subject(self.scenario.handler, engine, self.path_for(engine)) for engine in engines]
         self.inputs = []
         self.view = self.subjects[0].view()
         self.fresh_labels = count(1)
         self.calls = []
+
+    def path_for(self, engine):
+        """The file in which the store of this engine is kept, if any."""
 
     def tell(self, goal, by=None, firings=RUNAWAY):
         self.calls.append(Call("tell", (goal, by), firings))
@@ -173,7 +176,7 @@ class Machine:
             assert all(outcome == outcomes[0] for outcome in outcomes), f"the engines differ: {outcomes}"
             if completed:
                 self.inputs, self.view = inputs, view
-                self._check()
+                self._check(view, inputs)
             else:
                 assert view == self.view, f"a call that raised changed {self.view} to {view}"
 
@@ -196,12 +199,12 @@ class Machine:
     def _solve(self, inputs):
         return naive_chr.run(self.rules, tuple(given.goal for given in inputs))
 
-    def _check(self):
-        answer, explanation, labels = self.view
-        live = set(self.live_labels())
+    def _check(self, view, inputs):
+        answer, explanation, labels = view
+        live = {label for given in inputs for label in given.labels}
         assert labels == live, f"labels() is {labels}, not {live}"
         if explanation is None:
-            state = self._solve(self.inputs)
+            state = self._solve(inputs)
             assert state is not None, f"a conflict was missed: {answer}"
             expected = answer_of(state)
             assert same_answer(answer, expected, self.scenario.symmetric), f"{answer} should be {expected}"

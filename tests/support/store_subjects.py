@@ -29,13 +29,13 @@ class View(NamedTuple):
 class Subject:
     """A store that takes and gives terms in the naive interpreter's form."""
 
-    def __init__(self, handler_name, engine):
-        self.store = self.new_store(handler_name, engine)
-        self.variables = {variable: self.store.var(variable.name) for variable in VARIABLES}
+    handler = staticmethod(handler)
 
-    @staticmethod
-    def new_store(handler_name, engine):
-        return handler(handler_name).store(engine=engine)
+    def __init__(self, handler_name, engine, path=None):
+        rules = self.handler(handler_name)
+        self.store = rules.open(path, engine) if path else rules.store(engine)
+        kept = self.store.variables() if path else {}
+        self.variables = {each: kept.get(each.name) or self.store.var(each.name) for each in VARIABLES}
 
     def term(self, term):
         if type(term) is not tuple:
@@ -87,11 +87,8 @@ def interpreted_handler(name):
 class InterpretedSubject(Subject):
     """Guards and bodies go through a helper clause. Every other goal first runs in a branch that fails."""
 
+    handler = staticmethod(interpreted_handler)
     goals = 0
-
-    @staticmethod
-    def new_store(handler_name, engine):
-        return interpreted_handler(handler_name).store(engine=engine)
 
     def tell(self, goal, by):
         self.goals += 1

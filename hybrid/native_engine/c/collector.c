@@ -76,7 +76,7 @@ static void mark_ties(Marker *marker, Ties *ties) {
 static inline bool is_gone_for_good(Value item) {
     if (type_of(item) == CONSTRAINT)
         return !is_live(as_constraint(item)) && !stands(as_constraint(item)->cause);
-    return is_record(item) && !stands(as_record(item));
+    return is_undone(item);
 }
 
 static void drop_what_is_gone(Marker *marker, List *list) {
@@ -263,7 +263,10 @@ static void mark_roots(Marker *marker, Machine *s) {
     for (int kind = 0; kind <= SUSPENSION_KIND; kind++) {
         drop_what_is_gone(marker, &s->tables[kind].members);
         mark_list(marker, &s->tables[kind].members);
+        mark(marker, (Value)s->tables[kind].queries);
     }
+    mark_list(marker, &s->observer.touched);
+    mark(marker, (Value)s->observer.dependents);
     for (int number = 0; number < INDEX_COUNT; number++) mark_index(marker, &s->indexes[number]);
     for (uint64_t slot = 0; s->labels && slot <= s->label_mask; slot++)
         for (Label *label = s->labels[slot]; label; label = label->next) mark(marker, (Value)label);

@@ -128,6 +128,18 @@ Box *hold(Machine *s, PyObject *object) {
     return box;
 }
 
+/* Takes the reference back. */
+PyObject *let_go(Machine *s, Box *box) {
+    PyObject *object = box->held;
+    box->held = Py_NewRef(Py_None);
+    if (last(&s->heap.holders) != (Value)box) return object;
+    Py_DECREF(Py_None);
+    pop(&s->heap.holders);
+    recycle(s, box, sizeof(Box));
+    s->heap.allowance += OBJECT_BYTES;
+    return object;
+}
+
 /* Until the next collection, also if an error comes first. */
 PyObject *hold_for_now(Machine *s, PyObject *object) { return hold(s, object)->held; }
 
@@ -352,11 +364,28 @@ int64_t integer_argument(Machine *s, PyObject *argument) {
     return number;
 }
 
-/* As a tuple of its kind and its arguments. */
+/* As a user's Term. */
 PyObject *export_constraint(Machine *s, Constraint *c) {
-    PyObject *parts = checked(s, PyTuple_New(KINDS[c->kind].arity + 1));
-    PyTuple_SET_ITEM(parts, 0, export_leaf(s, INTEGER(c->kind)));
-    for (int at = 0; at < KINDS[c->kind].arity; at++)
-        PyTuple_SET_ITEM(parts, at + 1, export_term(s, c->args[at]));
-    return parts;
+    PyObject *args = checked(s, PyTuple_New(KINDS[c->kind].arity));
+    bool is_ground = true; /* which may be false of any Term */
+    for (int at = 0; at < KINDS[c->kind].arity; at++) {
+        PyObject *arg = export_term(s, c->args[at]);
+        PyTuple_SET_ITEM(args, at, arg);
+        is_ground &= PyLong_CheckExact(arg) || PyUnicode_CheckExact(arg) || PyFloat_CheckExact(arg);
+    }
+    PyObject *term = TERM_TYPE->tp_alloc(TERM_TYPE, 0);
+    if (!term) Py_DECREF(args);
+    SLOT(checked(s, term), TERM_ARGS) = args;
+    SLOT(term, TERM_NAME) = Py_NewRef(PyTuple_GET_ITEM(s->names, c->kind));
+    SLOT(term, TERM_GROUND) = PyBool_FromLong(is_ground);
+    SLOT(term, TERM_LEVEL) = Py_NewRef(INFINITY_OBJECT);
+    return term;
+}
+
+PyObject *export_constraints(Machine *s, const List *constraints) {
+    Box *box = hold(s, PyList_New(constraints->count)); /* so that an error does not leak it */
+    PyObject *exported = box->held;
+    for (uint32_t at = 0; at < constraints->count; at++)
+        PyList_SET_ITEM(exported, at, export_constraint(s, as_constraint(constraints->items[at])));
+    return let_go(s, box);
 }

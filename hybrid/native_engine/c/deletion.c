@@ -152,7 +152,7 @@ static void resume(Machine *s, Deletion *d) {
 }
 
 /* The store must be committed. Leaves the work that follows on the agenda, without what is
- * skipped: see waiting.c. */
+ * skipped: see inputs.c. */
 void apply_deletion(Machine *s, const List *labels, List *skipped) {
     Deletion *d = &s->deletion;
     SCRATCH(active);

@@ -88,10 +88,10 @@ static void add_fact(Machine *s, Graph *graph, Value fact) {
              as_posted(s, graph, terms.count, terms.items), &(List){(Value[]){(Value)cause}, 1, 1});
 }
 
-static Constraint *constraint_at(Machine *s, int64_t position) {
+static Constraint *oldest_matching(Machine *s, PyObject *const *kind_and_args) {
     SCRATCH(found);
-    all_live(s, &found);
-    if (position >= 0 && position < found.count) return as_constraint(found.items[position]);
+    find_matching(s, kind_and_args, &found);
+    if (found.count) return as_constraint(found.items[0]);
     PyErr_SetString(PyExc_IndexError, "the store has no such constraint");
     raise_error(s);
 }
@@ -103,7 +103,7 @@ PyObject *derivation(Machine *s, PyObject *const *args, Py_ssize_t count, PyObje
     if (question == ASK_CONFLICT) {
         push(s, &roots, (Value)s->conflict);
     } else if (question == ASK_CONSTRAINT && count >= 2) {
-        Constraint *c = constraint_at(s, integer_argument(s, args[1]));
+        Constraint *c = oldest_matching(s, args + 1);
         push(s, &roots, (Value)c);
         for (int at = 0; at < KINDS[c->kind].arity && at + 2 < count; at++)
             add_equalities(s, c->args[at], import_term(s, args[at + 2]), &equalities);

@@ -80,6 +80,7 @@ static PyObject *set_up(Machine *s, PyObject *const *args, Py_ssize_t count, PyO
     s->symbols = Py_NewRef(args[2]);
     s->symbol_numbers = Py_NewRef(args[3]);
     s->functions = Py_NewRef(args[4]);
+    s->names = Py_NewRef(args[6]);
     s->atom_boxes = checked(s, PyDict_New());
     s->tables = allocate_outside(s, SUSPENSION_KIND + 1, sizeof(Table));
     s->indexes = allocate_outside(s, INDEX_COUNT, sizeof(Index));
@@ -130,16 +131,25 @@ static PyObject *ask(Machine *s, PyObject *const *args, Py_ssize_t count, PyObje
     return query;
 }
 
-/* These take the number of a query, and do nothing unless the store shows an answer of that one. */
+static PyObject *begin_trial(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    meet_open_call(s);
+    PyObject *number = checked(s, PyLong_FromLongLong(s->queries + 1));
+    s->trial = ++s->queries;
+    return number;
+}
+
+/* These take the number of a query or a trial, and do nothing unless the store shows that one. */
 
 static PyObject *ask_again(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
     return PyBool_FromLong(s->shown && s->shown == integer_argument(s, args[0]) && next_answer(s));
 }
 
-static PyObject *stop_asking(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
-    if (s->shown && s->shown == integer_argument(s, args[0]))
-        (args[1] == Py_True ? keep_answer : roll_back)(s);
-    Py_RETURN_NONE;
+static PyObject *end_pause(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    int64_t number = integer_argument(s, args[0]);
+    if (s->trial == number) s->trial = 0;
+    if (!s->shown || s->shown != number) Py_RETURN_FALSE;
+    (args[1] == Py_True ? keep_shown : roll_back)(s);
+    Py_RETURN_TRUE;
 }
 
 static PyObject *next_serial(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
@@ -162,7 +172,7 @@ static PyObject *delete(Machine *s, PyObject *const *args, Py_ssize_t count, PyO
     Py_RETURN_NONE;
 }
 
-static PyObject *values_of_labels(Machine *s, const List *records) {
+PyObject *values_of_labels(Machine *s, const List *records) {
     PyObject *values = checked(s, PyFrozenSet_New(NULL));
     for (uint32_t at = 0; values && at < records->count; at++)
         if (type_of(records->items[at]) == LABEL && PySet_Add(values, ((Label *)records->items[at])->value))
@@ -178,8 +188,7 @@ static PyObject *explanation(Machine *s, PyObject *const *args, Py_ssize_t count
 
 static PyObject *labels(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
     SCRATCH(found);
-    for (uint64_t slot = 0; s->labels && slot <= s->label_mask; slot++)
-        for (Label *label = s->labels[slot]; label; label = label->next) push(s, &found, (Value)label);
+    labels_in_use(s, &found);
     return values_of_labels(s, &found);
 }
 
@@ -193,13 +202,28 @@ static PyObject *is_bound(Machine *s, PyObject *const *args, Py_ssize_t count, P
 
 static PyObject *live_constraints(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
     SCRATCH(found);
-    all_live(s, &found);
-    Box *box = hold(s, PyList_New(found.count)); /* so that an error does not leak it */
-    PyObject *exported = box->held;
-    for (uint32_t at = 0; at < found.count; at++)
-        PyList_SET_ITEM(exported, at, export_constraint(s, as_constraint(found.items[at])));
-    box->held = Py_NewRef(Py_None);
-    return exported;
+    int64_t most = integer_argument(s, args[0]);
+    for (Py_ssize_t at = 1; at < count; at++) live_members(s, (int)integer_argument(s, args[at]), &found);
+    for (int kind = 0; count == 1 && kind < KIND_COUNT; kind++) live_members(s, kind, &found);
+    sort_by(&found, offsetof(Constraint, id));
+    if (most >= 0 && most < found.count) found.count = (uint32_t)most;
+    return export_constraints(s, &found);
+}
+
+static PyObject *sizes(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    long long live = 0;
+    for (int kind = 0; kind < KIND_COUNT; kind++)
+        for (uint32_t at = 0; at < s->tables[kind].members.count; at++)
+            live += is_live(as_constraint(s->tables[kind].members.items[at]));
+    SCRATCH(in_use);
+    if (s->deleting) labels_in_use(s, &in_use);
+    return Py_BuildValue("(LL)", live, (long long)(s->deleting ? in_use.count : s->label_count));
+}
+
+static PyObject *find(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    SCRATCH(found);
+    find_matching(s, args, &found);
+    return export_constraints(s, &found);
 }
 
 static PyObject *new_variable(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
@@ -216,12 +240,12 @@ static bool is_only_by(PyObject *keywords) {
 }
 
 static PyObject *Core_new(PyTypeObject *type, PyObject *args, PyObject *keywords) {
-    if (PyTuple_GET_SIZE(args) != 6 || PyTuple_Size(PyTuple_GET_ITEM(args, 0)) != CALLBACK_COUNT)
+    if (PyTuple_GET_SIZE(args) != 7 || PyTuple_Size(PyTuple_GET_ITEM(args, 0)) != CALLBACK_COUNT)
         return PyErr_Format(PyExc_TypeError, "the arguments of Core do not match its C source");
     PyObject *self = type->tp_alloc(type, 0);
     if (!self) return NULL;
     machine_of(self)->core = self;
-    if (!guarded(self, set_up, PySequence_Fast_ITEMS(args), 6, NULL)) Py_CLEAR(self);
+    if (!guarded(self, set_up, PySequence_Fast_ITEMS(args), 7, NULL)) Py_CLEAR(self);
     return self;
 }
 
@@ -267,7 +291,7 @@ static PyObject *Core_delete(PyObject *self, PyObject *const *args, Py_ssize_t c
     return delete_despite_error(s, args, count);
 }
 
-/* For a method that only engine.py and session.py call, with the right arguments. */
+/* For a method that only this package calls, with the right arguments. */
 #define PLAIN_METHOD(name)                                                                  \
     static PyObject *Core_##name(PyObject *self, PyObject *const *args, Py_ssize_t count) { \
         return guarded(self, name, args, count, NULL);                                      \
@@ -275,7 +299,13 @@ static PyObject *Core_delete(PyObject *self, PyObject *const *args, Py_ssize_t c
 
 PLAIN_METHOD(ask)
 PLAIN_METHOD(ask_again)
-PLAIN_METHOD(stop_asking)
+PLAIN_METHOD(begin_trial)
+PLAIN_METHOD(end_pause)
+PLAIN_METHOD(live_constraints)
+PLAIN_METHOD(sizes)
+PLAIN_METHOD(find)
+PLAIN_METHOD(changes)
+PLAIN_METHOD(inputs_under)
 PLAIN_METHOD(delete_skipping)
 PLAIN_METHOD(waiting_inputs)
 PLAIN_METHOD(track)
@@ -325,9 +355,6 @@ static PyObject *Core_explanation(PyObject *self, PyObject *unused) {
 static PyObject *Core_labels(PyObject *self, PyObject *unused) {
     return guarded(self, labels, NULL, 0, NULL);
 }
-static PyObject *Core_constraints(PyObject *self, PyObject *unused) {
-    return guarded(self, live_constraints, NULL, 0, NULL);
-}
 static PyObject *Core_new_variable(PyObject *self, PyObject *name) {
     return guarded(self, new_variable, &name, 1, NULL);
 }
@@ -336,6 +363,15 @@ static PyObject *Core_owns(PyObject *self, PyObject *term) {
 }
 static PyObject *Core_firings(PyObject *self, PyObject *unused) {
     return PyLong_FromLongLong(machine_of(self)->firings);
+}
+
+static PyObject *Core_pause(PyObject *self, PyObject *unused) {
+    return PyLong_FromLongLong(machine_of(self)->shown ? machine_of(self)->pauses : 0);
+}
+
+static PyObject *Core_await_values(PyObject *self, PyObject *awaits) {
+    machine_of(self)->deleted_at = awaits == Py_True ? NEWEST : machine_of(self)->serial;
+    Py_RETURN_NONE;
 }
 
 static PyObject *Core_set_limits(PyObject *self, PyObject *args) {
@@ -361,6 +397,8 @@ static int Core_traverse(PyObject *self, visitproc visit, void *arg) {
     Py_VISIT(s->functions);
     Py_VISIT(s->session);
     Py_VISIT(s->chore);
+    Py_VISIT(s->observer.snapshots);
+    Py_VISIT(s->observer.differences);
     for (uint32_t at = 0; at < s->heap.holders.count; at++) {
         Value holder = s->heap.holders.items[at];
         if (!is_cell(holder))
@@ -382,6 +420,10 @@ static void Core_dealloc(PyObject *self) {
     Py_XDECREF(s->atom_boxes);
     Py_XDECREF(s->session);
     Py_XDECREF(s->chore);
+    Py_XDECREF(s->names);
+    Py_XDECREF(s->observer.snapshots);
+    Py_XDECREF(s->observer.reported);
+    Py_XDECREF(s->observer.differences);
     type->tp_free(self);
     Py_DECREF(type);
 }
@@ -402,7 +444,12 @@ static PyMethodDef METHODS[] = {
     {"track", (void *)Core_track, METH_FASTCALL},
     {"newly_bound", Core_newly_bound, METH_O},
     {"reasons", Core_reasons, METH_O},
-    {"constraints", Core_constraints, METH_NOARGS},
+    {"constraints", (void *)Core_live_constraints, METH_FASTCALL},
+    {"sizes", (void *)Core_sizes, METH_FASTCALL},
+    {"find", (void *)Core_find, METH_FASTCALL},
+    {"changes", (void *)Core_changes, METH_FASTCALL},
+    {"inputs", (void *)Core_inputs_under, METH_FASTCALL},
+    {"await_values", Core_await_values, METH_O},
     {"new_variable", Core_new_variable, METH_O},
     {"owns", Core_owns, METH_O},
     {"firings", Core_firings, METH_NOARGS},
@@ -410,7 +457,9 @@ static PyMethodDef METHODS[] = {
     {"defer", Core_defer, METH_O},
     {"ask", (void *)Core_ask, METH_FASTCALL},
     {"ask_again", (void *)Core_ask_again, METH_FASTCALL},
-    {"stop_asking", (void *)Core_stop_asking, METH_FASTCALL},
+    {"begin_trial", (void *)Core_begin_trial, METH_FASTCALL},
+    {"end_pause", (void *)Core_end_pause, METH_FASTCALL},
+    {"pause", Core_pause, METH_NOARGS},
     {"start_prolog", (void *)Core_start_prolog, METH_FASTCALL},
     {"make_dynamic", (void *)Core_make_dynamic, METH_FASTCALL},
     {"on_backtracking", (void *)Core_on_backtracking, METH_FASTCALL},

@@ -33,3 +33,16 @@ void remove_label(Machine *s, Label *label) {
     *link = label->next;
     s->label_count--;
 }
+
+/* A deletion that is still open has yet to drop those that no input has any more. */
+void labels_in_use(Machine *s, List *found) {
+    for (uint64_t slot = 0; s->labels && slot <= s->label_mask; slot++) {
+        for (Label *label = s->labels[slot]; label; label = label->next) {
+            const List *joints = &label->record.dependents;
+            bool is_used = !s->deleting || label->record.object.state & ALONE;
+            for (uint32_t at = joints->count; !is_used && at--;)
+                is_used = stands(as_record(joints->items[at]));
+            if (is_used) push(s, found, (Value)label);
+        }
+    }
+}

@@ -52,6 +52,7 @@ typedef struct {
 
 bool find_slots(void);
 Box *hold(Machine *s, PyObject *object);
+PyObject *let_go(Machine *s, Box *box);
 PyObject *hold_for_now(Machine *s, PyObject *object);
 Memo *new_memo(Machine *s);
 PyObject *keep_alive(Machine *s, Memo *memo, PyObject *object);
@@ -76,6 +77,7 @@ PyObject *export_for_python(Machine *s, Value term);
 PyObject *export_term(Machine *s, Value term);
 PyObject *export_as_posted(Machine *s, Value term, Memo *memo);
 PyObject *export_constraint(Machine *s, Constraint *c);
+PyObject *export_constraints(Machine *s, const List *constraints);
 int64_t integer_argument(Machine *s, PyObject *argument);
 
 /* reasons.c and derivation.c: methods of the Core. */
@@ -83,9 +85,18 @@ int64_t integer_argument(Machine *s, PyObject *argument);
 typedef PyObject *Method(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by);
 Method track, newly_bound, reasons, derivation;
 
-/* waiting.c */
+/* engine.c */
 
-Method waiting_inputs;
+PyObject *values_of_labels(Machine *s, const List *records);
+
+/* observer.c */
+
+Method changes;
+void find_matching(Machine *s, PyObject *const *kind_and_args, List *found);
+
+/* inputs.c */
+
+Method waiting_inputs, inputs_under;
 void find_skipped(Machine *s, PyObject *bytes, List *skipped);
 
 /* interpreter/linking.c */
@@ -135,9 +146,16 @@ void post_input(Machine *s, const Task *task, const Value *args, PyObject *by);
 void post_equation(Machine *s, Value left, Value right, PyObject *by);
 int64_t first_answer(Machine *s, const List *inputs, const List *terms, PyObject *by, bool keeps_failure);
 bool next_answer(Machine *s);
-void keep_answer(Machine *s);
+void keep_shown(Machine *s);
+void find_labels(Machine *s, PyObject *const *values, Py_ssize_t count, List *found);
 void roll_back(Machine *s);
 void mend(Machine *s);
 Method delete_skipping;
 bool pop_newest(Machine *s, PyObject *label);
 void delete_labels(Machine *s, PyObject *const *labels, Py_ssize_t count);
+
+/* Before a change. A call that only shows an answer, or is on trial, ends there and is kept. */
+static inline void meet_open_call(Machine *s) {
+    if (s->depth > 1) raise_reentry(s);
+    if (UNLIKELY(s->shown)) keep_shown(s);
+}

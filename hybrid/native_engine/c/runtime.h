@@ -295,11 +295,17 @@ void pop_trail(Machine *s, uint32_t mark);
 void link_trail(Machine *s);
 void commit(Machine *s);
 
+/* observer.c */
+
+void note_trail(Machine *s, uint32_t start, uint32_t end);
+void note_deletion(Machine *s);
+
 /* labels.c */
 
 void enlarge_labels(Machine *s);
 void enter_label(Machine *s, Label *label);
 void remove_label(Machine *s, Label *label);
+void labels_in_use(Machine *s, List *found);
 
 /* classes.c */
 
@@ -314,6 +320,12 @@ void use_spares(Machine *s, const List *saved, bool posts, List *used);
 
 static inline bool is_unused_spare(const Check *check) {
     return check->record.object.state & SPARE && stands(check->cause);
+}
+
+/* Whether a record's dependent is undone for good. A spare is not, and `Engine.inputs` must find it. */
+static inline bool is_undone(Value dependent) {
+    if (!is_record(dependent) || stands(as_record(dependent))) return false;
+    return type_of(dependent) != CHECK || !is_unused_spare((Check *)dependent);
 }
 
 /* waiting_guards.c */

@@ -209,8 +209,11 @@ typedef struct Constraint {
     bool never_woken;      /* it is ground and older than any label; see plan.NotInHistory */
     bool was_woken : 1;    /* likewise; kept only where that asks */
     bool has_absorbed : 1; /* a firing; see plan.Subsumption */
-    uint32_t removed_by;   /* a deferred firing: twice the rule, plus 1 if that bound the right side */
-    Value args[];          /* as they were posted; then its key in each index of its kind */
+    bool is_touched : 1;   /* these three are for observer.c */
+    bool is_seen : 1;
+    bool was_open : 1;
+    uint32_t removed_by; /* a deferred firing: twice the rule, plus 1 if that bound the right side */
+    Value args[];        /* as they were posted; then its key in each index of its kind */
 } Constraint;
 
 typedef struct {
@@ -276,8 +279,10 @@ typedef struct {
 
 /* The constraints of one kind. */
 typedef struct {
-    List members;     /* in no order, some perhaps removed */
-    bool has_indexes; /* a lookup has needed one of this kind's */
+    List members;                   /* oldest first but for restored ones; some perhaps removed */
+    bool has_indexes;               /* a lookup has needed one of this kind's */
+    bool is_followed, was_reported; /* by the Observer */
+    Tuple *queries;                 /* its indexes: see observer.c */
 } Table;
 
 /* A task is `size` words on the agenda: its data, its owner, and on top the address of one of these plus 1.
@@ -396,6 +401,18 @@ typedef struct {
     Record *conflict;     /* likewise */
 } Deletion;
 
+/* See observer.py, which explains the fields. */
+typedef struct {
+    bool is_on;
+    List touched;
+    Tuple *dependents; /* a map from a variable's serial number to a chain of constraints */
+    int64_t serial, relisted, pause;
+    int64_t seen, stale;   /* how many */
+    PyObject *snapshots;   /* a dict from the id of an open constraint to how it looked */
+    PyObject *reported;    /* bytes, or NULL */
+    PyObject *differences; /* a dict */
+} Observer;
+
 /* The running call, and how things stood when it began. Rolling it back returns there. */
 typedef struct {
     bool is_open; /* the other fields are valid only while it is */
@@ -404,7 +421,7 @@ typedef struct {
     uint32_t frames; /* the length of `frames` */
     int depth;       /* the machine's, so that an error in a nested call leaves this one open */
     int64_t floor;   /* the newest serial number */
-    Record *cause;   /* set only by `first_answer` */
+    Record *cause;   /* set only while it is `shown` */
 } Call;
 
 /* The guard in Prolog that is running. Guards do not nest, as they cannot post a constraint. */
@@ -470,7 +487,7 @@ struct Machine {
     uint64_t label_mask;     /* the number of its slots, less 1 */
     uint64_t label_count;
     Deletion deletion;    /* valid while `deleting` */
-    int64_t deleted_at;   /* the newest serial number when a deletion last took a value */
+    int64_t deleted_at;   /* the newest serial number when a deletion last took a value, or NEWEST */
     int64_t firing_limit; /* the most that `firings` may reach */
     double deadline;      /* on the monotonic clock, or HUGE_VAL */
     Call call;
@@ -486,6 +503,7 @@ struct Machine {
     PyObject *core;           /* the Python object that this is part of; not a counted reference */
     PyObject *callbacks;      /* see callbacks.py */
     PyObject *kinds;          /* a dict from name and arity to the number of a kind */
+    PyObject *names;          /* a tuple of the kinds' names */
     PyObject *symbols;        /* a tuple of the handler's own atoms, by number */
     PyObject *symbol_numbers; /* a dict for the way back */
     PyObject *functions;      /* a tuple of the Python functions that the generated code calls by number */
@@ -497,8 +515,15 @@ struct Machine {
     List choices;           /* see choice_points.h */
     List saved;             /* likewise */
     uint32_t newest_choice; /* its mark */
-    int64_t shown;          /* while an open call shows an answer, the number of that call; else 0 */
-    int64_t queries;        /* how many calls have looked for answers */
+    int64_t shown;   /* while an open call shows an answer or is on trial, the number of that call; else 0 */
+    int64_t queries; /* how many calls have got such a number */
+    int64_t trial;   /* the number for the next call, if that is to be on trial; else 0 */
+    int64_t pauses;  /* how often `shown` has been set */
+
+    int64_t relisted; /* how often a restored constraint has been added to the members of its table */
+    int64_t relisted_at_commit; /* that count, then */
+    uint32_t noted;             /* the observer has read so many entries of the trail */
+    Observer observer;
 
     /* The rest is for Prolog, and is set when a store first needs it. */
     PyObject *session; /* see session.py */

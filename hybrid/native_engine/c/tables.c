@@ -115,6 +115,7 @@ void restore(Machine *s, Constraint *c) {
 }
 
 static void list_again(Machine *s, Constraint *c) {
+    s->relisted += !c->object.is_member;
     if (!c->object.is_member) add_member(s, c->kind, c);
     rewatch(s, c);
     c->object.listing = LISTED;
@@ -137,10 +138,11 @@ void live_members(Machine *s, int kind, List *found) {
         if (is_live(as_constraint(members->items[at]))) push(s, found, members->items[at]);
 }
 
-/* Oldest first. */
-void all_live(Machine *s, List *found) {
-    for (int kind = 0; kind < KIND_COUNT; kind++) live_members(s, kind, found);
-    sort_by(found, offsetof(Constraint, id));
+/* No member before this place has a higher id. At most so many restored ones have joined since. */
+uint32_t first_newer(const List *members, int64_t serial, int64_t relisted) {
+    uint32_t at = members->count;
+    while (at && (as_constraint(members->items[at - 1])->id > serial || relisted--)) at--;
+    return at;
 }
 
 void note(Machine *s, Type type, void *subject, uint32_t first_read) {

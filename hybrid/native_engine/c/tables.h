@@ -15,7 +15,7 @@ void watch_cell(Machine *s, Constraint *c, Cell *cell);
 void cells_to_watch(Machine *s, Value term, List *cells);
 void sweep(List *constraints, bool are_members);
 void live_members(Machine *s, int kind, List *found);
-void all_live(Machine *s, List *found);
+uint32_t first_newer(const List *members, int64_t serial, int64_t relisted);
 void note(Machine *s, Type type, void *subject, uint32_t first_read);
 uint32_t count_older(const Value *constraints, uint32_t count, int64_t limit);
 
@@ -74,7 +74,7 @@ INLINE Constraint *new_constraint(Machine *s, int kind, const Value *args, Recor
     c->history = NULL;
     c->next_unlisted = NULL;
     c->kind = (uint16_t)kind;
-    c->never_woken = c->was_woken = c->has_absorbed = false;
+    c->never_woken = c->was_woken = c->has_absorbed = c->is_touched = c->is_seen = c->was_open = false;
 #pragma GCC unroll 8
     for (int at = 0; at < arity; at++) c->args[at] = args[at];
     return c;

@@ -153,7 +153,6 @@ void pop_trail(Machine *s, uint32_t mark) {
     if (first > mark) undo(s, mark);
 }
 
-static bool is_undone(Value dependent) { return is_record(dependent) && !stands(as_record(dependent)); }
 static bool is_cut(Value edge) { return !stands(((Edge *)edge)->cause); }
 
 INLINE void push_and_sweep(Machine *s, List *list, Value item, uint32_t first_sweep, bool (*is_gone)(Value)) {
@@ -208,9 +207,11 @@ void link_trail(Machine *s) {
 
 void commit(Machine *s) {
     link_trail(s);
+    if (UNLIKELY(s->observer.is_on)) note_trail(s, s->noted, s->trail.count);
     List committed = s->trail;
+    s->relisted_at_commit = s->relisted;
     s->first_frame += s->frames.count / 2;
-    s->frames.count = s->trail.count = 0;
+    s->frames.count = s->trail.count = s->noted = 0;
     s->linked = s->exposed = s->deferred_from = 0;
     for (uint32_t at = 0; s->derived && at < committed.count; at++)
         if (type_of(committed.items[at]) == FIRING && ((Object *)committed.items[at])->state & SMALL)

@@ -71,9 +71,19 @@ static Record *joint_of(Machine *s, PyObject *const *values, Py_ssize_t count, i
     return joint;
 }
 
+static __attribute__((noinline)) bool is_plain_tuple(PyObject *label) {
+    if (!PyTuple_CheckExact(label)) return false;
+    for (Py_ssize_t at = 0; at < PyTuple_GET_SIZE(label); at++)
+        if (!PyLong_CheckExact(PyTuple_GET_ITEM(label, at)) &&
+            !PyUnicode_CheckExact(PyTuple_GET_ITEM(label, at)))
+            return false;
+    return true;
+}
+
 /* Sets, and whatever might not be hashable, go through boundary.label_list. */
 static inline bool is_plain_label(PyObject *label) {
-    return PyLong_CheckExact(label) || PyUnicode_CheckExact(label) || is_hashed_by_identity(label);
+    return PyLong_CheckExact(label) || PyUnicode_CheckExact(label) || is_hashed_by_identity(label) ||
+           is_plain_tuple(label);
 }
 
 /* Points `labels` at the distinct labels among the arguments, and returns how many there are. */
@@ -96,7 +106,8 @@ void roll_back(Machine *s) {
     undo(s, call.mark);
     for (int kind = 0; !s->in_frame && kind <= SUSPENSION_KIND; kind++) {
         const List *members = &s->tables[kind].members; /* the trail does not list what was made for good */
-        for (uint32_t at = 0; at < members->count; at++)
+        uint32_t first = first_newer(members, call.floor, s->relisted - s->relisted_at_commit);
+        for (uint32_t at = first; at < members->count; at++)
             if (as_constraint(members->items[at])->id > call.floor)
                 remove_constraint(s, as_constraint(members->items[at]));
     }
@@ -124,22 +135,31 @@ static inline void open_call(Machine *s) {
     s->next_forgetting = s->subsumed + LEAST_SUBSUMED;
 }
 
+/* Leaves the call open. Until it goes on, an error in another call is not its own. */
+static void show(Machine *s, int64_t number) {
+    s->call.depth = 0;
+    s->shown = number;
+    s->pauses++;
+}
+
+static __attribute__((noinline)) void leave_on_trial(Machine *s, Record *cause) {
+    s->call.cause = cause;
+    show(s, s->trial);
+    s->trial = 0;
+}
+
 static inline void close_call(Machine *s, Record *cause) {
     if (UNLIKELY(s->choices.count)) cut(s, 0);
+    if (UNLIKELY(s->trial)) return leave_on_trial(s, cause);
     if (cause && type_of((Value)cause) == LABEL) cause->object.state |= ALONE;
     s->deleting = s->call.is_open = false;
 }
 
-/* Ends the call that shows an answer, with the store as it stands. */
-void keep_answer(Machine *s) {
+/* Ends the call that is shown, with the store as it stands. */
+void keep_shown(Machine *s) {
     s->shown = 0;
+    if (s->deleting) release_deletion(s);
     close_call(s, s->call.cause);
-}
-
-/* Before a change. A call that only shows an answer ends there, and keeps it. */
-static inline void meet_open_call(Machine *s) {
-    if (s->depth > 1) raise_reentry(s);
-    if (UNLIKELY(s->shown)) keep_answer(s);
 }
 
 INLINE Record *open_input(Machine *s, PyObject *by) {
@@ -201,14 +221,13 @@ static void end_answers(Machine *s, int entry) {
 
 static const Task END_ANSWERS = {end_answers, 0, 2};
 
-/* Leaves the call open if there is an answer. Until it goes on, an error in another call is not its own. */
+/* Leaves the call open if there is an answer. */
 static bool show_answer(Machine *s) {
     if (s->conflict) {
         roll_back(s);
         return false;
     }
-    s->call.depth = 0;
-    s->shown = s->queries;
+    show(s, s->queries);
     return true;
 }
 
@@ -222,9 +241,9 @@ int64_t first_answer(Machine *s, const List *inputs, const List *terms, PyObject
     if (!keeps_failure) push_choice_point(s, &END_ANSWERS, 2, NULL);
     schedule_inputs(s, inputs, terms, cause);
     run(s);
-    if (s->conflict && keeps_failure) close_call(s, cause);
-    else show_answer(s);
-    return s->shown;
+    if (!s->conflict || !keeps_failure) return show_answer(s) ? s->shown : 0;
+    close_call(s, cause);
+    return 0;
 }
 
 bool next_answer(Machine *s) {
@@ -280,7 +299,7 @@ static int64_t frame_to_pop(Machine *s, List *labels) {
     return pops ? frame : -1;
 }
 
-static void delete_by_dependency(Machine *s, const List *labels, PyObject *look, List *skipped) {
+static void delete_by_dependency(Machine *s, const List *labels, List *skipped, bool keeps) {
     commit(s);
     open_call(s);
     s->in_frame = s->fires_directly = false;
@@ -288,14 +307,15 @@ static void delete_by_dependency(Machine *s, const List *labels, PyObject *look,
     s->slack = 0;
     apply_deletion(s, labels, skipped);
     run(s);
-    if (look) Py_DECREF(checked(s, PyObject_CallNoArgs(look)));
-    release_deletion(s);
+    if (UNLIKELY(s->observer.is_on)) note_deletion(s);
+    if (!keeps) return roll_back(s);
+    if (!s->trial) release_deletion(s);
     close_call(s, NULL);
     if (s->heap.allowance < 0) collect(s); /* now, or a small deletion would pay for a large one */
 }
 
 /* Values that are no label in use are left out. */
-INLINE void find_labels(Machine *s, PyObject *const *values, Py_ssize_t count, List *found) {
+void find_labels(Machine *s, PyObject *const *values, Py_ssize_t count, List *found) {
     for (Py_ssize_t at = 0; at < count; at++) {
         Label *label = find_label(s, values[at], hash_of(s, values[at]));
         if (label) push(s, found, (Value)label);
@@ -311,8 +331,13 @@ void delete_labels(Machine *s, PyObject *const *values, Py_ssize_t count) {
     find_labels(s, values, count, &labels);
     if (!labels.count) return;
     int64_t frame = frame_to_pop(s, &labels);
-    if (frame >= 0) pop_frames(s, frame);
-    else delete_by_dependency(s, &labels, NULL, &(List){0});
+    if (frame < 0 || s->trial) return delete_by_dependency(s, &labels, &(List){0}, true);
+    uint32_t mark = (uint32_t)small(s->frames.items[2 * frame + 1]);
+    if (UNLIKELY(mark < s->noted)) {
+        note_trail(s, mark, s->noted);
+        s->noted = mark;
+    }
+    pop_frames(s, frame);
 }
 
 /* The two arguments of a `Delete` of store/waiting.py, and distinct labels. */
@@ -322,14 +347,15 @@ PyObject *delete_skipping(Machine *s, PyObject *const *args, Py_ssize_t count, P
     meet_open_call(s);
     find_labels(s, args + 2, count - 2, &labels);
     find_skipped(s, args[0], &skipped);
-    delete_by_dependency(s, &labels, args[1] == Py_None ? NULL : args[1], &skipped);
+    delete_by_dependency(s, &labels, &skipped, args[1] == Py_True);
     Py_RETURN_NONE;
 }
 
 /* What a search deletes most. It runs no rule and needs no memory, so it cannot raise. */
 bool pop_newest(Machine *s, PyObject *value) {
     int64_t frame = (int64_t)s->frames.count / 2 - 1;
-    if (frame < 0 || s->depth || s->shown || s->chore) return false;
+    if (frame < 0 || s->depth || s->shown | s->trial || s->chore || small(last(&s->frames)) < s->noted)
+        return false;
     Label *newest = (Label *)s->frames.items[2 * frame];
     if (type_of((Value)newest) != LABEL || newest->value != value || newest->frame != s->first_frame + frame)
         return false;

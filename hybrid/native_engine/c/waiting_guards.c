@@ -8,10 +8,22 @@ static bool had_a_watcher(Machine *s, Cell *root) {
     return at < watchers->count && as_constraint(watchers->items[at])->id <= s->deleted_at;
 }
 
+/* See `Engine.await_values`. */
+static bool await_all(Machine *s, List *cells) {
+    bool lacks_a_value = false;
+    while (cells->count) {
+        Cell *cell = as_cell(pop(cells));
+        if (is_leaf(cell)) link_leaves(s, as_cell(cell->val));
+        if (is_cell(cell->val)) tie(s, cell)->object.lost_value = lacks_a_value = true;
+    }
+    return lacks_a_value;
+}
+
 bool is_awaited(Machine *s, Value term) {
     if (!is_object(term) || !may_await(s)) return false;
     SCRATCH(cells);
     cells_in(s, term, &cells);
+    if (s->deleted_at == NEWEST) return await_all(s, &cells);
     while (cells.count) {
         Cell *cell = as_cell(pop(&cells));
         if (!is_cell(cell->val)) continue;

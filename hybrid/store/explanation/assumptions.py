@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
 
 from hybrid.errors import LimitError, UsageError
@@ -15,19 +15,23 @@ from hybrid.store.engine import Engine, Labels
 class Assumptions:
     """Adds to a store until the block of `Store.assuming` ends. It is itself the label of what it adds."""
 
-    def __init__(self, engine: Engine, name: str) -> None:
+    _is_temporary = True  # see boundary.is_temporary
+
+    def __init__(self, engine: Engine, name: str, delete: Callable[[Hashable], None]) -> None:
         self._engine = engine
         self._name = name
         self._is_open = True
-        self._clean_up = CleanUp(engine, partial(engine.delete, self))
+        self._clean_up = CleanUp(engine, partial(delete, self))
 
     def add(self, name: str, /, *args: Value, by: Labels = None) -> None:
         """As `Store.add`."""
-        self._engine.add(name, *args, by=self._labels(by))
+        labels = self._labels(by)
+        self._engine.add(name, *args, by=labels)
 
     def equal(self, left: Value, right: Value, /, by: Labels = None) -> None:
         """As `Store.equal`."""
-        self._engine.equal(left, right, by=self._labels(by))
+        labels = self._labels(by)
+        self._engine.equal(left, right, by=labels)
 
     def _labels(self, by: Labels) -> set[Hashable]:
         if not self._is_open:
@@ -44,3 +48,7 @@ class Assumptions:
 
     def __repr__(self) -> str:
         return f"<{self._name}>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """It may be a label in a result. The copy has only its name, as that of a block which has ended."""
+        return object.__new__, (Assumptions,), {"_name": self._name, "_is_open": False}

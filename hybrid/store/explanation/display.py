@@ -49,16 +49,16 @@ def derivation_dot(steps: Sequence[Step], operators: Operators) -> str:
 
 
 def store_html(headline: str, engine: Engine) -> str:
-    constraints, labels = engine.constraints(), engine.labels()
+    constraints, labels, (count, _) = engine.constraints(_CONSTRAINTS_SHOWN), engine.labels(), engine.sizes()
     notes = [headline]
     if labels:
         notes.append(f"Labels: {labels_text(labels)}")
     if not engine.is_consistent():
         notes.append(_resting("The conflict", engine.explanation()))
     operators = engine.plan.program.operators
-    rows = [[_code(term_text(constraint, operators))] for constraint in constraints[:_CONSTRAINTS_SHOWN]]
-    if len(constraints) > len(rows):
-        rows.append([f"and {len(constraints) - len(rows):,} more"])
+    rows = [[_code(term_text(constraint, operators))] for constraint in constraints]
+    if count > len(rows):
+        rows.append([f"and {count - len(rows):,} more"])
     return _html(notes, rows)
 
 

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence, Set
-from contextlib import suppress
-from typing import NoReturn
 
 from hybrid.errors import UsageError
 from hybrid.language.prolog_errors import GoalError
 from hybrid.language.terms import Term, Value, Var, is_compound
-from hybrid.store.engine import Engine, TrialOver, unknown_constraint_error
+from hybrid.store.engine import Engine, unknown_constraint_error
 from hybrid.store.explanation.derivation import Derivation
 from hybrid.store.explanation.graph import steps_of
 from hybrid.store.explanation.wording import in_order, term_text
@@ -58,13 +56,13 @@ def _graph(engine: Engine, conclusion: Value) -> list[Node] | None:
     """None if the conclusion does not hold."""
     if conclusion is _CONFLICT:
         return None if engine.is_consistent() else engine.derivation(Question.CONFLICT)
-    args = [engine.value(arg) for arg in conclusion.args]
+    args = conclusion.args
     if is_compound(conclusion, "=", 2):
-        return engine.derivation(Question.EQUALITY, *conclusion.args) if _same(*args) else None
-    for position, constraint in enumerate(engine.constraints()):
-        if constraint.name == conclusion.name and _same(list(constraint.args), args):
-            return engine.derivation(Question.CONSTRAINT, position, *conclusion.args)
-    return None
+        return engine.derivation(Question.EQUALITY, *args) if _same(*map(engine.value, args)) else None
+    if any(arg is ... for arg in args):
+        raise UsageError("why explains one constraint, so it takes no `...`: ask it about a result of find")
+    kind = engine.plan.kind_numbers[conclusion.name, len(args)]
+    return engine.derivation(Question.CONSTRAINT, kind, *args) if engine.find(kind, *args) else None
 
 
 def _same(left: Value, right: Value) -> bool:
@@ -75,7 +73,7 @@ def _same(left: Value, right: Value) -> bool:
         if type(left) is not type(right):
             return False
         if type(left) not in (Term, list):
-            if left.hex() != right.hex() if type(left) is float else left != right:
+            if left.hex() != right.hex() if type(left) is float else left is not right and left != right:
                 return False
         elif (id(left), id(right)) not in seen:
             seen.add((id(left), id(right)))
@@ -107,13 +105,11 @@ def _minimised(engine: Engine, conclusion: Value, derivation: Derivation) -> Der
 
 
 def _derive_without(engine: Engine, conclusion: Value, labels: Set[Hashable]) -> Derivation | None:
-    found = None
-
-    def look() -> NoReturn:
-        nonlocal found
-        found = _derive(engine, conclusion)
-        raise TrialOver
-
-    with suppress(TrialOver, GoalError):  # inputs on which a rule raises do not give the conclusion
-        engine.delete_on_trial(look, *labels)
-    return found
+    try:
+        trial = engine.delete_on_trial(*labels)
+    except GoalError:  # inputs on which a rule raises do not give the conclusion
+        return None
+    try:
+        return _derive(engine, conclusion)
+    finally:
+        engine.end_trial(trial, False)

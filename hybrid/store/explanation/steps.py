@@ -33,7 +33,7 @@ class Step:
     def facts(self) -> list[Value]:
         """The constraints and equations that this step adds, as they were posted: without later bindings."""
         # Only on request: the steps of a walk down a list share its cells, which Python lists cannot.
-        return [export_term(term, lambda part: part, lambda variable: variable) for term in self._terms]
+        return [export_term(term) for term in self._terms]
 
     def __repr__(self) -> str:
         return f"<Step {self.number}: {facts_text(self)} {reason_text(self)}>"

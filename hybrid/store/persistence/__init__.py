@@ -1,0 +1,1 @@
+"""A store whose standing inputs are kept in SQLite."""
