@@ -17,6 +17,7 @@ from experiments.bench.display import Table
 from experiments.bench.facts import facts
 from experiments.bench.harness import LONG_RUN_SECONDS, Harness
 from experiments.bench.learning import learning
+from experiments.bench.live import live
 from experiments.bench.loading import loading
 from experiments.bench.programs import PLAIN, REALISTIC, plain, realistic
 from experiments.bench.startup import startup
@@ -46,6 +47,7 @@ SUITES: dict[str, Callable[[Harness], Iterator[Table]]] = {
     "startup": startup,
     "delete": deletion,
     "facts": facts,
+    "live": live,
     "cycles": cycles,
     "load": loading,
     "learn": learning,

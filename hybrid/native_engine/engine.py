@@ -34,6 +34,7 @@ class NativeHandler:
         self.plan = plan
         self.source = emitter.emit()
         self._extension = load_extension(self.source, wait=wait)
+        self.quick_changes = self._extension.Changes
         self._positions: list[Position | None] = [None]  # the linker adds those of clauses
         named = emitter.expressions  # what the generated code refers to by number
         self.callbacks = callbacks_for(plan, self._positions, len(named.functions))
@@ -65,6 +66,7 @@ class NativeEngine:
         self._handler = handler
         self._session: NativeSession | None = None  # once Prolog is needed
         self.limits = NO_LIMITS
+        self.quick_changes: type | None = handler.quick_changes
         self._core = core
         self.add = core.add
         self.equal = core.equal

@@ -50,7 +50,6 @@ from hybrid.store.directives import obey
 from hybrid.store.engine import (
     NO_LIMITS,
     Answers,
-    Differences,
     Input,
     Labels,
     Limits,
@@ -88,6 +87,7 @@ class PythonHandler:
 
 class PythonEngine:
     name = "python"
+    quick_changes: type | None = None
 
     def __init__(self, handler: PythonHandler, trace: Tracer | None) -> None:
         self._handler = handler
@@ -153,7 +153,7 @@ class PythonEngine:
     def find(self, kind: int, /, *args: Value) -> list[Term]:
         return [*map(self._export_constraint, self._find(kind, args))]
 
-    def changes(self, kinds: bytes, /) -> Differences:
+    def changes(self, kinds: bytes, /) -> tuple[list[Term], list[Term]]:
         return self._observer().changes(kinds, self._export_constraint)
 
     def new_variable(self, name: str | None, /) -> Var:

@@ -20,7 +20,6 @@ from hybrid.language.inspection import cells_in, deref, identical, term_key
 from hybrid.language.terms import Term, Value
 from hybrid.python_engine.records import Creation, Edge, Firing, Removal, Union
 from hybrid.python_engine.state import Constraint, Machine, Table, by_id
-from hybrid.store.engine import Differences
 
 _Index: TypeAlias = defaultdict[Hashable, list[Constraint]]
 _Export: TypeAlias = Callable[[Constraint], Term]
@@ -41,7 +40,8 @@ class Observer:
         self._stale = 0  # how many constraints have changed since the maps were made
         self._ever_reported: set[Table] = set()
         self._reported = bytes(len(s.tables))  # for each kind, whether `changes` wants it
-        self._differences: Differences = {}
+        # By a constraint's id: what it was and what it is, each None if it was or is not in the store.
+        self._differences: dict[int, tuple[Term | None, Term | None]] = {}
 
     def find(self, table: Table, wanted: dict[int, Value], export: _Export) -> list[Constraint]:
         """Those with these arguments, oldest first."""
@@ -62,13 +62,15 @@ class Observer:
             c for c in index[key] if all(identical(deref(c.args[at]), deref(wanted[at])) for at in wanted)
         ]
 
-    def changes(self, kinds: bytes, export: _Export) -> Differences:
+    def changes(self, kinds: bytes, export: _Export) -> tuple[list[Term], list[Term]]:
         for table, is_wanted in zip(self._s.tables, kinds, strict=False):
             if is_wanted and table not in self._ever_reported:
                 self._follow(table)
                 self._ever_reported.add(table)
         self._catch_up(export)
-        found, self._differences, self._reported = self._differences, {}, kinds
+        pairs = [pair for _, pair in sorted(self._differences.items())]
+        found = [before for before, _ in pairs if before], [after for _, after in pairs if after]
+        self._differences, self._reported = {}, kinds
         return found
 
     def note_trail(self, start: int, end: int | None = None) -> None:

@@ -58,10 +58,6 @@ class Input(NamedTuple):
     labels: frozenset[Hashable]
 
 
-# By a constraint's serial number: what it was and what it is, each None if it was or is not in the store.
-Differences: TypeAlias = dict[int, tuple[Term | None, Term | None]]
-
-
 class Writer(Protocol):
     """The calls that change a store's inputs. A store in a file passes them through a Recorder."""
 
@@ -91,6 +87,7 @@ class Engine(Writer, Protocol):
     name: str  # as `Store.engine` shows it
     plan: Plan
     limits: Limits  # the latest that `set_limits` was given
+    quick_changes: type | None  # a subclass of Changes that does the same sooner, if it has one
 
     # Methods that mean just what they mean on a Store.
 
@@ -115,8 +112,11 @@ class Engine(Writer, Protocol):
     def find(self, kind: int, /, *args: Value) -> list[Term]:
         """Those whose arguments are identical to these, oldest first. `...` stands for any."""
 
-    def changes(self, kinds: bytes, /) -> Differences:
-        """Since the last call, among the kinds whose bytes were 1 then. Some may be no difference at all."""
+    def changes(self, kinds: bytes, /) -> tuple[list[Term], list[Term]]:
+        """What went and what came since the last call, among the kinds whose bytes were 1 then.
+
+        Each list has the oldest first. A term may be in both.
+        """
 
     # For goals.
 

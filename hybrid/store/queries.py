@@ -21,8 +21,14 @@ def matching(engine: Engine, name: str, args: Sequence[Value]) -> list[Term]:
     kind = engine.plan.kind_numbers.get((name, len(args))) if isinstance(name, str) else None
     if kind is None:
         raise unknown_constraint_error(engine.plan, name, len(args))
-    if _NESTING.isdisjoint(map(type, args)):
-        return engine.find(kind, *args)
+    for arg in args:
+        if type(arg) in _NESTING:
+            return _matching_within(engine, kind, args)
+    return engine.find(kind, *args)
+
+
+def _matching_within(engine: Engine, kind: int, args: Sequence[Value]) -> list[Term]:
+    """The index serves the arguments that have no `...` inside."""
     partial = {at: engine.value(arg) for at, arg in enumerate(args) if _holds_a_wildcard(arg)}
     found = engine.find(kind, *(... if at in partial else arg for at, arg in enumerate(args)))
     return [each for each in found if all(_fits(partial[at], each.args[at]) for at in partial)]

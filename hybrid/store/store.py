@@ -7,6 +7,7 @@ import reprlib
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, NoReturn
 
 from hybrid.errors import UsageError
@@ -45,6 +46,8 @@ class Store:
         for source, names in (self._writer, _WRITING_DIRECTLY), (engine, _READING_DIRECTLY):
             for name in names:
                 setattr(self, name, getattr(source, name))
+        if engine.quick_changes:
+            vars(self)["changes"] = partial(engine.quick_changes, self._blocks)
 
     def var(self, name: str | None = None) -> Var:
         """A new variable. The name is only for display."""
@@ -132,7 +135,7 @@ class Store:
 
     def changes(self, *names: str) -> Changes:
         """For a `with` block: what it adds to `constraints()` and removes. With names, only among those."""
-        return Changes(self._blocks, names)
+        return Changes(self._blocks, *names)
 
     def labels(self) -> frozenset[Any]:
         """The labels in use."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from experiments.bench import __main__ as bench
-from experiments.bench import backtracking, classic, facts, harness, learning
+from experiments.bench import approvals, backtracking, classic, facts, harness, learning, live
 from experiments.bench.harness import HANDLERS, Harness, Sample, WrongAnswer
 from experiments.bench.queries import time_query
 from experiments.instances import find_instances
@@ -57,7 +57,9 @@ def test_a_long_run_is_not_repeated(monkeypatch):
     assert len(Harness([], [1], 3, {}, True).measure("", "", "", None).samples) == 1
 
 
-@pytest.mark.parametrize("name", ["cbt", "steps", "delete", "facts", "cycles", "load", "learn", "resolve"])
+@pytest.mark.parametrize(
+    "name", ["cbt", "steps", "delete", "facts", "live", "cycles", "load", "learn", "resolve"]
+)
 def test_each_benchmark_runs_without_the_real_instances(run_bench, same_process, native, name):
     done = run_bench("--only", name, "--engines=native,python", "--scale=0.00001")
     assert (done.code, done.json["version"]) == (0, 1)
@@ -75,6 +77,17 @@ def test_facts_are_checked_after_the_deletions(run_bench, same_process, monkeypa
     monkeypatch.setattr(facts, "_survivors", lambda inputs, changes: inputs)
     done = run_bench(*arguments)
     assert done.code == 1 and "answers differ" in done.err
+
+
+def test_the_live_service_is_checked_against_clips(run_bench, same_process, monkeypatch):
+    arguments = ["--only=live", "--engines=python", "--scale=0.005", "--repeat=1"]
+    done = run_bench(*arguments)
+    assert done.code == 0 and done.json["measurements"][-1]["engine"] == "clips"
+    monkeypatch.setattr(approvals, "_CONSTRUCTS", approvals._CONSTRUCTS.replace("?day 30", "?day 31"))
+    done = run_bench(*arguments)
+    assert done.code == 1 and "news differ" in done.err and "dates differ" in done.err
+    monkeypatch.setattr(live, "find_spec", lambda _: None)
+    assert "CLIPS is left out" in run_bench(*arguments).out
 
 
 def test_start_up_is_timed_in_new_interpreters(run_bench):

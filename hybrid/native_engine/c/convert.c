@@ -11,9 +11,7 @@ static Py_ssize_t STRING_TEXT, WRAPPED_VALUE, TERM_NAME, TERM_ARGS, TERM_GROUND,
 static Py_ssize_t CELL_NAME, CELL_VALUE, CELL_SERIAL, CELL_ELDEST, CELL_WATCH;
 static PyObject *INFINITY_OBJECT, *UNDERSCORE_OBJECT;
 
-#define SLOT(object, offset) (*(PyObject **)((char *)(object) + (offset)))
-
-static bool find_slot(PyTypeObject *type, const char *name, Py_ssize_t *offset) {
+bool find_slot(PyTypeObject *type, const char *name, Py_ssize_t *offset) {
     PyObject *slot = PyObject_GetAttrString((PyObject *)type, name);
     bool is_slot = slot && Py_IS_TYPE(slot, &PyMemberDescr_Type);
     if (is_slot) *offset = ((PyMemberDescrObject *)slot)->d_member->offset;
@@ -215,18 +213,24 @@ Value import_by_python(Machine *s, PyObject *term) {
     return import_and_release(s, CALL_BACK(s, IMPORT_TERM, "(NO)", term, s->core));
 }
 
+/* A Python value of one of the KNOWN_TYPES. 0 for anything else, which Python converts or refuses. */
+Value import_known(Machine *s, PyObject *value) {
+    if (PySet_Contains(KNOWN_TYPES, (PyObject *)Py_TYPE(value)) > 0) {
+        Py_hash_t hash = PyObject_Hash(value);
+        if (hash != -1) return new_hashed_box(s, PYTHON_VALUE, value, hash);
+    }
+    if (PyErr_Occurred() && !PyErr_ExceptionMatches(PyExc_TypeError)) raise_error(s);
+    PyErr_Clear();
+    return 0;
+}
+
 Value import_term(Machine *s, PyObject *term) {
     if (PyLong_CheckExact(term)) return import_integer(s, term);
     if (own_cell(s, term)) return (Value)own_cell(s, term);
     if (PyUnicode_CheckExact(term) || PyFloat_CheckExact(term)) return import_leaf(s, term);
     if (term == Py_False || term == FALSE_ATOM) return s->false_atom;
-    if (PySet_Contains(KNOWN_TYPES, (PyObject *)Py_TYPE(term)) > 0) {
-        Py_hash_t hash = PyObject_Hash(term);
-        if (hash != -1) return new_hashed_box(s, PYTHON_VALUE, term, hash);
-    }
-    if (PyErr_Occurred() && !PyErr_ExceptionMatches(PyExc_TypeError)) raise_error(s);
-    PyErr_Clear(); /* Python words the refusal */
-    return import_by_python(s, Py_NewRef(term));
+    Value known = import_known(s, term);
+    return known ? known : import_by_python(s, Py_NewRef(term));
 }
 
 typedef enum {

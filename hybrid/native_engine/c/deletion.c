@@ -263,9 +263,12 @@ void release_deletion(Machine *s) {
         recycle(s, former->ties, sizeof(Ties));
         recycle(s, former, sizeof(Cell));
     }
-    for (uint32_t at = 0; at < d->created.count; at++)
-        as_constraint(d->created.items[at])->cause = &UNDONE_CAUSE;
+    for (uint32_t at = 0; at < d->created.count; at++) {
+        Constraint *c = as_constraint(d->created.items[at]);
+        if (c->cause->object.state & SMALL)
+            s->heap.allowance -= CHARGE_FOR_DELETED; /* others had no credit */
+        c->cause = &UNDONE_CAUSE;
+    }
     s->heap.has_undone = true;
-    s->heap.allowance -= (int64_t)d->created.count * CHARGE_FOR_DELETED;
     finish(d);
 }

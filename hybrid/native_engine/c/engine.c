@@ -94,7 +94,9 @@ static PyObject *set_up(Machine *s, PyObject *const *args, Py_ssize_t count, PyO
 }
 
 static PyObject *add(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
-    PyObject *signature = checked(s, Py_BuildValue("(On)", args[0], count - 1));
+    PyObject *arity = checked(s, PyLong_FromSsize_t(count - 1)), *signature = PyTuple_Pack(2, args[0], arity);
+    Py_DECREF(arity);
+    checked(s, signature);
     PyObject *kind = PyUnicode_Check(args[0]) ? PyDict_GetItem(s->kinds, signature) : NULL;
     Py_DECREF(signature);
     if (!kind) return set_error(CALL_BACK(s, UNKNOWN_CONSTRAINT_ERROR, "(On)", args[0], count - 1));
@@ -481,7 +483,7 @@ static PyType_Slot NO_SLOTS[] = {{0}};
 static PyType_Spec HANDLE = {"hybrid.Var", sizeof(Handle), 0, Py_TPFLAGS_DEFAULT, NO_SLOTS};
 static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, "_hybrid_handler", .m_size = -1};
 
-static void *imported(const char *module_name, const char *name) {
+void *imported(const char *module_name, const char *name) {
     PyObject *module = PyImport_ImportModule(module_name),
              *member = module ? PyObject_GetAttrString(module, name) : NULL;
     Py_XDECREF(module);
@@ -501,5 +503,6 @@ __attribute__((visibility("default"))) PyObject *PyInit__hybrid_handler(void) {
     if (!(HANDLE_TYPE = (PyTypeObject *)PyType_FromSpecWithBases(&HANDLE, (PyObject *)VAR_TYPE))) return NULL;
     PyObject *module = PyModule_Create(&MODULE), *core = module ? PyType_FromSpec(&CORE) : NULL;
     if (!core || PyModule_AddObject(module, "Core", core)) return NULL;
+    if (PyModule_AddObject(module, "Changes", new_changes_type())) return NULL;
     return PyModule_AddObject(module, "INSTRUCTIONS", instruction_names()) ? NULL : module;
 }

@@ -17,7 +17,7 @@ INLINE bool is_exactly_double(Value number, double *value) {
         if (is_exactly_double(left, &x) && is_exactly_double(right, &y) && !(left & right & 1) && \
             __builtin_isfinite(x = x operator y))                                                 \
             return new_float(s, x);                                                               \
-        return apply(s, function, 2, (Value[]){left, right});                                     \
+        return apply_operator(s, function, *#operator, left, right);                              \
     }
 
 ON_FLOATS(add_floats, +)

@@ -282,6 +282,20 @@ void find_matching(Machine *s, PyObject *const *kind_and_args, List *found) {
     }
 }
 
+/* Fills the two lists. False if it raised. */
+static bool list_differences(PyObject *differences, PyObject *lists) {
+    PyObject *ids = PyDict_Keys(differences);
+    bool has_failed = !ids || PyList_Sort(ids);
+    for (Py_ssize_t at = 0; !has_failed && at < PyList_GET_SIZE(ids); at++) {
+        PyObject *pair = PyDict_GetItem(differences, PyList_GET_ITEM(ids, at));
+        for (int side = 0; !has_failed && side < 2; side++)
+            if (PyTuple_GET_ITEM(pair, side) != Py_None)
+                has_failed = PyList_Append(PyTuple_GET_ITEM(lists, side), PyTuple_GET_ITEM(pair, side));
+    }
+    Py_XDECREF(ids);
+    return !has_failed;
+}
+
 PyObject *changes(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
     Observer *o = &s->observer;
     for (Py_ssize_t kind = 0; kind < PyBytes_GET_SIZE(args[0]); kind++) {
@@ -290,12 +304,14 @@ PyObject *changes(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject 
         s->tables[kind].was_reported = true;
     }
     if (o->is_on) catch_up(s);
-    PyObject *found = checked(s, PyDict_New());
-    if (o->is_on && PyDict_GET_SIZE(o->differences)) {
-        PyObject *empty = found;
-        found = o->differences;
-        o->differences = empty;
-    }
+    PyObject *went = PyList_New(0), *came = went ? PyList_New(0) : NULL;
+    PyObject *lists = came ? PyTuple_Pack(2, went, came) : NULL;
+    Py_XDECREF(went);
+    Py_XDECREF(came);
+    if (lists && o->is_on && PyDict_GET_SIZE(o->differences) && !list_differences(o->differences, lists))
+        Py_CLEAR(lists);
+    checked(s, lists);
+    if (o->is_on) PyDict_Clear(o->differences);
     Py_XSETREF(o->reported, Py_NewRef(args[0]));
-    return found;
+    return lists;
 }

@@ -50,6 +50,9 @@ typedef struct {
     Box *alive;     /* a Python list of those objects */
 } Memo;
 
+#define SLOT(object, offset) (*(PyObject **)((char *)(object) + (offset)))
+
+bool find_slot(PyTypeObject *type, const char *name, Py_ssize_t *offset);
 bool find_slots(void);
 Box *hold(Machine *s, PyObject *object);
 PyObject *let_go(Machine *s, Box *box);
@@ -71,6 +74,7 @@ Value import_with(Machine *s, PyObject *term, Memo *memo);
 Value import_internal(Machine *s, PyObject *term);
 Value import_and_release(Machine *s, PyObject *term);
 Value import_by_python(Machine *s, PyObject *term);
+Value import_known(Machine *s, PyObject *value);
 Value import_term(Machine *s, PyObject *term);
 PyObject *export_with(Machine *s, Value term, Memo *memo);
 PyObject *export_for_python(Machine *s, Value term);
@@ -88,6 +92,11 @@ Method track, newly_bound, reasons, derivation;
 /* engine.c */
 
 PyObject *values_of_labels(Machine *s, const List *records);
+void *imported(const char *module_name, const char *name);
+
+/* changes.c */
+
+PyObject *new_changes_type(void);
 
 /* observer.c */
 

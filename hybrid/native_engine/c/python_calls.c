@@ -114,6 +114,25 @@ Value apply(Machine *s, int function, int count, const Value *args) {
     return result;
 }
 
+/* +, - or *. On Python values it is Python's own, unless that raises or gives a type that is new here. */
+Value apply_operator(Machine *s, int function, char symbol, Value left, Value right) {
+    if (has_type(left, PYTHON_VALUE) || has_type(right, PYTHON_VALUE)) {
+        PyObject *x = export_term(s, left), *y = export_term(s, right);
+        PyObject *result = (symbol == '+'   ? PyNumber_Add
+                            : symbol == '-' ? PyNumber_Subtract
+                                            : PyNumber_Multiply)(x, y);
+        Py_DECREF(x);
+        Py_DECREF(y);
+        Value known = result ? import_known(s, result) : 0;
+        Py_XDECREF(result);
+        s->fuel -= 64;
+        if (known) return known;
+        if (!result && !PyErr_ExceptionMatches(PyExc_Exception)) raise_error(s);
+        PyErr_Clear();
+    }
+    return apply(s, function, 2, (Value[]){left, right});
+}
+
 static int compare_in_python(Machine *s, Value left, Value right) {
     PyObject *order = CALL_BACK(s, COMPARE, "(NN)", export_for_python(s, left), export_for_python(s, right));
     return (int)small(import_and_release(s, order));

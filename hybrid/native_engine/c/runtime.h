@@ -368,6 +368,7 @@ void check_limits(Machine *s);
 void undo_side_effect(Machine *s, const Box *function);
 Value call_function(Machine *s, int function, int count, const Value *args, bool for_value);
 Value apply(Machine *s, int function, int count, const Value *args);
+Value apply_operator(Machine *s, int function, char symbol, Value left, Value right);
 int compare_boxed_numbers(Machine *s, Value left, Value right);
 bool compare_python_values(Machine *s, Value left, Value right, int outcomes);
 int compare_terms(Machine *s, Value left, Value right);
