@@ -16,7 +16,8 @@ _FACTS_OF_A_CUSTOMER = 22.1  # on average, with the decisions
 _CONSTRUCTS = """
 (defglobal ?*news* = (create$) ?*due* = 0)
 (defrule within-limit
-  (logical (order ?id ?customer ?amount ?day) (limit ?customer ?limit&:(<= ?amount ?limit)) (not (hold ?id 0)))
+  (logical (order ?id ?customer ?amount ?day) (limit ?customer ?limit&:(<= ?amount ?limit))
+    (not (hold ?id 0)))
   => (assert (approved ?id (+ ?day 30))))
 (defrule over-limit
   (logical (order ?id ?customer ?amount ?) (limit ?customer ?limit&:(> ?amount ?limit)))
@@ -35,7 +36,8 @@ _CONSTRUCTS = """
 (deffunction sign (?id ?manager) (assert (signed ?id ?manager)) (news))
 (deffunction freeze (?customer ?first ?last) (assert (frozen ?customer ?first ?last)) (news))
 (deffunction withdraw (?id) (assert (withdraw ?id)) (news))
-(deffunction due-date (?id) (bind ?*due* 0) (bind ?request (assert (ask ?id))) (run) (retract ?request) ?*due*)
+(deffunction due-date (?id)
+  (bind ?*due* 0) (bind ?request (assert (ask ?id))) (run) (retract ?request) ?*due*)
 """
 _TELLING = """
 (defrule NAME-came (declare (salience -1)) (NAME ?id ?due) (not (told-NAME ?id ?due))

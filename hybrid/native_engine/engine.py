@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Hashable, Mapping
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from hybrid.compiler.plan import Plan
@@ -82,6 +82,7 @@ class NativeEngine:
         self.find = core.find
         self.changes = core.changes
         self.begin_trial = core.begin_trial
+        self.delete_or_raise = partial(core.delete_skipping, b"", True)
         self.end_trial = core.end_pause
         self.pause = core.pause
         self.await_values = core.await_values
@@ -94,15 +95,6 @@ class NativeEngine:
     def constraints(self, most: int = -1, /, *kinds: int) -> list[Term]:
         found: list[Term] = self._core.constraints(most, *kinds)
         return found
-
-    def delete_on_trial(self, *labels: Hashable) -> int:
-        trial: int = self._core.begin_trial()
-        try:
-            self._core.delete_skipping(b"", True, *labels)
-        except BaseException:
-            self._core.end_pause(trial, False)
-            raise
-        return trial
 
     def inputs(self, *labels: Hashable) -> list[Input]:
         return [*map(Input._make, self._core.inputs(*labels))]

@@ -188,13 +188,8 @@ class PythonEngine:
         s.trial = s.pauses = s.pauses + 1
         return s.trial
 
-    def delete_on_trial(self, *labels: Hashable) -> int:
-        try:
-            trial = self.begin_trial()
-            self._transact(delete_skipping, labels, ((), True))
-        finally:
-            self._machine.trial = 0
-        return trial
+    def delete_or_raise(self, *labels: Hashable) -> None:
+        self._transact(delete_skipping, labels, ((), True))
 
     def end_trial(self, trial: int, keep: bool, /) -> bool:
         s = self._machine
@@ -271,7 +266,7 @@ class PythonEngine:
         s = self._machine
         if s.unfinished:
             finish(s)
-        if (chore := s.chore) and not s.call:
+        if (chore := s.chore) and (not s.call or s.keep):
             s.chore = None
             try:
                 chore()

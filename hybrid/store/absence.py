@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 
 from hybrid.errors import LimitError
 from hybrid.store.clean_up import CleanUp
@@ -17,35 +17,53 @@ class Absence:
     A change keeps it, and the inputs are then posted again as the block ends.
     """
 
-    def __init__(self, engine: Engine, labels: list[Hashable]) -> None:
+    def __init__(
+        self, engine: Engine, labels: list[Hashable], enlist: Callable[[Absence, bool], None]
+    ) -> None:
+        """`enlist` hears when the block begins and ends. In between, the store must call `forget`."""
         self._engine = engine
         self._labels = labels
-        self._absent = dict(enumerate(engine.inputs(*in_order(labels))))
+        self._enlist = enlist
+        self._trial, self._pause = 0, -1
+        self._absent: dict[int, Input] = {}  # those that are deleted, and yet to return
         self._deleted: set[Hashable] = set()
-        self._clean_up = CleanUp(engine, self._post_absent)
-        self._trial: int | None = None
         self._has_passed_a_limit = False
 
-    def begin(self) -> None:
-        self._trial = self._engine.delete_on_trial(*self._labels)
+    def __enter__(self) -> None:
+        inputs = dict(enumerate(self._engine.inputs(*in_order(self._labels))))
+        self._clean_up = CleanUp(self._engine, self._end)
+        try:
+            self._enlist(self, True)
+            self._trial = self._engine.begin_trial()
+            self._engine.delete_or_raise(*self._labels)
+            self._pause, self._absent = self._engine.pause(), inputs
+        except BaseException:
+            self.__exit__(None, None, None)
+            raise
 
     def forget(self, labels: Iterable[Hashable]) -> None:
         """The block has deleted these, so their inputs do not return."""
         self._deleted.update(labels)
 
-    def end(self) -> None:
-        if self._trial is None or self._engine.end_trial(self._trial, False):
-            return
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
         try:
             self._clean_up.run(keeps_limits=True)
-        except (LimitError, KeyboardInterrupt) as error:
-            self._has_passed_a_limit = isinstance(error, LimitError)
+        except (LimitError, KeyboardInterrupt) as stop:
+            self._has_passed_a_limit = isinstance(stop, LimitError)
             self._clean_up.defer()
-            error.add_note("Some inputs have not returned yet. The store's next call tries that first")
+            stop.add_note("Some inputs have not returned yet. The store's next call tries that first")
             raise
 
-    def _post_absent(self) -> None:
+    def _end(self) -> None:
         """It can be repeated, and goes on where it stopped."""
+        self._enlist(self, False)
+        if self._engine.pause() == self._pause:  # the block has changed nothing
+            self._absent.clear()
+        if self._trial:
+            self._engine.end_trial(self._trial, False)
+        self._post_absent()
+
+    def _post_absent(self) -> None:
         due = [at for at, given in self._absent.items() if self._deleted.isdisjoint(given.labels)]
         errors = post_again(self._engine, due, self._post, self._is_own_error)
         if errors:

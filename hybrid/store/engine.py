@@ -136,8 +136,8 @@ class Engine(Writer, Protocol):
     def begin_trial(self) -> int:
         """The next change is left open, as a call that shows an answer is. Any further change keeps it."""
 
-    def delete_on_trial(self, *labels: Hashable) -> int:
-        """Begins a trial with the deletion of distinct labels. Unlike `delete`, it never drops an input."""
+    def delete_or_raise(self, *labels: Hashable) -> None:
+        """For distinct labels. Unlike `delete`, it never drops an input that waits."""
 
     def end_trial(self, trial: int, keep: bool, /) -> bool:
         """Keeps the change, or takes it back. False if it was not open any more, or never came."""

@@ -6,7 +6,7 @@ import math
 import reprlib
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from typing import Any, NoReturn
 
@@ -160,20 +160,17 @@ class Store:
         finally:
             assumptions._take_back()
 
-    @contextmanager
-    def without(self, *labels: Labels) -> Iterator[None]:
+    def without(self, *labels: Labels) -> AbstractContextManager[None]:
         """Deletes the labels for a block. Their inputs return as it ends, unless it deletes them itself."""
-        absence = Absence(self._engine, label_list(labels))
-        try:
-            self._absences.append(absence)
-            vars(self).pop("delete", None)  # the method of the class tells the open blocks
-            absence.begin()
-            yield
-        finally:
-            self._absences = [each for each in self._absences if each is not absence]
-            if not self._absences:
-                vars(self)["delete"] = self._writer.delete
-            absence.end()
+        return Absence(self._engine, label_list(labels), self._enlist)
+
+    def _enlist(self, absence: Absence, is_open: bool) -> None:
+        """Only the `delete` of the class tells the open blocks."""
+        self._absences = [each for each in self._absences if each is not absence] + [absence] * is_open
+        if self._absences:
+            vars(self).pop("delete", None)
+        else:
+            vars(self)["delete"] = self._writer.delete
 
     @contextmanager
     def limits(self, timeout: float | None = None, firings: int | None = None) -> Iterator[None]:

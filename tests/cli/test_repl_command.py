@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from hybrid import Handler
 from hybrid.cli.main import main
 
 HANDLER = """\
@@ -121,3 +122,38 @@ def test_at_a_terminal_ctrl_c_ends_only_the_goal(path):
         assert (process.stdout.read(), process.wait()) == ("?- leq(A,B).\n?- ", 0)
     os.close(keyboard)
     os.close(terminal)
+
+
+def test_a_store_lasts_from_one_run_to_the_next(repl, tmp_path):
+    options = ["--store", str(tmp_path / "goals.db")]
+    repl(
+        "leq(A, B)",
+        "pick(C)",
+        ";",
+        "up(a)",
+        "1 = 2",
+        "A = 1",
+        "leq(B, A), B = 2",
+        "leq(D, 0)",
+        options=options,
+    )
+    out, err = repl("goals", "delete 4", "E = 5", options=options)
+    assert not err and out[1:] == [
+        *("1: leq(A, B)", "2: pick(C)", "4: A=1", "5: leq(B, A), B=2", "6: leq(D, 0)"),
+        *("A = 2,", "B = 2,", "C = 2,", "leq(D,0)."),
+        *("A = 2,", "B = 2,", "C = 2,", "E = 5,", "leq(D,0).  % goal 7"),
+    ]
+
+
+def test_a_store_that_a_program_wrote(repl, path, tmp_path):
+    with Handler.load(path).open(tmp_path / "goals.db", "python") as store:
+        store.add("leq", None, store.var("X"), by="order 7")
+        store.add("leq", 1, 2)
+    out, _ = repl("goals", "delete order 7", options=["--store", str(tmp_path / "goals.db")])
+    assert out == ["order 7: leq(None, X)", "permanent: leq(1, 2)", "leq(1,2)."]
+
+
+def test_a_file_that_is_no_store_ends_the_command(path, capsys, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.StringIO("store"))
+    assert main(["repl", path, "--store", path]) == 1
+    assert "h.chr: cannot open this store: it is not the file of a store" in capsys.readouterr().err

@@ -172,6 +172,8 @@ def test_routes_follow_the_roads(engine):
         ("finite_domains/colouring.py", [], "3 colours are too few for: "),
         ("job_shop/job_shop.py", [], "none is shorter than 55"),
         ("configurator/configurator.py", [], "    A carbon frame cannot carry a rack"),
+        ("approvals.py", [], "After a restart, order 2 is due on 2027-04-07"),
+        ("approvals.py", [], "  - review 2"),
         ("routes.py", [], "a ferry opens: 12 km, harbour > bridge > castle"),
     ],
 )

@@ -39,7 +39,8 @@ def members(cls):
         found |= {field.name for field in dataclasses.fields(cls)}
     if inspect.isfunction(cls.__init__) and not dataclasses.is_dataclass(cls):
         found |= set(re.findall(r"^ +self\.(\w+)(?::.*)? = ", inspect.getsource(cls.__init__), re.MULTILINE))
-    return {name for name in found if not name.startswith("_")}
+    inherited = members(hybrid.Store) if cls is hybrid.PersistentStore else set()
+    return {name for name in found if not name.startswith("_")} - inherited
 
 
 def test_the_names_of_the_package():

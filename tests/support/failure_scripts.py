@@ -1,9 +1,11 @@
 """The calls in which failing_allocations.py makes allocations fail. Every handler here is confluent."""
 
+import random
 import re
 from functools import cache, partial
 from typing import NamedTuple
 
+from live_machine import check_changes, check_find
 from naive_chr import Variable
 from store_helpers import conflict, handler, handler_path, term_of
 from store_machine import Machine
@@ -49,6 +51,7 @@ class Run:
         self.store = handler_of(script.handler).store(engine)
         self.variables = dict(zip(NAMES, self.store.vars(" ".join(NAMES)), strict=True))
         script.set_up(self.store, *self.variables.values())
+        self.changed = self.store.changes().__enter__() if script.name == "live" else None
 
     def prepared(self, call):
         """A function that does little but the call itself."""
@@ -74,6 +77,14 @@ class Run:
     def read(self, _):
         self.exact_view()
 
+    def look(self, _):
+        self.store.find("leq", self.variables["A"], ...)
+        self.store.find("leq", ..., 1)
+
+    def go_without(self, label):
+        with self.store.without(label):
+            self.look(label)
+
     def exact_view(self):
         store = self.store
         values = [store.value(each) for each in self.variables.values()]
@@ -91,6 +102,9 @@ class Run:
 
     def check(self, expected):
         assert self.view() == expected, f"{self.view()} should be {expected}"
+        if self.changed:
+            check_find(self.store, [], random.Random(0))
+            check_changes(self.changed, [], self.store.constraints())
 
     def check_undone(self, call, before, expected):
         if isinstance(call, Ask) and call.method == "search":  # its deletions may reorder the store
@@ -228,6 +242,19 @@ SCRIPTS = [
             *(Delete((1,)), Delete((4, 5)), Add("leq(D, B)", 6), Delete((2,)), Add("=(A, 1)", 7)),
         ],
         large_class,
+    ),
+    Script(
+        "live",
+        "leq",
+        [
+            *(
+                Add("leq(A, B), leq(B, 1)", "p"),
+                Ask("look"),
+                Add("=(B, C)", {"q", "r"}),
+                Ask("go_without", "q"),
+            ),
+            *(Add("=(A, 0)", 3), Ask("look"), Delete((3,)), Delete(("r",)), Ask("look")),
+        ],
     ),
     Script(
         "swept_lists",

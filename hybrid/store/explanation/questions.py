@@ -105,11 +105,11 @@ def _minimised(engine: Engine, conclusion: Value, derivation: Derivation) -> Der
 
 
 def _derive_without(engine: Engine, conclusion: Value, labels: Set[Hashable]) -> Derivation | None:
+    trial = engine.begin_trial()
     try:
-        trial = engine.delete_on_trial(*labels)
+        engine.delete_or_raise(*labels)
+        return _derive(engine, conclusion)
     except GoalError:  # inputs on which a rule raises do not give the conclusion
         return None
-    try:
-        return _derive(engine, conclusion)
     finally:
         engine.end_trial(trial, False)
