@@ -73,7 +73,7 @@ def workload(facts: int, calls: int) -> Workload:
     loading += [Call("freeze", (f"customer {each}", *freeze)) for each in range(0, customers, 10)]
     loading += map(place, standing)
     loading += [Call("sign", (order, "purchasing")) for order in standing[::12]]
-    changes = []
+    changes: list[Call] = []
     for order in range(len(standing), len(standing) + calls // 2):
         at = rng.randrange(len(standing))
         changes += place(order), Call("withdraw", ("order", standing[at]))

@@ -13,7 +13,7 @@ from hybrid.search.nogoods import NogoodBase
 from hybrid.search.ordering import Ordering
 from hybrid.search.result import StepLimitError
 from hybrid.search.variables import UNASSIGNED, Variable
-from hybrid.store.store import Store, engine_of
+from hybrid.store.store import Store, for_temporary_labels
 
 # What `unlabel` returns when there is no solution. The paper counts from 1 and returns 0.
 EXHAUSTED: Final = -1
@@ -47,9 +47,9 @@ class Strategy:
         self._studies_conflicts = False
         self._cost: Var | None = None  # must stay below `_ceiling`
         self._ceiling: Value = 0
-        # Looking a method up would cost as much as calling it. No file needs to hear of an assignment.
-        self._equal: Callable[[Var, Value, object], object] = engine_of(store).equal
-        self._delete: Callable[..., object] = engine_of(store).delete
+        # Looking a method up would cost as much as calling it.
+        self._equal: Callable[[Var, Value, object], object] = for_temporary_labels(store).equal
+        self._delete: Callable[..., object] = for_temporary_labels(store).delete
         self._is_consistent: Callable[[], bool] = store.is_consistent
         self._is_bound: Callable[[Var], bool] = store.is_bound
         self._value: Callable[[Var], Value] = store.value

@@ -93,6 +93,14 @@ class Variable:
     def __repr__(self) -> str:
         return f"<assignment to {self.var!r}>"
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """It may be a label in a result. The copy is only that."""
+        return _as_a_label, (self.place, self.var)
+
+
+def _as_a_label(place: int, var: Var) -> Variable:
+    return Variable(place, var, Domain([]))
+
 
 class Literal:
     """The statement that a variable has a certain value."""
