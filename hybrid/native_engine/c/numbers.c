@@ -86,4 +86,10 @@ bool has_order(Machine *s, Value left, Value right, int outcomes) {
     return outcomes >> (compare_boxed_numbers(s, left, right) + 1) & 1;
 }
 
+int less_slowly(Machine *s, Value left, Value right) { return has_order(s, left, right, IF_LESS); }
+int at_most_slowly(Machine *s, Value left, Value right) {
+    return has_order(s, left, right, IF_LESS | IF_EQUAL);
+}
+int equals_slowly(Machine *s, Value left, Value right) { return has_order(s, left, right, IF_EQUAL); }
+
 Value guard_number_slowly(Machine *s, Value term) { return is_awaited(s, term) ? 0 : evaluate(s, term); }

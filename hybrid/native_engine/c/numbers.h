@@ -26,6 +26,10 @@ Value common_divisor(Machine *s, int function, Value left, Value right);
 double as_it_is(double number);
 int compare_numbers(Machine *s, Value left, Value right);
 bool has_order(Machine *s, Value left, Value right, int outcomes);
+/* These give 1 or 0. With a fourth argument, GCC makes a longer loop around their calls. */
+int less_slowly(Machine *s, Value left, Value right);
+int at_most_slowly(Machine *s, Value left, Value right);
+int equals_slowly(Machine *s, Value left, Value right);
 Value guard_number_slowly(Machine *s, Value term);
 
 /* evaluation.c */
@@ -69,16 +73,15 @@ static inline Value guard_number(Machine *s, Value term) {
 }
 
 static inline bool less(Machine *s, Value left, Value right) {
-    return both_small(left, right) ? (int64_t)left < (int64_t)right : has_order(s, left, right, IF_LESS);
+    return both_small(left, right) ? (int64_t)left < (int64_t)right : less_slowly(s, left, right) > 0;
 }
 
 static inline bool at_most(Machine *s, Value left, Value right) {
-    return both_small(left, right) ? (int64_t)left <= (int64_t)right
-                                   : has_order(s, left, right, IF_LESS | IF_EQUAL);
+    return both_small(left, right) ? (int64_t)left <= (int64_t)right : at_most_slowly(s, left, right) > 0;
 }
 
 static inline bool equals(Machine *s, Value left, Value right) {
-    return both_small(left, right) ? left == right : has_order(s, left, right, IF_EQUAL);
+    return both_small(left, right) ? left == right : equals_slowly(s, left, right) > 0;
 }
 
 static inline Value apply_on_two(Machine *s, int function, Value left, Value right) {
