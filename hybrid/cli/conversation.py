@@ -71,13 +71,8 @@ class Conversation:
 
     def delete(self, text: str) -> str:
         in_force = {str(label): label for label in self._store.labels()}
-        wanted = (
-            list(in_force)
-            if text == "all"
-            else [text]
-            if text in in_force
-            else text.replace(",", " ").split()
-        )
+        named = [text] if text in in_force else text.replace(",", " ").split()  # a label may hold spaces
+        wanted = list(in_force) if text == "all" else named
         if text != "all" and not (wanted and in_force.keys() >= set(wanted)):
             raise UsageError(f"expected `all` or numbers of goals in force, which are: {self._in_force()}")
         self._settle()

@@ -252,9 +252,9 @@ class PythonEngine:
     def _find(self, kind: int, args: Sequence[Value]) -> list[Constraint]:
         wanted = {at: self._import(arg) for at, arg in enumerate(args) if arg is not ...}
         table = self._ready().tables[kind]
-        return (
-            self._observer().find(table, wanted, self._export_constraint) if wanted else table.live_members()
-        )
+        if not wanted:
+            return table.live_members()
+        return self._observer().find(table, wanted, self._export_constraint)
 
     def _ready_for_change(self) -> Machine:
         if self._ready().call:

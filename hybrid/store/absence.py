@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
 
-from hybrid.errors import LimitError
+from hybrid.errors import LimitError, UsageError
 from hybrid.store.clean_up import CleanUp
 from hybrid.store.engine import EQUATION, Engine, Input
 from hybrid.store.explanation.wording import in_order, labels_text, listed
@@ -30,6 +30,8 @@ class Absence:
         self._has_passed_a_limit = False
 
     def __enter__(self) -> None:
+        if self._trial:
+            raise UsageError("each block needs its own call of store.without()")
         inputs = dict(enumerate(self._engine.inputs(*in_order(self._labels))))
         self._clean_up = CleanUp(self._engine, self._end)
         try:

@@ -31,9 +31,8 @@ class OpenBlocks:
     def begin(self, block: Changes) -> None:
         plan, names = self._plan, block._names
         if not all(isinstance(name, str) for name in names) or names not in self.kinds:
-            wanted = {
-                kind for name in names for kind in kinds_named(plan, name)
-            } or plan.kind_numbers.values()
+            named = {kind for name in names for kind in kinds_named(plan, name)}
+            wanted = named or plan.kind_numbers.values()
             self.kinds[names] = bytes(kind.number in wanted for kind in plan.kinds)
         self.go_on_with([*self.blocks, block])
 

@@ -8,11 +8,10 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from hybrid.errors import UsageError
 from hybrid.language.terms import Term, Value, Var
-from hybrid.store.absence import Absence
 from hybrid.store.boundary import label_list
 from hybrid.store.changes import Changes, OpenBlocks
 from hybrid.store.engine import Engine, Labels, Limits, Writer, limited_to
@@ -20,6 +19,9 @@ from hybrid.store.explanation import Assumptions, Derivation
 from hybrid.store.explanation.wording import counted
 from hybrid.store.goals import read_goal
 from hybrid.store.queries import all_named, matching
+
+if TYPE_CHECKING:
+    from hybrid.store.absence import Absence
 
 _VARIABLES_BETWEEN_CHECKS = 1024
 # Each store shadows these methods with its engine's own: on `native`, a Python frame would double their cost.
@@ -47,7 +49,7 @@ class Store:
             for name in names:
                 setattr(self, name, getattr(source, name))
         if engine.quick_changes:
-            vars(self)["changes"] = partial(engine.quick_changes, self._blocks)
+            self.changes = partial(engine.quick_changes, self._blocks)  # type: ignore[method-assign]
 
     def var(self, name: str | None = None) -> Var:
         """A new variable. The name is only for display."""
@@ -162,6 +164,8 @@ class Store:
 
     def without(self, *labels: Labels) -> AbstractContextManager[None]:
         """Deletes the labels for a block. Their inputs return as it ends, unless it deletes them itself."""
+        from hybrid.store.absence import Absence
+
         return Absence(self._engine, label_list(labels), self._enlist)
 
     def _enlist(self, absence: Absence, is_open: bool) -> None:

@@ -276,7 +276,8 @@ def test_a_forked_process_cannot_write(store):
     assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 7
 
 
-def test_a_full_disk_undoes_the_call(store, reopened, path):
+@pytest.mark.parametrize("is_consistent", [True, False])
+def test_a_full_disk_undoes_the_call(store, reopened, path, is_consistent):
     resource = pytest.importorskip("resource")
     x = store.var("X")
     store.add("p", x, by="old")
@@ -284,9 +285,12 @@ def test_a_full_disk_undoes_the_call(store, reopened, path):
         lambda: store.add("q", 1),
         lambda: store.equal(x, 1, by="new"),
         lambda: store.delete("old"),
-        lambda: next(store.answers("member(X, [1, 2])", variables={"X": x})),
         lambda: store.var("Y"),
     ]
+    if is_consistent:
+        calls.append(lambda: next(store.answers("member(X, [1, 2])", variables={"X": x})))
+    else:
+        store.equal(1, 2, by="old")
     with store.assuming() as what_if:  # which starts Prolog, so that only SQLite writes below
         store.run("true ; true", by=what_if)
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
@@ -300,7 +304,7 @@ def test_a_full_disk_undoes_the_call(store, reopened, path):
     for each in store, reopened():
         assert (shown(each), each.labels(), [*each.variables()]) == (["p(X)"], {"old"}, ["X"])
     store.delete("old")
-    assert reopened().constraints() == []
+    assert reopened().constraints() == store.constraints() == [] and not store.is_bound(x)
 
 
 def changed(path, statement):

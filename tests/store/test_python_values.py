@@ -1,6 +1,7 @@
 """Python's own values as constants, and Booleans."""
 
 import math
+import random
 import warnings
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -142,6 +143,24 @@ def test_a_comparison_is_pythons(store, left, right, expected):
     goal = r"X =:= Y -> O = equal ; X =\= Y, Y > X -> O = less ; Y =< X -> O = greater ; O = none"
     in_a_goal = store.value(store.run(goal, variables={"X": left, "Y": right})["O"])
     assert result(store, "order", left, right) == in_a_goal == expected
+
+
+def test_the_cheapest_of_many_decimals_survives_deletions(engine):
+    rules = Handler.parse(r"""
+        :- chr_constraint edge/3, path/3.
+        path(X, Y, A) \ path(X, Y, B) <=> A =< B | true.
+        edge(X, Y, A) ==> path(X, Y, A).
+        edge(X, Y, A), path(Y, Z, B) ==> C is A + B, path(X, Z, C).
+    """)
+    whole, tenths, rng = rules.store(engine), rules.store(engine), random.Random(0)
+    for label in range(150):
+        *ends, length = rng.randrange(6), rng.randrange(6), rng.randrange(1, 30)
+        gone = rng.sample(range(max(label - 20, 0), label + 1), min(label, 2))
+        for store, weight in (whole, length), (tenths, Decimal(length) / 10):
+            store.add("edge", *ends, weight, by=label)
+            store.delete(*gone)
+        paths = sorted((*each.args[:2], each.args[2] * 10) for each in tenths.find("path"))
+        assert paths == sorted(each.args for each in whole.find("path"))
 
 
 def test_the_standard_order(store):

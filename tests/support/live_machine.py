@@ -96,6 +96,8 @@ class LiveMachine(Machine):
         return self.folder and Path(self.folder, f"{engine}.db")
 
     def _call(self, call, inputs, firings):
+        if self.rng.random() < 0.2:
+            self._take_back(call)
         super()._call(call, inputs, firings)
         with self._noting_calls():
             if self.rng.random() < self.share:
@@ -104,6 +106,18 @@ class LiveMachine(Machine):
                 self._go_without(*self.rng.choices(self.live_labels(), k=self.rng.choice((1, 1, 2, 4))))
             if self.folder and self.rng.random() < self.share:
                 self._reopen()
+
+    def _take_back(self, call):
+        """As a store in a file does, if it cannot write a call."""
+        for subject, watch in zip(self.subjects, self.watches, strict=True) if not self.folder else ():
+            engine = engine_of(subject.store)
+            trial = engine.begin_trial()
+            with suppress(GoalError), warnings.catch_warnings(action="ignore"):
+                call(subject)
+            watch.look()
+            engine.end_trial(trial, False)
+            with self._noting_calls():
+                assert subject.view() == self.view, f"a trial changed {self.view} to {subject.view()}"
 
     def _look(self):
         for watch in self.watches:

@@ -521,7 +521,8 @@ struct Machine {
     int64_t pauses;  /* how often `shown` has been set */
 
     int64_t relisted; /* how often a restored constraint has been added to the members of its table */
-    int64_t relisted_at_commit; /* that count, then */
+    int64_t relisted_at_commit; /* that count, then; a call without a frame begins with a commit */
+    uint32_t waiting_at_commit; /* likewise, the length of `waiting` */
     uint32_t noted;             /* the observer has read so many entries of the trail */
     Observer observer;
 

@@ -210,6 +210,7 @@ void commit(Machine *s) {
     if (UNLIKELY(s->observer.is_on)) note_trail(s, s->noted, s->trail.count);
     List committed = s->trail;
     s->relisted_at_commit = s->relisted;
+    s->waiting_at_commit = s->waiting.count;
     s->first_frame += s->frames.count / 2;
     s->frames.count = s->trail.count = s->noted = 0;
     s->linked = s->exposed = s->deferred_from = 0;

@@ -113,7 +113,9 @@ void roll_back(Machine *s) {
     }
     if (s->deleting) {
         revert_deletion(s);
-    } else if (!call.was_inconsistent) {
+    } else if (call.was_inconsistent) {
+        s->waiting.count = s->waiting_at_commit;
+    } else {
         s->agenda.count = 0;
         s->conflict = NULL;
     }

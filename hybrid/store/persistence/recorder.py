@@ -37,11 +37,9 @@ class _Call(NamedTuple):
 
     @property
     def goal(self) -> Value:
-        return (
-            self.terms[0]
-            if self.call == "run"
-            else Term(*(["="] if self.call == "equal" else []), *self.terms)
-        )
+        if self.call == "run":
+            return self.terms[0]
+        return Term("=", *self.terms) if self.call == "equal" else Term(*self.terms)
 
 
 class Recorder:
@@ -54,9 +52,8 @@ class Recorder:
         self._highest = 0  # of the inputs' numbers
         self._by_label: dict[Hashable, set[int]] = {}  # the numbers of its inputs
         self._joint: dict[int, list[Hashable]] = {}  # the labels of each input that has several
-        self._unsettled: dict[
-            int, Value
-        ] = {}  # permanent goals that wait or clash, which a deletion may drop
+        # Permanent goals that wait or clash, which a deletion may drop.
+        self._unsettled: dict[int, Value] = {}
         try:
             self._replay()
         except BaseException:
@@ -107,16 +104,11 @@ class Recorder:
         trial, listening, is_written = engine.begin_trial(), DROPPED.set(dropped), False
         try:
             engine.delete(*labels)
-            left = (
-                without_parts(self._unsettled, [goal_of(each, engine.plan) for each in dropped])
-                if dropped
-                else {}
-            )
-            rows = [
-                self._encoded(_Call(at, "run", [goal], [])) for at, goal in left.items() if goal != "true"
-            ]
+            lost = [goal_of(each, engine.plan) for each in dropped]
+            left = without_parts(self._unsettled, lost) if lost else {}
+            calls = [_Call(number, "run", [goal], []) for number, goal in left.items() if goal != "true"]
             if numbers or left:
-                self._file.delete([*numbers, *left], rows)
+                self._file.delete([*numbers, *left], map(self._encoded, calls))
             is_written = True
         finally:
             engine.end_trial(trial, is_written or (bool(numbers) and self._file.has(numbers) is False))
@@ -254,6 +246,6 @@ def _is_own_error(error: Exception) -> bool:
 
 def _as_the_store_has_it(term: Value) -> Value:
     """An enum of integers is an integer there, for one."""
-    if type(term) is int or type(term) is str:
+    if type(term) is int or type(term) is str or type(term) is float:
         return term
     return export_term(import_term(term))
