@@ -113,7 +113,8 @@ def _read_entry(operators: Operators) -> str:
 
 def _read_line(prompt: str) -> str:
     try:
-        return input(prompt if sys.stdin.isatty() else "")
+        line = input(prompt if sys.stdin.isatty() else "")
+        return line.encode("utf-8", "surrogateescape").decode()  # bytes that the locale could not read
     except UnicodeDecodeError as error:
         raise HybridError(f"the input is not {error.encoding} text") from None
 

@@ -157,3 +157,8 @@ def test_a_file_that_is_no_store_ends_the_command(path, capsys, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.StringIO("store"))
     assert main(["repl", path, "--store", path]) == 1
     assert "h.chr: cannot open this store: it is not the file of a store" in capsys.readouterr().err
+
+
+def test_utf_8_is_read_in_an_ascii_locale(repl):
+    out, _ = repl("X = '\udcc3\udca9'")
+    assert out == ["X = é.  % goal 1"]
