@@ -3,7 +3,7 @@
 import runpy
 import tempfile
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,10 +13,13 @@ from experiments.bench.approvals import DECISIONS, Call, Workload, for_clips, ne
 from experiments.bench.display import Table, number, quotient, times, whole
 from experiments.bench.harness import Harness, Measurement, Sample, expect, scaled, timed
 from hybrid import Store, Term
+from hybrid.prolog.worker import peak_bytes
 
 SERVICE = Path(__file__).parents[2] / "examples" / "approvals.py"
 _FACTS = 100_000
 _CALLS = 40_000  # enough for their share of collecting garbage
+_BATCH = 100
+_Batch = Callable[[Sequence[Call]], tuple[Sample, Iterable[object]]]  # times calls, and gives their answers
 _FIGURES = ("change", "look-up")
 
 
@@ -88,30 +91,30 @@ def _time_file(engine: str, facts: int, calls: int) -> Sample:
 
 
 def _time_calls(service: Any, calls: Sequence[Call]) -> tuple[Sample, list[Any]]:
-    methods = {name: getattr(service, name) for name, _ in calls}
+    methods = {name: getattr(service, name) for name in {each.method for each in calls}}
     prepared = [(methods[name], args) for name, args in calls]
     return timed(lambda: [method(*args) for method, args in prepared])
 
 
 def _time_service(example: dict[str, Any], store: Store, work: Workload, start: Sample) -> Sample:
-    added: list[Term] = []
-    removed: list[Term] = []
-
-    def listen(came: list[Term], went: list[Term]) -> None:
-        added.extend(came)
-        removed.extend(went)
-
-    service, facts = example["Service"](store, listen), len(store.constraints())
+    heard: list[tuple[list[Term], list[Term]]] = []
+    service = example["Service"](store, lambda added, removed: heard.append((added, removed)))
     service.due_date(0)  # which makes the index
-    changing, _ = _time_calls(service, work.changes)
-    looking, dates = _time_calls(service, work.look_ups)
-    news = [
-        (sign * DECISIONS[each.name], each.args[0], each.args[1].toordinal() if each.args[1:] else 0)
-        for sign, terms in ((1, added), (-1, removed))
-        for each in terms
-    ]
-    days = [day.toordinal() if day else 0 for day in dates]
-    return _sample(work, (start, changing, looking), news, days, facts)
+
+    def change(calls: Sequence[Call]) -> tuple[Sample, Iterable[object]]:
+        heard.clear()
+        return _time_calls(service, calls)[0], (
+            (sign * DECISIONS[each.name], each.args[0], each.args[1].toordinal() if each.args[1:] else 0)
+            for lists in heard
+            for sign, terms in zip((1, -1), lists, strict=True)
+            for each in terms
+        )
+
+    def look_up(calls: Sequence[Call]) -> tuple[Sample, Iterable[object]]:
+        sample, days = _time_calls(service, calls)
+        return sample, enumerate(day.toordinal() if day else 0 for day in days)
+
+    return _sample(work, len(store.constraints()), start, change, look_up)
 
 
 def _time_clips(facts: int, calls: int) -> Sample:
@@ -122,21 +125,29 @@ def _time_clips(facts: int, calls: int) -> Sample:
         converted = for_clips(calls)
         return timed(lambda: [call(*each) for each in converted])
 
-    (start, _), (changing, replies), (looking, days) = map(time_calls, work)
-    news = [tuple(reply[at : at + 3]) for reply in replies for at in range(0, len(reply), 3)]
-    return _sample(work, (start, changing, looking), news, days, facts)
+    def change(calls: Sequence[Call]) -> tuple[Sample, Iterable[object]]:
+        sample, replies = time_calls(calls)
+        return sample, (tuple(reply[at : at + 3]) for reply in replies for at in range(0, len(reply), 3))
+
+    def look_up(calls: Sequence[Call]) -> tuple[Sample, Iterable[object]]:
+        sample, days = time_calls(calls)
+        return sample, enumerate(days)
+
+    return _sample(work, facts, time_calls(work.loading)[0], change, look_up)
 
 
-def _sample(
-    work: Workload, timings: Sequence[Sample], news: Iterable[tuple[int, ...]], days: list[int], facts: int
-) -> Sample:
-    start, changing, looking = timings
-    figures = {
-        "facts": facts,
-        "start": start.seconds,
-        "change": changing.seconds / len(work.changes),
-        "look-up": looking.seconds / len(work.look_ups),
-        "news": sum(map(hash, news)) % 2**52,  # checksums, which a float holds exactly
-        "dates": hash(tuple(days)) % 2**52,
-    }
-    return Sample(changing.seconds + looking.seconds, looking.peak_bytes, figures)
+def _sample(work: Workload, facts: int, start: Sample, change: _Batch, look_up: _Batch) -> Sample:
+    figures = {"facts": facts, "start": start.seconds}
+    figures["change"], figures["news"] = _in_batches(change, work.changes)
+    figures["look-up"], figures["dates"] = _in_batches(look_up, work.look_ups)
+    return Sample(figures["change"] * len(work.changes), peak_bytes(), figures)
+
+
+def _in_batches(batch: _Batch, calls: Sequence[Call]) -> tuple[float, int]:
+    """The mean time, and a checksum of the answers. Keeping them all would time Python's collector."""
+    seconds, checksum = 0.0, 0
+    for first in range(0, len(calls), _BATCH):
+        sample, answers = batch(calls[first : first + _BATCH])
+        seconds += sample.seconds
+        checksum += sum(map(hash, answers))
+    return seconds / len(calls), checksum % 2**52  # a float holds it exactly
