@@ -82,6 +82,20 @@ def test_they_match_by_type_and_equality(store):
     assert found == [Decimal("1.5"), Point(1, 2), DAY, None, 1] and type(found[-1]) is Fraction
 
 
+def test_a_decimal_is_found_however_it_is_written(store):
+    texts = "0 -0.00 0E+5 10 1E+1 10.00 0.1 100E-3 1 -1 101 1.010E+2 0.0000001 1.0E-7 Infinity -Infinity"
+    numbers = [*map(Decimal, texts.split())]
+    for number in numbers:
+        store.add("p", number)
+        store.add("q", [number])
+    for number in numbers:
+        expected = [each for each in numbers if each == number]
+        assert [each.args[0] for each in store.find("p", number)] == expected
+        assert len(store.find("q", [number])) == len(expected)
+    store.add("q", nan := Decimal("NaN"))
+    assert Term("q", nan) in store and Term("q", Decimal("NaN")) not in store
+
+
 def test_only_equal_ones_unify(store):
     for at, left in enumerate(VALUES):
         for other, right in enumerate(VALUES):

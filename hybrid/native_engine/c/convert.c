@@ -74,8 +74,24 @@ static Value new_hashed_box(Machine *s, Type type, PyObject *held, Py_hash_t has
     return (Value)box;
 }
 
+/* -1 if it raised. Python's hash of a Decimal must equal that of other numbers, which takes a modular power.
+ * Ours need not, so it reads just the digits between the outer zeros. */
+static Py_hash_t hash_of_value(PyObject *value) {
+    if (strcmp(Py_TYPE(value)->tp_name, "decimal.Decimal")) return PyObject_Hash(value);
+    PyObject *text = PyObject_Str(value);
+    const char *next = text ? PyUnicode_AsUTF8(text) : NULL;
+    bool is_number = next && !strchr(next, 'N');
+    uint64_t digits = 0, significant = 0;
+    for (; is_number && *next && *next != 'E' && *next != 'e'; next++) {
+        if (*next >= '0' && *next <= '9') digits = 31 * digits + (uint64_t)(*next - '0');
+        if (*next > '0' && *next <= '9') significant = digits;
+    }
+    Py_XDECREF(text);
+    return is_number ? (Py_hash_t)(significant & INT64_MAX) : next ? PyObject_Hash(value) : -1;
+}
+
 static Value new_box(Machine *s, Type type, PyObject *held) {
-    Py_hash_t hash = PyObject_Hash(content_of(held));
+    Py_hash_t hash = type == PYTHON_VALUE ? hash_of_value(held) : PyObject_Hash(content_of(held));
     if (hash == -1) raise_error(s);
     return new_hashed_box(s, type, held, hash);
 }
@@ -216,7 +232,7 @@ Value import_by_python(Machine *s, PyObject *term) {
 /* A Python value of one of the KNOWN_TYPES. 0 for anything else, which Python converts or refuses. */
 Value import_known(Machine *s, PyObject *value) {
     if (PySet_Contains(KNOWN_TYPES, (PyObject *)Py_TYPE(value)) > 0) {
-        Py_hash_t hash = PyObject_Hash(value);
+        Py_hash_t hash = hash_of_value(value);
         if (hash != -1) return new_hashed_box(s, PYTHON_VALUE, value, hash);
     }
     if (PyErr_Occurred() && !PyErr_ExceptionMatches(PyExc_TypeError)) raise_error(s);
