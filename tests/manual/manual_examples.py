@@ -77,7 +77,9 @@ def run_console(where, transcript):
             encoding="utf-8",
             timeout=SECONDS_FOR_A_COMMAND,
         )
-        check_output(f"{where}: $ {command}", shown, done.stdout)
+        # Whether this note comes depends on the cache and on the machine's speed.
+        printed = re.sub(r"note: still compiling .*\n", "", done.stdout)
+        check_output(f"{where}: $ {command}", shown, printed)
         assert "Traceback (most" not in done.stdout, f"{where}: $ {command}\n{done.stdout}"
         shows_its_outcome = shown.replace("...", "").strip()
         assert shows_its_outcome or not done.returncode, f"{where}: $ {command} failed:\n{done.stdout}"
