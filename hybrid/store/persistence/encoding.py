@@ -167,8 +167,9 @@ def _instance(tag: str, module: str, name: str, *content: Any) -> Any:
             return kind(*content) if issubclass(kind, Flag) else kind[content[0]]
         except (KeyError, ValueError):
             raise Unreadable(f"it holds {content[0]!r}, which the enum {name} no longer has") from None
-    fields = _defaults_of(kind) | dict(zip(content[::2], content[1::2], strict=True))
-    if odd := [key for key in fields if key not in _defaults_of(kind) or fields[key] is dataclasses.MISSING]:
+    defaults = _defaults_of(kind)
+    fields = defaults | dict(zip(content[::2], content[1::2], strict=True))
+    if odd := [key for key in fields if key not in defaults or fields[key] is dataclasses.MISSING]:
         raise Unreadable(f"the field {odd[0]} of {name} has been dropped, or added without a default")
     if tag == "namedtuple":
         return tuple.__new__(kind, fields.values())
