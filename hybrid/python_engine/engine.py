@@ -191,12 +191,11 @@ class PythonEngine:
     def delete_or_raise(self, *labels: Hashable) -> None:
         self._transact(delete_skipping, labels, ((), True))
 
-    def end_trial(self, trial: int, keep: bool, /) -> bool:
+    def end_trial(self, trial: int, keep: bool, /) -> None:
         s = self._machine
         s.trial = 0 if s.trial == trial else s.trial
-        if is_open := s.pause == trial:
+        if s.pause == trial:
             end_trial(s, keep)
-        return is_open
 
     def pause(self) -> int:
         return self._machine.pause

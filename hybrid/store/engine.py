@@ -139,8 +139,8 @@ class Engine(Writer, Protocol):
     def delete_or_raise(self, *labels: Hashable) -> None:
         """For distinct labels. Unlike `delete`, it never drops an input that waits."""
 
-    def end_trial(self, trial: int, keep: bool, /) -> bool:
-        """Keeps the change, or takes it back. False if it was not open any more, or never came."""
+    def end_trial(self, trial: int, keep: bool, /) -> None:
+        """Keeps the change, or takes it back. Does nothing if it is not open any more, or never came."""
 
     def pause(self) -> int:
         """A number that stands for the answer or the trial that the store shows, or 0."""

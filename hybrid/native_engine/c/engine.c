@@ -149,9 +149,8 @@ static PyObject *ask_again(Machine *s, PyObject *const *args, Py_ssize_t count, 
 static PyObject *end_pause(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
     int64_t number = integer_argument(s, args[0]);
     if (s->trial == number) s->trial = 0;
-    if (!s->shown || s->shown != number) Py_RETURN_FALSE;
-    (args[1] == Py_True ? keep_shown : roll_back)(s);
-    Py_RETURN_TRUE;
+    if (s->shown && s->shown == number) (args[1] == Py_True ? keep_shown : roll_back)(s);
+    Py_RETURN_NONE;
 }
 
 static PyObject *next_serial(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
