@@ -6,7 +6,7 @@ an argument declared `+`. With `check_guard_bindings` off it locks none.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Container, Iterator
+from collections.abc import Collection, Container
 from functools import cache
 
 from hybrid.compiler import plan
@@ -67,20 +67,14 @@ def unless_heads_bind(alternatives: plan.Test, scope: Scope) -> list[plan.Step]:
         plan.TypeTest("nonvar", each.term)
         if isinstance(each, plan.IsConstant)
         else plan.AnyOf((plan.Not(_might_bind(each)), each))
-        for each in _nodes(alternatives)
+        for each in plan.nodes(alternatives)
         if isinstance(each, plan.IsConstant | plan.Identical) and _mentions(each, bindable)
     )
     return [plan.UnlessBinding(plan.AllOf(tuple(tests)), _ALWAYS)] if tests else []
 
 
-def _nodes(node: object) -> Iterator[object]:
-    yield node
-    for part in node if isinstance(node, tuple) else ():
-        yield from _nodes(part)
-
-
 def _mentions(test: plan.Test, names: Container[str]) -> bool:
-    return any(isinstance(each, plan.Local) and each.name in names for each in _nodes(test))
+    return any(isinstance(each, plan.Local) and each.name in names for each in plan.nodes(test))
 
 
 def binding_goal(

@@ -12,6 +12,7 @@ The examples below write a Local by its name alone, and leave out the fields tha
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
 from hybrid.language.program import Position, Program, Rule
@@ -253,6 +254,14 @@ class NotAbsorbed(NamedTuple):
 
 _StepOfGuard: TypeAlias = ReadNumber | EarlyGuard | PrologGuard | UnlessBinding | BindingGuard
 Step: TypeAlias = Let | Fresh | Require | Partner | NotInHistory | NotAbsorbed | _StepOfGuard
+
+
+def nodes(*roots: object) -> Iterator[object]:
+    """These parts of a plan and all their parts, each before its own."""
+    todo = list(reversed(roots))
+    while todo:
+        yield (node := todo.pop())
+        todo += reversed(node) if isinstance(node, tuple) else ()
 
 
 def asks_prolog(*steps: Step) -> bool:

@@ -27,6 +27,16 @@ class Lines:
         if closing is not None:
             self.add(closing)
 
+    def open(self, line: str) -> None:
+        """Starts a block of C, which lasts until `close`."""
+        self.add(f"{line} {{")
+        self.depth += 1
+
+    def close(self, depth: int) -> None:
+        while self.depth > depth:
+            self.depth -= 1
+            self.add("}")
+
     def text(self) -> str:
         return "\n".join(self.lines) + "\n"
 

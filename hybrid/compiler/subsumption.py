@@ -123,14 +123,7 @@ def only_result(rule: plan.RulePlan, guard: Iterable[plan.Step]) -> plan.Post | 
         rule.skips_history and isinstance(last, plan.Post) and all(type(each) is plan.Let for each in start)
     ):
         return None
-    return None if any(map(_may_differ, _nodes(*guard, *rule.body))) else last
-
-
-def _nodes(*roots: object) -> Iterator[object]:
-    todo = list(roots)
-    while todo:
-        yield (node := todo.pop())
-        todo += node if isinstance(node, tuple) else ()
+    return None if any(map(_may_differ, plan.nodes(*guard, *rule.body))) else last
 
 
 def _may_differ(node: object) -> bool:

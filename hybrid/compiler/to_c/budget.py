@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections import Counter
 
 from hybrid.compiler import plan
+from hybrid.language.argument_modes import is_ground_mode
 
 _BUDGET = 3500  # a handler that costs no more is inlined whole
 _LEAST_BUDGET = 500  # however large a handler is, its small kinds may be its inner loops
@@ -17,14 +18,12 @@ _COSTS: dict[type, int] = {
     **dict.fromkeys((plan.Operation, plan.Compare, plan.Identical, plan.Post, plan.Push), 2),
     **dict.fromkeys((plan.Require, plan.Deref, plan.Evaluate, plan.ReadNumber, plan.Build), 1),
 }
+_COMPUTATIONS = plan.Operation, plan.Compare, plan.Build, plan.HasFunctor
 
 
 def inlined_kinds(handler: plan.Plan) -> set[int]:
     """The cheapest kinds. The budget shrinks by as much as the handler exceeds it, so there is no cliff."""
-    rests = Counter[int]()  # the cost of each rule's continuations
-    for continuation in handler.continuations:
-        rests[continuation.rule] += 1 + _cost_of_code(continuation.body)
-    costs = [_cost(kind, rests) for kind in handler.kinds]
+    costs = _costs(handler)
     chosen = set(range(handler.program.private_kinds))  # a library's are few, and are its users' inner loops
     left = max(_BUDGET - max(sum(costs[len(chosen) :]) - _BUDGET, 0), _LEAST_BUDGET)
     for number, cost in sorted([*enumerate(costs)][len(chosen) :], key=lambda pair: pair[1]):
@@ -35,6 +34,24 @@ def inlined_kinds(handler: plan.Plan) -> set[int]:
     return chosen
 
 
+def is_specialised(handler: plan.Plan) -> bool:
+    """Not if it has only variables and constants, as a solver of Booleans has, and no mode says otherwise."""
+    program, costs = handler.program, _costs(handler)
+    if program.private_kinds or sum(costs) > _BUDGET or len(inlined_kinds(handler)) < len(costs):
+        return False
+    steps = [each.steps for kind in handler.kinds for each in kind.occurrences]
+    parts = plan.nodes(*steps, *(each.body for each in handler.rules), *handler.continuations)
+    modes = (mode for each in program.constraints for mode in each.annotations)
+    return any(isinstance(each, _COMPUTATIONS) for each in parts) or any(map(is_ground_mode, modes))
+
+
+def _costs(handler: plan.Plan) -> list[int]:
+    rests = Counter[int]()  # the cost of each rule's continuations
+    for continuation in handler.continuations:
+        rests[continuation.rule] += 1 + _cost_of_code(continuation.body)
+    return [_cost(kind, rests) for kind in handler.kinds]
+
+
 def _cost(kind: plan.Kind, rests: Counter[int]) -> int:
     return 10 + sum(
         10 + _cost_of_code(each.steps, each.rule.body) + rests[each.rule.number] for each in kind.occurrences
@@ -42,8 +59,4 @@ def _cost(kind: plan.Kind, rests: Counter[int]) -> int:
 
 
 def _cost_of_code(*parts: tuple[object, ...]) -> int:
-    cost, todo = 0, list(parts)
-    while todo:
-        cost += _COSTS.get(type(node := todo.pop()), 0)
-        todo += [each for each in node if isinstance(each, tuple)]
-    return cost
+    return sum(_COSTS.get(type(node), 0) for node in plan.nodes(*parts))

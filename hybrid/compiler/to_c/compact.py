@@ -133,7 +133,7 @@ class CompactKinds(COccurrences):
         numbers = level, partner.head, self._index_numbers[index], len(partner.variables), len(partner.key)
         values = map(self._expressions.operand, (*partner.variables, *partner.key))
         self._out.add(f"open_join(a, {', '.join([*map(str, numbers), *values])});")
-        self._open(f"for (Constraint *p{partner.head}; (p{partner.head} = next_partner(a, {level}));)")
+        self._out.open(f"for (Constraint *p{partner.head}; (p{partner.head} = next_partner(a, {level}));)")
 
     def _is_not_in_history(self, occurrence: plan.Occurrence) -> str:
         return "is_not_in_history(a)"

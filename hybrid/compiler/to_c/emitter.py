@@ -7,12 +7,14 @@ from collections.abc import Iterable
 
 from hybrid.compiler import plan
 from hybrid.compiler.source import Lines, continuation_name, kind_name
-from hybrid.compiler.to_c.budget import inlined_kinds
+from hybrid.compiler.to_c.budget import inlined_kinds, is_specialised
 from hybrid.compiler.to_c.compact import CompactKinds
 from hybrid.compiler.to_c.expressions import CExpressions, array, key
 from hybrid.compiler.to_c.floats import mentions_floats
 from hybrid.compiler.to_c.inlined import InlinedKinds
 from hybrid.compiler.to_c.occurrences import sorted_indexes
+from hybrid.compiler.to_c.joins import resumption_size
+from hybrid.compiler.to_c.specialised import Labels, SpecialisedCode
 from hybrid.compiler.to_c.wakes import CWakes
 
 
@@ -35,10 +37,12 @@ class CEmitter:
         for number, index in enumerate(self._indexes):
             self._indexes_of_kind[index.kind].append(number)
         self._inlined = inlined_kinds(handler)
+        self._is_specialised = is_specialised(handler)
+        self._labels = Labels(handler, is_specialised=self._is_specialised)
 
     def emit(self) -> str:
         out, handler = self._out, self._plan
-        inlined = InlinedKinds(handler, out, self.expressions, self._wakes)
+        inlined = InlinedKinds(handler, out, self.expressions, self._wakes, is_specialised=self._is_specialised)
         compact = CompactKinds(handler, out, self.expressions)
         inlined_ones = [kind for kind in handler.kinds if kind.number in self._inlined]
         compact_ones = [kind for kind in handler.kinds if kind.number not in self._inlined]
@@ -49,6 +53,8 @@ class CEmitter:
 
         out.add('#include "runtime.h"', "", "enum { POST, WAKE, RESUME };", "")
         out.add(*(['#include "compact.h"', ""] if compact_ones else []))
+        if self._is_specialised:
+            out.add('#include "specialised.h"', "", "static void run_specialised(Machine *s);")
         self._declare(inlined_rests)
         compact.declare_continuations(compact_rests)
         self._tables()
@@ -66,6 +72,8 @@ class CEmitter:
             compact.activation(kind)
         compact.continuations(compact_rests)
         self._wakes.wake_directly(inlined_ones)
+        if self._is_specialised:
+            SpecialisedCode(handler, out, self.expressions, self._labels).function()
         return out.text()
 
     def _declare(self, continuations: list[int]) -> None:
@@ -73,12 +81,14 @@ class CEmitter:
         for kind in self._plan.kinds:
             name = f"run_{kind_name(kind)}"
             out.add(f"static void {name}(Machine *s, int entry);")
-            out.add(f"static const Task resume_{kind_name(kind)} = {{{name}, RESUME, {kind.depth + 4}}};")
+            size = resumption_size(kind) if kind.number in self._inlined else kind.depth + 4
+            fields = f"{name}, RESUME, {size}, {self._labels.resume(kind)}"
+            out.add(f"static const Task resume_{kind_name(kind)} = {{{fields}}};")
         for number in continuations:
             name = continuation_name(self._plan, number)
             size = len(self._plan.continuations[number].parameters) + 2
             out.add(f"static void run_{name}(Machine *s, int entry);")
-            out.add(f"static const Task {name} = {{run_{name}, 0, {size}}};")
+            out.add(f"static const Task {name} = {{run_{name}, 0, {size}, {self._labels.continuation(number)}}};")
 
     def _key_functions(self) -> list[str]:
         """Returns the name of each index's. Compact kinds share theirs."""
@@ -97,7 +107,7 @@ class CEmitter:
         out, test = self._out, self.expressions.test
         parameters = ", ".join(["Machine *s", *(f"Value a{at}" for at in range(kind.arity))])
         index = self._indexes.index(self._plan.indexes[subsumption.via])
-        wanted = key([self.expressions.operand(each) for each in subsumption.key])
+        wanted = self.expressions.key(subsumption.key)
         out.add("")
         with out.block(f"static bool is_subsumed_{kind.number}({parameters}) {{", "}"):
             out.add(f"if (!{test(subsumption.fits_new)}) return false;")
@@ -132,7 +142,7 @@ class CEmitter:
         return (
             f"{kind.arity}, {len(kind.watched)}, {min(indexes, default=0)}, {len(indexes)}, "
             f"{kind.wakes_on_unbinding:d}, {_integers(kind.watched)}, "
-            f"{{{run}, POST, {kind.arity + 2}}}, {{{run}, WAKE, 2}}, "
+            f"{{{run}, POST, {kind.arity + 2}, {self._labels.post(kind)}}}, {{{run}, WAKE, 2}}, "
             f"{kind.subsumption.rederivation if kind.subsumption else 0}"
         )
 

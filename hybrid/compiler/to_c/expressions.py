@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from hybrid.compiler import plan
 from hybrid.compiler.direct_firings import is_immediate
+from hybrid.compiler.early_guards import divisors_in
 from hybrid.compiler.to_c.floats import are_floats, on_doubles
 from hybrid.language.arithmetic import FUNCTIONS
 from hybrid.language.terms import CONS, NIL, Value
@@ -36,7 +37,8 @@ _COMPARISONS = {
     "==": "equals(s, {0}, {1})",
     "!=": "!equals(s, {0}, {1})",
 }
-_INLINE = {
+# Each is in numbers.h, and with `small_` before its name in integers.h.
+INLINE_FUNCTIONS = {
     ("+", 2): "plus",
     ("-", 2): "minus",
     ("*", 2): "times",
@@ -53,6 +55,7 @@ _INLINE = {
     (">>", 2): "shift_right",
     ("<<", 2): "shift_left",
     ("-", 1): "negate",
+    ("\\", 1): "complement",
     ("abs", 1): "absolute",
     ("sign", 1): "sign",
     ("**", 2): "power",
@@ -136,7 +139,7 @@ class CExpressions:
                 return fused
             case plan.Operation(name, args):
                 function = self._place(self.functions, FUNCTIONS[name, len(args)])
-                if inline := _INLINE.get((name, len(args))):
+                if inline := INLINE_FUNCTIONS.get((name, len(args))):
                     return f"{inline}(s, {function}, {', '.join(map(self.operand, args))})"
                 if len(args) == 1 and name in _THROUGH_C:
                     wrapper, operation = _THROUGH_C[name]
@@ -168,6 +171,14 @@ class CExpressions:
 
     def ask_kind(self, function: str, about: plan.IsSubsumed) -> str:
         return f"{function}_{about.kind}({', '.join(['s', *map(self.operand, about.args)])})"
+
+    def passes_early(self, guard: plan.EarlyGuard) -> str:
+        applies = [f"is_small({each.name})" for each in (*guard.outer, *guard.inner)]
+        applies += [f"small({each.name})" for each in divisors_in(guard)]
+        return f"!({' && '.join(applies)}) || {self.test(plan.AllOf(guard.tests))}"
+
+    def key(self, values: Sequence[plan.Operand]) -> str:
+        return key([self.operand(each) for each in values])
 
     def test(self, test: plan.Test) -> str:
         match test:

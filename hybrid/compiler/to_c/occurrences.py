@@ -6,7 +6,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 
 from hybrid.compiler import plan
-from hybrid.compiler.early_guards import divisors_in
 from hybrid.compiler.source import Lines
 from hybrid.compiler.to_c.bodies import CBodies
 from hybrid.compiler.to_c.expressions import CExpressions, array
@@ -77,9 +76,7 @@ class COccurrences(ABC):
             self._suspend(kind, at)
         if not occurrence.stays_in_loop:
             self._bodies.block(occurrence.rule.body)
-        while out.depth > depth:
-            out.depth -= 1
-            out.add("}")
+        out.close(depth)
 
     def _steps(self, occurrence: plan.Occurrence, steps: Iterable[plan.Step]) -> None:
         for step in steps:
@@ -91,39 +88,33 @@ class COccurrences(ABC):
             else:
                 self._test(occurrence, step)
 
-    def _open(self, line: str) -> None:
-        self._out.add(f"{line} {{")
-        self._out.depth += 1
-
     def _test(self, occurrence: plan.Occurrence, step: plan.Step) -> None:
         match step:
             case plan.Require(test):
-                self._open(f"if ({self._expressions.test(test)})")
+                self._out.open(f"if ({self._expressions.test(test)})")
             case plan.ReadNumber(name, term):
                 self._out.add(f"Value {name} = guard_number(s, {term.name});")
-                self._open(f"if ({name})")
+                self._out.open(f"if ({name})")
             case plan.EarlyGuard(fallback=fallback) if fallback:
                 self._steps(occurrence, fallback)
-            case plan.EarlyGuard(_, outer, inner, tests):
-                applies = [f"is_small({each.name})" for each in (*outer, *inner)]
-                applies += [f"small({each.name})" for each in divisors_in(step)]
-                self._open(f"if (!({' && '.join(applies)}) || {self._expressions.test(plan.AllOf(tests))})")
+            case plan.EarlyGuard():
+                self._out.open(f"if ({self._expressions.passes_early(step)})")
             case plan.NotInHistory():
-                self._open(f"if ({self._is_not_in_history(occurrence)})")
+                self._out.open(f"if ({self._is_not_in_history(occurrence)})")
             case plan.NotAbsorbed(lets, is_fixed, result):
                 fixed = self._expressions.test(is_fixed)
                 self._bodies.block(lets)
                 self._out.add(f"if ({fixed} && {self._expressions.test(result)}) s->firings += 2;")
-                self._open("else")
+                self._out.open("else")
                 absorbs = self._expressions.ask_kind("absorbs_itself", result)
                 self._out.add(f"bool absorbs_repeat = {fixed} && {absorbs};")
             case plan.PrologGuard(outputs=outputs):
-                self._open(f"if ({self._ask(step, _computed_in(occurrence.steps))})")
+                self._out.open(f"if ({self._ask(step, _computed_in(occurrence.steps))})")
                 self._out.add(*(f"Value {name} = s->registers[{at}];" for at, name in enumerate(outputs)))
             case plan.UnlessBinding(test, might_bind):
                 holds, binds = map(self._expressions.test, (test, might_bind))
                 self._out.add(f"if (!{holds}) {{ if (UNLIKELY({binds})) goto {self._ask_label}; }}")
-                self._open("else")
+                self._out.open("else")
             case plan.BindingGuard():
                 self._binding_guard(occurrence, step)
 
@@ -147,7 +138,7 @@ class COccurrences(ABC):
             out.add(f"{guard.bindings} = 0;", *(f"{name} = NIL;" for name in guard.unused))
             with out.block(f"if ({self._ask(guard.otherwise, active)}) {{", "}"):
                 out.add(*(f"{name} = s->registers[{at}];" for at, name in enumerate(guard.otherwise.outputs)))
-        self._open(f"if ({guard.bindings})")
+        self._out.open(f"if ({guard.bindings})")
 
     def _continuation_body(self, continuation: plan.Continuation) -> None:
         out, count = self._out, len(continuation.parameters)

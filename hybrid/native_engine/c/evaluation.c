@@ -25,10 +25,6 @@ THROUGH_C(apply_ceiling, round_by, ceil)
 
 static Value as_number(Machine *s, int function, Value number) { return number; }
 
-static Value complement(Machine *s, int function, Value number) {
-    return is_small(number) ? ~number | 1 : apply(s, function, 1, &number);
-}
-
 // clang-format off
 static const Operation OPERATIONS[] = {
     {"+", plus}, {"-", minus}, {"*", times}, {"/", divide}, {"//", quotient}, {"div", floor_quotient},

@@ -167,7 +167,7 @@ static void release_a_chunk(Heap *heap) {
 
 __attribute__((noinline)) Object *try_allocate_slowly(Machine *s, size_t words, size_t size_class) {
     Heap *heap = &s->heap;
-    if (heap->allowance < 0 && s->fuel > 0) s->fuel = 0; /* a rule that loops looks only at that */
+    if (heap->allowance < 0 && s->fuel >= 0) s->fuel = -1; /* a rule that loops looks only at that */
     if (words > SMALL_WORDS) {
         Chunk *chunk = try_new_chunk(heap, words, 0);
         return chunk ? (Object *)chunk->data : NULL;

@@ -93,6 +93,27 @@ void take_from_slot(Machine *s, Slot *slot, int number) {
             bucket->items[bucket->count++] = untidy->items[at];
 }
 
+enum { MOST_MOVED = 64 };
+
+/* Unfiles a constraint, and says whether the index has let go of it. That moves only newer ones, so a loop
+ * over partners can go on if this is its candidate. */
+bool take_out_at_once(Machine *s, Constraint *c, int number) {
+    Slot *slot = slot_of(&s->indexes[number], *key_in(c, number));
+    Bucket *bucket = bucket_in(slot);
+    *key_in(c, number) = 0;
+    if (bucket && bucket->object.count > 1) {
+        Value *end = bucket->items + bucket->count, *place = end - 1;
+        while (*place != (Value)c && end - place < MOST_MOVED) place--;
+        if (*place != (Value)c) return take_from_slot(s, slot, number), false;
+        for (; place + 1 < end; place++) place[0] = place[1];
+        bucket->count--;
+        bucket->object.count--;
+        return true;
+    }
+    empty_slot(&s->indexes[number], slot);
+    return true;
+}
+
 void file(Machine *s, Constraint *c) {
     const Kind *kind = &KINDS[c->kind];
     for (int number = kind->first_index; number < kind->first_index + kind->index_count; number++)

@@ -1,4 +1,4 @@
-/* Arithmetic on floats, and the longer operations on integers. */
+/* Arithmetic on floats. */
 #include "runtime.h"
 
 INLINE bool is_exactly_double(Value number, double *value) {
@@ -53,21 +53,12 @@ Value round_by(Machine *s, int function, double (*rounding)(double), Value numbe
 Value power(Machine *s, int function, Value base, Value exponent) {
     double x, y;
     if (both_small(base, exponent)) {
-        int64_t result = 1, factors = small(exponent) < 64 ? small(exponent) : -1;
-        while (factors > 0 && !__builtin_mul_overflow(result, small(base), &result)) factors--;
-        if (!factors && fits_small(result)) return INTEGER(result);
+        Value result;
+        if (small_power(base, exponent, &result)) return result;
     } else if (is_exactly_double(base, &x) && is_exactly_double(exponent, &y) && x > 0 && x != 1 && y != 0) {
         if (isfinite(x = pow(x, y))) return new_float(s, x);
     }
     return apply(s, function, 2, (Value[]){base, exponent});
-}
-
-Value common_divisor(Machine *s, int function, Value left, Value right) {
-    if (!both_small(left, right) || (int64_t)(left | right) < 0)
-        return apply(s, function, 2, (Value[]){left, right});
-    int64_t x = small(left), y = small(right);
-    for (int64_t rest; y; x = y, y = rest) rest = x % y;
-    return INTEGER(x);
 }
 
 int compare_numbers(Machine *s, Value left, Value right) {

@@ -1,8 +1,9 @@
-/* Arithmetic on machine words. Whatever does not fit, or is an error, goes to `function`, which is Python's.
- */
+/* Arithmetic on any numbers. What is too large for C, or is an error, goes to `function`, which is Python's. */
 #pragma once
 
 #include <math.h>
+
+#include "integers.h"
 
 enum { UNORDERED = 2 };
 enum { IF_LESS = 1, IF_EQUAL = 2, IF_GREATER = 4, IF_UNORDERED = 8 }; /* when a comparison holds */
@@ -22,7 +23,6 @@ Value apply_on_floats(Machine *s, int function, char symbol, Value left, Value r
 Value apply_to_float(Machine *s, int function, double (*operation)(double), Value number);
 Value round_by(Machine *s, int function, double (*rounding)(double), Value number);
 Value power(Machine *s, int function, Value base, Value exponent);
-Value common_divisor(Machine *s, int function, Value left, Value right);
 double as_it_is(double number);
 int compare_numbers(Machine *s, Value left, Value right);
 bool has_order(Machine *s, Value left, Value right, int outcomes);
@@ -88,112 +88,52 @@ static inline Value apply_on_two(Machine *s, int function, Value left, Value rig
     return apply_on_floats(s, function, 0, left, right);
 }
 
-static inline Value plus(Machine *s, int function, Value left, Value right) {
-    int64_t sum;
-    if (both_small(left, right) && !__builtin_add_overflow((int64_t)left, (int64_t)(right - 1), &sum))
-        return sum;
-    return add_floats(s, function, left, right);
-}
+/* An operation of integers.h, for any numbers. */
+#define BINARY(name, otherwise)                                                           \
+    static inline Value name(Machine *s, int function, Value left, Value right) {         \
+        Value result;                                                                     \
+        if (both_small(left, right) && small_##name(left, right, &result)) return result; \
+        return otherwise;                                                                 \
+    }
 
-static inline Value minus(Machine *s, int function, Value left, Value right) {
-    int64_t rest;
-    if (both_small(left, right) && !__builtin_sub_overflow((int64_t)left, (int64_t)(right - 1), &rest))
-        return rest;
-    return subtract_floats(s, function, left, right);
-}
-
-static inline Value times(Machine *s, int function, Value left, Value right) {
-    int64_t twice;
-    if (both_small(left, right) && !__builtin_mul_overflow(small(left), (int64_t)(right - 1), &twice))
-        return twice | 1;
-    return multiply_floats(s, function, left, right);
-}
-
-static inline bool divides_simply(Value left, Value right) {
-    return both_small(left, right) && small(right) > 0;
-}
-
-static inline Value divide(Machine *s, int function, Value left, Value right) {
-    if (divides_simply(left, right) && small(left) % small(right) == 0)
-        return INTEGER(small(left) / small(right));
-    return apply_on_floats(s, function, '/', left, right);
-}
-
-static inline Value quotient(Machine *s, int function, Value left, Value right) {
-    return divides_simply(left, right) ? INTEGER(small(left) / small(right))
-                                       : apply_on_two(s, function, left, right);
-}
-
-static inline Value rem(Machine *s, int function, Value left, Value right) {
-    return divides_simply(left, right) ? INTEGER(small(left) % small(right))
-                                       : apply_on_two(s, function, left, right);
-}
-
-static inline Value floor_quotient(Machine *s, int function, Value left, Value right) {
-    if (!divides_simply(left, right)) return apply_on_two(s, function, left, right);
-    return INTEGER(small(left) / small(right) - (small(left) % small(right) < 0));
-}
-
-static inline Value mod(Machine *s, int function, Value left, Value right) {
-    if (!divides_simply(left, right)) return apply_on_two(s, function, left, right);
-    if (!((left | right) >> 32))
-        return INTEGER((uint32_t)small(left) % (uint32_t)small(right)); /* a faster divide */
-    int64_t rest = small(left) % small(right);
-    return INTEGER(rest < 0 ? rest + small(right) : rest);
-}
-
-static inline Value minimum(Machine *s, int function, Value left, Value right) {
-    if (!both_small(left, right)) return apply_on_floats(s, function, '<', left, right);
-    return (int64_t)left < (int64_t)right ? left : right;
-}
-
-static inline Value maximum(Machine *s, int function, Value left, Value right) {
-    if (!both_small(left, right)) return apply_on_floats(s, function, '>', left, right);
-    return (int64_t)left > (int64_t)right ? left : right;
-}
-
-static inline Value bit_and(Machine *s, int function, Value left, Value right) {
-    return both_small(left, right) ? left & right : apply_on_two(s, function, left, right);
-}
-
-static inline Value bit_or(Machine *s, int function, Value left, Value right) {
-    return both_small(left, right) ? left | right : apply_on_two(s, function, left, right);
-}
-
-static inline Value bit_xor(Machine *s, int function, Value left, Value right) {
-    return both_small(left, right) ? (left ^ right) | 1 : apply_on_two(s, function, left, right);
-}
-
-static inline bool shifts_simply(Value left, Value right) {
-    return both_small(left, right) && right < INTEGER(62);
-}
-
-static inline Value shift_right(Machine *s, int function, Value left, Value right) {
-    return shifts_simply(left, right) ? INTEGER(small(left) >> small(right))
-                                      : apply_on_two(s, function, left, right);
-}
-
-static inline Value shift_left(Machine *s, int function, Value left, Value right) {
-    int64_t twice;
-    if (shifts_simply(left, right) &&
-        !__builtin_mul_overflow(small(left), INT64_C(2) << small(right), &twice))
-        return twice | 1;
-    return apply_on_two(s, function, left, right);
-}
+BINARY(plus, add_floats(s, function, left, right))
+BINARY(minus, subtract_floats(s, function, left, right))
+BINARY(times, multiply_floats(s, function, left, right))
+BINARY(divide, apply_on_floats(s, function, '/', left, right))
+BINARY(minimum, apply_on_floats(s, function, '<', left, right))
+BINARY(maximum, apply_on_floats(s, function, '>', left, right))
+BINARY(quotient, apply_on_two(s, function, left, right))
+BINARY(rem, apply_on_two(s, function, left, right))
+BINARY(floor_quotient, apply_on_two(s, function, left, right))
+BINARY(mod, apply_on_two(s, function, left, right))
+BINARY(bit_and, apply_on_two(s, function, left, right))
+BINARY(bit_or, apply_on_two(s, function, left, right))
+BINARY(bit_xor, apply_on_two(s, function, left, right))
+BINARY(shift_right, apply_on_two(s, function, left, right))
+BINARY(shift_left, apply_on_two(s, function, left, right))
+BINARY(common_divisor, apply_on_two(s, function, left, right))
 
 static inline Value negate(Machine *s, int function, Value number) {
-    if (is_small(number) && fits_small(-small(number))) return INTEGER(-small(number));
+    Value result;
+    if (is_small(number) && small_negate(number, &result)) return result;
     return has_type(number, FLOAT) ? new_float(s, -((Float *)number)->value)
                                    : apply(s, function, 1, (Value[]){number});
 }
 
 static inline Value absolute(Machine *s, int function, Value number) {
-    if (has_type(number, FLOAT)) return new_float(s, __builtin_fabs(((Float *)number)->value));
-    if (!is_small(number)) return apply(s, function, 1, (Value[]){number});
-    return small(number) >= 0 ? number : negate(s, function, number);
+    Value result;
+    if (is_small(number) && small_absolute(number, &result)) return result;
+    return has_type(number, FLOAT) ? new_float(s, __builtin_fabs(((Float *)number)->value))
+                                   : apply(s, function, 1, (Value[]){number});
 }
 
 static inline Value sign(Machine *s, int function, Value number) {
-    return is_small(number) ? INTEGER((small(number) > 0) - (small(number) < 0))
-                            : apply(s, function, 1, (Value[]){number});
+    Value result;
+    return is_small(number) && small_sign(number, &result) ? result : apply(s, function, 1, (Value[]){number});
+}
+
+static inline Value complement(Machine *s, int function, Value number) {
+    Value result;
+    if (is_small(number) && small_complement(number, &result)) return result;
+    return apply(s, function, 1, (Value[]){number});
 }

@@ -136,14 +136,16 @@ static inline Ties *tie(Machine *s, Cell *cell) {
     return cell->ties;
 }
 
-INLINE Value new_cell(Machine *s) {
+INLINE Value cell_with_serial(Machine *s, int64_t serial) {
     Cell *cell = allocate(s, CELL, sizeof(Cell));
     cell->val = (Value)cell;
     cell->ties = (Ties *)&NO_TIES;
-    cell->serial = ++s->serial;
+    cell->serial = serial;
     cell->level = UNVISITED;
     return (Value)cell;
 }
+
+INLINE Value new_cell(Machine *s) { return cell_with_serial(s, ++s->serial); }
 
 /* The caller sets the arguments, and then calls `finish_compound`. */
 INLINE Compound *new_compound(Machine *s, Value name, uint32_t arity) {

@@ -291,6 +291,7 @@ typedef struct {
     void (*run)(Machine *s, int entry); /* pops the task */
     int entry;                          /* for a kind's function: POST, WAKE or RESUME */
     int size;
+    int label; /* where specialised code runs it, from 1; else 0 */
 } Task;
 
 /* What the generated file says about the handler. See compiler/plan.py. */
@@ -525,6 +526,7 @@ struct Machine {
     uint32_t waiting_at_commit; /* likewise, the length of `waiting` */
     uint32_t noted;             /* the observer has read so many entries of the trail */
     Observer observer;
+    int general_turns; /* so many tasks go to general code before specialised code is tried again */
 
     /* The rest is for Prolog, and is set when a store first needs it. */
     PyObject *session; /* see session.py */

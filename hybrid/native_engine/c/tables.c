@@ -13,6 +13,14 @@ uint32_t count_older(const Value *constraints, uint32_t count, int64_t limit) {
     return low;
 }
 
+/* Mostly no constraint before the guess has left. */
+uint32_t count_older_near(const Value *constraints, uint32_t count, int64_t limit, uint32_t guess) {
+    if (guess < count && as_constraint(constraints[guess])->id < limit) guess++;
+    bool is_right = guess <= count && (guess == count || as_constraint(constraints[guess])->id >= limit) &&
+                    (!guess || as_constraint(constraints[guess - 1])->id < limit);
+    return is_right ? guess : count_older(constraints, count, limit);
+}
+
 void sweep(List *constraints, bool are_members) {
     uint32_t live = 0;
     for (uint32_t at = 0; at < constraints->count; at++)

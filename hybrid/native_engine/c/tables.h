@@ -18,6 +18,7 @@ void live_members(Machine *s, int kind, List *found);
 uint32_t first_newer(const List *members, int64_t serial, int64_t relisted);
 void note(Machine *s, Type type, void *subject, uint32_t first_read);
 uint32_t count_older(const Value *constraints, uint32_t count, int64_t limit);
+uint32_t count_older_near(const Value *constraints, uint32_t count, int64_t limit, uint32_t guess);
 
 /* indexes.c */
 
@@ -29,6 +30,7 @@ void drop_indexes(Machine *s);
 void resize_index(Machine *s, Index *index, uint64_t size);
 void add_to_slot(Machine *s, Slot *slot, Constraint *c);
 void take_from_slot(Machine *s, Slot *slot, int number);
+bool take_out_at_once(Machine *s, Constraint *c, int number);
 
 typedef struct {
     const Value *items;
@@ -65,10 +67,7 @@ INLINE void unfile_from(Machine *s, Constraint *c, int number) {
     take_from_slot(s, slot, number);
 }
 
-INLINE Constraint *new_constraint(Machine *s, int kind, const Value *args, Record *cause) {
-    int arity = KINDS[kind].arity;
-    Constraint *c =
-        allocate(s, CONSTRAINT, sizeof(Constraint) + (arity + KINDS[kind].index_count) * sizeof(Value));
+INLINE void set_up_constraint(Machine *s, Constraint *c, int kind, const Value *args, Record *cause) {
     c->id = ++s->serial;
     c->cause = cause;
     c->history = NULL;
@@ -76,7 +75,17 @@ INLINE Constraint *new_constraint(Machine *s, int kind, const Value *args, Recor
     c->kind = (uint16_t)kind;
     c->never_woken = c->was_woken = c->has_absorbed = c->is_touched = c->is_seen = c->was_open = false;
 #pragma GCC unroll 8
-    for (int at = 0; at < arity; at++) c->args[at] = args[at];
+    for (int at = 0; at < KINDS[kind].arity; at++) c->args[at] = args[at];
+}
+
+INLINE Constraint *allocate_constraint(Machine *s, int kind) {
+    size_t words = KINDS[kind].arity + KINDS[kind].index_count;
+    return allocate(s, CONSTRAINT, sizeof(Constraint) + words * sizeof(Value));
+}
+
+INLINE Constraint *new_constraint(Machine *s, int kind, const Value *args, Record *cause) {
+    Constraint *c = allocate_constraint(s, kind);
+    set_up_constraint(s, c, kind, args, cause);
     return c;
 }
 
@@ -96,13 +105,9 @@ INLINE void add_member(Machine *s, int kind, Constraint *c) {
     if (UNLIKELY(members->count >= 4 * FIRST_SWEEP && is_power_of_two(members->count))) sweep(members, true);
 }
 
-INLINE Constraint *store(Machine *s, int number, const Value *args, Record *cause) {
+/* Lets joins and bindings find a new member of a table. */
+INLINE void watch_and_file(Machine *s, int number, Constraint *c, const Value *args) {
     const Kind *kind = &KINDS[number];
-    Constraint *c = new_constraint(s, number, args, cause);
-    if ((cause && s->recording) || s->choices.count) push(s, &s->trail, (Value)c);
-    c->object.live_kind = (uint32_t)number + 1;
-    c->never_woken = !s->labelled;
-    add_member(s, number, c);
     bool has_objects = false;
 #pragma GCC unroll 8
     for (int at = 0; at < kind->watched_count; at++) has_objects |= is_object(args[kind->watched[at]]);
@@ -110,6 +115,15 @@ INLINE Constraint *store(Machine *s, int number, const Value *args, Record *caus
 #pragma GCC unroll 4
     for (int at = kind->first_index; at < kind->first_index + kind->index_count; at++)
         if (s->indexes[at].slots) file_in(s, c, at);
+}
+
+INLINE Constraint *store(Machine *s, int kind, const Value *args, Record *cause) {
+    Constraint *c = new_constraint(s, kind, args, cause);
+    if ((cause && s->recording) || s->choices.count) push(s, &s->trail, (Value)c);
+    c->object.live_kind = (uint32_t)kind + 1;
+    c->never_woken = !s->labelled;
+    add_member(s, kind, c);
+    watch_and_file(s, kind, c, args);
     return c;
 }
 
@@ -152,5 +166,5 @@ static inline Candidates watching(Value root) {
 static inline uint32_t older(Candidates candidates, int64_t limit, uint32_t guess) {
     if (LIKELY(limit >= NEWEST)) return candidates.count;
     if (guess < candidates.count && as_constraint(candidates.items[guess])->id == limit) return guess;
-    return count_older(candidates.items, candidates.count, limit);
+    return count_older_near(candidates.items, candidates.count, limit, guess);
 }

@@ -1,0 +1,185 @@
+"""Prints a body for specialised code. native_engine/c/specialised.h describes holes.
+
+Whatever can take a side exit comes first. So the firing itself, and the pushes, wait for the end of a path.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+from hybrid.compiler import plan
+from hybrid.compiler.source import Lines, continuation_name, kind_name
+from hybrid.compiler.to_c.integers import IntegerExpressions
+from hybrid.compiler.to_c.outputs import Outputs
+
+
+def locals_in(*nodes: object) -> Counter[str]:
+    found = Counter[str]()
+    for node in plan.nodes(*nodes):
+        if isinstance(node, plan.Local | plan.Push):
+            found.update([node.name] if isinstance(node, plan.Local) else node.args)
+    return found
+
+
+@dataclass
+class Path:
+    """What is known on one way through a body."""
+
+    holes: dict[str, str]  # the locals that may be holes, each with the argument that it is a copy of
+    fire: Callable[[], None] | None = None
+    keeps_active: bool = False
+    unmade: list[str] = field(default_factory=list)  # new variables that have only their serial numbers
+    pushes: tuple[plan.Push, ...] = ()
+
+    def fork(self) -> Path:
+        return replace(self, holes=self.holes.copy(), unmade=self.unmade.copy())
+
+
+class SpecialisedBodies:
+    def __init__(
+        self, handler: plan.Plan, out: Lines, expressions: IntegerExpressions, outputs: Outputs
+    ) -> None:
+        self._plan = handler
+        self._out = out
+        self._expressions = expressions
+        self._outputs = outputs
+        self.label_for: Callable[[plan.Post], str] = self.label_of_post
+
+    def label_of_post(self, post: plan.Post) -> str:
+        return f"post_{kind_name(self._plan.kinds[post.kind])}"
+
+    def let(self, let: plan.Let, path: Path) -> None:
+        name, value = let
+        if isinstance(value, plan.Local) and path.holes.get(value.name) == value.name:
+            path.holes[name] = path.holes.pop(value.name)
+        else:
+            self.make_variables(locals_in(value), path)
+        self._out.add(f"Value {name} = {self._expressions.operand(value)};")
+        if isinstance(value, plan.Operation | plan.Evaluate):
+            self._expressions.integers.add(name)
+
+    def make_variables(self, names: Iterable[str], path: Path) -> None:
+        for name in list(names):
+            if argument := path.holes.pop(name, None):
+                copy = f"{name} = " if name != argument else ""
+                self._out.add(f"{copy}{argument} = without_hole(s, {argument});")
+            elif name in path.unmade:
+                path.unmade.remove(name)
+                self._out.add(f"{name} = cell_with_serial(s, small({name}));")
+
+    def block(self, block: plan.Block, path: Path) -> None:
+        out = self._out
+        for statement in block:
+            match statement:
+                case plan.Let():
+                    self.let(statement, path)
+                case plan.Fresh(name):
+                    out.add(f"Value {name} = INTEGER(++s->serial);")
+                    path.unmade.append(name)
+                case plan.Push():
+                    path.pushes += (statement,)
+                case plan.Branch(test, then, otherwise):
+                    self.make_variables(locals_in(test), path)
+                    known = self._expressions.integers
+                    for opening, side in (f"if ({self._expressions.test(test)}) {{", then), ("else {", otherwise):
+                        self._expressions.integers = known.copy()
+                        with out.block(opening, "}"):
+                            self.block(side, path.fork())
+                case plan.PrologGoal() | plan.Fail():
+                    out.add("goto side_exit;")
+                case plan.Post():
+                    self._post(statement, path)
+                case plan.Unify():
+                    self._equation(statement, path)
+                case plan.Proceed():
+                    self._fire(path, statement, self._passed_on(path, statement))
+                    self._push(path.pushes)
+                    out.add("goto next;")
+
+    def _passed_on(self, path: Path, last: plan.Statement) -> set[str]:
+        """The holes that have one use, as an output. An equation takes only one."""
+        uses = locals_in(*path.pushes, last)
+        bound = () if path.keeps_active else self._outputs.bound_by([*path.pushes, last])
+        passed = {name for name in bound if name in path.holes and uses[name] == 1}
+        match last:
+            case plan.Unify(plan.Local(left), plan.Local(right)) if left in passed:
+                passed.discard(right)
+        return passed
+
+    def _fire(self, path: Path, last: plan.Statement, kept_unmade: set[str]) -> None:
+        is_equation = isinstance(last, plan.Unify)
+        if path.pushes or is_equation or path.keeps_active:
+            self._out.add("if (UNLIKELY(run.top > run.limit)) goto side_exit;")
+        self.make_variables([each for each in (*path.holes, *path.unmade) if each not in kept_unmade], path)
+        if path.fire:
+            path.fire()
+
+    def _post(self, post: plan.Post, path: Path) -> None:
+        uses, pushed = locals_in(post), locals_in(*path.pushes)
+        holes = {
+            name
+            for name in self._outputs.bound_by([post])
+            if name in path.unmade and uses[name] == pushed[name] == 1
+        }
+        self._fire(path, post, holes | self._passed_on(path, post))
+        self._push(path.pushes, holes)
+        self._jump(self.label_for(post), [self._expressions.operand(each) for each in post.args])
+
+    def _equation(self, equation: plan.Unify, path: Path) -> None:
+        out, operand = self._out, self._expressions.operand
+        passed = self._passed_on(path, equation)
+        rest = path.pushes[-1:]
+        sides = [(equation.left, equation.right), (equation.right, equation.left)]
+        output = next(((a.name, b) for a, b in sides if isinstance(a, plan.Local) and a.name in passed), None)
+        inner = self._holes_in(output[1], equation, path) if output else {}
+        self._fire(path, equation, passed.union(inner))
+        self._push(path.pushes[:-1])
+        if output and inner:
+            with out.block(f"if (is_hole({output[0]})) {{", "}"):
+                out.add(f"Compound *term = as_compound({operand(output[1])});")
+                out.add(f"*place_of_hole({output[0]}) = set_ground(term, false);")
+                out.add(*(f"{name} = hole_at(&term->args[{at}]);" for name, at in inner.items()))
+                self._go_on(rest)
+            self.make_variables(inner, path)
+        out.add(f"Value left = {operand(equation.left)}, right = {operand(equation.right)};")
+        if output and not inner:
+            hole, value = ("left", "right") if output[1] is equation.right else ("right", "left")
+            out.add(f"if (!fill({hole}, {value}) && !equate_at_once(s, &run, &left, &right)) {{")
+        else:
+            out.add("if (!equate_at_once(s, &run, &left, &right)) {")
+        out.depth += 1
+        self._push(rest)
+        out.add("push_equation_on(&run, left, right);", "goto leave;")
+        out.depth -= 1
+        out.add("}")
+        self._go_on(rest)
+
+    def _holes_in(self, value: plan.Operand, equation: plan.Unify, path: Path) -> dict[str, int]:
+        """The new variables of a compound that the rest of the body only binds, as S in `R = [Y|S], a(S)`."""
+        uses, bound = locals_in(*path.pushes, equation), set(self._outputs.bound_by(path.pushes[-1:]))
+        return {
+            arg.name: at
+            for at, arg in enumerate(value.args if isinstance(value, plan.Build) else ())
+            if isinstance(arg, plan.Local) and arg.name in bound.intersection(path.unmade) and uses[arg.name] == 2
+        }
+
+    def _push(self, pushes: Sequence[plan.Push], holes: Iterable[str] = ()) -> None:
+        for continuation, args in pushes:
+            with self._out.block("{", "}"):
+                task = continuation_name(self._plan, continuation)
+                self._out.add(f"Value *task = push_on(&run, &{task}, {len(args) + 2}, NULL);")
+                for at, name in enumerate(args):
+                    self._out.add(f"task[{at}] = {name};")
+                    self._out.add(*([f"{name} = hole_at(&task[{at}]);"] if name in holes else []))
+
+    def _go_on(self, rest: Sequence[plan.Push]) -> None:
+        if rest:
+            self._jump(continuation_name(self._plan, rest[0].continuation), rest[0].args)
+        else:
+            self._out.add("goto next;")
+
+    def _jump(self, label: str, args: Sequence[str]) -> None:
+        """The arguments are made of the rule's own locals, so none reads what another has set."""
+        self._out.add(*(f"a{at} = {arg};" for at, arg in enumerate(args)), f"goto {label};")

@@ -1,0 +1,20 @@
+/* Leaving specialised code. */
+#include "specialised.h"
+
+/* A stay with fewer firings than this costs more than it gains, so general code then takes many turns. */
+enum { LEAST_FIRINGS = 8, TURNS_AFTER_SHORT_STAY = 128 };
+
+Value variable_for(Machine *s, Value hole) {
+    Value *place = place_of_hole(hole);
+    return *place = cell_with_serial(s, small(*place));
+}
+
+void leave_specialised(Machine *s, Value *top, int64_t fired, int64_t firings_before, bool is_side_exit) {
+    Value *base = s->agenda.items + s->agenda.count;
+    s->firings += fired;
+    s->fuel -= fired;
+    bool was_short = s->firings - firings_before < LEAST_FIRINGS && top > s->agenda.items + s->kept;
+    s->general_turns = was_short ? TURNS_AFTER_SHORT_STAY : is_side_exit;
+    for (Value *word = base; word < top; word++) *word = without_hole(s, *word);
+    s->agenda.count = (uint32_t)(top - s->agenda.items);
+}

@@ -1,0 +1,154 @@
+/* What a handler's specialised code is made of. compiler/to_c/specialised.py describes that code. */
+#pragma once
+
+#include "runtime.h"
+
+/* One stay in specialised code. The C compiler keeps these in registers.
+ *
+ * Meanwhile the agenda's count stands at `base`, so an error finds all tasks from before the stay in order.
+ * Neither the collector nor Prolog runs, and the agenda does not grow.
+ */
+typedef struct {
+    Value *top;    /* of the agenda */
+    Value *base;   /* the lowest that the top has been */
+    Value *limit;  /* up to here, the agenda has room for all that one firing pushes */
+    int64_t fired; /* firings that the machine has not counted yet */
+} Run;
+
+void leave_specialised(Machine *s, Value *top, int64_t fired, int64_t firings_before, bool is_side_exit);
+Value variable_for(Machine *s, Value hole);
+
+static inline bool should_specialise(Machine *s) { return !s->labelled && --s->general_turns < 0; }
+
+INLINE Run enter_specialised(Machine *s, uint32_t room) {
+    reserve(s, &s->agenda, 4 * room);
+    Value *top = s->agenda.items + s->agenda.count;
+    return (Run){top, top, s->agenda.items + s->agenda.capacity - room};
+}
+
+INLINE void count_firings(Machine *s, Run *run) {
+    s->firings += run->fired;
+    s->fuel -= run->fired;
+    run->fired = 0;
+}
+
+INLINE bool is_out_of_fuel(Machine *s, Run *run) { return UNLIKELY(run->fired > s->fuel); }
+
+/* Numbers. These jump to the label `side_exit` unless they give a small integer. */
+
+#define SMALL_IN(term)                                                                    \
+    ({                                                                                    \
+        Value held = (term);                                                              \
+        if (UNLIKELY(!is_small(held)) && !is_small(held = deref(held))) goto side_exit; \
+        held;                                                                             \
+    })
+
+#define ON_SMALL(operation, ...)                                                  \
+    ({                                                                            \
+        Value result;                                                             \
+        if (UNLIKELY(!small_##operation(__VA_ARGS__, &result))) goto side_exit; \
+        result;                                                                   \
+    })
+
+#define SIDE_EXIT       \
+    ({                  \
+        goto side_exit; \
+        INTEGER(0);     \
+    })
+
+/* The agenda */
+
+INLINE Value *push_on(Run *run, const Task *task, int size, Constraint *owner) {
+    Value *words = run->top;
+    words[size - 2] = (Value)owner;
+    words[size - 1] = (Value)task + 1;
+    run->top += size;
+    return words;
+}
+
+/* The label of the task on top, or 0 if that is not for specialised code. */
+INLINE int next_label(Machine *s, Run *run) {
+    if (LIKELY(run->top > run->base)) return task_at(run->top[-1])->label;
+    if (s->agenda.count <= s->kept) return 0;
+    const Task *task = task_at(run->top[-1]);
+    run->base = pop_task(s, task->size);
+    return task->label;
+}
+
+/* As `drop_task_of`. */
+INLINE void drop_resumption(Machine *s, Run *run, Constraint *c) {
+    if (run->top == run->base) {
+        drop_task_of(s, c);
+        run->top = run->base = s->agenda.items + s->agenda.count;
+    } else if (run->top[-2] == (Value)c) {
+        run->top -= task_at(run->top[-1])->size;
+    }
+}
+
+/* Holes. A new variable that only receives an output is not made. Instead the one place that will read it
+ * holds its serial number, and whoever is to bind it gets a hole: the address of that place, plus 4.
+ */
+
+static inline bool is_hole(Value v) { return (v & 7) == 4; }
+static inline Value *place_of_hole(Value hole) { return (Value *)(hole - 4); }
+static inline Value hole_at(Value *place) { return (Value)place + 4; }
+static inline Value without_hole(Machine *s, Value v) { return is_hole(v) ? variable_for(s, v) : v; }
+
+/* False if it is no hole, or the value is unbound: the elder variable would then stand for both. */
+INLINE bool fill(Value hole, Value value) {
+    if (UNLIKELY(!is_hole(hole) || is_cell(value = deref(value)))) return false;
+    *place_of_hole(hole) = value;
+    return true;
+}
+
+/* The store. A removed constraint that only its table still lists is reused for the next of its kind. So
+ * replacing one allocates nothing. `removed` is a chain of those, which lasts for one stay.
+ */
+
+/* Whether it is certain that no constraint of the index's kind is stored. */
+static inline bool has_none(Machine *s, int index) { return !s->indexes[index].used && s->indexes[index].slots; }
+
+INLINE void discard_for_reuse(Machine *s, int number, Constraint *c, Constraint **removed) {
+    const Kind *kind = &KINDS[number];
+    bool is_free = c->never_woken && !s->observer.is_on;
+    if (UNLIKELY(c->id <= s->floor)) {
+        note(s, REMOVAL, c, 0);
+        is_free = false;
+    }
+    c->object.live_kind = 0;
+#pragma GCC unroll 4
+    for (int at = kind->first_index; at < kind->first_index + kind->index_count; at++)
+        if (s->indexes[at].slots) is_free &= take_out_at_once(s, c, at);
+    if (UNLIKELY(!is_free)) return;
+    c->next_unlisted = *removed;
+    *removed = c;
+}
+
+/* A reused constraint is newer than every choice point, so the trail has it if it needs to. */
+INLINE Constraint *store_reusing(Machine *s, int kind, const Value *args, Constraint **removed) {
+    Constraint *c = *removed;
+    if (c) *removed = c->next_unlisted;
+    bool is_new = !c;
+    if (is_new) c = allocate_constraint(s, kind);
+    set_up_constraint(s, c, kind, args, NULL);
+    if (is_new && s->choices.count) push(s, &s->trail, (Value)c);
+    c->object.live_kind = (uint32_t)kind + 1;
+    c->never_woken = true;
+    if (is_new) add_member(s, kind, c);
+    watch_and_file(s, kind, c, args);
+    return c;
+}
+
+/* Equations */
+
+/* As `unify_at_once`, for sides that may be holes. It may raise an error that catch/3 takes. */
+INLINE bool equate_at_once(Machine *s, Run *run, Value *left, Value *right) {
+    count_firings(s, run);
+    return unify_at_once(s, *left = without_hole(s, *left), *right = without_hole(s, *right));
+}
+
+INLINE void push_equation_on(Run *run, Value left, Value right) {
+    Value *task = push_on(run, &EQUATE, 4, NULL);
+    task[0] = left;
+    task[1] = right;
+}
