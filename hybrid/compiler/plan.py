@@ -537,6 +537,11 @@ class Plan(NamedTuple):
     uses_prolog: bool  # it has a PrologUse, or had one before a helper was inlined
     calls_prolog: bool  # likewise, but the fallback of a BindingGuard does not count
 
+    def code(self) -> Iterator[object]:
+        """Every step and statement, with all their parts."""
+        steps = (each.steps for kind in self.kinds for each in kind.occurrences)
+        return nodes(*steps, *(each.body for each in self.rules), *(each.body for each in self.continuations))
+
     @property
     def has_direct_firings(self) -> bool:
         return any(firing.sides for kind in self.kinds for firing in kind.direct_firings)

@@ -39,10 +39,8 @@ def is_specialised(handler: plan.Plan) -> bool:
     program, costs = handler.program, _costs(handler)
     if program.private_kinds or sum(costs) > _BUDGET or len(inlined_kinds(handler)) < len(costs):
         return False
-    steps = [each.steps for kind in handler.kinds for each in kind.occurrences]
-    parts = plan.nodes(*steps, *(each.body for each in handler.rules), *handler.continuations)
     modes = (mode for each in program.constraints for mode in each.annotations)
-    return any(isinstance(each, _COMPUTATIONS) for each in parts) or any(map(is_ground_mode, modes))
+    return any(isinstance(each, _COMPUTATIONS) for each in handler.code()) or any(map(is_ground_mode, modes))
 
 
 def _costs(handler: plan.Plan) -> list[int]:

@@ -54,7 +54,7 @@ class CEmitter:
         out.add('#include "runtime.h"', "", "enum { POST, WAKE, RESUME };", "")
         out.add(*(['#include "compact.h"', ""] if compact_ones else []))
         if self._is_specialised:
-            out.add('#include "specialised.h"', "", "static void run_specialised(Machine *s);")
+            out.add('#include "specialised.h"', "", "static __attribute__((noinline)) void run_specialised(Machine *s);")
         self._declare(inlined_rests)
         compact.declare_continuations(compact_rests)
         self._tables()
@@ -98,7 +98,7 @@ class CEmitter:
             if index.kind in self._inlined or index.positions not in printed:
                 name = printed[index.positions] = f"key_{number}"
                 values = [f"deref(args[{position}])" for position in index.positions]
-                self._out.add(f"static uint64_t {name}(const Value *args) {{ return {key(values)}; }}")
+                self._out.add(f"static inline uint64_t {name}(const Value *args) {{ return {key(values)}; }}")
             names.append(printed[index.positions])
         return names
 

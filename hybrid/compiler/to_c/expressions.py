@@ -64,7 +64,7 @@ INLINE_FUNCTIONS = {
 }
 _LIKE_C = ("sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "exp", "log")
 # Functions of one argument: the runtime's function, and the one from the C library that it applies.
-_THROUGH_C = {
+THROUGH_C = {
     **{name: ("apply_to_float", name) for name in _LIKE_C},
     "float": ("apply_to_float", "as_it_is"),
     "integer": ("round_by", "round"),
@@ -141,8 +141,8 @@ class CExpressions:
                 function = self._place(self.functions, FUNCTIONS[name, len(args)])
                 if inline := INLINE_FUNCTIONS.get((name, len(args))):
                     return f"{inline}(s, {function}, {', '.join(map(self.operand, args))})"
-                if len(args) == 1 and name in _THROUGH_C:
-                    wrapper, operation = _THROUGH_C[name]
+                if len(args) == 1 and name in THROUGH_C:
+                    wrapper, operation = THROUGH_C[name]
                     return f"{wrapper}(s, {function}, {operation}, {self.operand(args[0])})"
                 return f"apply(s, {function}, {self.arguments(args)})"
             case plan.PythonCall():

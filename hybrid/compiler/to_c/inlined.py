@@ -102,6 +102,7 @@ class InlinedKinds(COccurrences):
             self._out.add("if (UNLIKELY(s->fuel < 0)) check_limits(s);")
         found = f"lookup(s, {number}, {self._expressions.key(partner.key)})"
         joins.open_join(self._out, occurrence, partner, watched + found)
+        self._out.add(*joins.skip_unless_partner(occurrence, partner))
 
     def _fire(self, kind: plan.Kind, at: int) -> None:
         out, occurrence = self._out, kind.occurrences[at]

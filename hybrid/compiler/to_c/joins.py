@@ -12,7 +12,7 @@ from hybrid.compiler.to_c.expressions import array
 
 
 def open_join(out: Lines, occurrence: plan.Occurrence, partner: plan.Partner, candidates: str) -> None:
-    """Opens a loop that sets `p0`, `p1`... to each live candidate that is not matched already."""
+    """Opens a loop that sets `p0`, `p1`... to each candidate."""
     head, partners = partner.head, occurrence.partners
     level = partners.index(partner)
     out.add(f"Candidates candidates{head} = {candidates};")
@@ -23,8 +23,12 @@ def open_join(out: Lines, occurrence: plan.Occurrence, partner: plan.Partner, ca
         count = f"{same} ? {bounded} : {count}" if same else bounded
     out.open(f"for (size_t at{head} = {count}; at{head}--;)")
     out.add(f"Constraint *p{head} = as_constraint(candidates{head}.items[at{head}]);")
-    others = "".join(f" || p{head} == {_head(occurrence, each)}" for each in partner.differs_from)
-    out.add(f"if (UNLIKELY(!is_live_as(p{head}, {partner.kind}){others})) continue;")
+
+
+def skip_unless_partner(occurrence: plan.Occurrence, partner: plan.Partner) -> list[str]:
+    """It must be live, and not be matched already."""
+    others = "".join(f" || p{partner.head} == {_head(occurrence, each)}" for each in partner.differs_from)
+    return [f"if (!is_live_as(p{partner.head}, {partner.kind}){others}) continue;"]
 
 
 def _head(occurrence: plan.Occurrence, head: int) -> str:

@@ -8,15 +8,16 @@ from the start. It does so only before a rule has fired, and so both fire the sa
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 from hybrid.compiler import plan
 from hybrid.compiler.source import Lines, continuation_name, kind_name, rule_comment
 from hybrid.compiler.to_c.expressions import CExpressions, array
 from hybrid.compiler.to_c import joins
 from hybrid.compiler.to_c.occurrences import sorted_indexes
-from hybrid.compiler.to_c.integers import IntegerExpressions
-from hybrid.compiler.to_c.outputs import Outputs
+from hybrid.compiler.to_c.specialised_expressions import SpecialisedExpressions, expects_floats
+from hybrid.compiler.to_c.arguments import Outputs, compounds_in, copies_in, integer_arguments
 from hybrid.compiler.to_c.specialised_bodies import Path, SpecialisedBodies
 
 
@@ -36,16 +37,41 @@ class Labels:
         return 2 * self._kinds + number + 1 if self._kinds else 0
 
 
+def _is_plain_order(test: plan.Test) -> bool:
+    match test:
+        case plan.Compare("<" | "<=" | ">" | ">=", plan.Local(), plan.Local()):
+            return True
+    return False
+
+
+def _lookup_of(partner: plan.Partner) -> tuple[int, tuple[plan.Operand, ...]]:
+    return partner.via, partner.key
+
+
+def _shared_lookups(kind: plan.Kind) -> list[tuple[int, tuple[plan.Operand, ...]]]:
+    """Those whose key is made of the active constraint's arguments, and that several occurrences need."""
+    values = {plan.Local(f"v{at}") for at in range(kind.arity)}
+    lookups = Counter(
+        _lookup_of(partner)
+        for occurrence in kind.occurrences
+        for partner in occurrence.partners
+        if all(isinstance(each, plan.Local) and each in values for each in partner.key)
+    )
+    return [each for each, count in lookups.items() if count > 1]
+
+
 class SpecialisedCode:
     def __init__(self, handler: plan.Plan, out: Lines, general: CExpressions, labels: Labels) -> None:
         self._plan = handler
         self._out = out
-        self._expressions = IntegerExpressions(general)
+        floats = expects_floats(handler)
+        self._expressions = SpecialisedExpressions(general, unboxes_floats=floats)
         self._indexes = [*map(sorted_indexes(handler).index, handler.indexes)]  # their numbers in C
         self._labels = labels
         self._kinds = handler.kinds[: len(handler.kind_numbers)]  # the hidden ones need a deletion
         self._outputs = Outputs(handler)
-        self._bodies = SpecialisedBodies(handler, out, self._expressions, self._outputs)
+        self._integers = [sorted(each - outputs) for each, outputs in zip(integer_arguments(handler, expects_floats=floats), self._outputs.of_kinds)]
+        self._bodies = SpecialisedBodies(handler, out, self._expressions, self._outputs, self._integers)
         self._path = Path({})
 
     def function(self) -> None:
@@ -105,6 +131,7 @@ class SpecialisedCode:
         out, rest = self._out, self._plan.continuations[number]
         name = continuation_name(self._plan, number)
         self._expressions.integers = set()
+        self._bodies.hoist = lambda post: None
         with out.block(f"{name}: {{", "}"):
             out.add("__label__ side_exit;")
             with out.block("{", "}"):
@@ -112,17 +139,25 @@ class SpecialisedCode:
                 out.add(*(f"Value {each} = a{at};" for at, each in enumerate(rest.parameters)))
                 holes = {rest.parameters[at]: f"a{at}" for at in sorted(self._outputs.of_continuations[number])}
                 self._bodies.block(rest.body, Path(holes))
-            out.add("side_exit:")
+            out.add("side_exit: COLD;")
             self._push_again(name, len(rest.parameters))
 
     def _activation(self, kind: plan.Kind) -> None:
         out, name = self._out, kind_name(kind)
-        values = [f"v{at} = deref(a{at});" for at in kind.inspected]
+        self._expressions.integers = self._known(kind)
+        self._expressions.compounds = compounds_in(kind)
+        values = [f"v{at} = {self._expressions.operand(plan.Deref(plan.Local(f'a{at}')))};" for at in kind.inspected]
+        self._shared = _shared_lookups(kind)
         absorbs = any(each.rule.is_rederivable for each in kind.occurrences)
         self._count = "run.fired += absorbed; absorbed = 0;" if absorbs else ""
         with out.block(f"post_{name}: {{", "}"):
-            out.add("__label__ side_exit;", "c = NULL;", *(["id0 = NEWEST;"] if kind.depth else []))
-            out.add("if (is_out_of_fuel(s, &run)) goto side_exit;", *values)
+            out.add("__label__ side_exit;", *(f"Candidates found{at};" for at in range(len(self._shared))))
+            out.add("c = NULL;")
+            self._check_integers(kind)
+            out.add(f"checked_{name}:")
+            self._forget_lookups()
+            out.add("c = NULL;", *(["id0 = NEWEST;"] if kind.depth else []))
+            out.add(f"again_{name}:", "if (is_out_of_fuel(s, &run)) goto side_exit;", *values)
             for at, occurrence in enumerate(kind.occurrences):
                 out.add(f"// {rule_comment(occurrence.rule)}")
                 with out.block(f"{name}_occurrence_{at}: {{", "}"):
@@ -134,7 +169,7 @@ class SpecialisedCode:
             out.add(f"if (!c) {self._store(kind)};", "goto next;")
             if starts := joins.resumption_starts(kind):
                 self._resumption(kind, starts, values)
-            out.add("side_exit:", *(["absorbed = 0;"] if absorbs else []))
+            out.add("side_exit: COLD;", *(["absorbed = 0;"] if absorbs else []))
             if starts:
                 out.add(f"if (c) {{ run.top += {joins.resumption_size(kind)}; goto give_up; }} // its task is still there")
             self._push_again(f"KINDS[{kind.number}].post", kind.arity)
@@ -144,9 +179,24 @@ class SpecialisedCode:
         out.add(f"resume_{name}:", f"task = run.top -= {joins.resumption_size(kind)};")
         joins.read_resumption(out, kind, if_removed="goto next")
         out.add("if (is_out_of_fuel(s, &run)) goto side_exit;")
-        out.add(*(f"a{at} = c->args[{at}];" for at in range(kind.arity)), *values)
+        out.add(*(f"a{at} = c->args[{at}];" for at in range(kind.arity)))
+        self._check_integers(kind)
+        out.add(*values)
+        self._forget_lookups()
         with out.block("switch (start) {", "}"):
             out.add(*(f"case {at}: goto {name}_occurrence_{at};" for at in starts))
+
+    def _known(self, kind: plan.Kind) -> set[str]:
+        return {f"{letter}{at}" for letter in "av" for at in self._integers[kind.number]}
+
+    def _check_integers(self, kind: plan.Kind) -> None:
+        if args := [f"a{at}" for at in self._integers[kind.number]]:
+            with self._out.block(f"if (RARELY(!is_small({' & '.join(args)}))) {{", "}"):
+                self._out.add(*(f"{each} = past_hidden({each});" for each in args))
+                self._out.add(f"if (!is_small({' & '.join(args)})) goto side_exit;")
+
+    def _forget_lookups(self) -> None:
+        self._out.add(*(f"found{at}.items = NULL;" for at in range(len(self._shared))))
 
     def _entering(self, kind: plan.Kind) -> Path:
         return Path({f"a{at}": f"a{at}" for at in sorted(self._outputs.of_kinds[kind.number])})
@@ -158,20 +208,38 @@ class SpecialisedCode:
     def _specialised_occurrence(self, kind: plan.Kind, at: int) -> None:
         out, occurrence = self._out, kind.occurrences[at]
         depth = out.depth
-        self._expressions.integers = set()
+        self._expressions.integers = self._known(kind)
+        self._late = []
         self._path = path = self._entering(kind)
         path.keeps_active = not occurrence.removes_active
+        self._bodies.hoist = lambda post: self._hoist(kind, occurrence, post)
         path.fire = lambda: self._fire(kind, at)
-        if later := {self._indexes[each.via] for each in occurrence.partners[1:]}:
+        if later := {self._indexes[each.via] for each in occurrence.partners[1:] or occurrence.partners if _lookup_of(each) not in self._shared or len(occurrence.partners) > 1}:
             out.open(f"if ({' && '.join(f'!has_none(s, {each})' for each in sorted(later))})")
         self._steps(occurrence, occurrence.steps)
+        self._test_late()
         if not occurrence.stays_in_loop:
             self._bodies.block(occurrence.rule.body, path)
         elif occurrence.rule.removed:
             self._fire(kind, at)
+            self._forget_lookups()
         else:  # a side exit after this firing would repeat it
             out.add("goto side_exit;")
         out.close(depth)
+
+    def _hoist(self, kind: plan.Kind, occurrence: plan.Occurrence, post: plan.Post) -> None:
+        """A self-call that leaves the store as it is keeps the look-ups whose keys it passes on."""
+        if post.kind != kind.number or occurrence.rule.removed != (occurrence.head,) or not self._shared:
+            return
+        copies = copies_in(occurrence)
+        same = {
+            plan.Local(f"v{at}")
+            for at, arg in enumerate(post.args)
+            if isinstance(arg, plan.Local) and copies.get(arg.name) == at
+        }
+        with self._out.block("if (LIKELY(!c)) {", "}"):
+            self._out.add(*(f"found{at}.items = NULL;" for at, (_, key) in enumerate(self._shared) if not same.issuperset(key)))
+            self._out.add(*(["id0 = NEWEST;"] if kind.depth else []), f"goto again_{kind_name(kind)};")
 
     def _steps(self, occurrence: plan.Occurrence, steps: Iterable[plan.Step]) -> None:
         for step in steps:
@@ -179,6 +247,8 @@ class SpecialisedCode:
 
     def _step(self, occurrence: plan.Occurrence, step: plan.Step) -> None:
         out = self._out
+        if isinstance(step, plan.Partner | plan.NotInHistory | plan.NotAbsorbed | plan.PrologGuard):
+            self._test_late()
         match step:
             case plan.Let():
                 self._bodies.let(step, self._path)
@@ -191,7 +261,7 @@ class SpecialisedCode:
             case plan.ReadNumber(name, term):
                 self._bodies.let(plan.Let(name, plan.Evaluate(term)), self._path)
             case plan.EarlyGuard(fallback=fallback) if fallback:
-                self._steps(occurrence, fallback)
+                self._comparisons(occurrence, fallback)
             case plan.EarlyGuard():
                 out.open(f"if ({self._expressions.passes_early(step)})")
             case plan.NotInHistory():
@@ -205,19 +275,41 @@ class SpecialisedCode:
                 out.add("goto side_exit;", *(f"Value {name} = NIL;" for name in outputs))
             case plan.UnlessBinding(test, might_bind):
                 holds, binds = map(self._expressions.test, (test, might_bind))
-                out.add(f"if (!{holds}) {{ if (UNLIKELY({binds})) goto side_exit; }}")
+                out.add(f"if (!{holds}) {{ if (RARELY({binds})) goto side_exit; }}")
                 out.open("else")
             case plan.BindingGuard(steps, _, bindings):
                 self._steps(occurrence, steps)
                 out.add(f"Value {bindings} = NIL;")
 
+    def _test_late(self) -> None:
+        """Nearly every candidate from an index is live and another one, so the rule's own tests go first."""
+        self._out.add(*self._late)
+        self._late = []
+
+    def _comparisons(self, occurrence: plan.Occurrence, steps: Sequence[plan.Step]) -> None:
+        """Tests of order share one branch. Each may hold for half of the candidates, which defeats prediction."""
+        tests = [each.test for each in steps if isinstance(each, plan.Require)]
+        if len(tests) > 1 and all(_is_plain_order(each) for each in tests):
+            self._steps(occurrence, [each for each in steps if not isinstance(each, plan.Require)])
+            self._out.open(f"if ({' & '.join(map(self._expressions.test, tests))})")
+        else:
+            self._steps(occurrence, steps)
+
     def _partner(self, occurrence: plan.Occurrence, partner: plan.Partner) -> None:
         out = self._out
         if partner is not occurrence.partners[0]:  # a join can run long without firing
             out.add("if (is_out_of_fuel(s, &run)) { count_firings(s, &run); check_limits(s); }")
-        out.add(*(f"if (UNLIKELY(is_cell({each.name}))) goto side_exit;" for each in partner.variables))
-        found = f"lookup(s, {self._indexes[partner.via]}, {self._expressions.key(partner.key)})"
+        exits = [f"if (RARELY(is_object({each.name})) && is_cell({each.name})) goto side_exit;" for each in partner.variables if not self._expressions.is_integer(each)]
+        found = f"candidates_for(s, {self._indexes[partner.via]}, {self._expressions.key(partner.key)})"
+        if _lookup_of(partner) in self._shared:
+            name = f"found{self._shared.index(_lookup_of(partner))}"
+            with out.block(f"if (!{name}.items) {{", "}"):
+                out.add(*exits, f"{name} = {found};")
+            found = name
+        else:
+            out.add(*exits)
         joins.open_join(out, occurrence, partner, found)
+        self._late = joins.skip_unless_partner(occurrence, partner)
         self._steps(occurrence, partner.key_tests)
 
     def _fire(self, kind: plan.Kind, at: int) -> None:

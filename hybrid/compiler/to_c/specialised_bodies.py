@@ -11,8 +11,8 @@ from dataclasses import dataclass, field, replace
 
 from hybrid.compiler import plan
 from hybrid.compiler.source import Lines, continuation_name, kind_name
-from hybrid.compiler.to_c.integers import IntegerExpressions
-from hybrid.compiler.to_c.outputs import Outputs
+from hybrid.compiler.to_c.specialised_expressions import SpecialisedExpressions
+from hybrid.compiler.to_c.arguments import Outputs
 
 
 def locals_in(*nodes: object) -> Counter[str]:
@@ -39,16 +39,14 @@ class Path:
 
 class SpecialisedBodies:
     def __init__(
-        self, handler: plan.Plan, out: Lines, expressions: IntegerExpressions, outputs: Outputs
+        self, handler: plan.Plan, out: Lines, expressions: SpecialisedExpressions, outputs: Outputs, integers: Sequence[Sequence[int]]
     ) -> None:
         self._plan = handler
         self._out = out
         self._expressions = expressions
         self._outputs = outputs
-        self.label_for: Callable[[plan.Post], str] = self.label_of_post
-
-    def label_of_post(self, post: plan.Post) -> str:
-        return f"post_{kind_name(self._plan.kinds[post.kind])}"
+        self._integers = integers
+        self.hoist: Callable[[plan.Post], None] = lambda post: None
 
     def let(self, let: plan.Let, path: Path) -> None:
         name, value = let
@@ -57,7 +55,7 @@ class SpecialisedBodies:
         else:
             self.make_variables(locals_in(value), path)
         self._out.add(f"Value {name} = {self._expressions.operand(value)};")
-        if isinstance(value, plan.Operation | plan.Evaluate):
+        if self._expressions.is_integer(value):
             self._expressions.integers.add(name)
 
     def make_variables(self, names: Iterable[str], path: Path) -> None:
@@ -111,7 +109,7 @@ class SpecialisedBodies:
     def _fire(self, path: Path, last: plan.Statement, kept_unmade: set[str]) -> None:
         is_equation = isinstance(last, plan.Unify)
         if path.pushes or is_equation or path.keeps_active:
-            self._out.add("if (UNLIKELY(run.top > run.limit)) goto side_exit;")
+            self._out.add("if (RARELY(run.top > run.limit)) goto side_exit;")
         self.make_variables([each for each in (*path.holes, *path.unmade) if each not in kept_unmade], path)
         if path.fire:
             path.fire()
@@ -125,7 +123,12 @@ class SpecialisedBodies:
         }
         self._fire(path, post, holes | self._passed_on(path, post))
         self._push(path.pushes, holes)
-        self._jump(self.label_for(post), [self._expressions.operand(each) for each in post.args])
+        self._out.add(*(f"a{at} = {self._expressions.operand(arg)};" for at, arg in enumerate(post.args)))
+        name = kind_name(self._plan.kinds[post.kind])
+        if unknown := [f"a{at}" for at in self._integers[post.kind] if not self._expressions.is_integer(post.args[at])]:
+            self._out.add(f"if (RARELY(!is_small({' & '.join(unknown)}))) goto post_{name};")
+        self.hoist(post)
+        self._out.add(f"goto checked_{name};")
 
     def _equation(self, equation: plan.Unify, path: Path) -> None:
         out, operand = self._out, self._expressions.operand

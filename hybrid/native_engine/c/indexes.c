@@ -22,9 +22,16 @@ void resize_index(Machine *s, Index *index, uint64_t size) {
     if (!slots) return drop_indexes(s);
     index->slots = slots;
     index->mask = size - 1;
+    if (index->shift != LOW_BITS) index->shift = (uint8_t)__builtin_clzll(index->mask);
     for (uint64_t at = 0; old.slots && at <= old.mask; at++)
         if (old.slots[at].key) *slot_of(index, old.slots[at].key) = old.slots[at];
     PyMem_RawFree(old.slots);
+}
+
+void scatter(Machine *s, Index *index) {
+    if (index->shift == LOW_BITS) return;
+    index->shift = LOW_BITS;
+    resize_index(s, index, index->mask + 1);
 }
 
 static Bucket *try_new_bucket(Machine *s, Slot *slot, uint64_t least) {
@@ -67,7 +74,7 @@ void add_to_slot(Machine *s, Slot *slot, Constraint *c) {
 static inline void empty_slot(Index *index, Slot *slot) {
     uint64_t hole = (uint64_t)(slot - index->slots), mask = index->mask;
     for (uint64_t at = (hole + 1) & mask; index->slots[at].key; at = (at + 1) & mask) {
-        if (((at - (index->slots[at].key >> 1)) & mask) >= ((at - hole) & mask)) {
+        if (((at - home_in(index, index->slots[at].key)) & mask) >= ((at - hole) & mask)) {
             index->slots[hole] = index->slots[at];
             hole = at;
         }

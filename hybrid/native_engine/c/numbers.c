@@ -2,9 +2,8 @@
 #include "runtime.h"
 
 INLINE bool is_exactly_double(Value number, double *value) {
-    const int64_t exact = INT64_C(1) << 53;
     if (has_type(number, FLOAT)) *value = ((Float *)number)->value;
-    else if (is_small(number) && -exact <= small(number) && small(number) <= exact)
+    else if (is_small(number) && fits_double(small(number)))
         *value = (double)small(number);
     else return false;
     return true;
@@ -34,8 +33,6 @@ Value apply_on_floats(Machine *s, int function, char symbol, Value left, Value r
     return __builtin_isfinite(result) ? new_float(s, result) : apply(s, function, 2, (Value[]){left, right});
 }
 
-double as_it_is(double number) { return number; }
-
 /* Python calls the same functions of the C library. */
 Value apply_to_float(Machine *s, int function, double (*operation)(double), Value number) {
     double x;
@@ -55,7 +52,7 @@ Value power(Machine *s, int function, Value base, Value exponent) {
     if (both_small(base, exponent)) {
         Value result;
         if (small_power(base, exponent, &result)) return result;
-    } else if (is_exactly_double(base, &x) && is_exactly_double(exponent, &y) && x > 0 && x != 1 && y != 0) {
+    } else if (is_exactly_double(base, &x) && is_exactly_double(exponent, &y) && is_plain_power(x, y)) {
         if (isfinite(x = pow(x, y))) return new_float(s, x);
     }
     return apply(s, function, 2, (Value[]){base, exponent});

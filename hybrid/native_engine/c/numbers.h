@@ -15,6 +15,11 @@ static inline Value new_float(Machine *s, double value) {
 }
 
 static inline double double_in(Value term) { return ((Float *)deref(term))->value; }
+static inline double as_it_is(double number) { return number; }
+static inline bool fits_double(int64_t n) { return -(INT64_C(1) << 53) <= n && n <= INT64_C(1) << 53; }
+
+/* Otherwise Prolog has cases of its own. */
+static inline bool is_plain_power(double base, double exponent) { return base > 0 && base != 1 && exponent != 0; }
 
 Value add_floats(Machine *s, int function, Value left, Value right);
 Value subtract_floats(Machine *s, int function, Value left, Value right);
@@ -23,7 +28,6 @@ Value apply_on_floats(Machine *s, int function, char symbol, Value left, Value r
 Value apply_to_float(Machine *s, int function, double (*operation)(double), Value number);
 Value round_by(Machine *s, int function, double (*rounding)(double), Value number);
 Value power(Machine *s, int function, Value base, Value exponent);
-double as_it_is(double number);
 int compare_numbers(Machine *s, Value left, Value right);
 bool has_order(Machine *s, Value left, Value right, int outcomes);
 /* These give 1 or 0. With a fourth argument, GCC makes a longer loop around their calls. */

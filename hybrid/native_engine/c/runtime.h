@@ -224,7 +224,7 @@ static inline uint64_t mix(uint64_t key, uint64_t part) {
 }
 
 static inline uint64_t add_to_key(uint64_t key, Value value) {
-    return mix(key, is_object(value) && type_of(value) != CELL ? term_key(value) : value);
+    return mix(key, UNLIKELY(is_object(value)) && type_of(value) != CELL ? term_key(value) : value);
 }
 
 /* occurs_check.c */

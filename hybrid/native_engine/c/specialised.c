@@ -1,13 +1,19 @@
-/* Leaving specialised code. */
+/* The rare paths of specialised code, and leaving it. */
 #include "specialised.h"
 
 /* A stay with fewer firings than this costs more than it gains, so general code then takes many turns. */
+#ifdef HYBRID_CHECKED
+enum { LEAST_FIRINGS = 2, TURNS_AFTER_SHORT_STAY = 2 }; /* so that tests change sides often */
+#else
 enum { LEAST_FIRINGS = 8, TURNS_AFTER_SHORT_STAY = 128 };
+#endif
 
 Value variable_for(Machine *s, Value hole) {
     Value *place = place_of_hole(hole);
     return *place = cell_with_serial(s, small(*place));
 }
+
+bool are_identical_objects(Machine *s, Value left, Value right) { return identical(s, left, right); }
 
 void leave_specialised(Machine *s, Value *top, int64_t fired, int64_t firings_before, bool is_side_exit) {
     Value *base = s->agenda.items + s->agenda.count;

@@ -3,6 +3,15 @@
 
 #include "runtime.h"
 
+/* With mere UNLIKELY on its many exits, GCC would take a loop for a short one, and lay it out badly. */
+#if __GNUC__ >= 9 && !defined(__clang__)
+#define RARELY(condition) __builtin_expect_with_probability(!!(condition), 0, 0.999)
+#define COLD __attribute__((cold))
+#else
+#define RARELY UNLIKELY
+#define COLD
+#endif
+
 /* One stay in specialised code. The C compiler keeps these in registers.
  *
  * Meanwhile the agenda's count stands at `base`, so an error finds all tasks from before the stay in order.
@@ -17,6 +26,7 @@ typedef struct {
 
 void leave_specialised(Machine *s, Value *top, int64_t fired, int64_t firings_before, bool is_side_exit);
 Value variable_for(Machine *s, Value hole);
+bool are_identical_objects(Machine *s, Value left, Value right);
 
 static inline bool should_specialise(Machine *s) { return !s->labelled && --s->general_turns < 0; }
 
@@ -32,21 +42,24 @@ INLINE void count_firings(Machine *s, Run *run) {
     run->fired = 0;
 }
 
-INLINE bool is_out_of_fuel(Machine *s, Run *run) { return UNLIKELY(run->fired > s->fuel); }
+INLINE bool is_out_of_fuel(Machine *s, Run *run) { return RARELY(run->fired > s->fuel); }
 
 /* Numbers. These jump to the label `side_exit` unless they give a small integer. */
 
 #define SMALL_IN(term)                                                                    \
     ({                                                                                    \
         Value held = (term);                                                              \
-        if (UNLIKELY(!is_small(held)) && !is_small(held = deref(held))) goto side_exit; \
+        if (RARELY(!is_small(held))) {  \
+            if (!is_cell(held)) goto side_exit; \
+            if (!is_small(held = as_cell(held)->val)) goto side_exit; \
+        } \
         held;                                                                             \
     })
 
 #define ON_SMALL(operation, ...)                                                  \
     ({                                                                            \
         Value result;                                                             \
-        if (UNLIKELY(!small_##operation(__VA_ARGS__, &result))) goto side_exit; \
+        if (RARELY(!small_##operation(__VA_ARGS__, &result))) goto side_exit; \
         result;                                                                   \
     })
 
@@ -55,6 +68,16 @@ INLINE bool is_out_of_fuel(Machine *s, Run *run) { return UNLIKELY(run->fired > 
         goto side_exit; \
         INTEGER(0);     \
     })
+
+#include "unboxed.h"
+
+/* Terms, where an integer or an atom is the likeliest. */
+
+INLINE Value value_of(Value v) { return RARELY(is_object(v)) ? deref(v) : v; }
+
+INLINE bool are_identical(Machine *s, Value left, Value right) {
+    return left == right || (RARELY(is_object(left | right)) && are_identical_objects(s, left, right));
+}
 
 /* The agenda */
 
@@ -96,7 +119,7 @@ static inline Value without_hole(Machine *s, Value v) { return is_hole(v) ? vari
 
 /* False if it is no hole, or the value is unbound: the elder variable would then stand for both. */
 INLINE bool fill(Value hole, Value value) {
-    if (UNLIKELY(!is_hole(hole) || is_cell(value = deref(value)))) return false;
+    if (UNLIKELY(!is_hole(hole) || is_cell(value = value_of(value)))) return false;
     *place_of_hole(hole) = value;
     return true;
 }
@@ -106,7 +129,19 @@ INLINE bool fill(Value hole, Value value) {
  */
 
 /* Whether it is certain that no constraint of the index's kind is stored. */
-static inline bool has_none(Machine *s, int index) { return !s->indexes[index].used && s->indexes[index].slots; }
+INLINE bool has_none(Machine *s, int index) { return !s->indexes[index].used && s->indexes[index].slots; }
+
+/* As `take_out_at_once`. Most constraints are alone in their first slot, with none to move up. */
+INLINE bool take_out(Machine *s, Constraint *c, int number) {
+    Index *index = &s->indexes[number];
+    uint64_t at = home_in(index, *key_in(c, number));
+    if (UNLIKELY(index->slots[at].content != (Value)c || index->slots[(at + 1) & index->mask].key))
+        return take_out_at_once(s, c, number);
+    index->slots[at] = (Slot){0};
+    index->used--;
+    *key_in(c, number) = 0;
+    return true;
+}
 
 INLINE void discard_for_reuse(Machine *s, int number, Constraint *c, Constraint **removed) {
     const Kind *kind = &KINDS[number];
@@ -118,7 +153,7 @@ INLINE void discard_for_reuse(Machine *s, int number, Constraint *c, Constraint 
     c->object.live_kind = 0;
 #pragma GCC unroll 4
     for (int at = kind->first_index; at < kind->first_index + kind->index_count; at++)
-        if (s->indexes[at].slots) is_free &= take_out_at_once(s, c, at);
+        if (s->indexes[at].slots) is_free &= take_out(s, c, at);
     if (UNLIKELY(!is_free)) return;
     c->next_unlisted = *removed;
     *removed = c;

@@ -275,6 +275,7 @@ typedef struct {
     Slot *slots;   /* NULL until a lookup needs the index */
     uint64_t mask; /* the number of slots, less 1 */
     uint64_t used; /* how many are not empty */
+    uint8_t shift; /* for `home_in` */
 } Index;
 
 /* The constraints of one kind. */

@@ -28,6 +28,7 @@ void refile(Machine *s, const List *watchers);
 void build_index(Machine *s, int number);
 void drop_indexes(Machine *s);
 void resize_index(Machine *s, Index *index, uint64_t size);
+void scatter(Machine *s, Index *index);
 void add_to_slot(Machine *s, Slot *slot, Constraint *c);
 void take_from_slot(Machine *s, Slot *slot, int number);
 bool take_out_at_once(Machine *s, Constraint *c, int number);
@@ -37,8 +38,15 @@ typedef struct {
     uint32_t count;
 } Candidates;
 
+/* A key's first slot. Its highest bits give Fibonacci hashing (Knuth), under which consecutive integers never
+ * collide. But some strides cluster, so an index that sees a long probe goes over to the low bits, for good.
+ */
+enum { LONG_PROBE = 8, LOW_BITS = 1 };
+
+static inline uint64_t home_in(const Index *index, uint64_t key) { return key >> index->shift & index->mask; }
+
 static inline Slot *slot_of(const Index *index, uint64_t key) {
-    uint64_t at = key >> 1 & index->mask;
+    uint64_t at = home_in(index, key);
     while (UNLIKELY(index->slots[at].key != key && index->slots[at].key)) at = (at + 1) & index->mask;
     return &index->slots[at];
 }
@@ -58,7 +66,8 @@ INLINE void file_in(Machine *s, Constraint *c, int number) {
     Slot *slot = slot_of(index, key);
     if (slot->key) return add_to_slot(s, slot, c);
     *slot = (Slot){key, (Value)c};
-    if (UNLIKELY(2 * ++index->used > index->mask)) resize_index(s, index, 2 * (index->mask + 1));
+    if (UNLIKELY(2 * ++index->used > index->mask)) return resize_index(s, index, 2 * (index->mask + 1));
+    if (UNLIKELY((((uint64_t)(slot - index->slots) - home_in(index, key)) & index->mask) > LONG_PROBE)) scatter(s, index);
 }
 
 INLINE void unfile_from(Machine *s, Constraint *c, int number) {
@@ -143,7 +152,7 @@ INLINE void discard(Machine *s, int number, Constraint *c) {
         if (s->indexes[at].slots) unfile_from(s, c, at);
 }
 
-static inline Candidates lookup(Machine *s, int number, uint64_t key) {
+INLINE Candidates candidates_for(Machine *s, int number, uint64_t key) {
     const Index *index = &s->indexes[number];
     if (UNLIKELY(!index->slots)) build_index(s, number);
     Slot *slot = slot_of(index, key | 1);
@@ -152,6 +161,8 @@ static inline Candidates lookup(Machine *s, int number, uint64_t key) {
     s->fuel -= bucket->count;
     return (Candidates){bucket->items, bucket->count};
 }
+
+static inline Candidates lookup(Machine *s, int number, uint64_t key) { return candidates_for(s, number, key); }
 
 static inline bool has_short_watch(Value v) {
     return is_cell(v) && watchers_of(as_cell(v))->count <= SHORT_WATCH;
@@ -163,8 +174,7 @@ static inline Candidates watching(Value root) {
 }
 
 /* How many candidates have an id below the limit. `guess` is how many there were. */
-static inline uint32_t older(Candidates candidates, int64_t limit, uint32_t guess) {
+INLINE uint32_t older(Candidates candidates, int64_t limit, uint32_t guess) {
     if (LIKELY(limit >= NEWEST)) return candidates.count;
-    if (guess < candidates.count && as_constraint(candidates.items[guess])->id == limit) return guess;
     return count_older_near(candidates.items, candidates.count, limit, guess);
 }
