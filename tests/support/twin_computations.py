@@ -24,6 +24,7 @@ ON_INTEGERS = (
 ).split("; ")
 ON_FLOATS = "{x} / 2; {x} * 0.5 + {y}; min({x}, 2.0); sqrt(abs({x})); truncate({x} / 3); -{x} * 0".split("; ")
 GUARDS = "{x} < {y}; {x} >= {y}, {y} > D; {x} mod 2 =:= 0; {x} \\== {y}; D > {x}; {x} =\\= 1".split("; ")
+TESTS = ("var({x})", "{x} @< {y}", "{x} == {y}")
 ODD_VALUES = ("4611686018427387903", "-4611686018427387904", "1180591620717411303424", "2.5", "1+1", "k", "_")
 CLAUSES = """
 twice(Goal) :- (Goal, fail ; true), Goal.
@@ -50,7 +51,8 @@ class Writer:
         return "\n".join([":- use_module(library(chr)).", f":- chr_constraint {', '.join(declared)}.", *rules, CLAUSES])
 
     def fill(self, templates, numbers):
-        return self.pick(templates).format(x=self.pick(numbers), y=self.pick(numbers))
+        x, y = self.rng.sample([*numbers, "2"], k=2)
+        return self.pick(templates).format(x=x, y=y)
 
     def fact_rule(self):
         first, second = self.pick(FACTS), self.pick(FACTS)
@@ -82,12 +84,13 @@ class Writer:
             """Mostly one that is still to be bound, or a new one."""
             if unbound and self.rng.random() < 0.6:
                 return unbound.pop(self.rng.randrange(len(unbound)))
-            terms.append(self.pick([f"T{len(terms)}"] * 12 + terms + outputs))
+            terms.append(self.pick([f"T{len(terms)}"] * 60 + terms[1:] + outputs))
             return terms[-1]
 
         def inner():
-            unbound.append(f"U{len(goals)}x{self.rng.randrange(2)}")
-            return unbound[-1]
+            name = f"U{len(goals)}x{self.rng.randrange(4)}"
+            unbound.extend({name}.difference(unbound))
+            return name
 
         for _ in range(self.rng.randint(1, 5)):
             number, chance = self.pick(numbers), self.rng.random()
@@ -104,12 +107,12 @@ class Writer:
                 sides = [bound, value.format(*(inner() for _ in range(value.count("{}"))))]
                 goals.append(" = ".join(sides[:: self.pick([1, 1, -1])]))
             elif chance < 0.98:
-                test = self.pick([f"{number} > 1", f"var({self.pick(terms)})", f"{self.pick(terms)} @< {self.pick(terms)}"])
+                test = self.fill(TESTS, [number] if self.rng.random() < 0.5 else terms + outputs)
                 bound = output()
                 goals.append(f"({test} -> {bound} is {number} + 1 ; {bound} = {self.pick(terms)})")
             else:
                 goals.append(self.pick([f"same({output()}, {number})"] * 3 + [f"{number} =\\= 3"]))
-        if calls and unbound and self.rng.random() < 0.7:
+        for _ in range(self.pick([0, 1, 1, 2]) * calls):
             goals.append(f"{self.pick(FUNCTIONS)}(E, {self.pick(numbers)}, {output()}, {output()})")
         return ", ".join(goals + [f"{each} = {self.pick(numbers)}" for each in unbound if self.rng.random() < 0.8])
 
@@ -119,7 +122,7 @@ class Writer:
 
         def plain(number):
             if self.rng.random() < 0.5:
-                return f"{self.pick(FUNCTIONS)}({self.rng.randint(0, 7)}, {value()}, A{number}, B{number})"
+                return f"{self.pick(FUNCTIONS)}({self.rng.randint(0, 5)}, {value()}, A{number}, B{number})"
             return ", ".join(f"{self.pick(FACTS)}({self.rng.randint(0, 3)}, {value()}, {value()})" for _ in "abc")
 
         shapes = ["{}"] * 5 + ["{}, {}", "twice(({}))", "either(({}), ({}))", "safely(({})), {}"]

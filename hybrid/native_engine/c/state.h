@@ -290,10 +290,11 @@ typedef struct {
  */
 typedef struct {
     void (*run)(Machine *s, int entry); /* pops the task */
-    int entry;                          /* for a kind's function: POST, WAKE or RESUME */
-    int size;
+    int entry : 8;                      /* for a kind's function: POST, WAKE or RESUME */
+    int size : 24;
     int label; /* where specialised code runs it, from 1; else 0 */
 } Task;
+_Static_assert(sizeof(Task) == 2 * sizeof(Value), "the code of a clause has two words for a Task");
 
 /* What the generated file says about the handler. See compiler/plan.py. */
 
