@@ -537,6 +537,10 @@ class Plan(NamedTuple):
     uses_prolog: bool  # it has a PrologUse, or had one before a helper was inlined
     calls_prolog: bool  # likewise, but the fallback of a BindingGuard does not count
 
+    @property
+    def declared_kinds(self) -> tuple[Kind, ...]:
+        return self.kinds[: len(self.kind_numbers)]
+
     def code(self) -> Iterator[object]:
         """Every step and statement, with all their parts."""
         steps = (each.steps for kind in self.kinds for each in kind.occurrences)

@@ -8,6 +8,7 @@ python tests/support/twin_computations.py FIRST_SEED COUNT
 import random
 import sys
 
+from pure_handlers import templates
 from twin_subjects import renumbered
 
 from hybrid import Handler
@@ -18,12 +19,12 @@ from hybrid.store.store import engine_of
 
 FUNCTIONS = ("f", "g", "h")  # (Depth, Input, Output, Output)
 FACTS = ("p", "q")  # (Depth, Key, Value)
-ON_INTEGERS = (
+ON_INTEGERS = templates(
     "{x} + {y}; {x} - {y}; {x} * {y} mod 1009; {x} mod 4; {x} // 3; {x} div 2; {x} rem 3; max({x}, {y}) - 1; "
-    "abs({x}); -{x}; {x} xor {y}; \\ {x} /\\ 15; {x} >> 1; {x} << 2; {x} * {y}; gcd({x}, 12); {x} mod ({y} + 7)"
-).split("; ")
-ON_FLOATS = "{x} / 2; {x} * 0.5 + {y}; min({x}, 2.0); sqrt(abs({x})); truncate({x} / 3); -{x} * 0".split("; ")
-GUARDS = "{x} < {y}; {x} >= {y}, {y} > D; {x} mod 2 =:= 0; {x} \\== {y}; D > {x}; {x} =\\= 1".split("; ")
+    "abs({x}); -{x}; {x} xor {y}; \\ {x} /\\ 15; {x} >> 1; {x} << 2; {x} * {y}; gcd({x}, 12); {x} mod {y}"
+)
+ON_FLOATS = templates("{x} / 2; {x} * 0.5 + {y}; min({x}, 2.0); sqrt(abs({x})); truncate({x} / 3); -{x} * 0")
+GUARDS = templates("{x} < {y}; {x} >= {y}, {y} > D; {x} mod 2 =:= 0; {x} \\== {y}; D > {x}; {x} =\\= 1")
 TESTS = ("var({x})", "{x} @< {y}", "{x} == {y}")
 ODD_VALUES = ("4611686018427387903", "-4611686018427387904", "1180591620717411303424", "2.5", "1+1", "k", "_")
 CLAUSES = """
@@ -47,8 +48,12 @@ class Writer:
         for name in FUNCTIONS:
             rules += [f"{name}(0, X, R, S) <=> {self.body(['X'], ['R', 'S'], calls=False)}."]
             rules += [self.function_rule(name) for _ in range(self.pick([0, 1]))]
-            rules += [f"{name}(D, X, R, S) <=> D > 0 | {self.body(['X', 'D'], ['R', 'S'])}."] * self.pick([0, 1, 1, 1])
-        return "\n".join([":- use_module(library(chr)).", f":- chr_constraint {', '.join(declared)}.", *rules, CLAUSES])
+            rules += [f"{name}(D, X, R, S) <=> D > 0 | {self.body(['X', 'D'], ['R', 'S'])}."] * self.pick(
+                [0, 1, 1, 1]
+            )
+        return "\n".join(
+            [":- use_module(library(chr)).", f":- chr_constraint {', '.join(declared)}.", *rules, CLAUSES]
+        )
 
     def fill(self, templates, numbers):
         x, y = self.rng.sample([*numbers, "2"], k=2)
@@ -103,7 +108,9 @@ class Writer:
                 goals.append(f"{self.pick(FACTS)}(E, {number}, {self.pick(numbers * 9 + terms)})")
             elif chance < 0.9:
                 bound = output()
-                value = self.pick([f"[{number}|{{}}]", "t({}, {})", number, self.pick(terms), f"w({self.pick(terms)})"])
+                value = self.pick(
+                    [f"[{number}|{{}}]", "t({}, {})", number, self.pick(terms), f"w({self.pick(terms)})"]
+                )
                 sides = [bound, value.format(*(inner() for _ in range(value.count("{}"))))]
                 goals.append(" = ".join(sides[:: self.pick([1, 1, -1])]))
             elif chance < 0.98:
@@ -114,7 +121,9 @@ class Writer:
                 goals.append(self.pick([f"same({output()}, {number})"] * 3 + [f"{number} =\\= 3"]))
         for _ in range(self.pick([0, 1, 1, 2]) * calls):
             goals.append(f"{self.pick(FUNCTIONS)}(E, {self.pick(numbers)}, {output()}, {output()})")
-        return ", ".join(goals + [f"{each} = {self.pick(numbers)}" for each in unbound if self.rng.random() < 0.8])
+        return ", ".join(
+            goals + [f"{each} = {self.pick(numbers)}" for each in unbound if self.rng.random() < 0.8]
+        )
 
     def goal(self):
         def value():
@@ -123,7 +132,9 @@ class Writer:
         def plain(number):
             if self.rng.random() < 0.5:
                 return f"{self.pick(FUNCTIONS)}({self.rng.randint(0, 5)}, {value()}, A{number}, B{number})"
-            return ", ".join(f"{self.pick(FACTS)}({self.rng.randint(0, 3)}, {value()}, {value()})" for _ in "abc")
+            return ", ".join(
+                f"{self.pick(FACTS)}({self.rng.randint(0, 3)}, {value()}, {value()})" for _ in "abc"
+            )
 
         shapes = ["{}"] * 5 + ["{}, {}", "twice(({}))", "either(({}), ({}))", "safely(({})), {}"]
         return self.pick(shapes).format(plain(0), plain(1))

@@ -12,9 +12,9 @@ from hybrid.compiler.to_c.compact import CompactKinds
 from hybrid.compiler.to_c.expressions import CExpressions, array, key
 from hybrid.compiler.to_c.floats import mentions_floats
 from hybrid.compiler.to_c.inlined import InlinedKinds
-from hybrid.compiler.to_c.occurrences import sorted_indexes
 from hybrid.compiler.to_c.joins import resumption_size
-from hybrid.compiler.to_c.specialised import Labels, SpecialisedCode
+from hybrid.compiler.to_c.occurrences import sorted_indexes
+from hybrid.compiler.to_c.specialised.function import Labels, SpecialisedFunction
 from hybrid.compiler.to_c.wakes import CWakes
 
 
@@ -42,7 +42,9 @@ class CEmitter:
 
     def emit(self) -> str:
         out, handler = self._out, self._plan
-        inlined = InlinedKinds(handler, out, self.expressions, self._wakes, is_specialised=self._is_specialised)
+        inlined = InlinedKinds(
+            handler, out, self.expressions, self._wakes, is_specialised=self._is_specialised
+        )
         compact = CompactKinds(handler, out, self.expressions)
         inlined_ones = [kind for kind in handler.kinds if kind.number in self._inlined]
         compact_ones = [kind for kind in handler.kinds if kind.number not in self._inlined]
@@ -53,8 +55,7 @@ class CEmitter:
 
         out.add('#include "runtime.h"', "", "enum { POST, WAKE, RESUME };", "")
         out.add(*(['#include "compact.h"', ""] if compact_ones else []))
-        if self._is_specialised:
-            out.add('#include "specialised.h"', "", "static __attribute__((noinline)) void run_specialised(Machine *s);")
+        out.add(*(['#include "specialised.h"', ""] if self._is_specialised else []))
         self._declare(inlined_rests)
         compact.declare_continuations(compact_rests)
         self._tables()
@@ -73,7 +74,7 @@ class CEmitter:
         compact.continuations(compact_rests)
         self._wakes.wake_directly(inlined_ones)
         if self._is_specialised:
-            SpecialisedCode(handler, out, self.expressions, self._labels).function()
+            SpecialisedFunction(handler, out, self.expressions, self._labels).emit()
         return out.text()
 
     def _declare(self, continuations: list[int]) -> None:
@@ -88,7 +89,9 @@ class CEmitter:
             name = continuation_name(self._plan, number)
             size = len(self._plan.continuations[number].parameters) + 2
             out.add(f"static void run_{name}(Machine *s, int entry);")
-            out.add(f"static const Task {name} = {{run_{name}, 0, {size}, {self._labels.continuation(number)}}};")
+            out.add(
+                f"static const Task {name} = {{run_{name}, 0, {size}, {self._labels.continuation(number)}}};"
+            )
 
     def _key_functions(self) -> list[str]:
         """Returns the name of each index's. Compact kinds share theirs."""

@@ -8,15 +8,23 @@ from __future__ import annotations
 
 from hybrid.compiler import plan
 from hybrid.compiler.source import Lines, continuation_name, kind_name, rule_comment
+from hybrid.compiler.to_c import joins
 from hybrid.compiler.to_c.bodies import CBodies
 from hybrid.compiler.to_c.expressions import CExpressions, array
-from hybrid.compiler.to_c import joins
 from hybrid.compiler.to_c.occurrences import COccurrences, asks_prolog
 from hybrid.compiler.to_c.wakes import CWakes
 
 
 class InlinedKinds(COccurrences):
-    def __init__(self, handler: plan.Plan, out: Lines, expressions: CExpressions, wakes: CWakes, *, is_specialised: bool) -> None:
+    def __init__(
+        self,
+        handler: plan.Plan,
+        out: Lines,
+        expressions: CExpressions,
+        wakes: CWakes,
+        *,
+        is_specialised: bool,
+    ) -> None:
         super().__init__(handler, out, expressions, CBodies(handler, out, expressions))
         self._wakes = wakes
         self._is_specialised = is_specialised
@@ -36,7 +44,9 @@ class InlinedKinds(COccurrences):
         with out.block(
             f"static void run_{continuation_name(self._plan, number)}(Machine *s, int entry) {{", "}"
         ):
-            out.add(*(["if (should_specialise(s)) return run_specialised(s);"] if self._is_specialised else []))
+            out.add(
+                *(["if (should_specialise(s)) return run_specialised(s);"] if self._is_specialised else [])
+            )
             self._continuation_body(continuation)
 
     def activation(self, kind: plan.Kind) -> None:
@@ -64,7 +74,7 @@ class InlinedKinds(COccurrences):
 
     def _enter(self, kind: plan.Kind) -> None:
         out, arity, depth = self._out, kind.arity, kind.depth
-        if self._is_specialised and kind.number < len(self._plan.kind_numbers):
+        if self._is_specialised and kind.number < len(self._plan.declared_kinds):
             out.add("if (entry != WAKE && should_specialise(s)) return run_specialised(s);")
         out.add("Constraint *c = NULL;", "Record *cause = NULL;", "int64_t start = -1, guess = 0, hits;")
         out.add(*(f"int64_t id{level} = NEWEST;" for level in range(depth)))
@@ -73,7 +83,9 @@ class InlinedKinds(COccurrences):
             out.add(f"Value *task = pop_task(s, {arity + 2});", f"cause = as_record(task[{arity}]);")
             out.add(*(f"a{at} = task[{at}];" for at in range(arity)))
         out.depth += 1
-        with out.block("if (entry == RESUME) {", "} else if (!is_live(c = as_constraint(pop_task(s, 2)[0]))) return;"):
+        with out.block(
+            "if (entry == RESUME) {", "} else if (!is_live(c = as_constraint(pop_task(s, 2)[0]))) return;"
+        ):
             out.add(f"Value *task = pop_task(s, {joins.resumption_size(kind)});")
             joins.read_resumption(out, kind, if_removed="return")
         out.add(*(f"a{at} = c->args[{at}];" for at in range(arity)))
@@ -102,7 +114,7 @@ class InlinedKinds(COccurrences):
             self._out.add("if (UNLIKELY(s->fuel < 0)) check_limits(s);")
         found = f"lookup(s, {number}, {self._expressions.key(partner.key)})"
         joins.open_join(self._out, occurrence, partner, watched + found)
-        self._out.add(*joins.skip_unless_partner(occurrence, partner))
+        self._out.add(joins.skip_unless_partner(occurrence, partner))
 
     def _fire(self, kind: plan.Kind, at: int) -> None:
         out, occurrence = self._out, kind.occurrences[at]
@@ -111,9 +123,7 @@ class InlinedKinds(COccurrences):
         if not occurrence.removes_active:
             self._store_active(kind)
         if rule.is_rederivable:
-            out.add(
-                f"if (absorbs_repeat) f = fire_without_history(s, {rule.number}, {heads});"
-            )
+            out.add(f"if (absorbs_repeat) f = fire_without_history(s, {rule.number}, {heads});")
         with out.block(f"{'else ' * rule.is_rederivable}if (UNLIKELY(s->recording)) {{", "} else {"):
             if occurrence.removes_active:
                 out.add(f"if (!c) c = {self._create('unstored', kind)};")

@@ -1,4 +1,4 @@
-"""The C for joins, and for resuming one, that inlined.py and specialised.py both print.
+"""The C for joins, and for resuming one, that inlined.py and specialised/ both print.
 
 A resumption is a task. It holds the occurrence to go on with, the id of each partner, the place of the last
 among its candidates, and the id of the active constraint, whose memory may be reused once it is removed.
@@ -25,10 +25,10 @@ def open_join(out: Lines, occurrence: plan.Occurrence, partner: plan.Partner, ca
     out.add(f"Constraint *p{head} = as_constraint(candidates{head}.items[at{head}]);")
 
 
-def skip_unless_partner(occurrence: plan.Occurrence, partner: plan.Partner) -> list[str]:
+def skip_unless_partner(occurrence: plan.Occurrence, partner: plan.Partner) -> str:
     """It must be live, and not be matched already."""
     others = "".join(f" || p{partner.head} == {_head(occurrence, each)}" for each in partner.differs_from)
-    return [f"if (!is_live_as(p{partner.head}, {partner.kind}){others}) continue;"]
+    return f"if (!is_live_as(p{partner.head}, {partner.kind}){others}) continue;"
 
 
 def _head(occurrence: plan.Occurrence, head: int) -> str:

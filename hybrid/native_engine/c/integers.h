@@ -61,9 +61,13 @@ static inline bool small_maximum(Value left, Value right, Value *result) {
     return true;
 }
 
-static inline bool small_bit_and(Value left, Value right, Value *result) { return *result = (left & right) | 1; }
+static inline bool small_bit_and(Value left, Value right, Value *result) {
+    return *result = (left & right) | 1;
+}
 static inline bool small_bit_or(Value left, Value right, Value *result) { return *result = left | right | 1; }
-static inline bool small_bit_xor(Value left, Value right, Value *result) { return *result = (left ^ right) | 1; }
+static inline bool small_bit_xor(Value left, Value right, Value *result) {
+    return *result = (left ^ right) | 1;
+}
 static inline bool small_complement(Value number, Value *result) { return *result = ~number | 1; }
 
 static inline bool small_shift_right(Value left, Value right, Value *result) {
@@ -74,7 +78,9 @@ static inline bool small_shift_left(Value left, Value right, Value *result) {
     return right < INTEGER(62) && small_times(left, INTEGER(INT64_C(1) << small(right)), result);
 }
 
-static inline bool small_negate(Value number, Value *result) { return small_minus(INTEGER(0), number, result); }
+static inline bool small_negate(Value number, Value *result) {
+    return small_minus(INTEGER(0), number, result);
+}
 
 static inline bool small_absolute(Value number, Value *result) {
     return small_negate(number, result) && small_maximum(number, *result, result);

@@ -3,8 +3,7 @@
 
 INLINE bool is_exactly_double(Value number, double *value) {
     if (has_type(number, FLOAT)) *value = ((Float *)number)->value;
-    else if (is_small(number) && fits_double(small(number)))
-        *value = (double)small(number);
+    else if (is_small(number) && fits_double(small(number))) *value = (double)small(number);
     else return false;
     return true;
 }

@@ -1,4 +1,5 @@
-/* Arithmetic on any numbers. What is too large for C, or is an error, goes to `function`, which is Python's. */
+/* Arithmetic on any numbers. What is too large for C, or is an error, goes to `function`, which is Python's.
+ */
 #pragma once
 
 #include <math.h>
@@ -19,7 +20,9 @@ static inline double as_it_is(double number) { return number; }
 static inline bool fits_double(int64_t n) { return -(INT64_C(1) << 53) <= n && n <= INT64_C(1) << 53; }
 
 /* Otherwise Prolog has cases of its own. */
-static inline bool is_plain_power(double base, double exponent) { return base > 0 && base != 1 && exponent != 0; }
+static inline bool is_plain_power(double base, double exponent) {
+    return base > 0 && base != 1 && exponent != 0;
+}
 
 Value add_floats(Machine *s, int function, Value left, Value right);
 Value subtract_floats(Machine *s, int function, Value left, Value right);
@@ -133,7 +136,8 @@ static inline Value absolute(Machine *s, int function, Value number) {
 
 static inline Value sign(Machine *s, int function, Value number) {
     Value result;
-    return is_small(number) && small_sign(number, &result) ? result : apply(s, function, 1, (Value[]){number});
+    return is_small(number) && small_sign(number, &result) ? result
+                                                           : apply(s, function, 1, (Value[]){number});
 }
 
 static inline Value complement(Machine *s, int function, Value number) {

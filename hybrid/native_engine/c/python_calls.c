@@ -54,7 +54,7 @@ void raise_constraint_in_guard(Machine *s, Value name, uint32_t arity) {
 /* Running Python code also lets signal handlers and other threads have their turn. */
 void check_limits(Machine *s) {
     s->fuel = 1 << 15;
-    s->general_turns = 0;
+    if (s->general_turns > 1) s->general_turns = 1; /* a turn can be a long loop */
     ration_fuel(s);
     long long limit = s->firing_limit, firings = s->firings;
     Py_DECREF(checked(s, CALL_BACK(s, CHECK_LIMITS, "(dLL)", s->deadline, limit, firings)));

@@ -1,7 +1,8 @@
 /* The rare paths of specialised code, and leaving it. */
 #include "specialised.h"
 
-/* A stay with fewer firings than this costs more than it gains, so general code then takes many turns. */
+/* A stay with fewer firings than this costs more than it gains, so general code then takes many turns.
+ * It always gets one after a stay without a firing, which ensures progress. */
 #ifdef HYBRID_CHECKED
 enum { LEAST_FIRINGS = 2, TURNS_AFTER_SHORT_STAY = 2 }; /* so that tests change sides often */
 #else

@@ -1,4 +1,4 @@
-/* What a handler's specialised code is made of. compiler/to_c/specialised.py describes that code. */
+/* What a handler's specialised code is made of. compiler/to_c/specialised/ describes that code. */
 #pragma once
 
 #include "runtime.h"
@@ -24,6 +24,7 @@ typedef struct {
     int64_t fired; /* firings that the machine has not counted yet */
 } Run;
 
+void run_specialised(Machine *s); /* the handler has it */
 void leave_specialised(Machine *s, Value *top, int64_t fired, int64_t firings_before, bool is_side_exit);
 Value variable_for(Machine *s, Value hole);
 bool are_identical_objects(Machine *s, Value left, Value right);
@@ -46,21 +47,21 @@ INLINE bool is_out_of_fuel(Machine *s, Run *run) { return RARELY(run->fired > s-
 
 /* Numbers. These jump to the label `side_exit` unless they give a small integer. */
 
-#define SMALL_IN(term)                                                                    \
-    ({                                                                                    \
-        Value held = (term);                                                              \
-        if (RARELY(!is_small(held))) {  \
-            if (!is_cell(held)) goto side_exit; \
+#define SMALL_IN(term)                                                \
+    ({                                                                \
+        Value held = (term);                                          \
+        if (RARELY(!is_small(held))) {                                \
+            if (!is_cell(held)) goto side_exit;                       \
             if (!is_small(held = as_cell(held)->val)) goto side_exit; \
-        } \
-        held;                                                                             \
+        }                                                             \
+        held;                                                         \
     })
 
-#define ON_SMALL(operation, ...)                                                  \
-    ({                                                                            \
-        Value result;                                                             \
+#define ON_SMALL(operation, ...)                                              \
+    ({                                                                        \
+        Value result;                                                         \
         if (RARELY(!small_##operation(__VA_ARGS__, &result))) goto side_exit; \
-        result;                                                                   \
+        result;                                                               \
     })
 
 #define SIDE_EXIT       \
@@ -127,6 +128,10 @@ INLINE bool fill(Value hole, Value value) {
 /* The store. A removed constraint that only its table still lists is reused for the next of its kind. So
  * replacing one allocates nothing. `removed` is a chain of those, which lasts for one stay.
  */
+
+/* For a look-up that is shared. That of a long list is repeated, as it is what charges a scan to the fuel. */
+#define NOT_FOUND_YET ((Candidates){NULL, UINT32_MAX})
+static inline bool must_look_up(Candidates found) { return found.count > 64; }
 
 /* Whether it is certain that no constraint of the index's kind is stored. */
 INLINE bool has_none(Machine *s, int index) { return !s->indexes[index].used && s->indexes[index].slots; }

@@ -67,7 +67,8 @@ INLINE void file_in(Machine *s, Constraint *c, int number) {
     if (slot->key) return add_to_slot(s, slot, c);
     *slot = (Slot){key, (Value)c};
     if (UNLIKELY(2 * ++index->used > index->mask)) return resize_index(s, index, 2 * (index->mask + 1));
-    if (UNLIKELY((((uint64_t)(slot - index->slots) - home_in(index, key)) & index->mask) > LONG_PROBE)) scatter(s, index);
+    if (UNLIKELY((((uint64_t)(slot - index->slots) - home_in(index, key)) & index->mask) > LONG_PROBE))
+        scatter(s, index);
 }
 
 INLINE void unfile_from(Machine *s, Constraint *c, int number) {
@@ -162,7 +163,9 @@ INLINE Candidates candidates_for(Machine *s, int number, uint64_t key) {
     return (Candidates){bucket->items, bucket->count};
 }
 
-static inline Candidates lookup(Machine *s, int number, uint64_t key) { return candidates_for(s, number, key); }
+static inline Candidates lookup(Machine *s, int number, uint64_t key) {
+    return candidates_for(s, number, key);
+}
 
 static inline bool has_short_watch(Value v) {
     return is_cell(v) && watchers_of(as_cell(v))->count <= SHORT_WATCH;

@@ -1,5 +1,5 @@
-/* Arithmetic for specialised code that expects floats. Only a formula's result is allocated. As in integers.h,
- * a function gives false where it leaves the result to the general code.
+/* Arithmetic for specialised code that expects floats. Only a formula's result is allocated. As in
+ * integers.h, a function gives false where it leaves the result to the general code.
  */
 #pragma once
 
@@ -14,7 +14,9 @@ INLINE bool number_in(Value term, Number *result) {
     return has_type(term, FLOAT) && (*result = (Number){0, ((Float *)term)->value}, true);
 }
 
-INLINE Value boxed(Machine *s, Number number) { return number.integer ? number.integer : new_float(s, number.real); }
+INLINE Value boxed(Machine *s, Number number) {
+    return number.integer ? number.integer : new_float(s, number.real);
+}
 
 /* False for an integer that no double holds. */
 INLINE bool make_real(Number *number) {
@@ -28,10 +30,10 @@ INLINE bool set_real(Number *result, double real) {
     return isfinite(real);
 }
 
-#define ON_NUMBERS(name, operator)                                                                \
-    INLINE bool number_##name(Number x, Number y, Number *result) {                               \
+#define ON_NUMBERS(name, operator)                                                               \
+    INLINE bool number_##name(Number x, Number y, Number *result) {                              \
         if (x.integer && y.integer) return small_##name(x.integer, y.integer, &result->integer); \
-        return make_real(&x) && make_real(&y) && set_real(result, x.real operator y.real);        \
+        return make_real(&x) && make_real(&y) && set_real(result, x.real operator y.real);       \
     }
 
 ON_NUMBERS(plus, +)
@@ -47,12 +49,12 @@ INLINE bool number_divide(Number x, Number y, Number *result) {
 }
 
 /* Of an integer and a float that are equal, Python chooses. */
-#define CHOOSE(name, operator)                                                                    \
-    INLINE bool number_##name(Number x, Number y, Number *result) {                               \
+#define CHOOSE(name, operator)                                                                   \
+    INLINE bool number_##name(Number x, Number y, Number *result) {                              \
         if (x.integer && y.integer) return small_##name(x.integer, y.integer, &result->integer); \
-        if (!make_real(&x) || !make_real(&y)) return false;                                       \
-        *result = x.real operator y.real ? x : y;                                                 \
-        return x.real < y.real || y.real < x.real;                                                \
+        if (!make_real(&x) || !make_real(&y)) return false;                                      \
+        *result = x.real operator y.real ? x : y;                                                \
+        return x.real < y.real || y.real < x.real;                                               \
     }
 
 CHOOSE(minimum, <)
@@ -60,7 +62,8 @@ CHOOSE(maximum, >)
 
 INLINE bool number_power(Number x, Number y, Number *result) {
     if (x.integer && y.integer) return small_power(x.integer, y.integer, &result->integer);
-    return make_real(&x) && make_real(&y) && is_plain_power(x.real, y.real) && set_real(result, pow(x.real, y.real));
+    return make_real(&x) && make_real(&y) && is_plain_power(x.real, y.real) &&
+           set_real(result, pow(x.real, y.real));
 }
 
 INLINE bool number_negate(Number x, Number *result) {
@@ -82,19 +85,19 @@ INLINE bool number_round_by(double (*rounding)(double), Number x, Number *result
 
 /* These jump to the label `side_exit` on failure. */
 
-#define NUMBER(function, ...)                                                  \
-    ({                                                                         \
-        Number number = {0};                                                   \
+#define NUMBER(function, ...)                                                 \
+    ({                                                                        \
+        Number number = {0};                                                  \
         if (RARELY(!number_##function(__VA_ARGS__, &number))) goto side_exit; \
-        number;                                                                \
+        number;                                                               \
     })
 
 #define SMALL_OF(number) (number.integer ?: SIDE_EXIT)
 
-#define COMPARE(left, operator, right)                                                          \
-    ({                                                                                          \
-        Number x = left, y = right;                                                             \
-        bool are_small = x.integer && y.integer;                                                \
-        if (!are_small && RARELY(!make_real(&x) || !make_real(&y))) goto side_exit;             \
+#define COMPARE(left, operator, right)                                                       \
+    ({                                                                                       \
+        Number x = left, y = right;                                                          \
+        bool are_small = x.integer && y.integer;                                             \
+        if (!are_small && RARELY(!make_real(&x) || !make_real(&y))) goto side_exit;          \
         are_small ? (int64_t)x.integer operator(int64_t) y.integer : x.real operator y.real; \
     })

@@ -6,16 +6,17 @@ Whatever can take a side exit comes first. So the firing itself, and the pushes,
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from hybrid.compiler import plan
 from hybrid.compiler.source import Lines, continuation_name, kind_name
-from hybrid.compiler.to_c.specialised_expressions import SpecialisedExpressions
-from hybrid.compiler.to_c.arguments import Outputs
+from hybrid.compiler.to_c.expressions import CExpressions
+from hybrid.compiler.to_c.specialised.arguments import Outputs, integer_arguments
+from hybrid.compiler.to_c.specialised.expressions import SpecialisedExpressions, expects_floats
 
 
-def locals_in(*nodes: object) -> Counter[str]:
+def _locals_in(*nodes: object) -> Counter[str]:
     found = Counter[str]()
     for node in plan.nodes(*nodes):
         if isinstance(node, plan.Local | plan.Push):
@@ -28,8 +29,9 @@ class Path:
     """What is known on one way through a body."""
 
     holes: dict[str, str]  # the locals that may be holes, each with the argument that it is a copy of
-    fire: Callable[[], None] | None = None
-    keeps_active: bool = False
+    fire: Callable[[], None] = lambda: None  # prints the firing, unless this is a continuation
+    hoist: Callable[[plan.Post], None] = lambda post: None  # prints a shorter way for a self-call
+    keeps_active: bool = False  # so that the store holds its arguments too
     unmade: list[str] = field(default_factory=list)  # new variables that have only their serial numbers
     pushes: tuple[plan.Push, ...] = ()
 
@@ -37,28 +39,35 @@ class Path:
         return replace(self, holes=self.holes.copy(), unmade=self.unmade.copy())
 
 
-class SpecialisedBodies:
-    def __init__(
-        self, handler: plan.Plan, out: Lines, expressions: SpecialisedExpressions, outputs: Outputs, integers: Sequence[Sequence[int]]
-    ) -> None:
+class Bodies:
+    def __init__(self, handler: plan.Plan, out: Lines, general: CExpressions) -> None:
         self._plan = handler
         self._out = out
-        self._expressions = expressions
-        self._outputs = outputs
-        self._integers = integers
-        self.hoist: Callable[[plan.Post], None] = lambda post: None
+        floats = expects_floats(handler)
+        self.expressions = SpecialisedExpressions(general, unboxes_floats=floats)
+        self.outputs = Outputs(handler)
+        self.integers = [  # for each kind, the arguments that its activation tests on entry
+            sorted(positions - self.outputs.of_kinds[kind])
+            for kind, positions in enumerate(integer_arguments(handler, expects_floats=floats))
+        ]
+
+    def give_up(self, task: str, count: int) -> None:
+        """The side exit of a task whose data are in `a0, a1...`."""
+        self._out.add(f"task = push_on(&run, &{task}, {count + 2}, NULL);")
+        self._out.add(*(f"task[{at}] = a{at};" for at in range(count)), "goto give_up;")
 
     def let(self, let: plan.Let, path: Path) -> None:
         name, value = let
         if isinstance(value, plan.Local) and path.holes.get(value.name) == value.name:
             path.holes[name] = path.holes.pop(value.name)
         else:
-            self.make_variables(locals_in(value), path)
-        self._out.add(f"Value {name} = {self._expressions.operand(value)};")
-        if self._expressions.is_integer(value):
-            self._expressions.integers.add(name)
+            self.make_variables(_locals_in(value), path)
+        self._out.add(f"Value {name} = {self.expressions.operand(value)};")
+        if self.expressions.is_integer(value):
+            self.expressions.integers.add(name)
 
     def make_variables(self, names: Iterable[str], path: Path) -> None:
+        """Turns those that are holes, or are not made yet, into ordinary variables."""
         for name in list(names):
             if argument := path.holes.pop(name, None):
                 copy = f"{name} = " if name != argument else ""
@@ -79,10 +88,13 @@ class SpecialisedBodies:
                 case plan.Push():
                     path.pushes += (statement,)
                 case plan.Branch(test, then, otherwise):
-                    self.make_variables(locals_in(test), path)
-                    known = self._expressions.integers
-                    for opening, side in (f"if ({self._expressions.test(test)}) {{", then), ("else {", otherwise):
-                        self._expressions.integers = known.copy()
+                    self.make_variables(_locals_in(test), path)
+                    known = self.expressions.integers  # both sides may give a name its value
+                    for opening, side in (
+                        (f"if ({self.expressions.test(test)}) {{", then),
+                        ("else {", otherwise),
+                    ):
+                        self.expressions.integers = known.copy()
                         with out.block(opening, "}"):
                             self.block(side, path.fork())
                 case plan.PrologGoal() | plan.Fail():
@@ -98,8 +110,8 @@ class SpecialisedBodies:
 
     def _passed_on(self, path: Path, last: plan.Statement) -> set[str]:
         """The holes that have one use, as an output. An equation takes only one."""
-        uses = locals_in(*path.pushes, last)
-        bound = () if path.keeps_active else self._outputs.bound_by([*path.pushes, last])
+        uses = _locals_in(*path.pushes, last)
+        bound = () if path.keeps_active else self.outputs.bound_by([*path.pushes, last])
         passed = {name for name in bound if name in path.holes and uses[name] == 1}
         match last:
             case plan.Unify(plan.Local(left), plan.Local(right)) if left in passed:
@@ -111,27 +123,28 @@ class SpecialisedBodies:
         if path.pushes or is_equation or path.keeps_active:
             self._out.add("if (RARELY(run.top > run.limit)) goto side_exit;")
         self.make_variables([each for each in (*path.holes, *path.unmade) if each not in kept_unmade], path)
-        if path.fire:
-            path.fire()
+        path.fire()
 
     def _post(self, post: plan.Post, path: Path) -> None:
-        uses, pushed = locals_in(post), locals_in(*path.pushes)
+        uses, pushed = _locals_in(post), _locals_in(*path.pushes)
         holes = {
             name
-            for name in self._outputs.bound_by([post])
+            for name in self.outputs.bound_by([post])
             if name in path.unmade and uses[name] == pushed[name] == 1
         }
         self._fire(path, post, holes | self._passed_on(path, post))
         self._push(path.pushes, holes)
-        self._out.add(*(f"a{at} = {self._expressions.operand(arg)};" for at, arg in enumerate(post.args)))
+        self._out.add(*(f"a{at} = {self.expressions.operand(arg)};" for at, arg in enumerate(post.args)))
         name = kind_name(self._plan.kinds[post.kind])
-        if unknown := [f"a{at}" for at in self._integers[post.kind] if not self._expressions.is_integer(post.args[at])]:
+        if unknown := [
+            f"a{at}" for at in self.integers[post.kind] if not self.expressions.is_integer(post.args[at])
+        ]:
             self._out.add(f"if (RARELY(!is_small({' & '.join(unknown)}))) goto post_{name};")
-        self.hoist(post)
+        path.hoist(post)
         self._out.add(f"goto checked_{name};")
 
     def _equation(self, equation: plan.Unify, path: Path) -> None:
-        out, operand = self._out, self._expressions.operand
+        out, operand = self._out, self.expressions.operand
         passed = self._passed_on(path, equation)
         rest = path.pushes[-1:]
         sides = [(equation.left, equation.right), (equation.right, equation.left)]
@@ -147,42 +160,37 @@ class SpecialisedBodies:
                 self._go_on(rest)
             self.make_variables(inner, path)
         out.add(f"Value left = {operand(equation.left)}, right = {operand(equation.right)};")
+        ways = ["equate_at_once(s, &run, &left, &right)"]
         if output and not inner:
-            hole, value = ("left", "right") if output[1] is equation.right else ("right", "left")
-            out.add(f"if (!fill({hole}, {value}) && !equate_at_once(s, &run, &left, &right)) {{")
-        else:
-            out.add("if (!equate_at_once(s, &run, &left, &right)) {")
-        out.depth += 1
-        self._push(rest)
-        out.add("push_equation_on(&run, left, right);", "goto leave;")
-        out.depth -= 1
-        out.add("}")
+            ways.insert(0, "fill(left, right)" if output[1] is equation.right else "fill(right, left)")
+        with out.block(f"if (!{' && !'.join(ways)}) {{", "}"):
+            self._push(rest)
+            out.add("push_equation_on(&run, left, right);", "goto leave;")
         self._go_on(rest)
 
     def _holes_in(self, value: plan.Operand, equation: plan.Unify, path: Path) -> dict[str, int]:
         """The new variables of a compound that the rest of the body only binds, as S in `R = [Y|S], a(S)`."""
-        uses, bound = locals_in(*path.pushes, equation), set(self._outputs.bound_by(path.pushes[-1:]))
+        uses, bound = _locals_in(*path.pushes, equation), set(self.outputs.bound_by(path.pushes[-1:]))
         return {
             arg.name: at
             for at, arg in enumerate(value.args if isinstance(value, plan.Build) else ())
-            if isinstance(arg, plan.Local) and arg.name in bound.intersection(path.unmade) and uses[arg.name] == 2
+            if isinstance(arg, plan.Local)
+            and arg.name in bound.intersection(path.unmade)
+            and uses[arg.name] == 2
         }
 
-    def _push(self, pushes: Sequence[plan.Push], holes: Iterable[str] = ()) -> None:
+    def _push(self, pushes: Sequence[plan.Push], holes: Container[str] = ()) -> None:
+        out = self._out
         for continuation, args in pushes:
-            with self._out.block("{", "}"):
-                task = continuation_name(self._plan, continuation)
-                self._out.add(f"Value *task = push_on(&run, &{task}, {len(args) + 2}, NULL);")
-                for at, name in enumerate(args):
-                    self._out.add(f"task[{at}] = {name};")
-                    self._out.add(*([f"{name} = hole_at(&task[{at}]);"] if name in holes else []))
+            name = continuation_name(self._plan, continuation)
+            out.add(f"task = push_on(&run, &{name}, {len(args) + 2}, NULL);")
+            for at, name in enumerate(args):
+                out.add(
+                    f"task[{at}] = {name};", *([f"{name} = hole_at(&task[{at}]);"] if name in holes else [])
+                )
 
     def _go_on(self, rest: Sequence[plan.Push]) -> None:
-        if rest:
-            self._jump(continuation_name(self._plan, rest[0].continuation), rest[0].args)
-        else:
-            self._out.add("goto next;")
-
-    def _jump(self, label: str, args: Sequence[str]) -> None:
-        """The arguments are made of the rule's own locals, so none reads what another has set."""
-        self._out.add(*(f"a{at} = {arg};" for at, arg in enumerate(args)), f"goto {label};")
+        """With the continuation, if there is one."""
+        for _, args in rest:
+            self._out.add(*(f"a{at} = {arg};" for at, arg in enumerate(args)))
+        self._out.add(f"goto {continuation_name(self._plan, rest[0].continuation) if rest else 'next'};")

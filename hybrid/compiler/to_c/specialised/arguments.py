@@ -1,4 +1,4 @@
-"""Guesses what arguments hold, for specialised code. That tests each guess, so a wrong one costs only time."""
+"""Guesses what arguments hold, for specialised code. It tests each guess, so a wrong one only costs time."""
 
 from __future__ import annotations
 
@@ -23,15 +23,15 @@ def copies_in(occurrence: plan.Occurrence) -> dict[str, int]:
 
 def integer_arguments(handler: plan.Plan, *, expects_floats: bool) -> list[set[int]]:
     """For each kind, those that are declared so or evaluated, unless a rule expects or posts another term."""
-    found: list[set[int]] = [set() for _ in handler.kind_numbers]
-    others: list[set[int]] = [set() for _ in handler.kind_numbers]
+    found: list[set[int]] = [set() for _ in handler.declared_kinds]
+    others: list[set[int]] = [set() for _ in handler.declared_kinds]
     for each in handler.program.constraints:
         declared = (at for at, mode in enumerate(each.annotations) if mode in _INTEGER_MODES)
         found[handler.kind_numbers[each.name, each.arity]].update(declared)
     for node in handler.code():
         if isinstance(node, plan.Post):
             others[node.kind].update(at for at, arg in enumerate(node.args) if _is_no_integer(arg))
-    for kind in handler.kinds[: len(found)]:
+    for kind in handler.declared_kinds:
         for occurrence in kind.occurrences:
             copies = copies_in(occurrence)
             for name, is_integer in _expectations(occurrence):
@@ -41,7 +41,9 @@ def integer_arguments(handler: plan.Plan, *, expects_floats: bool) -> list[set[i
 
 
 def _is_no_integer(operand: plan.Operand) -> bool:
-    return isinstance(operand, plan.Build) or (isinstance(operand, plan.Constant) and type(operand.value) is not int)
+    return isinstance(operand, plan.Build) or (
+        isinstance(operand, plan.Constant) and type(operand.value) is not int
+    )
 
 
 def _expectations(occurrence: plan.Occurrence) -> Iterator[tuple[str, bool]]:

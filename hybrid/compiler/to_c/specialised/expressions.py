@@ -46,7 +46,7 @@ class SpecialisedExpressions(CExpressions):
                 return True
             case plan.Evaluate(term):
                 return self.is_integer(term)
-            case plan.Operation(name, args) if (function := INLINE_FUNCTIONS.get((name, len(args)))):
+            case plan.Operation(name, args) if function := INLINE_FUNCTIONS.get((name, len(args))):
                 return all(map(self.is_integer, args)) if function in _CLOSED else function != "divide"
         return False
 
