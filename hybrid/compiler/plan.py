@@ -541,10 +541,13 @@ class Plan(NamedTuple):
     def declared_kinds(self) -> tuple[Kind, ...]:
         return self.kinds[: len(self.kind_numbers)]
 
+    def bodies(self) -> list[Block]:
+        return [each.body for each in self.rules] + [each.body for each in self.continuations]
+
     def code(self) -> Iterator[object]:
         """Every step and statement, with all their parts."""
         steps = (each.steps for kind in self.kinds for each in kind.occurrences)
-        return nodes(*steps, *(each.body for each in self.rules), *(each.body for each in self.continuations))
+        return nodes(*steps, *self.bodies())
 
     @property
     def has_direct_firings(self) -> bool:

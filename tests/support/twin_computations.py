@@ -12,7 +12,7 @@ from pure_handlers import templates
 from twin_subjects import renumbered
 
 from hybrid import Handler
-from hybrid.compiler.to_c.budget import is_specialised
+from hybrid.compiler.to_c.budget import inlined_kinds, is_specialised
 from hybrid.errors import HybridError, LimitError
 from hybrid.handler import compiled
 from hybrid.store.store import engine_of
@@ -158,11 +158,16 @@ def outcome(store, goal, label, firings):
     return renumbered([found, store.constraints()])
 
 
+def specialises(handler):
+    plan = compiled(handler).plan
+    return is_specialised(plan, inlined_kinds(plan))
+
+
 def check(seed, stores):
     """Returns the number of firings."""
     writer, firings = Writer(random.Random(seed)), 0
-    while not is_specialised(compiled(handler := Handler.parse(text := writer.handler())).plan):
-        pass
+    handler = Handler.parse(text := writer.handler())
+    assert specialises(handler)
     for _ in range(stores):
         twins, log = [handler.store("python"), handler.store("native")], [f"Seed {seed}", text]
         for label in [None] * 6 + ["last"]:

@@ -6,6 +6,7 @@ Costs are estimates of that time, roughly in milliseconds. They depend on the pl
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Collection
 
 from hybrid.compiler import plan
 from hybrid.language.argument_modes import is_ground_mode
@@ -34,10 +35,10 @@ def inlined_kinds(handler: plan.Plan) -> set[int]:
     return chosen
 
 
-def is_specialised(handler: plan.Plan) -> bool:
-    """Not if it has only variables and constants, as a solver of Booleans has, and no mode says otherwise."""
+def is_specialised(handler: plan.Plan, inlined: Collection[int]) -> bool:
+    """That doubles the code. It gains nothing for a handler that only relates variables and constants."""
     program, costs = handler.program, _costs(handler)
-    if program.private_kinds or sum(costs) > _BUDGET or len(inlined_kinds(handler)) < len(costs):
+    if program.private_kinds or sum(costs) > _BUDGET or len(inlined) < len(costs):
         return False
     modes = (mode for each in program.constraints for mode in each.annotations)
     return any(isinstance(each, _COMPUTATIONS) for each in handler.code()) or any(map(is_ground_mode, modes))

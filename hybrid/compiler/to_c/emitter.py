@@ -37,7 +37,7 @@ class CEmitter:
         for number, index in enumerate(self._indexes):
             self._indexes_of_kind[index.kind].append(number)
         self._inlined = inlined_kinds(handler)
-        self._is_specialised = is_specialised(handler)
+        self._is_specialised = is_specialised(handler, self._inlined)
         self._labels = Labels(handler, is_specialised=self._is_specialised)
 
     def emit(self) -> str:

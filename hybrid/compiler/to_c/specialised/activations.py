@@ -108,7 +108,7 @@ class Activation:
             out.add(*(f"case {at}: goto occurrence_{at}_of_{self._name};" for at in starts))
 
     def _check_integers(self) -> None:
-        if args := [f"a{at}" for at in self._bodies.integers[self._kind.number]]:
+        if args := [f"a{at}" for at in sorted(self._bodies.integers[self._kind.number])]:
             with self._out.block(f"if (RARELY(!is_small({' & '.join(args)}))) {{", "}"):
                 self._out.add(*(f"{each} = past_hidden({each});" for each in args))
                 self._out.add(f"if (!is_small({' & '.join(args)})) goto side_exit;")

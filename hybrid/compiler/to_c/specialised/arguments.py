@@ -28,27 +28,32 @@ def integer_arguments(handler: plan.Plan, *, expects_floats: bool) -> list[set[i
     for each in handler.program.constraints:
         declared = (at for at, mode in enumerate(each.annotations) if mode in _INTEGER_MODES)
         found[handler.kind_numbers[each.name, each.arity]].update(declared)
-    for node in handler.code():
-        if isinstance(node, plan.Post):
-            others[node.kind].update(at for at, arg in enumerate(node.args) if _is_no_integer(arg))
+    for body in handler.bodies():
+        new = {each.name for each in plan.nodes(body) if isinstance(each, plan.Fresh)}
+        for post in (each for each in plan.nodes(body) if isinstance(each, plan.Post)):
+            others[post.kind].update(at for at, arg in enumerate(post.args) if _is_no_integer(arg, new))
     for kind in handler.declared_kinds:
         for occurrence in kind.occurrences:
             copies = copies_in(occurrence)
-            for name, is_integer in _expectations(occurrence):
+            rests = [each.body for each in handler.continuations if each.rule == occurrence.rule.number]
+            for name, is_integer in _expectations(occurrence.steps, occurrence.rule.body, *rests):
                 if name in copies and not (is_integer and expects_floats):
                     (found if is_integer else others)[kind.number].add(copies[name])
     return [mine - excluded for mine, excluded in zip(found, others, strict=True)]
 
 
-def _is_no_integer(operand: plan.Operand) -> bool:
-    return isinstance(operand, plan.Build) or (
-        isinstance(operand, plan.Constant) and type(operand.value) is not int
-    )
+def _is_no_integer(operand: plan.Operand, new_variables: set[str]) -> bool:
+    match operand:
+        case plan.Local(name):
+            return name in new_variables
+        case plan.Constant(value):
+            return type(value) is not int
+    return True
 
 
-def _expectations(occurrence: plan.Occurrence) -> Iterator[tuple[str, bool]]:
+def _expectations(*code: object) -> Iterator[tuple[str, bool]]:
     """Locals, each with whether the rule takes it for an integer."""
-    for node in plan.nodes(occurrence.steps, occurrence.rule.body):
+    for node in plan.nodes(*code):
         match node:
             case plan.ReadNumber(_, plan.Local(name)) | plan.Evaluate(plan.Local(name)):
                 yield name, True
@@ -76,8 +81,8 @@ class Outputs:
     In `fib(N, M) <=> A is N - 1, B is N - 2, fib(A, X), fib(B, Y), M is X + Y` the second is one.
     """
 
-    def __init__(self, handler: plan.Plan) -> None:
-        self.of_kinds: list[set[int]] = [set() for _ in handler.kinds]
+    def __init__(self, handler: plan.Plan, integers: Sequence[set[int]]) -> None:
+        self.of_kinds: list[set[int]] = [set() for _ in handler.declared_kinds]
         self.of_continuations: list[set[int]] = [set() for _ in handler.continuations]
         while True:
             before = [*self.of_kinds, *self.of_continuations]
@@ -86,7 +91,10 @@ class Outputs:
                 self.of_continuations[number] = {
                     at for at, name in enumerate(continuation.parameters) if name in bound
                 }
-            self.of_kinds = [set(self._of_kind(kind)).difference(kind.watched) for kind in handler.kinds]
+            self.of_kinds = [
+                set(self._of_kind(kind)).difference(kind.watched, integers[kind.number])
+                for kind in handler.declared_kinds
+            ]
             if before == [*self.of_kinds, *self.of_continuations]:
                 return
 

@@ -45,11 +45,8 @@ class Bodies:
         self._out = out
         floats = expects_floats(handler)
         self.expressions = SpecialisedExpressions(general, unboxes_floats=floats)
-        self.outputs = Outputs(handler)
-        self.integers = [  # for each kind, the arguments that its activation tests on entry
-            sorted(positions - self.outputs.of_kinds[kind])
-            for kind, positions in enumerate(integer_arguments(handler, expects_floats=floats))
-        ]
+        self.integers = integer_arguments(handler, expects_floats=floats)
+        self.outputs = Outputs(handler, self.integers)
 
     def give_up(self, task: str, count: int) -> None:
         """The side exit of a task whose data are in `a0, a1...`."""
@@ -137,7 +134,9 @@ class Bodies:
         self._out.add(*(f"a{at} = {self.expressions.operand(arg)};" for at, arg in enumerate(post.args)))
         name = kind_name(self._plan.kinds[post.kind])
         if unknown := [
-            f"a{at}" for at in self.integers[post.kind] if not self.expressions.is_integer(post.args[at])
+            f"a{at}"
+            for at in sorted(self.integers[post.kind])
+            if not self.expressions.is_integer(post.args[at])
         ]:
             self._out.add(f"if (RARELY(!is_small({' & '.join(unknown)}))) goto post_{name};")
         path.hoist(post)

@@ -58,8 +58,9 @@ class SpecialisedFunction:
 
     def _room(self, width: int) -> int:
         """For a resumption, the pushes of one body, and an equation or a side exit."""
-        bodies = [each.body for each in self._plan.rules] + [each.body for each in self._plan.continuations]
-        pushes = [sum(isinstance(node, plan.Push) for node in plan.nodes(each)) for each in bodies]
+        pushes = [
+            sum(isinstance(node, plan.Push) for node in plan.nodes(each)) for each in self._plan.bodies()
+        ]
         return max(map(resumption_size, self._plan.kinds)) + (max(pushes, default=0) + 1) * (width + 4)
 
     def _cases(self) -> None:
