@@ -46,6 +46,7 @@ _SKIPPED_PASSES = [
     "-fno-cse-follow-jumps",
     "-fno-expensive-optimizations",
     "-fno-inline-functions",
+    "-fno-move-loop-invariants",
     "-fno-rerun-cse-after-loop",
     "-fno-schedule-insns2",
     "-fno-tree-pre",

@@ -1,4 +1,4 @@
-"""Chooses the kinds that are inlined, so that the C compiler's time on them is bounded. The rest are compact.
+"""Chooses what is inlined and what is specialised, so that the C compiler's time is bounded.
 
 Costs are estimates of that time, roughly in milliseconds. They depend on the plan alone.
 """
@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection
+from itertools import accumulate
 
 from hybrid.compiler import plan
 from hybrid.language.argument_modes import is_ground_mode
@@ -14,6 +15,7 @@ from hybrid.language.argument_modes import is_ground_mode
 _BUDGET = 3500  # a handler that costs no more is inlined whole
 _LEAST_BUDGET = 500  # however large a handler is, its small kinds may be its inner loops
 _LARGEST_KIND = 2500  # above this, the time for one function grows much faster than its size
+_SPECIALISED_BUDGET = 1200  # likewise
 _COSTS: dict[type, int] = {
     plan.Partner: 12,
     **dict.fromkeys((plan.Operation, plan.Compare, plan.Identical, plan.Post, plan.Push), 2),
@@ -36,7 +38,7 @@ def inlined_kinds(handler: plan.Plan) -> set[int]:
 
 
 def is_specialised(handler: plan.Plan, inlined: Collection[int]) -> bool:
-    """That doubles the code. It gains nothing for a handler that only relates variables and constants."""
+    """It gains nothing for a handler that only relates variables and constants."""
     program, costs = handler.program, _costs(handler)
     if program.private_kinds or sum(costs) > _BUDGET or len(inlined) < len(costs):
         return False
@@ -44,17 +46,34 @@ def is_specialised(handler: plan.Plan, inlined: Collection[int]) -> bool:
     return any(isinstance(each, _COMPUTATIONS) for each in handler.code()) or any(map(is_ground_mode, modes))
 
 
+def specialised_occurrences(handler: plan.Plan, *, expects_floats: bool) -> set[tuple[int, int]]:
+    """Pairs of a kind and a place. Those with at most one partner go first, then the cheapest kinds."""
+    costs, of_kinds = _costs_of_occurrences(handler), _costs(handler)
+
+    def rank(pair: tuple[int, int]) -> tuple[bool, int]:
+        return len(handler.kinds[pair[0]].occurrences[pair[1]].partners) > 1, of_kinds[pair[0]]
+
+    ranked = sorted(((kind, at) for kind, each in enumerate(costs) for at in range(len(each))), key=rank)
+    totals = accumulate(costs[kind][at] for kind, at in ranked)
+    budget = _SPECIALISED_BUDGET // (2 if expects_floats else 1)
+    return {pair for pair, total in zip(ranked, totals, strict=True) if total <= budget}
+
+
 def _costs(handler: plan.Plan) -> list[int]:
+    return [10 + sum(each) for each in _costs_of_occurrences(handler)]
+
+
+def _costs_of_occurrences(handler: plan.Plan) -> list[list[int]]:
     rests = Counter[int]()  # the cost of each rule's continuations
     for continuation in handler.continuations:
         rests[continuation.rule] += 1 + _cost_of_code(continuation.body)
-    return [_cost(kind, rests) for kind in handler.kinds]
-
-
-def _cost(kind: plan.Kind, rests: Counter[int]) -> int:
-    return 10 + sum(
-        10 + _cost_of_code(each.steps, each.rule.body) + rests[each.rule.number] for each in kind.occurrences
-    )
+    return [
+        [
+            10 + _cost_of_code(each.steps, each.rule.body) + rests[each.rule.number]
+            for each in kind.occurrences
+        ]
+        for kind in handler.kinds
+    ]
 
 
 def _cost_of_code(*parts: tuple[object, ...]) -> int:

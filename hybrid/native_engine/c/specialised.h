@@ -136,6 +136,13 @@ static inline bool must_look_up(Candidates found) { return found.count > 64; }
 /* Whether it is certain that no constraint of the index's kind is stored. */
 INLINE bool has_none(Machine *s, int index) { return !s->indexes[index].used && s->indexes[index].slots; }
 
+/* Likewise, by whichever index the kind has so far. */
+static inline __attribute__((pure)) bool is_absent(const Machine *s, int kind) {
+    for (int at = KINDS[kind].first_index; at < KINDS[kind].first_index + KINDS[kind].index_count; at++)
+        if (s->indexes[at].slots) return !s->indexes[at].used;
+    return !s->tables[kind].members.count;
+}
+
 /* As `take_out_at_once`. Most constraints are alone in their first slot, with none to move up. */
 INLINE bool take_out(Machine *s, Constraint *c, int number) {
     Index *index = &s->indexes[number];

@@ -177,7 +177,7 @@ static inline Candidates watching(Value root) {
 }
 
 /* How many candidates have an id below the limit. `guess` is how many there were. */
-INLINE uint32_t older(Candidates candidates, int64_t limit, uint32_t guess) {
+static inline uint32_t older(Candidates candidates, int64_t limit, uint32_t guess) {
     if (LIKELY(limit >= NEWEST)) return candidates.count;
     return count_older_near(candidates.items, candidates.count, limit, guess);
 }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from functools import partial
 
 from hybrid.compiler import plan
@@ -45,8 +45,16 @@ def _orders_locals(test: plan.Test) -> bool:
 
 
 class Activation:
-    def __init__(self, handler: plan.Plan, out: Lines, bodies: Bodies, kind: plan.Kind) -> None:
+    def __init__(
+        self,
+        handler: plan.Plan,
+        out: Lines,
+        bodies: Bodies,
+        kind: plan.Kind,
+        chosen: Container[tuple[int, int]],
+    ) -> None:
         self._plan = handler
+        self._chosen = chosen
         self._out = out
         self._bodies = bodies
         self._expressions = bodies.expressions
@@ -83,7 +91,10 @@ class Activation:
             for at, occurrence in enumerate(kind.occurrences):
                 out.add(f"// {rule_comment(occurrence.rule)}")
                 with out.block(f"occurrence_{at}_of_{name}: {{", "}"):
-                    self._occurrence(at)
+                    if (kind.number, at) in self._chosen:
+                        self._occurrence(at)
+                    else:
+                        self._leave_to_general_code(occurrence)
                 out.add(*(["id0 = NEWEST;"] if occurrence.resumes and occurrence.partners else []))
             self._count_absorbed()
             self._bodies.make_variables(self._args, self._new_path())
@@ -153,6 +164,12 @@ class Activation:
         else:  # a side exit after this firing would repeat it
             out.add("goto side_exit;")
         out.close(depth)
+
+    def _leave_to_general_code(self, occurrence: plan.Occurrence) -> None:
+        """For one that is over the budget. Often it cannot fire, as some partner's kind is absent."""
+        kinds = sorted({each.kind for each in occurrence.partners})
+        may_fire = " && ".join(f"!is_absent(s, {each})" for each in kinds)
+        self._out.add(f"if ({may_fire or 'true'}) goto side_exit;")
 
     def _skip_if_a_kind_is_absent(self, partners: Sequence[plan.Partner]) -> None:
         tested = partners[1:] or [each for each in partners if (each.via, each.key) not in self._shared]

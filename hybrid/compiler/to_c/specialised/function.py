@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from hybrid.compiler import plan
 from hybrid.compiler.source import Lines, continuation_name, kind_name
+from hybrid.compiler.to_c.budget import specialised_occurrences
 from hybrid.compiler.to_c.expressions import CExpressions
 from hybrid.compiler.to_c.joins import resumption_size
 from hybrid.compiler.to_c.specialised.activations import Activation
 from hybrid.compiler.to_c.specialised.bodies import Bodies, Path
+from hybrid.compiler.to_c.specialised.expressions import expects_floats
 
 
 class Labels:
@@ -35,7 +37,8 @@ class SpecialisedFunction:
 
     def emit(self) -> None:
         out, kinds, rests = self._out, self._plan.declared_kinds, self._plan.continuations
-        activations = [Activation(self._plan, out, self._bodies, kind) for kind in kinds]
+        chosen = specialised_occurrences(self._plan, expects_floats=expects_floats(self._plan))
+        activations = [Activation(self._plan, out, self._bodies, kind, chosen) for kind in kinds]
         for each in activations:
             each.storage()
         width = max([kind.arity for kind in kinds] + [len(each.parameters) for each in rests])
