@@ -40,6 +40,14 @@ def read(s: Machine, f: Cause, *terms: Value) -> None:
         rest_on(s, f, claims_on(terms))
 
 
+def rely_on(s: Machine, f: Cause, claims: list[Claim]) -> None:
+    """For what was read of the store. A guard keeps the claims until its rule fires."""
+    if s.guarding is None:
+        rest_on(s, f, claims)
+    else:
+        s.guarding += claims
+
+
 def follow(s: Machine, f: Cause, term: Value) -> Value:
     """Dereferences a term. The firing rests on that binding, and on none further in."""
     if type(term) is not Cell:

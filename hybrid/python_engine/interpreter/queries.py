@@ -13,8 +13,8 @@ from hybrid.language.inspection import cells_in
 from hybrid.language.program import Head, Position, Rule
 from hybrid.language.terms import Term, Value, Var, make_list
 from hybrid.python_engine.choice_points import BACKTRACK
-from hybrid.python_engine.firing import fire, rest_on
-from hybrid.python_engine.interpreter.procedures import read, solve
+from hybrid.python_engine.firing import fire
+from hybrid.python_engine.interpreter.procedures import read, rely_on, solve
 from hybrid.python_engine.module import HandlerModule
 from hybrid.python_engine.records import Cause
 from hybrid.python_engine.state import Constraint, Machine, Table, Task, by_id
@@ -68,10 +68,8 @@ def find_suspensions(s: Machine, task: Task) -> Task:
     shown = sorted(found, key=by_id)
     goals = [c.args[0] for c in shown]
     read(s, f, term, *goals)
-    if s.labels and s.guarding is not None:
-        s.guarding += shown
-    elif s.labels:
-        rest_on(s, f, [*shown])
+    if s.labels:
+        rely_on(s, f, [*shown])
     return solve(s, k, f, [(result, make_list(goals))])
 
 

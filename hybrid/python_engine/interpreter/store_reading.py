@@ -8,9 +8,8 @@ from hybrid.language.cells import Cell
 from hybrid.language.inspection import deref, unifiable
 from hybrid.language.rules import indicator_of
 from hybrid.language.terms import Term, Value, make_list
-from hybrid.python_engine.firing import rest_on
-from hybrid.python_engine.interpreter.procedures import claims_on, each_answer, read, solve
-from hybrid.python_engine.records import Cause, Claim
+from hybrid.python_engine.interpreter.procedures import claims_on, each_answer, read, rely_on, solve
+from hybrid.python_engine.records import Cause
 from hybrid.python_engine.state import Machine, Task, by_id
 from hybrid.python_engine.unification import fail
 
@@ -31,7 +30,7 @@ def _shown(s: Machine, f: Cause, pattern: Value) -> Iterator[Value]:
             term = Term(table.kind.name, *c.args) if c.args else table.kind.name
             fits = unifiable(pattern, term)
             if s.labels:
-                _rely_on(s, f, [c, *claims_on(c.args)] if fits else claims_on(c.args))
+                rely_on(s, f, [c, *claims_on(c.args)] if fits else claims_on(c.args))
             if fits:
                 yield term
 
@@ -45,17 +44,10 @@ def constraints_on(s: Machine, task: Task) -> Task:
     named = {c for c in watchers if c.live and c.table.kind.name == name and deref(c.args[0]) is variable}
     found = sorted(named, key=by_id)
     if s.labels and found:
-        _rely_on(s, f, [claim for c in found[::-1] for claim in (c, *claims_on(c.args[:1]))])
+        rely_on(s, f, [claim for c in found[::-1] for claim in (c, *claims_on(c.args[:1]))])
     return solve(s, k, f, [(result, make_list([make_list(c.args[1:]) for c in found]))])
 
 
 def has_labels(s: Machine, task: Task) -> Task:
     _, k, f = task
     return k if s.labels else fail(s, f, k)
-
-
-def _rely_on(s: Machine, f: Cause, claims: list[Claim]) -> None:
-    if s.guarding is None:
-        rest_on(s, f, claims)
-    else:
-        s.guarding += claims

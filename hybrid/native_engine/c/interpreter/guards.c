@@ -54,6 +54,4 @@ bool ask_guard(Machine *s, int use, uint32_t count, const Value *held) {
     return guard->holds;
 }
 
-bool accept_answer(Machine *s) { return s->guard.holds = true; }
-
 void rest_on_guard(Machine *s, Record *f) { rest_on(s, f, &s->guard.claims); }

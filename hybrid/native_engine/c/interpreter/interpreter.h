@@ -83,6 +83,7 @@ struct Procedure {
 
 void read_deeply(Machine *s, Record *f, uint32_t count, const Value *terms);
 void claims_on(Machine *s, uint32_t count, const Value *terms, List *claims);
+void rely_on(Machine *s, Record *f, const List *claims);
 void rest_on_binding(Machine *s, Record *f, Value cell);
 void read_arguments(Machine *s, Record *f, const Procedure *procedure);
 void solve_slowly(Machine *s, Record *f, uint32_t first);
@@ -165,10 +166,6 @@ Primitive call_python_test, call_python_value;
 Primitive catch_errors;
 Procedure *unpack_goal(Machine *s, uint32_t arity, Record *f);
 bool catch_ball(Machine *s, Value ball);
-
-/* guards.c */
-
-bool accept_answer(Machine *s);
 
 /* database.c */
 

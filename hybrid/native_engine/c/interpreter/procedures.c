@@ -24,6 +24,12 @@ void read_deeply(Machine *s, Record *f, uint32_t count, const Value *terms) {
     rest_on(s, f, &claims);
 }
 
+/* For what was read of the store. A guard keeps the claims until its rule fires. */
+void rely_on(Machine *s, Record *f, const List *claims) {
+    if (s->guard.is_running) push_all(s, &s->guard.claims, claims);
+    else if (claims->count) rest_on(s, f, claims);
+}
+
 void rest_on_binding(Machine *s, Record *f, Value cell) {
     if (!is_cell(deref(cell))) rest_on(s, f, &(List){(Value[]){cell, 0}, 2, 2});
 }

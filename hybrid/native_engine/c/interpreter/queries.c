@@ -54,8 +54,7 @@ void find_suspensions(Machine *s, uint32_t arity, Record *f) {
     read_deeply(s, f, 2, (Value[]){s->registers[0], goals});
     for (uint32_t at = 0; s->label_count && at < found.count; at++)
         if (!at || found.items[at] != found.items[at - 1]) push_pair(s, &claims, found.items[at], 0);
-    if (s->guard.is_running) push_all(s, &s->guard.claims, &claims);
-    else if (claims.count) rest_on(s, f, &claims);
+    rely_on(s, f, &claims);
     answer(s, s->registers[1], goals);
     solve(s, f);
 }

@@ -34,8 +34,7 @@ static void show_next(Machine *s, int entry) {
             SCRATCH(claims);
             if (fits) push_pair(s, &claims, (Value)c, 0);
             claims_on(s, (uint32_t)KINDS[c->kind].arity, c->args, &claims);
-            if (s->guard.is_running) push_all(s, &s->guard.claims, &claims);
-            else rest_on(s, f, &claims);
+            rely_on(s, f, &claims);
         }
         if (!fits) continue;
         Value *again = push_choice_point(s, &SHOW_NEXT, 5, f);
@@ -90,8 +89,7 @@ void constraints_on(Machine *s, uint32_t arity, Record *f) {
         push_pair(s, &claims, (Value)c, 0);
         claims_on(s, 1, c->args, &claims);
     }
-    if (s->guard.is_running) push_all(s, &s->guard.claims, &claims);
-    else if (claims.count) rest_on(s, f, &claims);
+    rely_on(s, f, &claims);
     answer(s, s->registers[2], rows);
     solve(s, f);
 }
