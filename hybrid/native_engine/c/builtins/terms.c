@@ -73,9 +73,7 @@ static Outcome strip_module(Machine *s, Request *request) {
         name = argument(term, 0);
     if (!name) {
         PyObject *program = hold_for_now(s, PyObject_GetAttrString(s->session, "program"));
-        PyObject *module = hold_for_now(s, PyObject_GetAttrString(program, "module"));
-        name = PyObject_IsTrue(module) ? import_internal(s, module)
-                                       : import_and_release(s, PyUnicode_FromString("user"));
+        name = import_internal(s, hold_for_now(s, PyObject_GetAttrString(program, "own_module")));
     }
     return answer_both(s, request->args[1], name, request->args[2], term);
 }
