@@ -1,4 +1,4 @@
-"""Bytes to text, for every file we read, however an editor saved it."""
+"""Plain text: from the bytes of a file, however an editor saved it, and into a message."""
 
 import codecs
 
@@ -30,6 +30,15 @@ def clean_text(text: str) -> str:
     end = text.find("\x1a")
     # Text after such a byte is kept, for the parser to reject: dropping it would lose input silently.
     return text[:end] if end >= 0 and not text[end:].strip("\x1a\0\n\t ") else text
+
+
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else text[:length] + "..."
+
+
+def escaped(text: str) -> str:
+    """With an escape for each character that cannot be seen, which could end a line or drive a terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def _wide_encoding(data: bytes) -> str | None:

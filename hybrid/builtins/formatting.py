@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import string
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache, partial
 
 from hybrid.builtins.arguments import (
@@ -30,7 +30,7 @@ from hybrid.language.inspection import deref, resolve
 from hybrid.language.numerals import format_integer
 from hybrid.language.prolog_errors import GoalError, domain_error, error_wording, formal_error
 from hybrid.language.terms import NIL, String, Term, Value, Var, is_compound, make_list
-from hybrid.language.transform import compound_parts, transform
+from hybrid.language.transform import Parts, compound_parts, transform
 
 _DIRECTIVE = re.compile(r"([^~]+)|~([0-9]{1,18}|\*|`.|):?(.?)", re.DOTALL)
 _WRITERS = {"w": plain, "q": written, "p": printed, "k": canonical, "i": lambda *_: ""}
@@ -198,7 +198,7 @@ def _has_portray(session: Session) -> bool:
 def _join_portrayed(session: Session, term: Value, result: Value) -> Outcome:
     """The parts that are `'$text'(Text)` are written as they stand, like the names of variables."""
 
-    def parts(node: Value) -> tuple[Callable[[list[Value]], Value] | None, Value]:
+    def parts(node: Value) -> Parts:
         if is_compound(node, "$text", 1):
             return None, Var(str(node.args[0]))
         return compound_parts(node.name, node.args) if type(node) is Term else (None, node)

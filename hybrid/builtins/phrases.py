@@ -8,10 +8,9 @@ from typing import NoReturn
 from hybrid.builtins.arguments import mismatch
 from hybrid.builtins.registry import Outcome, builtin
 from hybrid.builtins.session import Session
-from hybrid.builtins.terms import replace_variables
 from hybrid.language.cells import Cell
 from hybrid.language.grammar import translate_grammar_rule
-from hybrid.language.inspection import resolve
+from hybrid.language.inspection import replace_variables, resolve
 from hybrid.language.reader import Sentence
 from hybrid.language.source import Source, SourceError
 from hybrid.language.terms import Term, Value, Var, is_compound

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from hybrid.builtins.registry import builtin
 from hybrid.builtins.session import Session
-from hybrid.builtins.terms import replace_variables, singletons_in, variables_in
+from hybrid.builtins.terms import singletons_in, variables_in
 from hybrid.builtins.writing import register_writer, written
 from hybrid.language.characters import is_symbol
+from hybrid.language.inspection import replace_variables
 from hybrid.language.operators import ARGUMENT_PRIORITY, MAX_PRIORITY
 from hybrid.language.terms import Term, Value, conjuncts, is_compound
 from hybrid.language.writer import variable_name

@@ -12,10 +12,11 @@ from hybrid.builtins.input import InputStream
 from hybrid.builtins.registry import Builtin, Equations, Outcome, builtin
 from hybrid.builtins.session import Session
 from hybrid.builtins.streams import found_and_opened, readable
-from hybrid.builtins.terms import replace_variables, singletons_in, variables_in
+from hybrid.builtins.terms import singletons_in, variables_in
 from hybrid.builtins.text import any_text
 from hybrid.builtins.writing import written_with
 from hybrid.language.cells import Cell
+from hybrid.language.inspection import replace_variables
 from hybrid.language.lexer import FULL_STOP, Lexer, Token
 from hybrid.language.prolog_errors import GoalError, domain_error, formal_error
 from hybrid.language.reader import QUOTE_READINGS, Reader, Sentence

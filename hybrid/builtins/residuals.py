@@ -7,11 +7,19 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import reduce
 
 from hybrid.language.declarations import unqualified
 from hybrid.language.inspection import same_atomic, same_functor
-from hybrid.language.terms import Term, Value, Var, conjunction, conjuncts, is_compound, variables_of
+from hybrid.language.terms import (
+    Term,
+    Value,
+    Var,
+    conjunction,
+    conjuncts,
+    is_compound,
+    make_chain,
+    variables_of,
+)
 
 
 def residual_goals(term: Value, suspended: Sequence[Term]) -> list[Term]:
@@ -87,7 +95,7 @@ def _unmet(condition: Value) -> Value:
         return conjunction(part for part in parts if part != "true")
     if is_compound(condition, ";", 2):
         parts = [each for part in disjuncts(condition) for each in disjuncts(_unmet(part))]
-        return "true" if "true" in parts else disjunction(parts)
+        return "true" if "true" in parts else make_chain(";", parts)
     return condition if _awaited_by(condition) else "true"
 
 
@@ -97,10 +105,6 @@ def disjuncts(condition: Value) -> list[Value]:
         parts += disjuncts(condition.args[0])
         condition = condition.args[1]
     return [*parts, condition]
-
-
-def disjunction(parts: list[Value]) -> Value:
-    return reduce(lambda rest, part: Term(";", part, rest), reversed(parts))
 
 
 def _awaited(goal: Term) -> list[Var]:

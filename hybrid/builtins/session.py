@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -10,12 +11,11 @@ from hybrid.builtins.input import Input
 from hybrid.builtins.output import Output
 from hybrid.errors import EngineUnavailableError
 from hybrid.language.cells import Cell
-from hybrid.language.inspection import deref
+from hybrid.language.inspection import deref, replace_variables
 from hybrid.language.modules import Indicator
 from hybrid.language.operators import Operators
 from hybrid.language.program import Position, place_of
 from hybrid.language.terms import Term, Value, Var
-from hybrid.language.transform import Parts, compound_parts, transform
 
 if TYPE_CHECKING:
     from hybrid.builtins.definitions import Definitions
@@ -46,17 +46,8 @@ class Session(ABC):
         term = deref(term)
         if not isinstance(term, Var) and (type(term) is not Term or term._ground):
             return term
-        renamed: dict[Var, Cell] = {}
-
-        def parts(node: Value) -> Parts:
-            node = deref(node)
-            if type(node) is Term and not node._ground:
-                return compound_parts(node.name, node.args)
-            if isinstance(node, Var):
-                return None, renamed.get(node) or renamed.setdefault(node, self.fresh())
-            return None, node
-
-        return transform(term, parts)
+        renamed: dict[Var, Cell] = defaultdict(self.fresh)
+        return replace_variables(term, renamed.__getitem__)
 
     @abstractmethod
     def fresh(self) -> Cell: ...

@@ -26,8 +26,7 @@ from hybrid.builtins.session import Session
 from hybrid.language.cells import Cell
 from hybrid.language.inspection import cells_in, deref, identical, is_ground, resolve, unifiable
 from hybrid.language.prolog_errors import domain_error, formal_error
-from hybrid.language.terms import NIL, Term, Value, Var, is_compound, make_list
-from hybrid.language.transform import compound_parts, transform
+from hybrid.language.terms import NIL, Term, Value, is_compound, make_list
 from hybrid.language.writer import write_term
 
 
@@ -43,16 +42,6 @@ def singletons_in(term: Value) -> list[Cell]:
 
 def new_variables(session: Session, count: int) -> list[Cell]:
     return [session.fresh() for _ in range(few_enough(count))]
-
-
-def replace_variables(term: Value, replacement: Callable[[Var], Value]) -> Value:
-    def parts(node: Value) -> tuple[Callable[[list[Value]], Value] | None, Value]:
-        node = deref(node)
-        if type(node) is Term and not node._ground:
-            return compound_parts(node.name, node.args)
-        return None, replacement(node) if isinstance(node, Var) else node
-
-    return transform(term, parts)
 
 
 def _atomic(term: Value) -> Value:

@@ -33,7 +33,7 @@ from hybrid.language.prolog_errors import (
     permission_error,
 )
 from hybrid.language.terms import CONS, NIL, Function, String, Term, Value, Var, is_compound
-from hybrid.language.transform import compound_parts, transform
+from hybrid.language.transform import Parts, compound_parts, transform
 from hybrid.language.writer import write_canonical, write_term
 
 _Render = Callable[..., str]  # from the session and the arguments after the stream
@@ -194,7 +194,7 @@ def _abridged(term: Value, depth: int) -> Value:
     """The term with `...` for what is too deep. Each item of a list counts as a level."""
     made = []  # `transform` tells nodes apart by identity, so they must stay alive
 
-    def parts(node: tuple[Value, int]) -> tuple[Callable[[list[Value]], Value] | None, Value]:
+    def parts(node: tuple[Value, int]) -> Parts:
         part, left = node
         if not left:
             return None, "..."

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import count
 
-from hybrid.builtins.residuals import disjunction, disjuncts, simplified, unifier, without_modules
+from hybrid.builtins.residuals import disjuncts, simplified, unifier, without_modules
 from hybrid.errors import UsageError
 from hybrid.language.operators import Operators
 from hybrid.language.reader import read_term
@@ -19,6 +19,7 @@ from hybrid.language.terms import (
     conjunction,
     conjuncts,
     is_compound,
+    make_chain,
     split_list,
     variables_of,
 )
@@ -50,11 +51,11 @@ def _in_order(condition: Value) -> Value:
     if is_compound(condition, ",", 2):
         return conjunction(map(_in_order, conjuncts(condition)))
     if is_compound(condition, "or", 1) and (listed := split_list(condition.args[0])[0]):
-        condition = disjunction(listed)
+        condition = make_chain(";", listed)
     if not is_compound(condition, ";", 2):
         return condition
     parts = map(_in_order, disjuncts(condition))
-    return disjunction(sorted(parts, key=lambda part: re.sub(r"_G\d+", "_", write_term(part))))
+    return make_chain(";", sorted(parts, key=lambda part: re.sub(r"_G\d+", "_", write_term(part))))
 
 
 def _excluded_values(bindings: dict[Var, Value], unused: Iterator[str]) -> list[Value]:

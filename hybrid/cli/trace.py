@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable
 
 from hybrid.embedded.python_calls import with_calls_named
 from hybrid.language.operators import ARGUMENT_PRIORITY, Operators
 from hybrid.language.program import Rule
 from hybrid.language.terms import Term, Value, Var, conjuncts, make_list, variables_of
-from hybrid.language.transform import compound_parts, transform
+from hybrid.language.transform import substitute
 from hybrid.language.writer import write_term
 
 
@@ -36,7 +35,7 @@ class Trace:
         values = _values_in(rule, constraints)
         parts = [rule.body] if rule.guard == "true" else [rule.guard, rule.body]
         right = " | ".join(
-            self._joined(conjuncts(_substituted(with_calls_named(part), values))) for part in parts
+            self._joined(conjuncts(substitute(with_calls_named(part), values.__getitem__))) for part in parts
         )
         return f"{heads} {'<=>' if sides[True] else '==>'} {right}"
 
@@ -56,12 +55,3 @@ def _values_in(rule: Rule, constraints: list[Term]) -> dict[Var, Value]:
         elif type(pattern) is Term:
             todo += zip(pattern.args, (make_list(term) if type(term) is list else term).args, strict=True)
     return values
-
-
-def _substituted(term: Value, values: dict[Var, Value]) -> Value:
-    def parts(node: Value) -> tuple[Callable[[list[Value]], Value] | None, Value]:
-        if type(node) is Term:
-            return compound_parts(node.name, node.args)
-        return None, values[node] if isinstance(node, Var) else node
-
-    return transform(term, parts)

@@ -25,6 +25,7 @@ from hybrid.language.terms import (
     atom_or_compound,
     conjunction,
     conjuncts,
+    make_chain,
     make_list,
 )
 
@@ -75,7 +76,7 @@ class Lowering:
             case Kind.EQUALITY:
                 return self._equality(node, role)
             case Kind.EITHER:
-                return _chain(";", [self.goal(part, role) for part in node.parts])
+                return make_chain(";", [self.goal(part, role) for part in node.parts])
             case Kind.PYTHON:
                 call = node.label if role is Role.ASK else _NoneIsSuccess(Function(node.label))
                 return Term(PYTHON_TEST, Function(call), *map(self._value, node.parts))
@@ -101,7 +102,7 @@ class Lowering:
                 goal = self.goal(part, inner)
                 # Without `^`, these two would group their solutions by our own variables.
                 hidden = self._results[known:] if name in ("bagof", "setof") else []
-                args.append(_chain("^", [*hidden, goal]))
+                args.append(make_chain("^", [*hidden, goal]))
         return atom_or_compound(name, args)
 
     def _equality(self, node: Node, role: Role) -> Value:
@@ -171,18 +172,10 @@ class Lowering:
                     'a tuple in a term needs two items or more; for one variable, write (X,) = variables("X")'
                 )
             case Kind.TUPLE | Kind.EITHER:
-                return _chain(node.label or ",", [lower(part) for part in node.parts])
+                return make_chain(node.label or ",", [lower(part) for part in node.parts])
             case Kind.TAIL | Kind.PASSIVE:
                 raise node.site.error(_MISPLACED[node.kind])
         return atom_or_compound(node.label, [lower(part) for part in node.parts])
-
-
-def _chain(name: str, items: list[Value]) -> Value:
-    """The items, joined by an operator that groups to the right."""
-    joined = items[-1]
-    for item in reversed(items[:-1]):
-        joined = Term(name, item, joined)
-    return joined
 
 
 def _unquoted_parts(node: Node) -> Iterator[Node]:

@@ -18,6 +18,7 @@ from hybrid.language.terms import Term, Value, Var
 from hybrid.language.transform import Parts, transform
 from hybrid.language.writer import write_term
 from hybrid.store.store import Store, engine_of
+from hybrid.text import shortened
 
 AND: Final = "#/\\"
 OR: Final = "#\\/"
@@ -227,7 +228,7 @@ class Translator:
     def _named(self, term: Value) -> Var:
         """So that explanations read as the formulas were written."""
         text = write_term(term, self._operators)
-        return self._store.var(f"({text if len(text) <= _LONGEST_NAME else text[:_LONGEST_NAME] + '...'})")
+        return self._store.var(f"({shortened(text, _LONGEST_NAME)})")
 
 
 def _condition(function: str, args: list[Value]) -> Term | None:

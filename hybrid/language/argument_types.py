@@ -7,8 +7,9 @@ from typing import Final, NamedTuple
 
 from hybrid.language.program import Directive, Program
 from hybrid.language.rules import indicator_of
-from hybrid.language.terms import Term, Value, Var, conjuncts, is_compound
+from hybrid.language.terms import Term, Value, Var, conjuncts, is_compound, split_chain
 from hybrid.language.writer import write_indicator, write_term
+from hybrid.text import shortened
 
 _LONGEST_CULPRIT: Final = 60
 _MOST_ALIASES: Final = 50  # in a row; a longer chain is taken for a cycle
@@ -34,8 +35,7 @@ def type_complaints(goal: Value, program: Program) -> Iterator[str]:
             continue
         for number, (argument, annotation) in enumerate(zip(part.args, declared.annotations, strict=True), 1):
             if type(annotation) is Term and not _fits(argument, annotation.args[0], definitions):
-                found = write_term(argument, program.operators)
-                found = found if len(found) <= _LONGEST_CULPRIT else found[:_LONGEST_CULPRIT] + "..."
+                found = shortened(write_term(argument, program.operators), _LONGEST_CULPRIT)
                 yield (
                     f"{declared.position}: argument {number} of {write_indicator(part.name, declared.arity)} "
                     f"is declared as {write_term(annotation.args[0])}, but the goal has {found}; "
@@ -70,7 +70,7 @@ def _fits(argument: Value, written: Value, definitions: _Definitions) -> bool:
             if definition.name == "==":
                 todo.append((term, _within(meaning, parameters), aliases + 1))
                 continue
-            constructors = [each for each in _alternatives(meaning) if _same_symbol(each, term)]
+            constructors = [each for each in split_chain(";", meaning) if _same_symbol(each, term)]
             if not constructors:
                 return False
             if len(constructors) == 1:
@@ -87,13 +87,6 @@ def _within(written: Value, parameters: dict[Var, _Type]) -> _Type:
 
 def _arguments(term: Value) -> tuple[Value, ...]:
     return term.args if type(term) is Term else ()
-
-
-def _alternatives(constructors: Value) -> Iterator[Value]:
-    while is_compound(constructors, ";", 2):
-        first, constructors = constructors.args
-        yield first
-    yield constructors
 
 
 def _same_symbol(constructor: Value, term: Value) -> bool:

@@ -10,7 +10,7 @@ from hybrid.language.inspection import deref, resolve
 from hybrid.language.prolog_errors import formal_error, instantiation_error, type_error
 from hybrid.language.python_values import PythonValue
 from hybrid.language.terms import CONS, NIL, String, Term, Value, Var, is_compound
-from hybrid.language.transform import transform
+from hybrid.language.transform import Parts, transform
 from hybrid.language.writer import write_term
 
 _RECURSION_DEPTH = 8
@@ -32,7 +32,7 @@ def evaluate(term: Value, depth: int = _RECURSION_DEPTH) -> Number:
     return FUNCTIONS[term.name, 2](left, right)
 
 
-def _parts(term: Value) -> tuple[Callable[[list[Number]], Number] | None, Value]:
+def _parts(term: Value) -> Parts:
     term = deref(term)
     if type(term) in (int, float, PythonValue):
         return None, term

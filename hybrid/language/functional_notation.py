@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import count
-
 from hybrid.language import meta_predicates as meta
 from hybrid.language.dicts import DOT, FUNCTIONS
 from hybrid.language.modules import Modules, Predicate
@@ -16,7 +14,7 @@ from hybrid.language.transform import Parts, compound_parts, transform
 
 def without_functions(sentence: Sentence, term: Value, evaluations: list[Term]) -> Value:
     """The term with a new variable for each function. The goals that bind those are appended."""
-    names = (name for number in count(1) if (name := f"V{number}") not in sentence.variables)
+    names = sentence.unused_names("V")
 
     def evaluated(args: list[Value]) -> Var:
         result = Var(next(names))

@@ -23,14 +23,10 @@ def translate_grammar_rule(sentence: Sentence) -> tuple[Value, Value]:
 class _Translator:
     def __init__(self, sentence: Sentence) -> None:
         self._sentence = sentence
-        self._count = 0
+        self._names = sentence.unused_names("S")
 
     def fresh(self) -> Var:
-        """A variable whose name is not in the rule, so that the clause can be written out again."""
-        while True:
-            self._count += 1
-            if (name := f"S{self._count}") not in self._sentence.variables:
-                return Var(name)
+        return Var(next(self._names))
 
     def body(self, body: Value, start: Var, end: Var) -> Value:
         # Parts are visited parents first, and built in the opposite order, so that nothing recurses.

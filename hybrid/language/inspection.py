@@ -8,8 +8,8 @@ from functools import partial
 
 from hybrid.language.cells import SETTLED, Cell
 from hybrid.language.python_values import PythonValue, Rank
-from hybrid.language.terms import CONS, NIL, Nil, String, Term, Value, is_compound
-from hybrid.language.transform import compound_parts, transform
+from hybrid.language.terms import CONS, NIL, Nil, String, Term, Value, Var, is_compound
+from hybrid.language.transform import Parts, compound_parts, transform
 
 EXACT = frozenset({int, str})  # as keys, these equal only what is identical to them
 _HASHED_SYMBOLS = 24
@@ -20,16 +20,21 @@ def deref(term: Value) -> Value:
     return term.val if type(term) is Cell else term
 
 
-def resolve(term: Value) -> Value:
-    """A copy with all bindings applied, in which a class of variables is its eldest."""
+def replace_variables(term: Value, replacement: Callable[[Var], Value]) -> Value:
+    """A copy with all bindings applied, and something else for each variable that is left."""
 
-    def parts(node: Value) -> tuple[Callable[[list[Value]], Value] | None, Value]:
+    def parts(node: Value) -> Parts:
         node = deref(node)
         if type(node) is Term and not node._ground:
             return compound_parts(node.name, node.args)
-        return None, (node.eldest or node) if type(node) is Cell else node
+        return None, replacement(node) if isinstance(node, Var) else node
 
     return transform(term, parts)
+
+
+def resolve(term: Value) -> Value:
+    """A copy with all bindings applied, in which a class of variables is its eldest."""
+    return replace_variables(term, lambda each: (each.eldest or each) if type(each) is Cell else each)
 
 
 def cells_in(*terms: Value) -> Iterator[Cell]:

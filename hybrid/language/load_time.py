@@ -9,7 +9,6 @@ import os
 import warnings
 from collections import deque
 from collections.abc import Callable
-from itertools import count
 from typing import Final, NamedTuple, Protocol
 
 from hybrid.errors import EngineUnavailableError, HybridError, HybridWarning, LimitError
@@ -130,7 +129,7 @@ class LoadTime:
 def _named(term: Value, own: dict[Var, Var], sentence: Sentence) -> Value:
     """The term over the sentence's variables. The others join those, so that it can be written out again."""
     taken = sentence.variables
-    names = (name for number in count(len(taken) + 1) if (name := f"V{number}") not in taken)
+    names = sentence.unused_names("V", len(taken) + 1)
 
     def meaning(variable: Var) -> Var:
         found = own.get(variable) or own.setdefault(variable, variable if type(variable) is Var else Var())

@@ -9,6 +9,7 @@ from hybrid.language.python_values import PythonValue, for_users
 from hybrid.language.terms import Term, Value, Var, atom_or_compound, is_compound
 from hybrid.language.transform import Parts, compound_parts, transform
 from hybrid.language.writer import write_term
+from hybrid.text import shortened
 
 _LONGEST_CULPRIT = 200
 # The message for each formal term, by name and arity. {0} is an argument as a term, and {w0} in words.
@@ -74,8 +75,7 @@ def blame(error: GoalError, name: str, arity: int) -> None:
 
 
 def _shown(term: Value) -> str:
-    text = write_term(term)
-    return text if len(text) <= _LONGEST_CULPRIT else text[:_LONGEST_CULPRIT] + "..."
+    return shortened(write_term(term), _LONGEST_CULPRIT)
 
 
 def _in_words(term: Value) -> str:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from itertools import count
 from typing import Final, NamedTuple
 
 from hybrid.language.lexer import END_OF_TEXT, NAME, QUOTED_NAME, Lexer, Token
@@ -32,6 +34,10 @@ class Sentence(NamedTuple):
     @property
     def position(self) -> Position:
         return self.source.position(self.tokens[0].start)
+
+    def unused_names(self, prefix: str, first: int = 1) -> Iterator[str]:
+        """For variables that are added to the term, so that it can be written out again."""
+        return (name for number in count(first) if (name := f"{prefix}{number}") not in self.variables)
 
     def one_line(self) -> str:
         """The text as written, on one line, without comments or the full stop."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import count
 
 from hybrid.language.reader import Sentence
 from hybrid.language.terms import Term, Value, Var, atom_or_compound, conjunction, conjuncts, is_compound
@@ -11,8 +10,7 @@ from hybrid.language.terms import Term, Value, Var, atom_or_compound, conjunctio
 
 def translate_single_sided(sentence: Sentence, head: Value, guard: Value, body: Value) -> tuple[Value, Value]:
     """The head and the body of the clause."""
-    names = (name for number in count(1) if (name := f"A{number}") not in sentence.variables)
-    matcher = _Matcher(names)
+    matcher = _Matcher(sentence.unused_names("A"))
     goals = [goal for goal in conjuncts(guard) if goal != "true"]
     general = matcher.opened(head)
     tests = matcher.tests()

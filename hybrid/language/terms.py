@@ -165,10 +165,24 @@ def conjuncts(term: Value) -> list[Value]:
 
 def conjunction(goals: Iterable[Value]) -> Value:
     """`A, B, ...`, or `true` for no goals."""
-    *earlier, joined = list(goals) or ["true"]
-    for goal in reversed(earlier):
-        joined = Term(",", goal, joined)
+    return make_chain(",", list(goals) or ["true"])
+
+
+def make_chain(operator: str, items: Sequence[Value]) -> Value:
+    """One item or more, joined by an operator that groups to the right, as in `a ; b ; c`."""
+    *earlier, joined = items
+    for item in reversed(earlier):
+        joined = Term(operator, item, joined)
     return joined
+
+
+def split_chain(operator: str, term: Value) -> list[Value]:
+    """The items that `make_chain` would join to make the term."""
+    items = []
+    while is_compound(term, operator, 2):
+        items.append(term.args[0])
+        term = term.args[1]
+    return [*items, term]
 
 
 def variables_of(*terms: Value) -> list[Var]:

@@ -12,6 +12,7 @@ from collections.abc import Iterable
 from typing import Final
 
 from hybrid.porting.outline import Outline
+from hybrid.text import escaped
 
 # With one `#`, Python's tools would take these for orders.
 _TOOL_ORDER: Final = re.compile(r"#\s*(type|mypy|pyright|ruff|flake8|fmt|isort|pylint)\s*:|#\s*noqa|#!", re.I)
@@ -33,18 +34,13 @@ def as_prolog(comments: Iterable[str]) -> list[str]:
     lines = []
     for comment in comments:
         lines += [comment] if comment.startswith("%") else _block(comment[2:-2])
-    return [_visible(line.expandtabs()).rstrip() for line in lines]
+    return [escaped(re.sub(r"\s", " ", line.expandtabs())).rstrip() for line in lines]
 
 
 def _block(text: str) -> list[str]:
     first, _, rest = text.partition("\n")
     body = f"{first.strip()}\n{textwrap.dedent(rest.expandtabs())}".strip()
     return [f"% {line}" for line in body.split("\n")]
-
-
-def _visible(line: str) -> str:
-    """Some control characters end a line, and others hide the text around them."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in re.sub(r"\s", " ", line))
 
 
 def _with_marker(line: str, old: str, new: str) -> str:

@@ -1,4 +1,4 @@
-"""The goals and terms of one rule as Python expressions. This undoes what `_embedded.lowering` does."""
+"""The goals and terms of one rule as Python expressions. This undoes what embedded/lowering.py does."""
 
 from __future__ import annotations
 
@@ -27,6 +27,7 @@ from hybrid.language.terms import (
     Var,
     conjuncts,
     is_compound,
+    split_chain,
     split_list,
     variables_of,
 )
@@ -204,11 +205,7 @@ class PythonTerms:
         if type(term) is not Term:
             return literal(term)
         if is_compound(term, ",", 2):
-            items = []
-            while is_compound(term, ",", 2):
-                items.append(term.args[0])
-                term = term.args[1]
-            return Group("(", [self.value(item) for item in (*items, term)], ")")
+            return Group("(", [self.value(item) for item in split_chain(",", term)], ")")
         if not _symbol(term):
             return self.compound(term.name, *map(self.value, term.args))
         was_quoted, self._is_quoted = self._is_quoted, True

@@ -10,7 +10,7 @@ from hybrid.embedded.prolog_layout import marks
 from hybrid.language.declarations import listed
 from hybrid.language.program import Clause, Declaration, Directive, Program, Rule
 from hybrid.language.rules import goals_in, indicator_of
-from hybrid.language.terms import Term, Value, Var, is_compound, variables_of
+from hybrid.language.terms import Term, Value, Var, is_compound, split_chain, variables_of
 from hybrid.porting.comments import as_python, as_python_header
 from hybrid.porting.outline import Entry, Item, Unportable, outline_of, terms_of, write_entries
 from hybrid.porting.python_layout import WIDTH, Code, Group, call, lines_of, literal, prefixed
@@ -167,12 +167,8 @@ def _directive(goal: Value, terms: PythonTerms) -> Code:
         case ("chr_option", 2) if type(goal.args[0]) is str:
             return call("rules.option", *map(terms.value, goal.args))
         case ("chr_type", 1) if is_compound(goal.args[0], "--->", 2):
-            name, rest = goal.args[0].args
-            constructors = []
-            while is_compound(rest, ";", 2):
-                constructors.append(rest.args[0])
-                rest = rest.args[1]
-            return call("rules.type", *map(terms.value, (name, *constructors, rest)))
+            name, constructors = goal.args[0].args
+            return call("rules.type", *map(terms.value, (name, *split_chain(";", constructors))))
     return call("rules.directive", *terms.each_goal(goal, Role.TELL))
 
 

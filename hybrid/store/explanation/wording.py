@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from hybrid.language.operators import ARGUMENT_PRIORITY, CHR_OPERATORS, SIDE_PRIORITY, Operators
 from hybrid.language.terms import Term, Value, is_compound, make_list
 from hybrid.language.writer import write_term
+from hybrid.text import escaped, shortened
 
 _ITEMS_SHOWN = 20
 _SYMBOLS_SHOWN = 30  # of each argument
@@ -43,9 +44,7 @@ def counted(number: int, noun: str) -> str:
 
 def one_line(text: str) -> str:
     """Names of variables, rules and files can hold any character."""
-    if len(text) > _CHARACTERS_SHOWN:
-        text = text[:_CHARACTERS_SHOWN] + _GAP
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return escaped(shortened(text, _CHARACTERS_SHOWN))
 
 
 def _abridged(term: Value) -> Value:
