@@ -70,9 +70,7 @@ def is_called(indicator: Indicator, program: Program) -> bool:
 @cache
 def _called() -> frozenset[Indicator]:
     program = library()
-    bodies = [each for rule in program.rules for each in (rule.guard, rule.body)]
-    bodies += [clause.body for clause in program.clauses]
-    calls = {indicator for body in bodies for indicator, _ in meta.calls_in(body)}
+    calls = {indicator for body, _ in program.bodies() for indicator, _ in meta.calls_in(body)}
     return frozenset(calls - program.modules.definers.keys())
 
 

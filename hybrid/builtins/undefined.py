@@ -27,16 +27,10 @@ def complaints(program: Program) -> Iterator[str]:
     for predicate, (first, *_) in by_predicate(program.clauses).items():
         if predicate in PROTECTED:
             yield f"{first.position}: {write_indicator(*predicate)} is built in, so its clauses are ignored"
-    bodies = [
-        *((body, rule.position) for rule in program.rules for body in (rule.guard, rule.body)),
-        *((clause.body, clause.position) for clause in program.clauses),
-        *((directive.goal, directive.position) for directive in program.startup),
-    ]
     called: dict[Indicator, Position] = {}
-    defined: set[Indicator | None] = {(each.name, each.arity) for each in program.constraints}
-    defined.update(program.dynamic, (indicator_of(clause.head) for clause in program.clauses))
+    defined: set[Indicator | None] = {*program.defined()}
     own = defined - PROTECTED
-    for body, position in bodies:
+    for body, position in program.bodies():
         for goal in () if position.in_library else _calls(body, own):
             if indicator := indicator_of(goal):
                 called.setdefault(indicator, position)

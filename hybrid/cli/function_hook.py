@@ -14,9 +14,7 @@ from hybrid.language.transform import Parts, compound_parts, transform
 
 def with_hook_before_functions(program: Program, hook: Callable[[], None]) -> Program:
     """The program itself, if it has no such functions."""
-    goals = [goal for rule in program.rules for goal in (rule.guard, rule.body)]
-    goals += [*(each.body for each in program.clauses), *(each.goal for each in program.startup)]
-    if not python_functions(*goals):
+    if not python_functions(*(body for body, _ in program.bodies())):
         return program
     hooked: dict[int, Function] = {}
 

@@ -21,7 +21,6 @@ from hybrid.language.operators import Operators
 from hybrid.language.program import Program
 from hybrid.language.reader import read_term, without_prompt
 from hybrid.language.source import SourceError
-from hybrid.store.goals import defined_in
 from hybrid.store.persistence.store import PersistentStore
 
 HELP = """\
@@ -72,7 +71,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _converse(conversation: Conversation, program: Program, path: str, screen: Screen) -> int:
-    defined = defined_in(program)
+    defined = program.defined()
     while True:
         try:
             text = _read_entry(program.operators)
@@ -126,13 +125,13 @@ def _is_unfinished(text: str, operators: Operators) -> bool:
     return False
 
 
-def _reply(conversation: Conversation, text: str, defined: Collection[tuple[str, int] | None]) -> str:
+def _reply(conversation: Conversation, text: str, defined: Collection[tuple[str, int]]) -> str:
     if text == ";":
         return conversation.next_answer()
     if not (command := _COMMAND.fullmatch(text)):
         return conversation.post(text)
     colon, verb, spaced, bracketed, word = command.groups()
-    if not (colon or spaced) and any(each and each[0] == (verb or word) for each in defined):
+    if not (colon or spaced) and any(name == (verb or word) for name, _ in defined):
         return conversation.post(text)
     match verb or word:
         case "delete":

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from hybrid.language.meta_predicates import names_module
-from hybrid.language.modules import CLPFD, USER, Modules, Predicate
+from hybrid.language.modules import CLPFD, USER, Indicator, Modules, Predicate
 from hybrid.language.operators import CHR_OPERATORS, SYSTEM_OPERATORS, Operator, Operators
 from hybrid.language.resolver import Resolver
-from hybrid.language.terms import Term, Value
+from hybrid.language.terms import Term, Value, is_compound
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,22 @@ class Program:
         name, arity = (item.head.name, len(item.head.args)) if type(item.head) is Term else (item.head, 0)
         return Predicate(item.head_module or self.own_module, name, arity)
 
+    def bodies(self) -> Iterator[tuple[Value, Position]]:
+        """All that can run: guards, the bodies of rules and clauses, and the goals that start a store."""
+        yield from ((each, rule.position) for rule in self.rules for each in (rule.guard, rule.body))
+        yield from ((clause.body, clause.position) for clause in self.clauses if clause.body != "true")
+        yield from ((directive.goal, directive.position) for directive in self.startup)
+
+    def defined(self) -> set[Indicator]:
+        """Its constraints and its predicates, dynamic ones too."""
+        items: Iterable[Declaration | Clause] = (*self.constraints, *self.clauses)
+        return {*self.dynamic, *(self.predicate_of(each).indicator for each in items)}
+
+    def as_written(self, fact: Value) -> Value:
+        """A library gets each of the user's constraints as `holds(Goal)`."""
+        is_held = any(is_compound(fact, f"{each}:holds", 1) for each in self.modules.bundled)
+        return fact.args[0] if is_held else fact
+
     def is_private(self, name: str) -> bool:
         """Whether a name of the linked program is one that a library keeps to itself."""
         module, colon, _ = name.partition(":")
@@ -158,11 +175,7 @@ class Program:
     @property
     def names_modules(self) -> bool:
         """Whether a goal has `Module:` in it, or is to be given that."""
-        bodies = (
-            *(each for rule in self.rules for each in (rule.guard, rule.body)),
-            *(clause.body for clause in self.clauses if clause.body != "true"),
-            *(directive.goal for directive in self.startup),
-        )
+        bodies = (body for body, _ in self.bodies())
         has_alias = any(own.name != source.name for own, source in self.modules.imports.items())
         return bool(self.modules.meta_arguments or has_alias) or any(map(names_module, bodies))
 

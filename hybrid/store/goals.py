@@ -62,15 +62,10 @@ def _refuse_source_text(term: Value, program: Program) -> None:
     """Or it would be called, and the error would be about `<=>/2` or `:-/2`."""
     indicator = indicator_of(term)
     what = "a rule" if is_rule(term) else _NOT_GOALS.get(indicator)
-    if what is None or indicator in defined_in(program):
+    if what is None or indicator in program.defined():
         return
     advice = "; to add one while it runs, call `assertz((Head :- Body))`" if indicator == (":-", 2) else ""
     raise UsageError(f"this is {what}, not a goal: it belongs in the handler, {program.file}{advice}")
-
-
-def defined_in(program: Program) -> set[tuple[str, int] | None]:
-    constraints = ((each.name, each.arity) for each in program.constraints)
-    return {*constraints, *program.dynamic, *(indicator_of(clause.head) for clause in program.clauses)}
 
 
 def inputs_of(goal: Value) -> list[Value]:

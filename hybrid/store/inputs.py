@@ -9,7 +9,6 @@ from hybrid.compiler.plan import Plan
 from hybrid.language.prolog_errors import InstantiationError
 from hybrid.language.terms import Term, Value
 from hybrid.store.engine import EQUATION, Engine, Input
-from hybrid.store.explanation.folding import as_written
 from hybrid.store.explanation.wording import term_text
 
 _Given = TypeVar("_Given")
@@ -23,7 +22,7 @@ def goal_of(given: Input, plan: Plan) -> Value:
 
 
 def input_text(given: Input, plan: Plan) -> str:
-    return term_text(as_written(goal_of(given, plan), plan.program), plan.program.operators)
+    return term_text(plan.program.as_written(goal_of(given, plan)), plan.program.operators)
 
 
 def post_again(

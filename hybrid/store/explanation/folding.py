@@ -19,12 +19,6 @@ from hybrid.store.explanation.steps import Step
 _INFERENCES = ("rule", "goal", "unification")
 
 
-def as_written(fact: Value, program: Program) -> Value:
-    """A library gets each of the user's constraints as `holds(Goal)`."""
-    is_held = any(is_compound(fact, f"{each}:holds", 1) for each in program.modules.bundled)
-    return fact.args[0] if is_held else fact
-
-
 def folded(steps: Sequence[Step], program: Program) -> tuple[Step, ...]:
     """Each step that stays comes to rest on the nearest that stay, so the labels are the same."""
     steps = _with_one_permanent_step(steps, program)
@@ -70,7 +64,7 @@ def _public(facts: Sequence[Value], program: Program) -> tuple[Value, ...]:
     return tuple(
         written
         for fact in facts
-        if (written := as_written(fact, program)) is not fact
+        if (written := program.as_written(fact)) is not fact
         or not (type(fact) is Term and program.is_private(fact.name))
     )
 
