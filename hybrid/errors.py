@@ -3,6 +3,8 @@
 import sys
 import warnings
 
+TRY_PROLOG = "SWI-Prolog can run it: use `--engine prolog`"
+
 
 class HybridError(Exception):
     """Base class of every error this package raises."""

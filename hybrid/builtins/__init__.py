@@ -1,6 +1,6 @@
 """The built-in predicates. Importing this package registers them."""
 
-from hybrid.builtins import (
+from hybrid.builtins import (  # noqa: F401
     assoc,
     atoms,
     characters,
@@ -34,38 +34,3 @@ from hybrid.builtins import (
     writef,
     writing,
 )
-
-__all__ = [
-    "assoc",
-    "atoms",
-    "characters",
-    "checks",
-    "comparison",
-    "database",
-    "dates",
-    "dicts",
-    "fd_residuals",
-    "files",
-    "flags",
-    "formatting",
-    "lambdas",
-    "lines",
-    "lists",
-    "memory",
-    "modules",
-    "numbers",
-    "phrases",
-    "portraying",
-    "randomness",
-    "reading",
-    "sets",
-    "solutions",
-    "sorting",
-    "streams",
-    "substrings",
-    "system",
-    "terms",
-    "unsupported",
-    "writef",
-    "writing",
-]

@@ -147,3 +147,6 @@ def current_predicate(session: Session, specification: Value) -> Iterator[Equati
         if not (indicator[0][:1] == "$" or session.program.is_private(indicator[0]))
         or wanted == Term("/", *indicator)
     )
+
+
+builtin("$is_dynamic", 2)(lambda session, *indicator: indicator in session.dynamic)

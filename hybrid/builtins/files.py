@@ -9,10 +9,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from hybrid.builtins.arguments import MAX_CHARACTERS, atom, list_items, mismatch, options_in
-from hybrid.builtins.registry import TRY_PROLOG, Outcome, builtin
+from hybrid.builtins.registry import Outcome, builtin
 from hybrid.builtins.session import Session
 from hybrid.builtins.text import any_text, strict_text
-from hybrid.errors import EngineUnavailableError
 from hybrid.language.cells import Cell
 from hybrid.language.inspection import deref, resolve
 from hybrid.language.prolog_errors import GoalError, domain_error, formal_error, resource_error
@@ -22,10 +21,6 @@ NO_WRITING = "a handler cannot write to files"
 # A link that appears after the check is not followed, and a named pipe does not block.
 _FLAGS = os.O_RDONLY | sum(getattr(os, name, 0) for name in ("O_NOFOLLOW", "O_NONBLOCK", "O_BINARY"))
 _EXTENSIONS = dict.fromkeys(("prolog", "source"), ("pl", "prolog", ""))
-
-
-def unsupported(session: Session, reason: str) -> EngineUnavailableError:
-    return session.refusal(f"{reason}; {TRY_PROLOG}")
 
 
 def _allowed(session: Session, name: str) -> str:
@@ -53,7 +48,7 @@ def _failure(error: OSError, kind: str, name: Value) -> GoalError:
 
 def contents(session: Session, name: Value) -> bytes:
     if is_compound(name, "pipe", 1):
-        raise unsupported(session, "a handler has no access to the shell")
+        raise session.unsupported("a handler has no access to the shell")
     text = strict_text(name)
     try:
         descriptor = os.open(text and _allowed(session, text), _FLAGS)
@@ -82,7 +77,7 @@ builtin("exists_directory", 1)(partial(_holds, os.path.isdir))
 @builtin("access_file", 2)
 def _access_file(session: Session, name: Value, mode: Value) -> bool:
     if atom(mode) in ("write", "append", "update"):
-        raise unsupported(session, NO_WRITING)
+        raise session.unsupported(NO_WRITING)
     wanted = {"read": os.R_OK, "exist": os.F_OK, "execute": os.X_OK, "search": os.X_OK}.get(mode)
     if wanted is None and mode != "none":
         raise domain_error("io_mode", mode)
@@ -111,7 +106,7 @@ def _segments(session: Session, name: Value) -> Iterator[str]:
         yield any_text(deref(name.args[1]))
         name = deref(name.args[0])
     if type(name) is Term and name.name != CONS and len(name.args) == 1:
-        raise unsupported(session, f"a goal cannot look for a file by the alias {name.name}")
+        raise session.unsupported(f"a goal cannot look for a file by the alias {name.name}")
     yield strict_text(name)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from hybrid.builtins.arguments import atom, choices, integer, list_items
-from hybrid.builtins.memory import table
 from hybrid.builtins.registry import Outcome, builtin
 from hybrid.builtins.session import Session
 from hybrid.errors import UsageError
@@ -54,7 +53,7 @@ def _current_op(session: Session, priority: Value, specifier: Value, name: Value
 
 @builtin("current_prolog_flag", 2)
 def _current_prolog_flag(session: Session, name: Value, value: Value) -> Outcome:
-    flags = _FIXED | _OTHERS | {"double_quotes": session.program.double_quotes} | table(session, "flags")
+    flags = _FIXED | _OTHERS | {"double_quotes": session.program.double_quotes} | session.table("flags")
     return choices(
         [(name, key), (value, session.copy(flags[key]))] for key in flags if type(name) is Cell or name == key
     )
@@ -65,5 +64,5 @@ def _current_prolog_flag(session: Session, name: Value, value: Value) -> Outcome
 def _set_prolog_flag(session: Session, name: Value, value: Value, _options: Value = NIL) -> bool:
     if atom(name) in _FIXED and value != _FIXED[name]:
         raise permission_error("modify", "flag", name)
-    table(session, "flags")[name] = session.copy(value)
+    session.table("flags")[name] = session.copy(value)
     return True

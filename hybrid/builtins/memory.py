@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from functools import partial
 from itertools import count
-from typing import Any
 
 from hybrid.builtins.arguments import atom, mismatch
 from hybrid.builtins.registry import Builtin, Outcome, builtin
@@ -17,22 +16,17 @@ from hybrid.language.prolog_errors import formal_error
 from hybrid.language.terms import Term, Value, is_compound, make_list
 
 
-def table(session: Session, name: str) -> dict[Any, Any]:
-    found: dict[Any, Any] = session.memory.setdefault(name, {})
-    return found
-
-
 # A global variable is None or a function that gives its value. One that outlasts backtracking gives copies,
 # since nothing would undo a binding of its own variables.
 @builtin("nb_setval", 2)
 def _nb_setval(session: Session, name: Value, value: Value) -> bool:
-    table(session, "globals")[atom(name)] = partial(session.copy, session.copy(value))
+    session.table("globals")[atom(name)] = partial(session.copy, session.copy(value))
     return True
 
 
 @builtin("b_setval", 2)
 def _b_setval(session: Session, name: Value, value: Value) -> bool:
-    variables = table(session, "globals")
+    variables = session.table("globals")
     session.on_backtracking(partial(variables.__setitem__, name, variables.get(atom(name))))
     variables[name] = lambda: value
     return True
@@ -41,19 +35,19 @@ def _b_setval(session: Session, name: Value, value: Value) -> bool:
 @builtin("nb_getval", 2)
 @builtin("b_getval", 2)
 def _getval(session: Session, name: Value, value: Value) -> Outcome:
-    if (read := table(session, "globals").get(atom(name))) is None:
+    if (read := session.table("globals").get(atom(name))) is None:
         raise formal_error("existence_error", "variable", name)
     return [(value, read())]
 
 
 @builtin("$global_names", 1)
 def _global_names(session: Session, names: Value) -> Outcome:
-    return [(names, make_list(name for name, read in table(session, "globals").items() if read))]
+    return [(names, make_list(name for name, read in session.table("globals").items() if read))]
 
 
 @builtin("nb_delete", 1)
 def _nb_delete(session: Session, name: Value) -> bool:
-    table(session, "globals").pop(atom(name), None)
+    session.table("globals").pop(atom(name), None)
     return True
 
 
@@ -66,18 +60,18 @@ def _key(term: Value) -> Value:
     return term
 
 
-builtin("get_flag", 2)(lambda session, key, value: [(value, table(session, "counters").get(_key(key), 0))])
+builtin("get_flag", 2)(lambda session, key, value: [(value, session.table("counters").get(_key(key), 0))])
 
 
 @builtin("set_flag", 2)
 def _set_flag(session: Session, key: Value, value: Value) -> bool:
-    table(session, "counters")[_key(key)] = value if type(value) is str else evaluate(value)
+    session.table("counters")[_key(key)] = value if type(value) is str else evaluate(value)
     return True
 
 
 @builtin("gensym", 2)
 def _gensym(session: Session, base: Value, name: Value) -> Outcome:
-    counts, text = table(session, "gensym"), atomic_text(base)
+    counts, text = session.table("gensym"), atomic_text(base)
     counts[text] = counts.get(text, 0) + 1
     return [(name, f"{text}{counts[text]}")]
 
@@ -85,7 +79,7 @@ def _gensym(session: Session, base: Value, name: Value) -> Outcome:
 @builtin("reset_gensym", 0)
 @builtin("reset_gensym", 1)
 def _reset_gensym(session: Session, *bases: Value) -> bool:
-    counts = table(session, "gensym")
+    counts = session.table("gensym")
     for base in list(map(atomic_text, bases) if bases else counts):
         counts.pop(base, None)
     return True
@@ -96,7 +90,7 @@ def _recorder(direction: int) -> Builtin:
 
     def record(session: Session, key: Value, term: Value, *reference: Value) -> Outcome:
         number = direction * next(session.memory.setdefault("record numbers", count(1)))
-        table(session, "records")[number] = _key(key), session.copy(Term("-", key, term))
+        session.table("records")[number] = _key(key), session.copy(Term("-", key, term))
         return [(each, Term("$record", number)) for each in reference]
 
     return record
@@ -109,7 +103,7 @@ for _name, _direction in (("recorda", -1), ("recordz", 1)):
 @builtin("recorded", 2)
 @builtin("recorded", 3)
 def _recorded(session: Session, key: Value, term: Value, *reference: Value) -> Outcome:
-    records = table(session, "records")
+    records = session.table("records")
     wanted = None if type(key) is Cell else _key(key)
     numbers = sorted(number for number, (its_key, _) in records.items() if wanted in (None, its_key))
     found = ((number, session.copy(records[number][1]).args) for number in numbers if number in records)
@@ -124,6 +118,6 @@ def _recorded(session: Session, key: Value, term: Value, *reference: Value) -> O
 def _erase(session: Session, reference: Value) -> bool:
     if not is_compound(reference, "$record", 1):
         raise mismatch("db_reference", reference)
-    if table(session, "records").pop(deref(reference.args[0]), None) is None:
+    if session.table("records").pop(deref(reference.args[0]), None) is None:
         raise formal_error("existence_error", "db_reference", resolve(reference))
     return True

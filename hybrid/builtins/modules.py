@@ -5,10 +5,10 @@ from __future__ import annotations
 from functools import partial
 
 from hybrid.builtins.arguments import choices, list_items
-from hybrid.builtins.files import unsupported
 from hybrid.builtins.phrases import with_new_cells
 from hybrid.builtins.registry import Outcome, builtin
 from hybrid.builtins.session import Session
+from hybrid.builtins.terms import new_variables
 from hybrid.builtins.writing import written
 from hybrid.language.declarations import unqualified
 from hybrid.language.files import LOADING, library_name
@@ -18,7 +18,7 @@ from hybrid.language.modules import USER
 from hybrid.language.prolog_errors import formal_error
 from hybrid.language.resolver import Scope
 from hybrid.language.rules import is_for_chr
-from hybrid.language.terms import CONS, Term, Value, is_compound
+from hybrid.language.terms import CONS, Term, Value, atom_or_compound, is_compound
 
 
 @builtin("$resolve", 3)
@@ -34,6 +34,22 @@ builtin("context_module", 1)(lambda session, module: [(module, session.program.o
 @builtin("current_module", 1)
 def _current_module(session: Session, module: Value) -> Outcome:
     return choices([(module, each)] for each in (*session.program.modules.names(), "system"))
+
+
+@builtin("$has_store", 1)
+def _has_store(session: Session, module: Value) -> bool:
+    """A handler of several files also goes by the name of a module that has no constraints."""
+    program = session.program
+    return type(module) is not str or module == program.own_module or len(program.sources) > 1
+
+
+@builtin("$own_kind", 1)
+def _own_kind(session: Session, constraint: Value) -> Outcome:
+    """Keeps a search of the whole store away from a library's private constraints."""
+    if not (private := session.program.private_kinds):
+        return True
+    own = [*session.definitions.constraints][private:]
+    return ([(constraint, atom_or_compound(name, new_variables(session, arity)))] for name, arity in own)
 
 
 @builtin("$note", 2)
@@ -62,7 +78,7 @@ def _load(name: str, session: Session, files: Value, _options: Value = None) -> 
         message = f"only a directive can load a file, such as {written(session, file)}"
         if name in ("use_module", "ensure_loaded"):  # programs try these under catch/3, and do without
             raise formal_error("permission_error", "load", "source", session.copy(file), message=message)
-        raise unsupported(session, message)
+        raise session.unsupported(message)
     return True
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from hybrid.builtins.registry import builtin
 from hybrid.builtins.session import Session
 from hybrid.builtins.terms import singletons_in, variables_in
 from hybrid.builtins.writing import register_writer, written
@@ -66,4 +65,3 @@ def _clause(session: Session, clause: Value) -> str:
 
 
 register_writer("portray_clause", 1, _clause)
-builtin("$is_dynamic", 2)(lambda session, *indicator: indicator in session.dynamic)

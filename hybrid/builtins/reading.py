@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from hybrid.builtins.arguments import atom, equation, few_enough, options_in
-from hybrid.builtins.files import unsupported
 from hybrid.builtins.input import InputStream
 from hybrid.builtins.registry import Builtin, Equations, Outcome, builtin
 from hybrid.builtins.session import Session
@@ -98,7 +97,7 @@ def _next_sentence(session: Session, stream: InputStream, options: dict[str, Val
         stream.take(length - before)
         message = f"{stream.name}:{where[1]}:{where[2] + 1}: {error.cause}"
         if not isinstance(error, ParseError):
-            raise unsupported(session, message) from None
+            raise session.unsupported(message) from None
         cause = "end_of_file" if _is_unclosed(error) or "end of the text" in message else "operator_expected"
         context = Term("file" if stream.file else "stream", *where)
         raise _BadTerm(Term("error", Term("syntax_error", cause), context), message) from None
@@ -110,7 +109,7 @@ def _next_sentence(session: Session, stream: InputStream, options: dict[str, Val
 
 def _read_from(session: Session, stream: InputStream, term: Value, options: dict[str, Value]) -> Outcome:
     for name in options.keys() & {"term_position", "subterm_positions", "comments"}:
-        raise unsupported(session, f"read_term does not have the option {name} here")
+        raise session.unsupported(f"read_term does not have the option {name} here")
     reaction = options.get("syntax_errors", "error")
     while True:
         try:

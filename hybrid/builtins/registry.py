@@ -31,7 +31,6 @@ BUILTINS: dict[tuple[str, int], Builtin] = {}
 SHALLOW = frozenset({("functor", 3), ("arg", 3), ("compound_name_arity", 3), ("string", 1)})
 # What SWI-Prolog has and these engines lack, by name, with the reason that a user is given.
 UNSUPPORTED: dict[str, str] = {}
-TRY_PROLOG = "SWI-Prolog can run it: use `--engine prolog`"
 
 
 def builtin(name: str, arity: int) -> Callable[[_Function], _Function]:

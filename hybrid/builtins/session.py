@@ -5,11 +5,11 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hybrid.builtins.input import Input
 from hybrid.builtins.output import Output
-from hybrid.errors import EngineUnavailableError
+from hybrid.errors import TRY_PROLOG, EngineUnavailableError
 from hybrid.language.cells import Cell
 from hybrid.language.inspection import deref, replace_variables
 from hybrid.language.modules import Indicator
@@ -35,6 +35,11 @@ class Session(ABC):
         """Gives the handler's dynamic predicates the clauses that they start with."""
         for indicator, clauses in self.definitions.dynamic.items():
             self.dynamic[indicator] = self.new_table(indicator, clauses)
+
+    def table(self, name: str) -> dict[Any, Any]:
+        """A dict in `memory`, which is made when it is first asked for."""
+        found: dict[Any, Any] = self.memory.setdefault(name, {})
+        return found
 
     def goal_operators(self) -> Operators:
         """The handler's, with those that goals have declared since."""
@@ -75,3 +80,6 @@ class Session(ABC):
         """Not a Prolog error: under a catch/3 the handler would go on to another answer."""
         place = place_of(self.position())
         return EngineUnavailableError(f"{place}: {reason}" if place else reason)
+
+    def unsupported(self, reason: str) -> EngineUnavailableError:
+        return self.refusal(f"{reason}; {TRY_PROLOG}")

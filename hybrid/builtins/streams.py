@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 
 from hybrid.builtins.arguments import atom, choices, is_set_in, mismatch, options_in
-from hybrid.builtins.files import NO_WRITING, contents, located, unsupported
+from hybrid.builtins.files import NO_WRITING, contents, located
 from hybrid.builtins.input import CODECS, MARKS, InputStream
 from hybrid.builtins.registry import Outcome, builtin
 from hybrid.builtins.session import Session
@@ -91,7 +91,7 @@ def _published(session: Session, stream: InputStream) -> str:
 @builtin("open", 4)
 def _open(session: Session, name: Value, mode: Value, handle: Value, given: Value = NIL) -> Outcome:
     if atom(mode) in ("write", "append", "update"):
-        raise unsupported(session, NO_WRITING)
+        raise session.unsupported(NO_WRITING)
     if mode != "read":
         raise domain_error("io_mode", mode)
     if type(handle) is not Cell:
@@ -128,7 +128,7 @@ def _set_input(session: Session, alias: Value) -> bool:
 def _set_output(session: Session, alias: Value) -> bool:
     output, stream = session.output, stream_named(session, alias)
     if stream is not output.current and output.current not in (output.standard, output.errors):
-        raise unsupported(session, "set_output/1 cannot leave with_output_to/2")
+        raise session.unsupported("set_output/1 cannot leave with_output_to/2")
     output.current = stream
     return True
 
@@ -172,7 +172,7 @@ def _seen(session: Session) -> bool:
 @builtin("tell", 1)
 def _tell(session: Session, name: Value) -> bool:
     if name != "user" and name not in _OUTPUTS:
-        raise unsupported(session, NO_WRITING)
+        raise session.unsupported(NO_WRITING)
     return _set_output(session, "user_output" if name == "user" else name)
 
 
@@ -209,7 +209,7 @@ def _set_stream(session: Session, alias: Value, attribute: Value) -> bool:
     if options.keys() <= {"buffer", "buffer_size", "tty"} or (alias in _OUTPUTS and "encoding" in options):
         return True  # these are Python's to choose
     if alias in _OUTPUTS or not options.keys() <= {"alias", "type", "encoding", "eof_action"}:
-        raise unsupported(session, f"set_stream/2 cannot set {attribute.name} here")
+        raise session.unsupported(f"set_stream/2 cannot set {attribute.name} here")
     stream = input_named(session, alias)
     _configure(stream, options)
     if "alias" in options:
@@ -241,7 +241,7 @@ def _properties(session: Session, handle: Value) -> Iterator[Value]:
 def _stream_property(session: Session, alias: Value, wanted: Value) -> Outcome:
     name = wanted.name if type(wanted) is Term else None if type(wanted) is Cell else atom(wanted)
     if name and name not in _PROPERTIES.split():
-        raise unsupported(session, f"stream_property/2 does not know {name} here")
+        raise session.unsupported(f"stream_property/2 does not know {name} here")
     handles = dict.fromkeys([*(each.handle for each in session.input.streams.values()), *_OUTPUTS[:2]])
     answers = [
         [(alias, handle), (wanted, each)]

@@ -6,14 +6,12 @@ import time
 from collections.abc import Callable
 
 from hybrid.builtins.arguments import atom
-from hybrid.builtins.memory import table
 from hybrid.builtins.registry import Call, Outcome, builtin
 from hybrid.builtins.session import Session
-from hybrid.builtins.terms import new_variables
 from hybrid.builtins.writing import written
 from hybrid.language.evaluation import evaluate
 from hybrid.language.prolog_errors import HaltError, domain_error
-from hybrid.language.terms import Term, Value, atom_or_compound, make_list
+from hybrid.language.terms import Term, Value, make_list
 
 _STARTED = time.monotonic()
 _NAP_SECONDS = 0.001  # sleep/1 takes many of these, so that a time limit can end it
@@ -55,7 +53,7 @@ def _statistic(session: Session, key: Value, value: Value) -> Outcome:
         return [(value, _MEASURES[key](session))]
     if key not in _CLOCKS:
         raise domain_error("statistics_key", key)
-    readings, now = table(session, "clocks"), int(_CLOCKS[key]())
+    readings, now = session.table("clocks"), int(_CLOCKS[key]())
     before, readings[key] = readings.get(key, now if key == "real_time" else 0), now
     return [(value, make_list([now, now - before]))]
 
@@ -80,32 +78,16 @@ def _halt(_: Session, _status: Value = 0) -> Outcome:
     raise HaltError("the handler stopped the goal, by halt or abort")
 
 
-@builtin("$has_store", 1)
-def _has_store(session: Session, module: Value) -> bool:
-    """A handler of several files also goes by the name of a module that has no constraints."""
-    program = session.program
-    return type(module) is not str or module == program.own_module or len(program.sources) > 1
-
-
-@builtin("$own_kind", 1)
-def _own_kind(session: Session, constraint: Value) -> Outcome:
-    """Keeps a search of the whole store away from a library's private constraints."""
-    if not (private := session.program.private_kinds):
-        return True
-    own = [*session.definitions.constraints][private:]
-    return ([(constraint, atom_or_compound(name, new_variables(session, arity)))] for name, arity in own)
-
-
 @builtin("debug", 1)
 def _debug(session: Session, topic: Value) -> bool:
-    table(session, "debug topics")[written(session, topic)] = True
+    session.table("debug topics")[written(session, topic)] = True
     return True
 
 
 @builtin("nodebug", 1)
 def _nodebug(session: Session, topic: Value) -> bool:
-    table(session, "debug topics").pop(written(session, topic), None)
+    session.table("debug topics").pop(written(session, topic), None)
     return True
 
 
-builtin("debugging", 1)(lambda session, topic: written(session, topic) in table(session, "debug topics"))
+builtin("debugging", 1)(lambda session, topic: written(session, topic) in session.table("debug topics"))

@@ -7,8 +7,9 @@ from difflib import get_close_matches
 from functools import cache
 from importlib.resources import files
 
-from hybrid.builtins.registry import BUILTINS, TRY_PROLOG, UNSUPPORTED
+from hybrid.builtins.registry import BUILTINS, UNSUPPORTED
 from hybrid.compiler.reserved import INLINE, PRIMITIVES
+from hybrid.errors import TRY_PROLOG
 from hybrid.language.load_time import WHILE_LOADING
 from hybrid.language.loader import parse_program
 from hybrid.language.modules import CLPFD, Indicator, library_exports

@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Final, NamedTuple, Protocol, TypeAlias
 
 from hybrid.compiler.plan import Plan
-from hybrid.errors import EngineUnavailableError, LimitError, TimeLimitError, UsageError
+from hybrid.errors import TRY_PROLOG, EngineUnavailableError, LimitError, TimeLimitError, UsageError
 from hybrid.language.modules import CLPFD
 from hybrid.language.operators import Operators
 from hybrid.language.program import Position
@@ -228,4 +228,4 @@ def constraint_in_guard_error(indicator: tuple[str, int], position: Position | N
         f"a constraint of library({CLPFD})" if is_private else f"the constraint {write_indicator(*indicator)}"
     )
     cause = f"{name} is called from a guard, which may only test"
-    return EngineUnavailableError(f"{position}: {cause}; SWI-Prolog can run it: use `--engine prolog`")
+    return EngineUnavailableError(f"{position}: {cause}; {TRY_PROLOG}")
