@@ -61,5 +61,5 @@ def add_limits(parser: argparse.ArgumentParser) -> None:
         "--max-firings",
         type=count,
         metavar="N",
-        help="give up on a goal after this many firings; the python engine also counts calls of clauses",
+        help="give up on a goal after this many firings; native and python also count calls of clauses",
     )
