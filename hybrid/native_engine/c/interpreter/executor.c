@@ -112,7 +112,7 @@ INLINE Value bind_to_pair(Machine *s, Cell *root, Value name, Value item) {
     if (holds) NEXT(length);           \
     if (!pc[length - 1]) goto failure; \
     GO_TO(pc[length - 1])
-#define OWNER_OF(task, field) ((Procedure *)((char *)(task)-offsetof(Procedure, field)))
+#define OWNER_OF(task, field) ((Procedure *)((char *)(task) - offsetof(Procedure, field)))
 #define IS_DUE_A_BREAK() UNLIKELY((--s->fuel | s->heap.allowance) < 0)
 
 /* Starts at the block, whose registers are set. Without one, it starts with the task on top of the agenda.
@@ -149,108 +149,119 @@ MOVE_:
 BUILD_TWO_:
     r[pc[1]] = build_two(s, pc[2], OPERAND(4), OPERAND(5));
     NEXT(6);
-BUILD_ : {
-    Compound *term = new_compound(s, pc[2], (uint32_t)pc[3]);
-    bool is_ground = true;
-    for (Word at = pc[3]; at--;) {
-        Value arg = term->args[at] = OPERAND(4 + at);
-        is_ground = is_ground && has_no_cell(arg);
+BUILD_:
+    {
+        Compound *term = new_compound(s, pc[2], (uint32_t)pc[3]);
+        bool is_ground = true;
+        for (Word at = pc[3]; at--;) {
+            Value arg = term->args[at] = OPERAND(4 + at);
+            is_ground = is_ground && has_no_cell(arg);
+        }
+        r[pc[1]] = set_ground(term, is_ground);
+        NEXT(4 + pc[3]);
     }
-    r[pc[1]] = set_ground(term, is_ground);
-    NEXT(4 + pc[3]);
-}
     /* Short cuts through the instructions that follow them, and through the neck and the `Solve` after those.
      */
-BIND_TO_PAIR_ : {
-    Cell *root = as_cell(as_cell(r[pc[1]])->val);
-    if (UNLIKELY(!binds_alone(s, root))) NEXT(7);
-    if (pc[2] && *untried) push_clauses(s, procedure, untried, f);
-    untried = NULL;
-    r[pc[6]] = bind_to_pair(s, root, pc[4], OPERAND(5));
-    GO_TO(pc[3]);
-}
-BIND_ : {
-    Value root = deref(OPERAND(1)), value = OPERAND(4);
-    if (!is_cell(root) || is_cell(value = deref(value)) || !binds_alone(s, as_cell(root))) NEXT(5);
-    if (pc[2] && *untried) push_clauses(s, procedure, untried, f);
-    untried = NULL;
-    if (is_open(value)) check_occurrence(s, as_cell(root), value);
-    set_plain(s, as_cell(root), value);
-    GO_TO(pc[3]);
-}
+BIND_TO_PAIR_:
+    {
+        Cell *root = as_cell(as_cell(r[pc[1]])->val);
+        if (UNLIKELY(!binds_alone(s, root))) NEXT(7);
+        if (pc[2] && *untried) push_clauses(s, procedure, untried, f);
+        untried = NULL;
+        r[pc[6]] = bind_to_pair(s, root, pc[4], OPERAND(5));
+        GO_TO(pc[3]);
+    }
+BIND_:
+    {
+        Value root = deref(OPERAND(1)), value = OPERAND(4);
+        if (!is_cell(root) || is_cell(value = deref(value)) || !binds_alone(s, as_cell(root))) NEXT(5);
+        if (pc[2] && *untried) push_clauses(s, procedure, untried, f);
+        untried = NULL;
+        if (is_open(value)) check_occurrence(s, as_cell(root), value);
+        set_plain(s, as_cell(root), value);
+        GO_TO(pc[3]);
+    }
 EQUATE_:
     answer(s, OPERAND(1), OPERAND(2));
     NEXT(3);
-MATCH_ : {
-    Value left = r[pc[1]], right = OPERAND(2), x = deref(left), y = deref(right);
-    if (x == y && !s->recording && !is_object(x)) NEXT(3);
-    if (is_compound(x) && is_compound(y) && !s->recording && clash(x, y)) goto failure;
-    if (is_cell(x) || is_cell(y) || (is_compound(x) && is_compound(y))) {
-        answer(s, left, right);
+MATCH_:
+    {
+        Value left = r[pc[1]], right = OPERAND(2), x = deref(left), y = deref(right);
+        if (x == y && !s->recording && !is_object(x)) NEXT(3);
+        if (is_compound(x) && is_compound(y) && !s->recording && clash(x, y)) goto failure;
+        if (is_cell(x) || is_cell(y) || (is_compound(x) && is_compound(y))) {
+            answer(s, left, right);
+            NEXT(3);
+        }
+        if (UNLIKELY(s->recording)) read_compared(s, f, left, right);
+        if (!is_object(x | y) ? x != y : !same_atomic(x, y)) goto failure;
         NEXT(3);
     }
-    if (UNLIKELY(s->recording)) read_compared(s, f, left, right);
-    if (!is_object(x | y) ? x != y : !same_atomic(x, y)) goto failure;
-    NEXT(3);
-}
-MATCH_TWO_ : {
-    Value term = follow_binding(s, f, r[pc[1]]);
-    if (is_cell(term)) GO_TO(pc[4]);
-    if (!has_functor(term, pc[2], 2)) goto failure;
-    r[pc[5]] = as_compound(term)->args[0];
-    r[pc[6]] = as_compound(term)->args[1];
-    NEXT(7);
-}
-MATCH_STRUCTURE_ : {
-    Value term = follow_binding(s, f, r[pc[1]]);
-    if (is_cell(term)) GO_TO(pc[4]);
-    if (!has_functor(term, pc[2], (uint32_t)pc[3])) goto failure;
-    for (Word at = pc[3]; at--;) r[pc[5 + at]] = as_compound(term)->args[at];
-    NEXT(5 + pc[3]);
-}
+MATCH_TWO_:
+    {
+        Value term = follow_binding(s, f, r[pc[1]]);
+        if (is_cell(term)) GO_TO(pc[4]);
+        if (!has_functor(term, pc[2], 2)) goto failure;
+        r[pc[5]] = as_compound(term)->args[0];
+        r[pc[6]] = as_compound(term)->args[1];
+        NEXT(7);
+    }
+MATCH_STRUCTURE_:
+    {
+        Value term = follow_binding(s, f, r[pc[1]]);
+        if (is_cell(term)) GO_TO(pc[4]);
+        if (!has_functor(term, pc[2], (uint32_t)pc[3])) goto failure;
+        for (Word at = pc[3]; at--;) r[pc[5 + at]] = as_compound(term)->args[at];
+        NEXT(5 + pc[3]);
+    }
 
 EVALUATE_:
     r[pc[1]] = number_of(s, f, OPERAND(3), pc[2]);
     NEXT(4);
-ADD_ : {
-    Value left = OPERAND(5), right = OPERAND(6);
-    int64_t sum;
-    if (!both_small(left, right) || __builtin_add_overflow((int64_t)left, (int64_t)(right - 1), &sum))
-        goto APPLY_TWO_;
-    r[pc[1]] = (Value)sum;
-    NEXT(7);
-}
-SUBTRACT_ : {
-    Value left = OPERAND(5), right = OPERAND(6);
-    int64_t rest;
-    if (!both_small(left, right) || __builtin_sub_overflow((int64_t)left, (int64_t)(right - 1), &rest))
-        goto APPLY_TWO_;
-    r[pc[1]] = (Value)rest;
-    NEXT(7);
-}
-APPLY_TWO_ : {
-    args[1] = number_of(s, f, OPERAND(6), pc[2]);
-    args[0] = number_of(s, f, OPERAND(5), pc[2]);
-    s->culprit = (Culprit){pc[2], 2};
-    r[pc[1]] = apply_arithmetic(s, (const Arithmetic *)pc[3], 2, args);
-    s->culprit.name = 0;
-    NEXT(7);
-}
-APPLY_ : {
-    for (Word at = pc[4]; at--;) args[at] = number_of(s, f, OPERAND(5 + at), pc[2]);
-    s->culprit = (Culprit){pc[2], 2};
-    r[pc[1]] = apply_arithmetic(s, (const Arithmetic *)pc[3], (uint32_t)pc[4], args);
-    s->culprit.name = 0;
-    NEXT(5 + pc[4]);
-}
+ADD_:
+    {
+        Value left = OPERAND(5), right = OPERAND(6);
+        int64_t sum;
+        if (!both_small(left, right) || __builtin_add_overflow((int64_t)left, (int64_t)(right - 1), &sum))
+            goto APPLY_TWO_;
+        r[pc[1]] = (Value)sum;
+        NEXT(7);
+    }
+SUBTRACT_:
+    {
+        Value left = OPERAND(5), right = OPERAND(6);
+        int64_t rest;
+        if (!both_small(left, right) || __builtin_sub_overflow((int64_t)left, (int64_t)(right - 1), &rest))
+            goto APPLY_TWO_;
+        r[pc[1]] = (Value)rest;
+        NEXT(7);
+    }
+APPLY_TWO_:
+    {
+        args[1] = number_of(s, f, OPERAND(6), pc[2]);
+        args[0] = number_of(s, f, OPERAND(5), pc[2]);
+        s->culprit = (Culprit){pc[2], 2};
+        r[pc[1]] = apply_arithmetic(s, (const Arithmetic *)pc[3], 2, args);
+        s->culprit.name = 0;
+        NEXT(7);
+    }
+APPLY_:
+    {
+        for (Word at = pc[4]; at--;) args[at] = number_of(s, f, OPERAND(5 + at), pc[2]);
+        s->culprit = (Culprit){pc[2], 2};
+        r[pc[1]] = apply_arithmetic(s, (const Arithmetic *)pc[3], (uint32_t)pc[4], args);
+        s->culprit.name = 0;
+        NEXT(5 + pc[4]);
+    }
 
     /* The first word of these has a bit for each outcome in which they hold: less, equal, greater, unordered.
      */
-COMPARE_ : {
-    Value left = number_of(s, f, OPERAND(2), pc[4]), right = number_of(s, f, OPERAND(3), pc[4]);
-    int order = ((int64_t)left > (int64_t)right) - ((int64_t)left < (int64_t)right);
-    TEST(both_small(left, right) ? pc[1] >> (order + 1) & 1 : has_order(s, left, right, (int)pc[1]), 6);
-}
+COMPARE_:
+    {
+        Value left = number_of(s, f, OPERAND(2), pc[4]), right = number_of(s, f, OPERAND(3), pc[4]);
+        int order = ((int64_t)left > (int64_t)right) - ((int64_t)left < (int64_t)right);
+        TEST(both_small(left, right) ? pc[1] >> (order + 1) & 1 : has_order(s, left, right, (int)pc[1]), 6);
+    }
 IDENTICAL_:
     if (UNLIKELY(s->recording)) read_compared(s, f, OPERAND(2), OPERAND(3));
     TEST(pc[1] >> identical(s, deref(OPERAND(2)), deref(OPERAND(3))) & 1, 5);
@@ -420,33 +431,35 @@ PROCEED_:
 pop_next:
     task = s->agenda.items + s->agenda.count;
     s->agenda.count -= (uint32_t)task_at(task[-1])->size;
-resume : { /* the task that ends at `task` */
-    const Task *next = task_at(task[-1]);
-    size_t count = (size_t)next->size - 2;
-    f = as_record(task[-2]);
-    task -= next->size;
-    if (LIKELY(next->entry == RESUME_BLOCK)) {
-        block = (const Block *)next;
-        while (count--) r[block->words[count]] = task[count];
-        goto enter;
+resume:
+    { /* the task that ends at `task` */
+        const Task *next = task_at(task[-1]);
+        size_t count = (size_t)next->size - 2;
+        f = as_record(task[-2]);
+        task -= next->size;
+        if (LIKELY(next->entry == RESUME_BLOCK)) {
+            block = (const Block *)next;
+            while (count--) r[block->words[count]] = task[count];
+            goto enter;
+        }
+        copy_words(r, task, count);
+        if (next->entry == RETRY_CLAUSES) {
+            procedure = OWNER_OF(next, retry_clauses);
+            untried = (Clause **)(task[count - 1] - 1);
+            goto try_clause;
+        }
+        if (next->entry == CALL_PROCEDURE) {
+            procedure = OWNER_OF(next, call);
+            s->fuel--;
+            goto call_now;
+        }
+        procedure = OWNER_OF(next, retry_built_in);
+        request = (Request){r, task[count - 1]};
+        s->firings++;
+        outcome =
+            has_type(request.state, ANSWERS) ? next_of_built_in(s, &request) : procedure->fast(s, &request);
+        goto follow_outcome;
     }
-    copy_words(r, task, count);
-    if (next->entry == RETRY_CLAUSES) {
-        procedure = OWNER_OF(next, retry_clauses);
-        untried = (Clause **)(task[count - 1] - 1);
-        goto try_clause;
-    }
-    if (next->entry == CALL_PROCEDURE) {
-        procedure = OWNER_OF(next, call);
-        s->fuel--;
-        goto call_now;
-    }
-    procedure = OWNER_OF(next, retry_built_in);
-    request = (Request){r, task[count - 1]};
-    s->firings++;
-    outcome = has_type(request.state, ANSWERS) ? next_of_built_in(s, &request) : procedure->fast(s, &request);
-    goto follow_outcome;
-}
 
 no_clause:
     untried = NULL;
