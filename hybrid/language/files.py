@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from typing import Final
 
 from hybrid.errors import HybridError, LimitError
+from hybrid.language.declarations import listed
+from hybrid.language.rules import indicator_of
 from hybrid.language.source import Source
 from hybrid.language.terms import CONS, Term, Value, is_compound
 from hybrid.language.writer import write_term
@@ -56,6 +58,13 @@ def _matches(folder: str, pattern: str) -> list[str]:
     import glob  # few handlers need it
 
     return sorted(filter(os.path.isfile, glob.glob(os.path.join(glob.escape(folder), pattern))))
+
+
+def loaded_by(goal: Value) -> list[Value]:
+    """The files and libraries that the goal names, if it is one that loads."""
+    if indicator_of(goal) not in LOADING:
+        return []
+    return listed(goal if goal.name == CONS else goal.args[0])
 
 
 def library_name(wanted: Value) -> str:

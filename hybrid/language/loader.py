@@ -5,25 +5,22 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
-from os.path import realpath
 from typing import Final, TypeAlias
 
 from hybrid.language.clauses import SEARCH_PATHS, build_clause
 from hybrid.language.computed_loads import AFFECTING_THE_READER, CallGraph
 from hybrid.language.conditions import active_sentences
 from hybrid.language.contents import DECLARATIONS, Contents, LoadedRule
-from hybrid.language.declarations import listed, read_indicator, read_operators
 from hybrid.language.expansion import HOOKS, Expansion
-from hybrid.language.files import EXTENSIONS, LOADING, find_files, library_name, read_source
+from hybrid.language.files import LOADING, read_source
 from hybrid.language.functional_notation import check_no_functions, expand_functions
-from hybrid.language.imports import import_library, import_module
 from hybrid.language.lexer import NAME, Token
 from hybrid.language.load_time import LoadTime, Place, Prolog
+from hybrid.language.loaded_files import LoadedFiles
 from hybrid.language.modules import USER, Indicator, Modules, Predicate, strip_module
 from hybrid.language.open_files import OpenFile, OpenFiles
-from hybrid.language.operators import CHR_OPERATORS, Operator, library_operators
-from hybrid.language.program import Directive, Position, Program
+from hybrid.language.operators import CHR_OPERATORS
+from hybrid.language.program import Directive, Program
 from hybrid.language.reader import Reader, Sentence
 from hybrid.language.rules import (
     CONSTRAINT_DECLARATIONS,
@@ -33,9 +30,8 @@ from hybrid.language.rules import (
     is_for_chr,
     is_rule,
 )
-from hybrid.language.source import ParseError, Source, SourceLimitError, UnsupportedError
+from hybrid.language.source import Source, UnsupportedError
 from hybrid.language.terms import (
-    CONS,
     Term,
     Value,
     Var,
@@ -48,8 +44,6 @@ from hybrid.language.terms import (
 from hybrid.language.writer import write_term
 from hybrid.text import clean_text
 
-MAX_FILE_DEPTH: Final = 50
-MAX_FILES: Final = 1000
 StartProlog: TypeAlias = Callable[[Modules], Prolog] | None
 
 # Directives that change nothing for our engines. They stay in Program.directives.
@@ -85,41 +79,26 @@ class _Loader:
         self._expansion = Expansion(self._load_time)
         self._calls = CallGraph(self._modules)
         self._files = OpenFiles()
-        self._sources: list[Source] = []
-        self._module_of: dict[str, str | None] = {}  # of each file that is loaded, by its real path
-        self._loaded_at: dict[str, Position] = {}
-        self._computed_loads: list[Directive] = []
-        self._missing_files: list[Value] = []
-        self._libraries: dict[str, Position] = {}
-        self._exported: dict[str, list[Operator]] = {}  # the operators of each module
-        self._module: str | None = None
+        self._loaded = LoadedFiles(self._modules, self._files, self._read, self._folders_of)
         self._mentioned: set[str] = set()  # those of _COSTLY that the files have in their text
 
     def load(self, source: Source) -> Program:
         reader = Reader(source, CHR_OPERATORS)
         self._read(OpenFile(reader, USER, source.file))
         return replace(
-            self._contents.program(source.file),
-            module=self._module,
-            exports=tuple(self._modules.exports[self._module] if self._module else ()),
+            self._loaded.described_in(self._contents.program(source.file)),
             operators=reader.operators,
             double_quotes=reader.quotes['"'],
-            libraries=tuple(self._libraries.items()),
-            sources=tuple((each.file, each.text) for each in self._sources),
             exported_operators=tuple(self._files.shared_operators),
             closing_comments=(*self._contents.comments, *reader.lexer.take_comments()),
-            loaded_at=tuple(self._loaded_at.items()),
-            missing_files=tuple(self._missing_files),
-            computed_loads=tuple(self._computed_loads),
         )
 
     # Sentences
 
-    def _read(self, file: OpenFile, *, is_included: bool = False) -> None:
+    def _read(self, file: OpenFile, is_included: bool = False) -> None:
         source = file.reader.source
-        self._sources.append(source)
+        self._loaded.add(source)
         self._mentioned.update(name for name in _COSTLY if name in source.text)
-        self._module_of.setdefault(realpath(source.file), None)
         self._files.append(file)
         sentences = active_sentences(file.reader, self._holds)
         if is_included:
@@ -279,30 +258,9 @@ class _Loader:
             return
         for module, goal in self._load_time.effects_of(place, directive):
             if indicator_of(goal) in LOADING and not variables_of(goal):
-                self._load_files(sentence, goal, module, computed_by=directive)
+                self._loaded.load(sentence, goal, module, computed_by=directive)
             elif not self._collects(sentence, goal) and indicator_of(goal) in AFFECTING_THE_READER:
                 self._obey(sentence, goal, module)
-
-    def _declare_module(self, sentence: Sentence, goal: Term, module: str) -> None:
-        file, (name, exports) = self._files[-1], goal.args[:2]
-        if type(name) is not str:
-            raise sentence.error(name, "expected an atom as the module's name")
-        operators, predicates = [], []
-        for item in listed(exports):
-            if is_compound(item, "op", 3):
-                operators += read_operators(sentence, item)
-            else:
-                predicates.append(read_indicator(sentence, item))
-        if file.is_at_start:  # otherwise it is too late, and as in SWI-Prolog the file stays where it is
-            self._files.enter_module(name)
-        self._files.add_operators(operators)
-        self._exported[name], self._modules.exports[name] = operators, predicates
-        self._module_of[realpath(sentence.source.file)] = name
-        if len(self._files) == 1:
-            self._module = name
-            self._files.shared_operators += operators
-            for each in predicates if file.module == name else ():
-                self._modules.imports[Predicate(USER, *each)] = Predicate(name, *each)
 
     def _initialize(self, sentence: Sentence, goal: Term, module: str) -> None:
         directive = Directive(goal.args[0], sentence.position, module=module)
@@ -310,35 +268,6 @@ class _Loader:
             self._schedule(sentence, directive)
         elif goal.args[1:] != ("main",):  # that one is a script's entry point, and no part of loading
             self._files[-1].initialization.append(directive)
-
-    # Files
-
-    def _load_files(
-        self, sentence: Sentence, goal: Term, module: str, computed_by: Directive | None = None
-    ) -> None:
-        for item in listed(goal if goal.name == CONS else goal.args[0]):
-            into, wanted = strip_module(item, module)
-            paths = find_files(wanted, sentence.source.file, partial(self._folders_of, sentence))
-            if not paths and (name := library_name(wanted)):
-                self._libraries.setdefault(name, sentence.position)
-                self._files.add_operators(library_operators(name))
-                import_library(self._modules, sentence, goal, name, into)
-                if goal.name == "reexport":
-                    self._exported.get(into, []).extend(library_operators(name))
-            elif not paths and not computed_by:  # which may be prepared for that
-                raise sentence.error(wanted, f"cannot find {write_term(wanted)}, with or without .pl or .chr")
-            elif not paths:
-                self._missing_files.append(wanted)
-            elif computed_by:
-                self._computed_loads.append(replace(computed_by, goal=wanted))
-            for path in paths:
-                if goal.name == "include" or realpath(path) not in self._module_of:
-                    self._read_file(sentence, path, into, is_included=goal.name == "include")
-                if loaded := self._module_of[realpath(path)]:
-                    self._files.add_operators(self._exported[loaded])
-                    import_module(self._modules, sentence, goal, loaded, into)
-                    if goal.name == "reexport" and into != loaded:
-                        self._exported.get(into, []).extend(self._exported[loaded])
 
     def _folders_of(self, sentence: Sentence, alias: str) -> list[Value]:
         if not any(name in self._mentioned for name, _ in SEARCH_PATHS):
@@ -352,41 +281,20 @@ class _Loader:
         self._keep_effects(sentence)
         return split_list(answer[0].args[2])[0] if answer else []
 
-    def _read_file(self, sentence: Sentence, path: str, module: str, *, is_included: bool) -> None:
-        if len(self._files) >= MAX_FILE_DEPTH or len(self._sources) >= MAX_FILES:
-            cause = f"over {MAX_FILES} files, or {MAX_FILE_DEPTH} nested ones: does one include itself?"
-            raise sentence.error(sentence.term, cause, SourceLimitError)
-        outer, source = self._files[-1], read_source(path)
-        new_reader = partial(Reader, source, outer.reader.operators, outer.reader.quotes['"'])
-        if not path.endswith(EXTENSIONS):
-            _check_is_prolog(sentence, new_reader())
-        inner = replace(outer, reader=new_reader()) if is_included else OpenFile(new_reader(), module, path)
-        self._loaded_at.setdefault(path, sentence.position)
-        self._read(inner, is_included=is_included)
-        if self._module_of[realpath(path)] is None:  # only a module keeps its syntax to itself
-            outer.reader.operators, outer.reader.quotes = inner.reader.operators, inner.reader.quotes
-
 
 def _marker(source: Source, name: str, offset: int) -> Sentence:
     """One of the two terms that term_expansion/2 is given, although they are not in the file."""
     return Sentence(name, {}, source, [Token(NAME, name, offset, offset)], {})
 
 
-def _check_is_prolog(sentence: Sentence, reader: Reader) -> None:
-    """An error quotes its line, which would otherwise let a handler show any file of its user."""
-    try:
-        reader.parse(reader.lexer.next_clause())
-    except ParseError as error:
-        cause = f"{error.position}:{error.position.column} is not Prolog, so that file is not loaded"
-        raise sentence.error(sentence.term, cause) from None
-
-
 _ACTIONS: Final[dict[Indicator, Callable[[_Loader, Sentence, Term, str], None]]] = {
-    ("module", 2): _Loader._declare_module,
-    ("module", 3): _Loader._declare_module,
+    **dict.fromkeys(
+        [("module", 2), ("module", 3)],
+        lambda loader, sentence, goal, _: loader._loaded.declare_module(sentence, goal),
+    ),
     ("op", 3): lambda loader, *arguments: loader._files.declare_operators(*arguments),
     ("set_prolog_flag", 2): lambda loader, sentence, goal, _: loader._files.set_flag(sentence, goal),
     ("initialization", 1): _Loader._initialize,
     ("initialization", 2): _Loader._initialize,
-    **dict.fromkeys(LOADING, _Loader._load_files),
+    **dict.fromkeys(LOADING, lambda loader, *arguments: loader._loaded.load(*arguments)),
 }

@@ -12,12 +12,12 @@ from hybrid.embedded.python_calls import python_functions, python_values
 from hybrid.errors import HybridError
 from hybrid.language.declarations import listed, unqualified
 from hybrid.language.expansion import HOOKS
-from hybrid.language.files import LOADING, library_name
+from hybrid.language.files import library_name, loaded_by
 from hybrid.language.meta_predicates import calls_in
 from hybrid.language.program import Clause, Declaration, Directive, Program, Rule
 from hybrid.language.resolver import CALL_IN, LIBRARY_PREFIX, STORE_READERS
 from hybrid.language.rules import indicator_of
-from hybrid.language.terms import CONS, Term, Value, conjunction, conjuncts, is_compound, make_list
+from hybrid.language.terms import Term, Value, conjunction, conjuncts, is_compound, make_list
 from hybrid.language.writer import write_indicator, write_term
 
 Item: TypeAlias = Declaration | Rule | Clause | Directive
@@ -155,12 +155,6 @@ def _in_source_order(program: Program) -> Iterable[Item]:
     # Unlike sorting, merging keeps the order of rules that a Python loop or function added.
     groups: list[Iterable[Item]] = [program.directives, program.constraints, program.rules, program.clauses]
     return heapq.merge(*groups, key=place)
-
-
-def loaded_by(goal: Value) -> list[Value]:
-    if indicator_of(goal) not in LOADING:
-        return []
-    return listed(goal if goal.name == CONS else goal.args[0])
 
 
 def _essential(directive: Directive, program: Program) -> Directive | None:

@@ -8,7 +8,7 @@ from typing import Final
 from hybrid.embedded.prolog_layout import INDENT, WIDTH, PrologLayout, head_term, marks
 from hybrid.language.characters import is_symbol
 from hybrid.language.declarations import listed, unqualified
-from hybrid.language.files import library_name
+from hybrid.language.files import library_name, loaded_by
 from hybrid.language.operators import (
     ARGUMENT_PRIORITY,
     CHR_OPERATORS,
@@ -23,7 +23,7 @@ from hybrid.language.terms import Term, Value, conjuncts, is_compound
 from hybrid.language.writer import write_term
 from hybrid.porting.comments import add_python_comments, as_prolog
 from hybrid.porting.libraries import without_clashing_imports
-from hybrid.porting.outline import Entry, Item, loaded_by, outline_of, terms_of, write_entries
+from hybrid.porting.outline import Entry, Item, outline_of, terms_of, write_entries
 from hybrid.porting.singletons import QuietNames
 
 _DECLARE: Final = ":- chr_constraint "
