@@ -17,11 +17,7 @@ from hybrid.language.operators import Operator, library_operators
 from hybrid.language.program import Directive, Position, Program
 from hybrid.language.reader import Reader, Sentence
 from hybrid.language.source import ParseError, Source, SourceLimitError
-from hybrid.language.terms import (
-    Term,
-    Value,
-    is_compound,
-)
+from hybrid.language.terms import Term, Value, is_compound
 from hybrid.language.writer import write_term
 
 MAX_FILE_DEPTH: Final = 50

@@ -137,7 +137,7 @@ class Program:
         items: Iterable[Declaration | Clause] = (*self.constraints, *self.clauses)
         return {*self.dynamic, *(self.predicate_of(each).indicator for each in items)}
 
-    def as_written(self, fact: Value) -> Value:
+    def unwrapped(self, fact: Value) -> Value:
         """A library gets each of the user's constraints as `holds(Goal)`."""
         is_held = any(is_compound(fact, f"{each}:holds", 1) for each in self.modules.bundled)
         return fact.args[0] if is_held else fact

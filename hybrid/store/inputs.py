@@ -22,7 +22,7 @@ def goal_of(given: Input, plan: Plan) -> Value:
 
 
 def input_text(given: Input, plan: Plan) -> str:
-    return term_text(plan.program.as_written(goal_of(given, plan)), plan.program.operators)
+    return term_text(plan.program.unwrapped(goal_of(given, plan)), plan.program.operators)
 
 
 def post_again(

@@ -64,7 +64,7 @@ def _public(facts: Sequence[Value], program: Program) -> tuple[Value, ...]:
     return tuple(
         written
         for fact in facts
-        if (written := program.as_written(fact)) is not fact
+        if (written := program.unwrapped(fact)) is not fact
         or not (type(fact) is Term and program.is_private(fact.name))
     )
 
