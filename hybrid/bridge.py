@@ -21,6 +21,8 @@ from hybrid.language.reader import without_prompt
 from hybrid.prolog.process import WorkerEnded
 from hybrid.prolog.session import SESSION
 
+__all__ = ["BridgeStatus", "CbtResult", "GoalResult", "PrologError", "run_cbt", "run_goal", "status"]
+
 CBT_FILE = Path(__file__).with_name("prolog") / "cbt.pl"
 LOAD_ALLOWANCE_SECONDS = 30.0  # for compiling a handler, on top of a goal's time limit
 CBT_GRACE_SECONDS = 2.0  # for cbt.pl to stop by itself and report its steps
@@ -86,6 +88,8 @@ class GoalResult:
 
 @dataclass(frozen=True)
 class CbtResult:
+    """What the baseline found. It counts steps as the strategy `cbt` does."""
+
     status: SearchStatus
     steps: int
     values: tuple[int, ...] | None  # V1..Vn, if satisfiable
@@ -131,6 +135,8 @@ def run_answers(
 ) -> list[GoalResult]:
     """Up to `most` answers, each with the output since the one before. The last may fail or raise."""
     _check_timeout(timeout)
+    if not isinstance(goal, str) or not isinstance(text, str | None):
+        raise UsageError("SWI-Prolog takes the goal and the handler as text, or the handler's file as path=")
     if text is None:
         text = "" if path is None else read_source(os.fspath(path)).text
     file = os.path.abspath("<text>" if path is None else path)
@@ -221,7 +227,7 @@ def _line_of(error: str, file: str, text: str) -> str:
 
 
 def _check_timeout(timeout: float | None) -> None:
-    if timeout is not None and not timeout >= 0:
+    if timeout is not None and not (isinstance(timeout, int | float) and timeout >= 0):
         raise UsageError(f"timeout must be a number of seconds, 0 or more, not {timeout!r}")
 
 
@@ -229,8 +235,12 @@ def _formula_arguments(formula: Clauses) -> str:
     try:
         count = operator.index(formula.variable_count)
         clauses = [[operator.index(literal) for literal in clause] for clause in formula.clauses]
+    except AttributeError:
+        raise UsageError(f"expected a Formula, as read_dimacs gives, not {type(formula).__name__}") from None
     except TypeError as error:
         raise UsageError(f"a formula consists of integers: {error}") from None
+    if count < 0:
+        raise UsageError(f"a formula cannot have {count} variables")
     for number, clause in enumerate(clauses, 1):
         if not all(0 < abs(literal) <= count for literal in clause):
             raise UsageError(f"clause {number}, {clause}, names a variable outside 1..{count}")

@@ -7,6 +7,7 @@ or(L1,L2,R), or(R,L3,1). Step counts depend on the order of posting, which cbt.p
 from __future__ import annotations
 
 import gc
+import operator
 from contextlib import contextmanager
 from functools import cache
 from itertools import chain
@@ -49,8 +50,7 @@ def post(formula: Formula, store: Store, label: Callable[[int], Hashable] | None
     `label` maps a clause's index in `formula.clauses` to the label that it rests on. Without it the
     clauses are permanent. The neg/2 ties always are, since clauses share them.
     """
-    if max(map(abs, chain.from_iterable(formula.clauses)), default=0) > formula.variable_count:
-        raise UsageError(f"a clause names a variable past the formula's {formula.variable_count}")
+    _check_literals(formula)
     variables = store.vars(formula.variable_count)
     # A negative literal indexes from the end. On a large formula, a dict would miss the cache far more often.
     by_literal: list[Value] = [None, *variables, *[None] * len(variables)]
@@ -61,6 +61,21 @@ def post(formula: Formula, store: Store, label: Callable[[int], Hashable] | None
                 store.add("neg", by_literal[-literal], by_literal[literal])
         _post_clause(store, [by_literal[literal] for literal in clause], label(index) if label else None)
     return variables
+
+
+def _check_literals(formula: Formula) -> None:
+    """A user may have built the formula, and left in DIMACS's closing 0, which would post a conflict."""
+    try:
+        highest = max(map(abs, map(operator.index, chain.from_iterable(formula.clauses))), default=0)
+        is_within_count = highest <= operator.index(formula.variable_count)
+    except AttributeError:
+        raise UsageError(f"expected a Formula, as read_dimacs gives, not {type(formula).__name__}") from None
+    except TypeError as error:
+        raise UsageError(f"a formula consists of integers: {error}") from None
+    if not is_within_count:
+        raise UsageError(f"a clause names a variable past the formula's {formula.variable_count}")
+    if not all(map(all, formula.clauses)):
+        raise UsageError("a clause holds 0, which is no literal: variables are numbered from 1")
 
 
 def _post_clause(store: Store, literals: list[Var], by: Hashable) -> None:
