@@ -36,14 +36,13 @@ class Network:
 
     def route(self, start: str, goal: str) -> tuple[int, list[str]] | None:
         """The distance to another place, and the places on the way."""
-        for path in self.store.constraints():
-            if path.name == "path" and path.args[:2] == (start, goal):
-                roads, places = set(self.store.why(path).labels), [start]
-                while roads:
-                    road = next(road for road in roads if places[-1] in road)
-                    roads.remove(road)
-                    places.append(road[1] if road[0] == places[-1] else road[0])
-                return path.args[2], places
+        for path in self.store.find("path", start, goal, ...):
+            roads, places = set(self.store.why(path).labels), [start]
+            while roads:
+                road = next(road for road in roads if places[-1] in road)
+                roads.remove(road)
+                places.append(road[1] if road[0] == places[-1] else road[0])
+            return path.args[2], places
         return None
 
 

@@ -37,7 +37,8 @@ class Configurator:
                     self.store.add("costs", self.features[name], option, price)
         for words, (kind, name, option, other, its_option) in RULES.items():
             self.store.add(kind, self.features[name], option, self.features[other], its_option, by=words)
-        self.search = Search(self.store, self.features.values(), [list(each) for each in PRICES.values()])
+        options = [list(each) for each in PRICES.values()]
+        self.search = Search(self.store, self.features.values(), options, "learn")
         self.wishes: list[str] = []  # the earlier, the more important
 
     def choose(self, words: str, feature: str, option: str) -> None:
