@@ -11,7 +11,8 @@ PATH_IN_THE_PROJECT = re.compile(r"(\.ci|docs|examples|experiments|hybrid|script
 
 
 def links_of(page):
-    return [link.attrs["href"] for link in inline_tokens_of(page, "link_open")]
+    pictures = [picture.attrs["src"] for picture in inline_tokens_of(page, "image")]
+    return [link.attrs["href"] for link in inline_tokens_of(page, "link_open")] + pictures
 
 
 def anchors_of(page):
@@ -33,6 +34,14 @@ def test_the_links_of(page):
 def test_the_paths_in(page):
     spans = [span.content for span in inline_tokens_of(page, "code_inline")]
     assert not [each for each in spans if PATH_IN_THE_PROJECT.fullmatch(each) and not (ROOT / each).exists()]
+
+
+def test_every_picture_is_shown_and_described():
+    pictures = [picture for page in PAGES for picture in inline_tokens_of(page, "image")]
+    assert {Path(each.attrs["src"]).name for each in pictures} == {
+        path.name for path in (ROOT / "docs" / "pictures").glob("*.svg")
+    }
+    assert all(each.content for each in pictures)
 
 
 def test_the_readme_lists_every_page():
