@@ -1,5 +1,6 @@
 """Every example in the manual runs, and prints what the page says."""
 
+import codeop
 import shutil
 
 import pytest
@@ -17,6 +18,17 @@ def in_a_new_folder(tmp_path, monkeypatch):
 def test_the_examples_of(page, native, prolog):
     shutil.copytree(ROOT / "examples", "examples")
     run_blocks(page, tokens_of(page))
+
+
+def test_the_tutorial_can_be_typed_at_the_prompt():
+    """There, only an empty line ends an indented block."""
+    blocks = [token.content for token in tokens_of("docs/tutorial.md") if token.info == "python"]
+    entry = []
+    for line in "\n".join(blocks).split("\n"):
+        entry.append(line)
+        if codeop.compile_command("\n".join(entry)):
+            entry.clear()
+    assert blocks and not entry
 
 
 @pytest.mark.parametrize(
