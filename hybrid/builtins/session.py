@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hybrid.builtins.input import Input
 from hybrid.builtins.output import Output
-from hybrid.errors import EngineUnavailableError
+from hybrid.errors import TRY_PROLOG, EngineUnavailableError
 from hybrid.language.cells import Cell
-from hybrid.language.inspection import deref
+from hybrid.language.inspection import deref, replace_variables
 from hybrid.language.modules import Indicator
 from hybrid.language.operators import Operators
 from hybrid.language.program import Position, place_of
 from hybrid.language.terms import Term, Value, Var
-from hybrid.language.transform import Parts, compound_parts, transform
 
 if TYPE_CHECKING:
     from hybrid.builtins.definitions import Definitions
@@ -36,6 +36,11 @@ class Session(ABC):
         for indicator, clauses in self.definitions.dynamic.items():
             self.dynamic[indicator] = self.new_table(indicator, clauses)
 
+    def table(self, name: str) -> dict[Any, Any]:
+        """A dict in `memory`, which is made when it is first asked for."""
+        found: dict[Any, Any] = self.memory.setdefault(name, {})
+        return found
+
     def goal_operators(self) -> Operators:
         """The handler's, with those that goals have declared since."""
         added = set(self.operators.all()) - set(self.program.shared_operators.all())
@@ -46,17 +51,8 @@ class Session(ABC):
         term = deref(term)
         if not isinstance(term, Var) and (type(term) is not Term or term._ground):
             return term
-        renamed: dict[Var, Cell] = {}
-
-        def parts(node: Value) -> Parts:
-            node = deref(node)
-            if type(node) is Term and not node._ground:
-                return compound_parts(node.name, node.args)
-            if isinstance(node, Var):
-                return None, renamed.get(node) or renamed.setdefault(node, self.fresh())
-            return None, node
-
-        return transform(term, parts)
+        renamed: dict[Var, Cell] = defaultdict(self.fresh)
+        return replace_variables(term, renamed.__getitem__)
 
     @abstractmethod
     def fresh(self) -> Cell: ...
@@ -84,3 +80,6 @@ class Session(ABC):
         """Not a Prolog error: under a catch/3 the handler would go on to another answer."""
         place = place_of(self.position())
         return EngineUnavailableError(f"{place}: {reason}" if place else reason)
+
+    def unsupported(self, reason: str) -> EngineUnavailableError:
+        return self.refusal(f"{reason}; {TRY_PROLOG}")

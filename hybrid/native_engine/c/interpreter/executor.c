@@ -327,7 +327,7 @@ COLLECT_:
     add_to_bag(s, (Found *)r[pc[1]], OPERAND(2));
     goto backtrack;
 ACCEPT_:
-    if (!accept_answer(s)) goto backtrack;
+    s->guard.holds = true;
     for (Word at = 0; at < pc[1]; at++)
         r[pc[2 + 2 * at]] = copy_newer(s, OPERAND(3 + 2 * at), s->guard.floor);
     for (Word at = 0; at < pc[1]; at++) r[at] = r[pc[2 + 2 * at]];
