@@ -47,11 +47,13 @@ def is_specialised(handler: plan.Plan, inlined: Collection[int]) -> bool:
 
 
 def specialised_occurrences(handler: plan.Plan, *, expects_floats: bool) -> set[tuple[int, int]]:
-    """Pairs of a kind and a place. Those with at most one partner go first, then the cheapest kinds."""
+    """Pairs of a kind and a place. Inner loops are likeliest in cheap kinds that rules post."""
     costs, of_kinds = _costs_of_occurrences(handler), _costs(handler)
+    posted = {each.kind for each in handler.code() if isinstance(each, plan.Post)}
 
-    def rank(pair: tuple[int, int]) -> tuple[bool, int]:
-        return len(handler.kinds[pair[0]].occurrences[pair[1]].partners) > 1, of_kinds[pair[0]]
+    def rank(pair: tuple[int, int]) -> tuple[bool, bool, int]:
+        kind, at = pair
+        return kind not in posted, len(handler.kinds[kind].occurrences[at].partners) > 1, of_kinds[kind]
 
     ranked = sorted(((kind, at) for kind, each in enumerate(costs) for at in range(len(each))), key=rank)
     totals = accumulate(costs[kind][at] for kind, at in ranked)
