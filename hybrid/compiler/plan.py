@@ -544,6 +544,9 @@ class Plan(NamedTuple):
     def bodies(self) -> list[Block]:
         return [each.body for each in self.rules] + [each.body for each in self.continuations]
 
+    def bodies_of(self, rule: RulePlan) -> list[Block]:
+        return [rule.body, *(each.body for each in self.continuations if each.rule == rule.number)]
+
     def code(self) -> Iterator[object]:
         """Every step and statement, with all their parts."""
         steps = (each.steps for kind in self.kinds for each in kind.occurrences)

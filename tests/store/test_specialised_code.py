@@ -173,7 +173,16 @@ ON_INTEGERS = [
 ON_FLOATS = [
     *(f"X {name} Y" for name in ("+", "-", "*", "/", "**")),
     *("min(X, Y)", "max(X, Y)", "-X", "abs(X)", "sqrt(X)", "log(X)", "float(X)", "truncate(X)", "X"),
-    *("(X - Y) * 0.5", "X * Y * 0", "round(X / 2) mod Y", "(X =< Y -> 1 ; 0)", "(X =\\= Y -> 1 ; 0)"),
+    *(
+        "(X - Y) * 0.5",
+        "1 / (X * Y)",
+        "min(X * Y, 1)",
+        "atan(X * Y)",
+        "X * Y * 0",
+        "round(X / 2) mod Y",
+        "(X =< Y -> 1 ; 0)",
+        "(X =\\= Y -> 1 ; 0)",
+    ),
 ]
 INTEGERS = [0, 1, -1, 2, -7, 61, 62, 2**31, 2**32, 2**53 + 1, 2**62 - 1, -(2**62), 2**62]
 FLOATS = [0.0, -0.0, 1.0, -0.5, 2.5, 2.0**53, 2.0**62, 1e308, -math.inf, math.nan]

@@ -125,14 +125,13 @@ class Activation:
                 self._out.add(f"if (!is_small({' & '.join(args)})) goto side_exit;")
 
     def _begin(self) -> None:
-        self._know_integers()
+        self._expressions.integers = self._integers()
         self._out.add("if (is_out_of_fuel(s, &run)) goto side_exit;")
         for at in self._kind.inspected:
             self._out.add(f"v{at} = {self._expressions.operand(plan.Deref(plan.Local(f'a{at}')))};")
 
-    def _know_integers(self) -> None:
-        positions = self._bodies.integers[self._kind.number]
-        self._expressions.integers = {f"{letter}{at}" for letter in "av" for at in positions}
+    def _integers(self) -> set[str]:
+        return {f"{letter}{at}" for letter in "av" for at in self._bodies.integers[self._kind.number]}
 
     def _forget(self, lookups: Iterable[str]) -> None:
         self._out.add(*(f"{each} = NOT_FOUND_YET;" for each in lookups))
@@ -152,7 +151,7 @@ class Activation:
         path.keeps_active = not occurrence.removes_active
         path.fire = partial(self._fire, at)
         path.hoist = partial(self._hoist, occurrence)
-        self._know_integers()
+        self._bodies.begin_rule(occurrence.rule.number, self._integers())
         self._skip_if_a_kind_is_absent(occurrence.partners)
         self._steps(occurrence, occurrence.steps, path)
         self._test_partner()

@@ -35,8 +35,7 @@ def integer_arguments(handler: plan.Plan, *, expects_floats: bool) -> list[set[i
     for kind in handler.declared_kinds:
         for occurrence in kind.occurrences:
             copies = copies_in(occurrence)
-            rests = [each.body for each in handler.continuations if each.rule == occurrence.rule.number]
-            for name, is_integer in _expectations(occurrence.steps, occurrence.rule.body, *rests):
+            for name, is_integer in _expectations(occurrence.steps, *handler.bodies_of(occurrence.rule)):
                 if name in copies and not (is_integer and expects_floats):
                     (found if is_integer else others)[kind.number].add(copies[name])
     return [mine - excluded for mine, excluded in zip(found, others, strict=True)]

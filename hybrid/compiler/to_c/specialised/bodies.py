@@ -13,7 +13,8 @@ from hybrid.compiler import plan
 from hybrid.compiler.source import Lines, continuation_name, kind_name
 from hybrid.compiler.to_c.expressions import CExpressions
 from hybrid.compiler.to_c.specialised.arguments import Outputs, integer_arguments
-from hybrid.compiler.to_c.specialised.expressions import SpecialisedExpressions, expects_floats
+from hybrid.compiler.to_c.specialised.expressions import SpecialisedExpressions
+from hybrid.compiler.to_c.specialised.floats import expects_floats, float_locals
 
 
 def _locals_in(*nodes: object) -> Counter[str]:
@@ -47,6 +48,10 @@ class Bodies:
         self.expressions = SpecialisedExpressions(general, unboxes_floats=floats)
         self.integers = integer_arguments(handler, expects_floats=floats)
         self.outputs = Outputs(handler, self.integers)
+        self._floats = float_locals(handler)
+
+    def begin_rule(self, number: int, integers: set[str]) -> None:
+        self.expressions.integers, self.expressions.floats = integers, self._floats[number]
 
     def give_up(self, task: str, count: int) -> None:
         """The side exit of a task whose data are in `a0, a1...`."""

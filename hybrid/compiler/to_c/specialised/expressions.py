@@ -12,16 +12,10 @@ from collections.abc import Sequence
 from hybrid.compiler import plan
 from hybrid.compiler.direct_firings import is_immediate
 from hybrid.compiler.to_c.expressions import INLINE_FUNCTIONS, THROUGH_C, CExpressions
-from hybrid.compiler.to_c.floats import mentions_floats
 from hybrid.language.terms import Value
 
 # The functions of unboxed.h that give an integer for integers.
 _CLOSED = frozenset({"plus", "minus", "times", "minimum", "maximum", "power", "negate", "absolute"})
-
-
-def expects_floats(handler: plan.Plan) -> bool:
-    names = {each.name for each in handler.code() if isinstance(each, plan.Operation)}
-    return mentions_floats(handler.program) or not names.isdisjoint({"/", *THROUGH_C})
 
 
 class SpecialisedExpressions(CExpressions):
@@ -30,6 +24,7 @@ class SpecialisedExpressions(CExpressions):
         self._general = general
         self._unboxes_floats = unboxes_floats
         self.integers: set[str] = set()  # the locals that are known to be small integers
+        self.floats: set[str] = set()  # those that are expected to be floats
         self.compounds: set[str] = set()  # those that some head expects to be compounds
 
     def constant(self, value: Value) -> str:
@@ -69,7 +64,7 @@ class SpecialisedExpressions(CExpressions):
             case _ if self.is_integer(operand):
                 return f"((Number){{{self._small(operand)}}})"
             case plan.Local(name) | plan.Evaluate(plan.Local(name)):
-                return f"NUMBER(in, {name})"
+                return f"NUMBER({'float_in' if name in self.floats else 'in'}, {name})"
             case plan.Constant(value) if type(value) is float and math.isfinite(value):
                 return f"((Number){{0, {value.hex()}}})"
             case plan.Operation(name, (number,)) if name in THROUGH_C:
@@ -85,7 +80,7 @@ class SpecialisedExpressions(CExpressions):
             case plan.Evaluate(plan.Local(name)):
                 return f"((void){self._number(operand)}, deref({name}))"
             case plan.Evaluate() | plan.Operation():
-                return f"boxed(s, {self._number(operand)})"
+                return f"boxed(s, NUMBER(finite, {self._number(operand)}))"
             case plan.PythonCall():
                 return "SIDE_EXIT"
             case plan.Deref(term) if term.name not in self.compounds:

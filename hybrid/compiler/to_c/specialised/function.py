@@ -9,7 +9,7 @@ from hybrid.compiler.to_c.expressions import CExpressions
 from hybrid.compiler.to_c.joins import resumption_size
 from hybrid.compiler.to_c.specialised.activations import Activation
 from hybrid.compiler.to_c.specialised.bodies import Bodies, Path
-from hybrid.compiler.to_c.specialised.expressions import expects_floats
+from hybrid.compiler.to_c.specialised.floats import expects_floats
 
 
 class Labels:
@@ -83,7 +83,7 @@ class SpecialisedFunction:
         out, bodies, rest = self._out, self._bodies, self._plan.continuations[number]
         name = continuation_name(self._plan, number)
         holes = {rest.parameters[at]: f"a{at}" for at in sorted(bodies.outputs.of_continuations[number])}
-        bodies.expressions.integers = set()
+        bodies.begin_rule(rest.rule, integers=set())
         with out.block(f"{name}: {{", "}"):
             out.add("__label__ side_exit;", f"s->rule = {rest.rule};")
             out.add(*(f"Value {each} = a{at};" for at, each in enumerate(rest.parameters)))
