@@ -4,8 +4,27 @@ import random
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from experiments.bench.display import Table, milliseconds, number, origin_note, quotient, times, whole
-from experiments.bench.harness import Harness, Sample, expect, timed
+from experiments.bench.comparison import (
+    on_each,
+)
+from experiments.bench.display import (
+    MILLI,
+    Table,
+    milliseconds,
+    number,
+    origin_note,
+    times,
+    whole,
+)
+from experiments.bench.harness import (
+    Harness,
+    Measurement,
+    Sample,
+    adaptive,
+    expect,
+    timed,
+)
+from experiments.bench.rounds import ratio, within_rounds
 from experiments.runs import Instance
 from hybrid import Search, Store, Var, solve
 from hybrid.sat.encoding import boolean_handler, post
@@ -37,35 +56,38 @@ _CHANGES: dict[str, _Change] = {"delete a clause": _delete_clause, "fix a variab
 
 def solving_again(harness: Harness) -> Iterator[Table]:
     instances = harness.aim_instances()
-    rows = []
-    for case, change in _CHANGES.items():
-        for engine in harness.adaptive_engines:
-            again = harness.measure(
-                "resolve", case, engine, partial(_time_changes, instances, engine, change)
-            )
-            posting, search = again.figure("scratch_posting_seconds"), again.figure("scratch_search_seconds")
-            rows.append(
-                {
-                    "\nchange": case,
-                    "\nengine": engine,
-                    "again\nsteps": whole(again.figure("steps")),
-                    "scratch\nsteps": whole(again.figure("scratch_steps")),
-                    "again\nms": milliseconds(again),
-                    "scratch\npost ms": number(quotient(posting, 1e-3)),
-                    "scratch\nsearch ms": number(quotient(search, 1e-3)),
-                    "scratch/\nagain": times(quotient((posting or 0) + (search or 0), again.seconds)),
-                }
-            )
+    groups = {
+        case: on_each(
+            adaptive(harness.fast_engines), "resolve", case, partial(_time_changes, instances, change=change)
+        )
+        for case, change in _CHANGES.items()
+    }
+    rows = [_row(each) for group in harness.measure(groups).values() for each in group.values()]
     note = (
-        f"Sums over {len(instances)} AIM instances, each solved by learn and then changed at random. "
-        "again: the change, and the same search with the nogoods that still stand. "
-        "scratch: a new store, without labels."
+        f"Figures are sums over {len(instances)} AIM instances, each solved by learn and then changed at "
+        "random. Solving again makes the change, and goes on with the same search and the nogoods that "
+        "still stand. Solving from scratch posts the changed formula to a new store, without labels."
     )
     if rows:
         yield Table("Solving again after one change", rows, [note, *origin_note(harness.paper_instances)])
 
 
+def _row(again: Measurement) -> dict[str, str]:
+    scratch = within_rounds(sum, (again.figure(f"scratch_{part}_seconds") for part in ("posting", "search")))
+    return {
+        "change": again.case,
+        "engine": again.engine,
+        "again, steps": whole(again.figure("steps")),
+        "from scratch, steps": whole(again.figure("scratch_steps")),
+        "again, ms": milliseconds(again),
+        "from scratch, ms": number(scratch, MILLI),
+        "of that, posting, ms": number(again.figure("scratch_posting_seconds"), MILLI),
+        "again, times as fast as from scratch": times(ratio(scratch, again.seconds)),
+    }
+
+
 def _time_changes(instances: Sequence[Instance], engine: str, change: _Change) -> Sample:
+    """The two ways take turns in this one process, instance by instance."""
     samples = [_time_change(instance, engine, change) for instance in instances]
     figures = {name: sum(sample.figures[name] for sample in samples) for name in samples[0].figures}
     return Sample(sum(sample.seconds for sample in samples), samples[-1].peak_bytes, figures)

@@ -1,26 +1,9 @@
 """The six programs on which CHR systems are usually compared. Plain Python computes the expected answers."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
-from statistics import geometric_mean
 
-from experiments.bench.comparison import Case, compare_engines
-from experiments.bench.display import Table
-from experiments.bench.harness import HANDLERS, Harness, scaled
-from experiments.bench.queries import Constraint, Query, time_query
-
-PEERS = ("CCHR", "CHR++")
-_WARM_UP_SCALE = 0.0
-
-
-@dataclass(frozen=True)
-class Program:
-    """`query` gives a case's name and its query at a scale. `peers` holds the peers' speed-ups at scale 1."""
-
-    query: Callable[[float], tuple[str, Query]]
-    peers: tuple[float, float]
+from experiments.bench.harness import scaled
+from experiments.bench.queries import Constraint, Query
 
 
 def _leq(scale: float) -> tuple[str, Query]:
@@ -77,36 +60,4 @@ def _tak(scale: float) -> tuple[str, Query]:
     return f"{x},{y},{z}", Query([("tak", x, y, z, "A")], calls, {"A": result})
 
 
-PROGRAMS = {
-    "leq": Program(_leq, (25, 31)),
-    "primes": Program(_primes, (45, 53)),
-    "gcd": Program(_gcd, (250, 250)),
-    "fib": Program(_fib, (10, 7)),
-    "ram": Program(_ram, (16, 37)),
-    "tak": Program(_tak, (5, 1.1)),
-}
-
-
-def classic(harness: Harness, names: Sequence[str]) -> Iterator[Table]:
-    for scale in harness.scales:
-        rows = compare_engines(harness, [_case(name, scale) for name in names])
-        has_ratios = "prolog" in harness.engines and harness.adaptive_engines
-        notes = _add_peers(rows, names) if scale == 1 and has_ratios else []
-        yield Table(f"Classic programs at scale {scale:g}", rows, notes)
-
-
-def _case(name: str, scale: float) -> Case:
-    size, query = PROGRAMS[name].query(scale)
-    _, warm_up = PROGRAMS[name].query(_WARM_UP_SCALE)
-    return Case(name, size, partial(time_query, HANDLERS / f"{name}.chr", query=query, warm_up=warm_up))
-
-
-def _add_peers(rows: Sequence[dict[str, str]], names: Sequence[str]) -> list[str]:
-    for place, peer in enumerate(PEERS):
-        ratios = [PROGRAMS[name].peers[place] for name in names]
-        for row, ratio in zip(rows, [*ratios, round(geometric_mean(ratios))], strict=False):
-            row[f"\n{peer}"] = f"{ratio:g}x"
-    return [
-        f"{' and '.join(PEERS)} did not run here: theirs are earlier speed-ups over SWI-Prolog 9.0.4, on "
-        "their own versions of these programs."
-    ]
+PROGRAMS = {"leq": _leq, "primes": _primes, "gcd": _gcd, "fib": _fib, "ram": _ram, "tak": _tak}

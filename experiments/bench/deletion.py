@@ -1,11 +1,32 @@
 """Deletion: its cost beside that of rebuilding the store, and its memory over many cycles."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 
-from experiments.bench.display import Table, mebibytes, milliseconds, number, quotient, times
-from experiments.bench.harness import HANDLERS, Harness, Measurement, Sample, expect, scaled, timed
+from experiments.bench.comparison import (
+    on_each,
+)
+from experiments.bench.display import (
+    MICRO,
+    Table,
+    mebibytes,
+    milliseconds,
+    number,
+    times,
+)
+from experiments.bench.harness import (
+    HANDLERS,
+    Entry,
+    Harness,
+    Measurement,
+    Sample,
+    adaptive,
+    expect,
+    scaled,
+    timed,
+)
 from experiments.bench.queries import Constraint, Query, text_of, time_query
+from experiments.bench.rounds import ratio
 from hybrid import Handler
 
 _LEQ = HANDLERS / "leq.chr"
@@ -13,45 +34,48 @@ _LEQ = HANDLERS / "leq.chr"
 
 def deletion(harness: Harness) -> Iterator[Table]:
     few = scaled(1_000, harness.scale, least=10)
-    deleted = few // 10
-    rows = []
-    first_cost: dict[str, float | None] = {}
-    for groups in (few, 10 * few):
+    engines = adaptive(harness.engines)
+    deleted, sizes = few // 10, (few, 10 * few)
+    entries = {}
+    for groups in sizes:
         case = f"{groups:,} groups"
         rebuild = partial(time_query, _LEQ, query=_survivors(groups, 1), warm_up=_survivors(2, 1))
-        rebuilt = {
-            engine: harness.measure("delete", f"{case}, rebuilding", engine, partial(rebuild, engine))
-            for engine in harness.engines
-        }
         for engine in harness.engines:
-            row = {"\ncase": case, "\nengine": engine, "rebuild\nms": milliseconds(rebuilt[engine])}
-            if engine != "prolog":
-                measured = harness.measure(
-                    "delete", case, engine, partial(_time_deletions, engine, groups, deleted)
-                )
-                row |= _deletion_cells(measured, rebuilt)
-                if engine in first_cost:
-                    row["growth of\ndelete"] = times(quotient(measured.seconds, first_cost[engine]))
-                first_cost[engine] = measured.seconds
-            rows.append(row)
+            entries[groups, engine, "rebuild"] = Entry(
+                "delete", f"{case}, rebuilding", engine, partial(rebuild, engine)
+            )
+            if engine in engines:
+                task = partial(_time_deletions, engine, groups, deleted)
+                entries[groups, engine, "delete"] = Entry("delete", case, engine, task)
+    measured = harness.measure_group(entries)
+    rows = [_deletion_row(measured, engine, groups, few) for engine in engines for groups in sizes]
     note = (
-        f"A group is leq(A,B), leq(B,C) and the derived leq(A,C). delete: the mean time for leq(A,B) in "
-        f"each of the oldest {deleted}. rebuild: adding the other inputs, without labels, to an empty store, "
-        "which is all that SWI-Prolog can do."
+        "A group is leq(A,B), leq(B,C) and the derived leq(A,C). A deletion takes back leq(A,B), and its "
+        f"time is the mean over the oldest {deleted} groups. Rebuilding adds the other inputs to an empty "
+        "store, without labels, which is all that SWI-Prolog can do."
     )
-    yield Table("Deleting one of the oldest constraints", rows, [note])
+    if rows:
+        yield Table("Deleting one of the oldest constraints", rows, [note])
 
 
-def _deletion_cells(measured: Measurement, rebuilt: dict[str, Measurement]) -> dict[str, str]:
-    cells = {
-        "delete\nus": number(measured.figure("mean_microseconds")),
-        "slowest\nus": number(measured.figure("slowest_microseconds")),
-        "peak\nMiB": mebibytes(measured.peak_bytes),
-        "rebuild/\ndelete": times(quotient(rebuilt[measured.engine].seconds, measured.seconds)),
+def _deletion_row(
+    measured: Mapping[tuple[int, str, str], Measurement], engine: str, groups: int, few: int
+) -> dict[str, str]:
+    deleting, rebuilding = measured[groups, engine, "delete"], measured[groups, engine, "rebuild"]
+    row = {
+        "engine": engine,
+        "groups": f"{groups:,}",
+        "a deletion, µs": number(deleting.seconds, MICRO),
+        "the slowest, µs": number(deleting.figure("slowest_microseconds")),
+        "rebuilding, ms": milliseconds(rebuilding),
+        "times as fast as rebuilding": times(ratio(rebuilding.seconds, deleting.seconds)),
     }
-    if "prolog" in rebuilt:
-        cells["prolog/\ndelete"] = times(quotient(rebuilt["prolog"].seconds, measured.seconds))
-    return cells
+    if in_prolog := measured.get((groups, "prolog", "rebuild")):
+        row["times as fast as rebuilding in SWI-Prolog"] = times(ratio(in_prolog.seconds, deleting.seconds))
+    if groups != few:
+        growth = ratio(deleting.seconds, measured[few, engine, "delete"].seconds)
+        row[f"times as long as among {few:,} groups"] = times(growth)
+    return row
 
 
 def _survivors(groups: int, deleted: int) -> Query:
@@ -82,21 +106,19 @@ def _time_deletions(engine: str, groups: int, deleted: int) -> Sample:
 
 def cycles(harness: Harness) -> Iterator[Table]:
     count = scaled(1_000_000, harness.scale, least=10)
-    rows = []
-    for engine in harness.adaptive_engines:
-        measured = harness.measure(
-            "cycles", f"{count:,} cycles", engine, partial(_time_cycles, engine, count)
-        )
-        early = measured.figure("early_peak_bytes")
-        rows.append(
-            {
-                "\nengine": engine,
-                "\nus/cycle": number(quotient(measured.seconds, count / 1e6)),
-                "MiB after\na tenth": mebibytes(early),
-                "MiB after\nall": mebibytes(measured.peak_bytes),
-                "growth,\nbytes/cycle": number(measured.figure("bytes_per_cycle")),
-            }
-        )
+    entries = on_each(
+        adaptive(harness.fast_engines), "cycles", f"{count:,} cycles", partial(_time_cycles, count=count)
+    )
+    rows = [
+        {
+            "engine": engine,
+            "a cycle, µs": number(each.seconds, count * MICRO),
+            "MiB after a tenth": mebibytes(each.figure("early_peak_bytes")),
+            "MiB at the end": mebibytes(each.peak_bytes),
+            "growth, bytes a cycle": number(each.figure("bytes_per_cycle")),
+        }
+        for engine, each in harness.measure_group(entries).items()
+    ]
     if rows:
         note = (
             "A cycle adds leq(B,C) under a new label beside leq(A,B), which derives leq(A,C), and deletes it."

@@ -1,25 +1,30 @@
-"""Measures tasks one at a time, each in a fresh process, and keeps every sample."""
+"""The one method of all sections: what a ratio compares takes turns, round after round."""
 
 import sys
 import time
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from statistics import median
+from statistics import mean
 from typing import TypeVar
 
+from experiments.bench.rounds import Rounds
+from experiments.bench.turns import Pieces, Task, take_turns
 from experiments.instances import Selection, aim_verdict, find_instances
-from experiments.process import ProcessFailure, call_in_process
+from experiments.process import ProcessFailure
 from experiments.runs import Instance
 from experiments.terminal import printable
 from hybrid.prolog.worker import peak_bytes
 
 _Result = TypeVar("_Result")
+_Group = TypeVar("_Group")
+_Key = TypeVar("_Key")
 
 HANDLERS = Path(__file__).parent.parent / "handlers"
-# A run this long averages out the noise by itself.
-LONG_RUN_SECONDS = 20.0
+# A shorter run is repeated, since a single interrupt or page fault would show in its time.
+_LEAST_SECONDS = 0.05
+_MOST_RUNS = 25
 
 
 class WrongAnswer(Exception):
@@ -36,25 +41,39 @@ class Sample:
 
 
 @dataclass(frozen=True)
-class Measurement:
-    """All samples of one case on one engine. One that failed has none."""
+class Entry:
+    """One case on one engine, to be measured once in each round."""
 
     benchmark: str
     case: str
     engine: str
-    samples: tuple[Sample, ...]
+    task: Callable[..., Sample | Pieces[Sample]]
+    takes_round: bool = False  # whether `task` is given the number of the round
+
+    def task_in(self, number: int) -> Task[Sample]:
+        return partial(self.task, number) if self.takes_round else self.task
+
+
+@dataclass
+class Measurement:
+    """The samples of an entry, one for each round. One that failed has none."""
+
+    benchmark: str
+    case: str
+    engine: str
+    samples: list[Sample] = field(default_factory=list)
     failure: str | None = None
 
     @property
-    def seconds(self) -> float | None:
-        return median(sample.seconds for sample in self.samples) if self.samples else None
+    def seconds(self) -> Rounds:
+        return [sample.seconds for sample in self.samples]
 
     @property
-    def peak_bytes(self) -> int | None:
-        return max((sample.peak_bytes for sample in self.samples if sample.peak_bytes), default=None)
+    def peak_bytes(self) -> Rounds:
+        return [sample.peak_bytes for sample in self.samples if sample.peak_bytes]
 
-    def figure(self, name: str) -> float | None:
-        return median(sample.figures[name] for sample in self.samples) if self.samples else None
+    def figure(self, name: str) -> Rounds:
+        return [sample.figures[name] for sample in self.samples]
 
 
 @dataclass
@@ -62,16 +81,13 @@ class Harness:
     """The settings of one invocation, and what it has measured so far."""
 
     engines: Sequence[str]
+    fast_engines: Sequence[str]  # those for the cases that would take `python` minutes
     scales: Sequence[float]
-    repeat: int
+    rounds: int
     folders: Mapping[Path, Sequence[Instance]]
     offline: bool
     measurements: list[Measurement] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
-
-    @property
-    def adaptive_engines(self) -> list[str]:
-        return [engine for engine in self.engines if engine != "prolog"]
 
     @property
     def scale(self) -> float:
@@ -89,42 +105,48 @@ class Harness:
         stride = round(1 / self.scale)
         return [replace(each, expected=aim_verdict(each.name)) for each in found.instances[::stride]]
 
-    def measure(self, benchmark: str, case: str, engine: str, task: Callable[[], Sample]) -> Measurement:
-        return self.measure_in_turn(benchmark, case, {engine: task})[engine]
-
-    def measure_in_turn(
-        self, benchmark: str, case: str, tasks: Mapping[str, Callable[[], Sample]]
-    ) -> dict[str, Measurement]:
-        """The engines take turns, so that a drift in the machine's speed meets them alike."""
-        measured = {engine: Measurement(benchmark, case, engine, ()) for engine in tasks}
-        for _ in range(self.repeat):
-            measured = {engine: _sampled_again(measured[engine], task) for engine, task in tasks.items()}
-        for engine, each in measured.items():
-            name = f"{benchmark}, {case}, {engine}"
-            self.measurements.append(each)
-            if each.failure:
-                self.errors.append(f"{name}: {each.failure}")
-            result = each.failure or f"{each.seconds:.4g} s"
-            print(printable(f"{name}: {result}"), file=sys.stderr, flush=True)
+    def measure(self, groups: Mapping[_Group, Mapping[_Key, Entry]]) -> dict[_Group, dict[_Key, Measurement]]:
+        """The entries of a group take turns. A round goes through all groups, so that it can have a mean."""
+        measured = {
+            name: {key: Measurement(each.benchmark, each.case, each.engine) for key, each in group.items()}
+            for name, group in groups.items()
+        }
+        self.measurements += [each for group in measured.values() for each in group.values()]
+        for number in range(self.rounds):
+            for name, group in groups.items():
+                self._sample(number, group, measured[name])
         return measured
 
-    def agreed(self, figure: str, measurements: Collection[Measurement]) -> float | None:
+    def measure_group(self, group: Mapping[_Key, Entry]) -> dict[_Key, Measurement]:
+        return self.measure({None: group})[None]
+
+    def _sample(self, number: int, group: Mapping[_Key, Entry], measured: Mapping[_Key, Measurement]) -> None:
+        # Every other round runs backwards, so that a steady drift favours no entry.
+        order = [key for key in group if not measured[key].failure][:: -1 if number % 2 else 1]
+        for key, result in take_turns({key: group[key].task_in(number) for key in order}).items():
+            each = measured[key]
+            name = f"{each.benchmark}, {each.case}, {each.engine}"
+            if isinstance(result, ProcessFailure):
+                each.samples, each.failure = [], str(result)
+                self.errors.append(f"{name}: {result}")
+            else:
+                each.samples.append(result)
+            outcome = each.failure or f"{each.seconds[-1]:.4g} s"
+            print(printable(f"round {number + 1}: {name}: {outcome}"), file=sys.stderr, flush=True)
+
+    def agreed(self, figure: str, measurements: Collection[Measurement]) -> Rounds:
         """A figure that must not depend on the engine."""
-        values = {each.engine: each.figure(figure) for each in measurements if each.samples}
-        if len(set(values.values())) > 1:
+        values = [(each.engine, each.figure(figure)) for each in measurements if each.samples]
+        if any(rounds != values[0][1] for _, rounds in values):
             first, *_ = measurements
-            self.errors.append(f"{first.benchmark}, {first.case}: {figure} differ: {values}")
-            return None
-        return next(iter(values.values()), None)
+            listing = ", ".join(f"{engine} {rounds}" for engine, rounds in values)
+            self.errors.append(f"{first.benchmark}, {first.case}: {figure} differ: {listing}")
+            return []
+        return values[0][1] if values else []
 
 
-def _sampled_again(measured: Measurement, task: Callable[[], Sample]) -> Measurement:
-    if measured.failure or (measured.samples and measured.samples[0].seconds > LONG_RUN_SECONDS):
-        return measured
-    try:
-        return replace(measured, samples=(*measured.samples, call_in_process(task)))
-    except ProcessFailure as failure:
-        return replace(measured, samples=(), failure=str(failure))
+def adaptive(engines: Iterable[str]) -> list[str]:
+    return [engine for engine in engines if engine != "prolog"]
 
 
 def scaled(size: int, scale: float, least: int = 2) -> int:
@@ -136,6 +158,14 @@ def timed(work: Callable[[], _Result]) -> tuple[Sample, _Result]:
     started = time.process_time()
     result = work()
     return Sample(time.process_time() - started, peak_bytes()), result
+
+
+def repeated_if_short(run: Callable[[], Sample]) -> Sample:
+    """The mean time of the runs, with the memory and the figures of the first."""
+    samples = [run()]
+    while sum(each.seconds for each in samples) < _LEAST_SECONDS and len(samples) < _MOST_RUNS:
+        samples.append(run())
+    return replace(samples[0], seconds=mean(each.seconds for each in samples))
 
 
 def expect(found: object, expected: object, what: str) -> None:

@@ -7,9 +7,29 @@ from functools import partial
 from importlib.util import find_spec
 
 from experiments.bench.backtracking import sum_up
-from experiments.bench.display import Table, milliseconds, number, origin_note, quotient, times, whole
-from experiments.bench.harness import Harness, Measurement, Sample, timed
+from experiments.bench.comparison import (
+    ByEngine,
+    on_each,
+)
+from experiments.bench.display import (
+    MILLI,
+    Table,
+    milliseconds,
+    name_of,
+    number,
+    origin_note,
+    times,
+    whole,
+)
+from experiments.bench.harness import (
+    Harness,
+    Sample,
+    adaptive,
+    timed,
+)
+from experiments.bench.rounds import ratio
 from experiments.bench.threshold import threshold_table
+from experiments.bench.turns import Pieces
 from experiments.measuring import measure
 from experiments.runs import Instance, Outcome, Run, Status
 from experiments.terminal import printable
@@ -20,7 +40,7 @@ _MAX_NAME_LENGTH = 24
 
 
 def learning(harness: Harness) -> Iterator[Table]:
-    if not harness.adaptive_engines:
+    if not adaptive(harness.engines):
         return
     aim = harness.aim_instances()
     yield _table(harness, "the AIM instances", {f"all {len(aim)}": aim}, origin_note(harness.paper_instances))
@@ -30,49 +50,48 @@ def learning(harness: Harness) -> Iterator[Table]:
 
 
 def _table(harness: Harness, source: str, cases: dict[str, Sequence[Instance]], notes: list[str]) -> Table:
-    solvers = [*harness.adaptive_engines, *([_MINISAT] if find_spec("pysat") else [])]
-    rows = []
-    for case, instances in cases.items():
-        by_solver = {
-            solver: harness.measure("learn", case, solver, partial(_time_solver, instances, solver))
-            for solver in solvers
-        }
-        settled = [each for each in by_solver.values() if each.figure("settled") == len(instances)]
-        ours = [each for each in settled if each.engine != _MINISAT]
-        row = {"\ncase": printable(case)[:_MAX_NAME_LENGTH], "\nsteps": whole(harness.agreed("steps", ours))}
-        for solver, each in by_solver.items():
-            row[f"{solver}\nms"] = milliseconds(each) if each in settled else _unsettled(each, len(instances))
-        if len(instances) > 1:
-            slowest = quotient(by_solver[solvers[0]].figure("slowest"), 1e-3)
-            row[f"slowest on\n{solvers[0]}, ms"] = number(slowest)
-        if _MINISAT in solvers and by_solver[_MINISAT] in settled:
-            for each in ours:
-                row[f"{each.engine}/\n{_MINISAT}"] = times(
-                    quotient(each.seconds, by_solver[_MINISAT].seconds)
-                )
-        rows.append(row)
+    solvers = [*adaptive(harness.engines), *([_MINISAT] if find_spec("pysat") else [])]
+    groups = {case: on_each(solvers, "learn", case, partial(_time_solver, cases[case])) for case in cases}
+    rows = [_row(harness, case, len(cases[case]), each) for case, each in harness.measure(groups).items()]
     about_minisat = (
-        "minisat: MiniSat 2.2, fed from Python. engine/minisat: how many times as long that engine takes."
+        "MiniSat is version 2.2, from python-sat."
         if _MINISAT in solvers
         else "MiniSat is left out, since python-sat is not installed."
     )
-    limit = f"Posting plus search, with {TIMEOUT_SECONDS:g} s for each instance."
-    return Table(f"learn on {source}", rows, [limit, about_minisat, *notes])
+    limit = f"Times are for posting plus search, with a limit of {TIMEOUT_SECONDS:g} s for each instance."
+    return Table(f"learn on {source}", rows, [f"{limit} {about_minisat}", *notes])
 
 
-def _unsettled(measured: Measurement, count: int) -> str:
-    settled = measured.figure("settled")
-    return milliseconds(measured) if settled is None else f"{count - settled:.0f} timeout"
+def _row(harness: Harness, case: str, count: int, by_solver: ByEngine) -> dict[str, str]:
+    timeouts = {name: count - min(each.figure("settled"), default=count) for name, each in by_solver.items()}
+    settled = {name: each for name, each in by_solver.items() if not timeouts[name]}
+    ours = [each for name, each in settled.items() if name != _MINISAT]
+    row = {"case": printable(case)[:_MAX_NAME_LENGTH], "steps": whole(harness.agreed("steps", ours))}
+    for name, each in by_solver.items():
+        row[f"{name_of(name)}, ms"] = (
+            f"{timeouts[name]:.0f} timeout" if timeouts[name] else milliseconds(each)
+        )
+    if count > 1:
+        first, *_ = by_solver.values()
+        row[f"slowest instance on {first.engine}, ms"] = number(first.figure("slowest"), MILLI)
+    for each in ours if _MINISAT in settled else []:
+        row[f"{each.engine}, times as long as MiniSat"] = times(
+            ratio(each.seconds, settled[_MINISAT].seconds)
+        )
+    return row
 
 
-def _time_solver(instances: Sequence[Instance], solver: str) -> Sample:
-    runs = [Run(instance, solver, "learn", TIMEOUT_SECONDS) for instance in instances]
-    if solver == _MINISAT:
-        return sum_up({run: _in_minisat(run.instance) for run in runs})
-    outcomes = {run: measure(run) for run in runs}
-    return sum_up(
-        {replace(run, instance=_judged(run.instance, outcomes[run])): outcomes[run] for run in runs}
-    )
+def _time_solver(instances: Sequence[Instance], solver: str) -> Pieces[Sample]:
+    results = {}
+    for instance in instances:
+        run = Run(instance, solver, "learn", TIMEOUT_SECONDS)
+        if solver == _MINISAT:
+            results[run] = _in_minisat(instance)
+        else:
+            outcome = measure(run)
+            results[replace(run, instance=_judged(instance, outcome))] = outcome
+        yield
+    return sum_up(results)
 
 
 def _judged(instance: Instance, outcome: Outcome) -> Instance:

@@ -4,10 +4,25 @@ import random
 import tempfile
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 from pathlib import Path
 
-from experiments.bench.display import Table, mebibytes, milliseconds, quotient, times
-from experiments.bench.harness import Harness, Measurement, Sample, expect, scaled, timed
+from experiments.bench.display import (
+    Table,
+    mebibytes,
+    milliseconds,
+    times,
+)
+from experiments.bench.harness import (
+    Entry,
+    Harness,
+    Sample,
+    adaptive,
+    expect,
+    scaled,
+    timed,
+)
+from experiments.bench.rounds import ratio
 from hybrid.prolog.worker import peak_bytes
 from hybrid.sat.dimacs import format_dimacs, read_dimacs
 from hybrid.sat.encoding import boolean_handler, post
@@ -18,25 +33,35 @@ _CLAUSES_PER_VARIABLE = 4
 
 def loading(harness: Harness) -> Iterator[Table]:
     few = scaled(20_000, harness.scale, least=100)
-    rows = []
-    smaller: dict[str, Measurement] = {}
+    engines, sizes = adaptive(harness.fast_engines), (few, 10 * few)
+    if not engines:
+        return
+    entries = {}
     with tempfile.TemporaryDirectory() as scratch:
-        for clauses in (few, 10 * few):
-            case, file = f"{clauses:,} clauses", Path(scratch, f"{clauses}.cnf")
+        for clauses in sizes:
+            file = Path(scratch, f"{clauses}.cnf")
             file.write_text(format_dimacs(_satisfied_by_ones(clauses)))
-            for engine in harness.adaptive_engines:
-                measured = harness.measure("load", case, engine, partial(_time_loading, file, engine))
-                added = measured.figure("added_bytes")
-                row = {"\ncase": case, "\nengine": engine, "\nms": milliseconds(measured)}
-                row["added\nMiB"] = mebibytes(added)
-                if before := smaller.get(engine):
-                    row["growth of\ntime"] = times(quotient(measured.seconds, before.seconds))
-                    row["growth of\nmemory"] = times(quotient(added, before.figure("added_bytes")))
-                smaller[engine] = measured
-                rows.append(row)
-    if rows:
-        note = f"A DIMACS file of random clauses: three literals each, {_CLAUSES_PER_VARIABLE} per variable."
-        yield Table("Reading and posting a formula", rows, [note])
+            for engine in engines:
+                entries[engine, clauses] = Entry(
+                    "load", f"{clauses:,} clauses", engine, partial(_time_loading, file, engine)
+                )
+        measured = harness.measure_group(entries)
+    rows = []
+    for engine, clauses in product(engines, sizes):
+        own, small = measured[engine, clauses], measured[engine, few]
+        added = own.figure("added_bytes")
+        row = {
+            "engine": engine,
+            "clauses": f"{clauses:,}",
+            "ms": milliseconds(own),
+            "MiB added": mebibytes(added),
+        }
+        if clauses != few:
+            row[f"times as long as {few:,} clauses"] = times(ratio(own.seconds, small.seconds))
+            row["times as much memory"] = times(ratio(added, small.figure("added_bytes")))
+        rows.append(row)
+    note = f"The DIMACS file has random clauses of three literals, {_CLAUSES_PER_VARIABLE} for each variable."
+    yield Table("Reading and posting a formula", rows, [note])
 
 
 def _satisfied_by_ones(clause_count: int) -> Formula:

@@ -1,14 +1,24 @@
 """Handlers as users write them, with helper clauses and library predicates, and programs of plain Prolog."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
 from experiments.bench import answers
-from experiments.bench.comparison import Case, compare_engines
-from experiments.bench.display import Table
-from experiments.bench.harness import HANDLERS, Harness, scaled
+from experiments.bench.comparison import (
+    at_scale,
+    on_each,
+    speed_table,
+)
+from experiments.bench.display import (
+    Table,
+)
+from experiments.bench.harness import (
+    HANDLERS,
+    Harness,
+    scaled,
+)
 from experiments.bench.queries import Call, time_call
 
 
@@ -62,22 +72,12 @@ PLAIN = {
 }
 
 
-def realistic(harness: Harness, names: Sequence[str]) -> Iterator[Table]:
-    return _tables(harness, "Realistic handlers", {name: REALISTIC[name] for name in names})
-
-
-def plain(harness: Harness, names: Sequence[str]) -> Iterator[Table]:
-    return _tables(harness, "Plain Prolog", {name: PLAIN[name] for name in names})
-
-
-def _tables(harness: Harness, title: str, programs: Mapping[str, Program]) -> Iterator[Table]:
+def compare_calls(harness: Harness, title: str, programs: Mapping[str, Program]) -> Iterator[Table]:
     for scale in harness.scales:
-        rows = compare_engines(harness, [_case(name, each, scale) for name, each in programs.items()])
+        groups = {}
+        for name, program in programs.items():
+            call, warm_up = program.call(program.size(scale)), program.call(program.least)
+            task = partial(time_call, HANDLERS / program.file, call=call, warm_up=warm_up)
+            groups[f"{name} {call.size:,}"] = on_each(harness.fast_engines, name, f"{call.size:,}", task)
         notes = ["The work shrinks with the square of the scale."] if scale < 1 else []
-        yield Table(f"{title} at scale {scale:g}", rows, notes)
-
-
-def _case(name: str, program: Program, scale: float) -> Case:
-    call, warm_up = program.call(program.size(scale)), program.call(program.least)
-    task = partial(time_call, HANDLERS / program.file, call=call, warm_up=warm_up)
-    return Case(name, f"{call.size:,}", task)
+        yield speed_table(at_scale(title, scale), harness.measure(groups), notes)

@@ -1,12 +1,26 @@
 """That time grows only with the size of a term, and that a deterministic recursion needs no more memory."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import product
 
-from experiments.bench.display import Table, mebibytes, milliseconds, number, quotient, times
-from experiments.bench.harness import HANDLERS, LONG_RUN_SECONDS, Harness, Measurement, scaled
+from experiments.bench.display import (
+    Table,
+    mebibytes,
+    milliseconds,
+    number,
+    times,
+)
+from experiments.bench.harness import (
+    HANDLERS,
+    Entry,
+    Harness,
+    Measurement,
+    adaptive,
+    scaled,
+)
 from experiments.bench.queries import Call, time_call
+from experiments.bench.rounds import ratio, within_rounds
 
 # A file and a predicate. Each predicate answers with the sum of 1 to its size.
 BUILDERS = {
@@ -21,7 +35,7 @@ _WARM_UP_SIZE = 3
 
 
 def terms(harness: Harness) -> Iterator[Table]:
-    if harness.adaptive_engines:
+    if adaptive(harness.engines):
         # As in `programs`, the square keeps `--quick` quick on `python`.
         share = harness.scale**2
         yield _growth_of_time(harness, scaled(20_000, share, least=10))
@@ -29,54 +43,59 @@ def terms(harness: Harness) -> Iterator[Table]:
 
 
 def _growth_of_time(harness: Harness, few: int) -> Table:
-    rows = []
-    for (name, program), label, engine in product(BUILDERS.items(), _LABELS, harness.adaptive_engines):
-        small = _measure(harness, name, program, few, label, engine)
-        row = {"\ncase": name, **_setting_cells(label, engine), f"{few:,}\nms": milliseconds(small)}
-        # If the time is quadratic, ten times the size of a long run would take hours.
-        if small.seconds is not None and small.seconds > LONG_RUN_SECONDS:
-            row[f"{10 * few:,}\nms"] = "skipped"
-        else:
-            large = _measure(harness, name, program, 10 * few, label, engine)
-            row[f"{10 * few:,}\nms"] = milliseconds(large)
-            row["growth of\ntime"] = times(quotient(large.seconds, small.seconds))
-        rows.append(row)
+    rows = [
+        {
+            "case": name,
+            **_setting_cells(label, engine),
+            f"{few:,} items, ms": milliseconds(small),
+            f"{10 * few:,} items, ms": milliseconds(large),
+            "times as long": times(ratio(large.seconds, small.seconds)),
+        }
+        for (name, label, engine), (small, large) in _measure(harness, BUILDERS, few).items()
+    ]
     note = (
-        "Rules build one list and sum it. Clauses build two terms, unify them and sum one. Linear time "
-        f"grows 10 times, and quadratic time 100 times. After {LONG_RUN_SECONDS:g} s, the larger is skipped."
+        "Rules build one list and sum it. Clauses build two terms, unify them and sum one. Ten times the "
+        "items take 10 times as long if the time is linear, and 100 times if it is quadratic."
     )
     return Table("Building and walking large terms", rows, [note])
 
 
 def _growth_of_memory(harness: Harness, few: int) -> Table:
     rows = []
-    for label, engine in product(_LABELS, harness.adaptive_engines):
-        small, large = (
-            _measure(harness, "recursion", RECURSION, size, label, engine) for size in (few, 10 * few)
-        )
-        added = large.peak_bytes - small.peak_bytes if small.peak_bytes and large.peak_bytes else None
+    for (_, label, engine), (small, large) in _measure(harness, {"recursion": RECURSION}, few).items():
+        added = within_rounds(lambda sizes: sizes[1] - sizes[0], [small.peak_bytes, large.peak_bytes])
         rows.append(
             {
                 **_setting_cells(label, engine),
-                f"{few:,}\nms": milliseconds(small),
-                f"{10 * few:,}\nms": milliseconds(large),
-                f"{few:,}\nMiB": mebibytes(small.peak_bytes),
-                f"{10 * few:,}\nMiB": mebibytes(large.peak_bytes),
-                "growth,\nbytes/call": number(quotient(added, 9 * few)),
+                f"{few:,} calls, ms": milliseconds(small),
+                f"{10 * few:,} calls, ms": milliseconds(large),
+                f"{few:,} calls, MiB": mebibytes(small.peak_bytes),
+                f"{10 * few:,} calls, MiB": mebibytes(large.peak_bytes),
+                "growth, bytes a call": number(added, 9 * few),
             }
         )
-    return Table("Peak memory of a deterministic recursion, by its number of calls", rows)
+    return Table("A deterministic recursion", rows)
 
 
 def _setting_cells(label: str | None, engine: str) -> dict[str, str]:
-    return {"\nengine": engine, "under a\nlabel": "yes" if label else "no"}
+    return {"engine": engine, "under a label": "yes" if label else "no"}
 
 
 def _measure(
-    harness: Harness, name: str, program: tuple[str, str], size: int, label: str | None, engine: str
-) -> Measurement:
+    harness: Harness, programs: Mapping[str, tuple[str, str]], few: int
+) -> dict[tuple[str, str | None, str], list[Measurement]]:
+    """The two sizes of each program, for each label and engine."""
+    groups = {
+        (name, label, engine): {
+            size: _entry(name, programs[name], size, label, engine) for size in (few, 10 * few)
+        }
+        for name, label, engine in product(programs, _LABELS, adaptive(harness.fast_engines))
+    }
+    return {setting: list(by_size.values()) for setting, by_size in harness.measure(groups).items()}
+
+
+def _entry(name: str, program: tuple[str, str], size: int, label: str | None, engine: str) -> Entry:
     file, predicate = program
     call, warm_up = (Call(predicate, each, str(each * (each + 1) // 2)) for each in (size, _WARM_UP_SIZE))
     case = f"{name}, {size:,}{', under a label' if label else ''}"
-    task = partial(time_call, HANDLERS / file, engine, call, warm_up, label)
-    return harness.measure("terms", case, engine, task)
+    return Entry("terms", case, engine, partial(time_call, HANDLERS / file, engine, call, warm_up, label))

@@ -4,10 +4,31 @@ import random
 import re
 import shutil
 import subprocess
+from collections.abc import Sequence
 from functools import partial
 
-from experiments.bench.display import Table, milliseconds, number, quotient, times, whole
-from experiments.bench.harness import Harness, Measurement, Sample, expect, scaled, timed
+from experiments.bench.comparison import (
+    ByEngine,
+)
+from experiments.bench.display import (
+    MICRO,
+    MILLI,
+    Table,
+    name_of,
+    number,
+    times,
+    whole,
+)
+from experiments.bench.harness import (
+    Entry,
+    Harness,
+    Sample,
+    adaptive,
+    expect,
+    scaled,
+    timed,
+)
+from experiments.bench.rounds import Rounds, ratio, within_rounds
 from hybrid.sat.dimacs import format_dimacs
 from hybrid.sat.encoding import boolean_handler
 from hybrid.sat.formula import Formula
@@ -30,44 +51,50 @@ def random_3sat(variables: int, seed: int) -> Formula:
 
 
 def threshold_table(harness: Harness) -> Table:
-    engine = harness.adaptive_engines[0]
+    engine = adaptive(harness.engines)[0]
     variables = scaled(VARIABLES, harness.scale**0.15, least=10)  # the work grows exponentially
     timers = {engine: partial(_time_learning, engine)}
     if shutil.which(_MINISAT):
         timers[_MINISAT] = partial(_time_minisat)
-    cases = {}
+    groups = {}
     for seed in range(scaled(FORMULAS, harness.scale)):
         formula = random_3sat(variables, seed)
-        tasks = {solver: partial(timer, formula) for solver, timer in timers.items()}
-        measured = cases[f"seed {seed}"] = harness.measure_in_turn("learn", f"3-SAT {seed}", tasks)
-        harness.agreed("verdicts", measured.values())
-    cases["all"] = {solver: _total([each[solver] for each in cases.values()]) for solver in timers}
+        groups[f"seed {seed}"] = {
+            solver: Entry("learn", f"3-SAT {seed}", solver, partial(timer, formula))
+            for solver, timer in timers.items()
+        }
+    measured = harness.measure(groups)
+    for each in measured.values():
+        harness.agreed("verdicts", each.values())
+    rows = [_row(name, engine, [each]) for name, each in measured.items()]
+    rows.append(_row("all", engine, list(measured.values())))
     note = (
-        f"{engine}/minisat: how many times as long learn takes. Both times include reading or posting."
+        "Both times include reading or posting."
         if _MINISAT in timers
         else "The ratios are left out, since the program minisat is not installed."
     )
     title = f"learn on random 3-SAT with {variables} variables and {CLAUSES_PER_VARIABLE} clauses for each"
-    return Table(title, [_row(case, engine, measured) for case, measured in cases.items()], [note])
+    return Table(title, rows, [note])
 
 
-def _row(case: str, engine: str, by_solver: dict[str, Measurement]) -> dict[str, str]:
-    row = {"\nformula": case, "\nsatisfiable": whole(by_solver[engine].figure("verdicts"))}
-    for solver, each in by_solver.items():
-        conflicts = each.figure("conflicts")
-        row[f"{solver}\nms"] = milliseconds(each)
-        row[f"{solver}\nconflicts"] = whole(conflicts)
-        row[f"{solver}\nus/conflict"] = number(quotient(quotient(each.seconds, conflicts), 1e-6))
-    if _MINISAT in by_solver:
-        row[f"{engine}/\nminisat"] = times(quotient(by_solver[engine].seconds, by_solver[_MINISAT].seconds))
+def _row(name: str, engine: str, formulas: Sequence[ByEngine]) -> dict[str, str]:
+    """The sums over the formulas."""
+
+    def total(solver: str, figure: str) -> Rounds:
+        return within_rounds(sum, (each[solver].figure(figure) for each in formulas))
+
+    seconds = {
+        solver: within_rounds(sum, (each[solver].seconds for each in formulas)) for solver in formulas[0]
+    }
+    row = {"formula": name, "satisfiable": whole(total(engine, "verdicts"))}
+    for solver, time in seconds.items():
+        conflicts = total(solver, "conflicts")
+        row[f"{name_of(solver)}, ms"] = number(time, MILLI)
+        row[f"{name_of(solver)}, conflicts"] = whole(conflicts)
+        row[f"{name_of(solver)}, µs a conflict"] = number(ratio(time, conflicts), MICRO)
+    if _MINISAT in seconds:
+        row[f"{engine}, times as long as MiniSat"] = times(ratio(seconds[engine], seconds[_MINISAT]))
     return row
-
-
-def _total(parts: list[Measurement]) -> Measurement:
-    figures = {name: sum(each.figure(name) or 0 for each in parts) for name in ("verdicts", "conflicts")}
-    total = Sample(sum(each.seconds or 0 for each in parts), None, figures)
-    is_complete = all(each.samples for each in parts)
-    return Measurement("learn", "3-SAT", parts[0].engine, (total,) if is_complete else ())
 
 
 def _time_learning(engine: str, formula: Formula) -> Sample:

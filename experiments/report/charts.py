@@ -5,18 +5,15 @@ They use dots, since on a log scale the length of a bar means nothing.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
 from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullLocator
 
+from experiments.report.drawing import STYLE, Chart, frame, heading, short_name, stripe
 from experiments.tables import NOT_INSTALLED, Cell, Column, Table
-from experiments.terminal import printable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. The shapes serve in print.
 _LOOKS = {
@@ -31,22 +28,8 @@ _OTHER_LOOK = ("#E69F00", "P")
 _PROLOG_LOOK = ("#000000", "v")
 _ROW_INCHES = 0.34
 _MAX_NAMED_ROWS = 120
-_MAX_NAME_LENGTH = 36
 _PARTIAL_OPACITY = 0.35
 _LEAST_SECONDS = 1e-6
-# It overrides the user's matplotlibrc, which could hand the names of files to TeX.
-_STYLE: list[Any] = ["default", {"text.parse_math": False, "font.size": 9}]
-
-
-@dataclass(frozen=True)
-class Chart:
-    name: str
-    title: str
-    figure: Figure
-
-    def save(self, path: Path) -> None:
-        with style.context(_STYLE):
-            self.figure.savefig(path, dpi=130)
 
 
 @dataclass(frozen=True)
@@ -67,7 +50,7 @@ def draw_charts(tables: Sequence[Table]) -> list[Chart]:
         column for column in columns if column.unit == "seconds" and column.cells[0].mark != NOT_INSTALLED
     ]
     runtime = [_time_series(column, main_engine=timed[0].heading) for column in timed]
-    with style.context(_STYLE):
+    with style.context(STYLE):
         return [
             _chart("steps", "Search steps by instance and strategy", tables[0], steps),
             _chart("runtime", "Runtime by instance and strategy", tables[0], runtime),
@@ -98,7 +81,7 @@ def _chart(name: str, title: str, table: Table, series: Sequence[_Series]) -> Ch
     _panel(lower, table.sums, len(table.instances), series)
     for label in lower.get_yticklabels():
         label.set_fontweight("bold")
-    _heading(figure, title, series)
+    _legend(figure, title, series)
     return Chart(name, title, figure)
 
 
@@ -137,17 +120,12 @@ def _panel(axes: Axes, labels: Sequence[str], first_row: int, series: Sequence[_
         for y in (y for y, cell in rows if cell.is_marked):
             axes.plot(beside, y, "x", color=each.look[0], markersize=5, transform=margin, clip_on=False)
     if len(labels) <= _MAX_NAMED_ROWS:
-        axes.set_yticks(range(len(labels)), list(map(_short_name, labels)))
-        for row in range(0, len(labels), 2):
-            axes.axhspan(row - 0.5, row + 0.5, color="#f2f3f5", linewidth=0, zorder=0)
+        axes.set_yticks(range(len(labels)), list(map(short_name, labels)))
+        stripe(axes, len(labels))
     else:
         axes.set_yticks([])
         axes.set_ylabel(f"{len(labels):,} instances, in the order of the tables")
-    axes.set_ylim(len(labels) - 0.5, -0.5)
-    axes.grid(axis="x", color="#d0d4d9", linewidth=0.6)
-    axes.set_axisbelow(True)
-    axes.tick_params(length=0)
-    axes.spines[:].set_color("#d0d4d9")
+    frame(axes, len(labels))
 
 
 def _dots(series: _Series, points: Sequence[tuple[float, float]], opacity: float = 1) -> Line2D:
@@ -166,8 +144,7 @@ def _dots(series: _Series, points: Sequence[tuple[float, float]], opacity: float
     )
 
 
-def _heading(figure: Figure, title: str, series: Sequence[_Series]) -> None:
-    """The title is the legend's, which keeps it on top."""
+def _legend(figure: Figure, title: str, series: Sequence[_Series]) -> None:
     handles = [_dots(each, []) for each in series]
     cells = [cell for each in series for cell in each.cells]
     if any(cell.is_marked for cell in cells):
@@ -176,20 +153,4 @@ def _heading(figure: Figure, title: str, series: Sequence[_Series]) -> None:
         faint = _Series("pale: partial sum", "", (), ("#555555", "o"), hollow=False)
         handles.append(_dots(faint, [], _PARTIAL_OPACITY))
     columns = len(handles) if len(handles) <= 5 else min((len(handles) + 1) // 2, 5)
-    figure.legend(
-        handles=handles,
-        title=title,
-        title_fontproperties={"size": 13, "weight": "bold"},
-        loc="outside upper left",
-        alignment="left",
-        ncols=columns,
-        frameon=False,
-        handletextpad=0.2,
-    )
-
-
-def _short_name(name: str) -> str:
-    font = get_font(findfont(FontProperties()))
-    text = printable(name, can_show=lambda char: bool(font.get_char_index(ord(char))))
-    half = _MAX_NAME_LENGTH // 2
-    return text if len(text) <= _MAX_NAME_LENGTH else f"{text[: half - 1]}…{text[-half:]}"
+    heading(figure, title, handles, columns)

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from experiments.findings import Findings
-from experiments.options import how_to_install
+from experiments.options import check_writable, how_to_install
 from experiments.record import to_json
 from experiments.report.formats import to_csv, to_latex, to_markdown
 from experiments.report.page import to_html
@@ -52,6 +52,16 @@ def write_report(findings: Findings, folder: Path) -> Path:
     page = folder / "report.html"
     page.write_bytes(to_html(findings, pictures).encode())
     return page
+
+
+def check_chart_file(path: Path) -> None:
+    """Find out now, and not after the runs, that their chart cannot be drawn."""
+    if not _can_draw():
+        raise UsageError(f"a chart needs matplotlib: {how_to_install('report')}")
+    if path.is_dir() or path.suffix[1:].lower() not in _CHART_FORMATS:
+        endings = ", ".join(f".{suffix}" for suffix in _CHART_FORMATS)
+        raise UsageError(f"{path}: a chart needs the name of a file that ends in one of {endings}")
+    check_writable(path)
 
 
 def _can_draw() -> bool:

@@ -42,7 +42,7 @@ def _rows(table: Table, escape: Callable[[str], str]) -> list[list[str]]:
 
 
 def to_markdown(table: Table) -> str:
-    rows = _rows(table, _markdown)
+    rows = _rows(table, escape_markdown)
     for row in rows[len(table.instances) :]:
         row[0] = f"**{row[0]}**"
     grid = tabulate(
@@ -52,10 +52,10 @@ def to_markdown(table: Table) -> str:
         colalign=["left", *["right"] * len(table.columns)],
         disable_numparse=True,
     )
-    return "\n\n".join([f"## {table.title}", grid, *map(_markdown, table.notes)]) + "\n"
+    return "\n\n".join([f"## {table.title}", grid, *map(escape_markdown, table.notes)]) + "\n"
 
 
-def _markdown(text: str) -> str:
+def escape_markdown(text: str) -> str:
     return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", printable(text))
 
 

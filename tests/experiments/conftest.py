@@ -12,7 +12,7 @@ import pytest
 
 from experiments import compare, executor, instances, journal, satlib
 from experiments.bench import __main__ as bench
-from experiments.bench import harness
+from experiments.bench import harness, turns
 from experiments.measuring import measure
 
 
@@ -106,8 +106,25 @@ def run_bench(capsys, tmp_path):
 
 
 @pytest.fixture
-def same_process(monkeypatch):
-    monkeypatch.setattr(harness, "call_in_process", lambda task: task())
+def run_once(monkeypatch):
+    """The benchmarks do not repeat their short runs."""
+    monkeypatch.setattr(harness, "_MOST_RUNS", 1)
+
+
+@pytest.fixture
+def same_process(run_once, monkeypatch):
+    monkeypatch.setattr(turns, "in_process", turns.pieces_of)
+
+
+@pytest.fixture
+def made_up_samples(monkeypatch):
+    """Call it with a function from a benchmark's entry to the sample that stands in for running it."""
+
+    def make_up(sample_of):
+        monkeypatch.setattr(turns, "in_process", turns.pieces_of)
+        monkeypatch.setattr(harness.Entry, "task_in", lambda entry, _round: lambda: sample_of(entry))
+
+    return make_up
 
 
 @pytest.fixture

@@ -7,20 +7,27 @@ from dataclasses import replace
 import pytest
 
 from experiments.bench import __main__ as bench
-from experiments.bench import approvals, backtracking, classic, facts, harness, learning, live, threshold
-from experiments.bench.harness import HANDLERS, Harness, Sample, WrongAnswer
+from experiments.bench import approvals, backtracking, facts, learning, live, rule_programs, threshold
+from experiments.bench.harness import HANDLERS, Sample, WrongAnswer
 from experiments.bench.queries import time_query
 from experiments.instances import find_instances
 from experiments.runs import Outcome
 
+QUERIES = {
+    name: query_at
+    for _, programs, compare in bench.GROUPS.values()
+    if compare is rule_programs.compare_queries
+    for name, query_at in programs.items()
+}
 
-@pytest.mark.parametrize("name", classic.PROGRAMS)
+
+@pytest.mark.parametrize("name", QUERIES)
 @pytest.mark.parametrize("engine_name", ["python", "prolog"])
-def test_each_program_gives_the_answer_that_plain_python_computes(request, engine_name, name):
+def test_each_program_gives_the_answer_that_plain_python_computes(request, run_once, engine_name, name):
     if engine_name == "prolog":
         request.getfixturevalue("prolog")
-    program, file = classic.PROGRAMS[name], HANDLERS / f"{name}.chr"
-    (_, query), (_, tiny) = program.query(0.1 if name in ("leq", "tak") else 0.005), program.query(0)
+    query_at, file = QUERIES[name], HANDLERS / f"{name}.chr"
+    (_, query), (_, tiny) = query_at(0.1 if name in ("leq", "tak") else 0.002), query_at(0)
     assert time_query(file, engine_name, query, tiny).peak_bytes > 2**20
     for wrong in (replace(tiny, store=[*tiny.store, ("extra", 1)]), replace(tiny, bindings={"Z": 1})):
         with pytest.raises(WrongAnswer):
@@ -30,42 +37,76 @@ def test_each_program_gives_the_answer_that_plain_python_computes(request, engin
 def test_a_wrong_answer_fails_the_command_and_no_other_row(run_bench, tmp_path, monkeypatch):
     shutil.copy(HANDLERS / "fib.chr", tmp_path)
     (tmp_path / "gcd.chr").write_text((HANDLERS / "gcd.chr").read_text().replace("N =< M", "N + 1 < M"))
-    monkeypatch.setattr(classic, "HANDLERS", tmp_path)
+    monkeypatch.setattr(rule_programs, "HANDLERS", tmp_path)
     done = run_bench("--only=gcd,fib", "--engines=python", "--scale=0.001")
     assert done.code == 1
     assert re.search(r"^gcd .* FAILED", done.out, re.MULTILINE) and "store: expected" in done.err
     assert [bool(each["samples"]) for each in done.json["measurements"]] == [False, True]
 
 
-def test_medians_ratios_and_their_mean(run_bench, monkeypatch, prolog):
-    seconds = iter([1, 9, 2, 4, 4, 4, 1, 1, 1, 8, 8, 8])
-    monkeypatch.setattr(harness, "call_in_process", lambda _: Sample(next(seconds), 2**20))
-    done = run_bench("--only=leq,gcd", "--engines=python,prolog", "--scale=1", "--repeat=3")
-    assert re.search(r"^leq 60 +2,000 +4,000 +1.0 +1.0 +2.00x +25x +31x$", done.out, re.MULTILINE)
-    assert re.search(r"^geometric mean +4.00x +79x +88x$", done.out, re.MULTILINE)
+def test_ratios_and_their_mean_are_taken_within_each_round(run_bench, made_up_samples, prolog):
+    seconds = {
+        ("leq", "python"): [1, 10, 2],
+        ("leq", "prolog"): [2, 10, 16],
+        ("gcd", "python"): [0.0001234] * 3,
+        ("gcd", "prolog"): [0.0001234 * each for each in (8, 4, 0.125)],
+    }
+    made_up_samples(lambda entry: Sample(seconds[entry.benchmark, entry.engine].pop(0), 2**20))
+    done = run_bench("--only=leq,gcd", "--engines=python,prolog", "--repeat=3", "--markdown")
+    assert done.out.splitlines()[-5:] == [
+        "| program | python, ms | SWI-Prolog, ms | python, times as fast as SWI-Prolog "
+        "| MiB: python / SWI-Prolog |",
+        "|---|--:|--:|--:|--:|",
+        "| leq 60 | 2,000 | 10,000 | 2.00 (1.00-8.00) | 1 / 1 |",
+        "| gcd 5 and 5,000,001 | 0.123 | 0.494 | 4.00 (0.125-8.00) | 1 / 1 |",
+        "| geometric mean |  |  | 2.00 (1.00-4.00) |  |",
+    ]
+    first = done.json["measurements"][0]
+    assert (first["seconds"], first["peak_bytes"], len(first["samples"])) == (2, 2**20, 3)
+    assert done.json["speed_ups"][0] == {
+        "table": "Classic programs",
+        "row": "leq 60",
+        "engine": "python",
+        "ratios": [2, 1, 8],
+    }
 
 
-def test_engines_take_turns(monkeypatch):
-    order = []
-    monkeypatch.setattr(harness, "call_in_process", lambda task: order.append(task) or Sample(1, None))
-    Harness([], [1], 2, {}, True).measure_in_turn("", "", {"native": "n", "prolog": "p"})
-    assert order == ["n", "p", "n", "p"]
+def test_python_is_spared_the_long_cases_unless_it_is_chosen(run_bench, made_up_samples, native, prolog):
+    made_up_samples(lambda _: Sample(1, 1, {"steps": 1}))
+
+    def cases_of_python(*options):
+        done = run_bench("--only=leq,nrev,cbt", "--repeat=2", *options)
+        assert max(map(len, done.out.splitlines())) <= 120
+        return [
+            (each["benchmark"], each["case"])
+            for each in done.json["measurements"]
+            if each["engine"] == "python"
+        ]
+
+    leq, (benchmark, case) = cases_of_python()
+    assert (leq, benchmark) == (("leq", "60"), "cbt") and case != "24 instances"
+    assert cases_of_python("--engines=native,python") == [leq, ("nrev", "70,000"), ("cbt", "24 instances")]
 
 
-def test_a_long_run_is_not_repeated(monkeypatch):
-    monkeypatch.setattr(harness, "call_in_process", lambda _: Sample(harness.LONG_RUN_SECONDS + 1, None))
-    assert len(Harness([], [1], 3, {}, True).measure("", "", "", None).samples) == 1
+def test_backtracking_takes_turns_on_each_instance(run_bench, same_process, native, prolog, monkeypatch):
+    runs = []
+    monkeypatch.setattr(backtracking, "find_disagreements", lambda _: [])
+    monkeypatch.setattr(backtracking, "measure", lambda run: runs.append(run) or Outcome("unsat", 5, 1.0, 1))
+    done = run_bench("--only=cbt", "--engines=native,prolog")
+    assert [run.engine for run in runs] == ["native", "prolog", "native"] * 24
+    assert [run.instance for run in runs[::3]] == [run.instance for run in runs[1::3]]
+    assert re.search(r"^all 24 instances +120 +24,000 +24,000 +1.00 ", done.out, re.MULTILINE)
 
 
 @pytest.mark.parametrize(
     "name", ["cbt", "steps", "delete", "facts", "live", "cycles", "load", "learn", "resolve"]
 )
 def test_each_benchmark_runs_without_the_real_instances(run_bench, same_process, native, name):
-    done = run_bench("--only", name, "--engines=native,python", "--scale=0.00001")
+    done = run_bench("--only", name, "--engines=native,python", "--scale=0.00001", "--repeat=2")
     assert (done.code, done.json["version"]) == (0, 1)
     assert {each["benchmark"] for each in done.json["measurements"]} == {name}
     assert ("generated instances" in done.out) == (name in ("cbt", "steps", "learn", "resolve"))
-    assert max(map(len, done.out.splitlines())) <= 120
+    assert bool(re.search(r"\d \([\d.,]+-[\d.,]+\)", done.out)) == (name not in ("cbt", "cycles"))
 
 
 @pytest.mark.parametrize("reference", ["clingo", "fresh"])
@@ -90,7 +131,7 @@ def test_the_live_service_is_checked_against_clips(run_bench, same_process, monk
     assert "CLIPS is left out" in run_bench(*arguments).out
 
 
-def test_start_up_is_timed_in_new_interpreters(run_bench):
+def test_start_up_is_timed_in_new_interpreters(run_bench, same_process):
     done = run_bench("--only=startup", "--engines=python")
     assert done.code == 0
     assert [each["seconds"] > 0 for each in done.json["measurements"]] == [True] * 4
@@ -118,7 +159,7 @@ def test_random_formulas_stand_beside_the_program_minisat(run_bench, same_proces
     if not shutil.which("minisat"):
         pytest.skip("needs the program minisat")
     done = run_bench("--only=learn", "--engines=python", "--scale=0.0001")
-    assert done.code == 0 and re.search(r"^all +[012] .*\dx$", done.out, re.MULTILINE)
+    assert done.code == 0 and re.search(r"^all +[012] .*\d$", done.out, re.MULTILINE)
 
 
 def test_the_benchmark_says_if_the_program_minisat_is_missing(run_bench, same_process, monkeypatch):
@@ -130,10 +171,12 @@ def test_the_benchmark_says_if_the_program_minisat_is_missing(run_bench, same_pr
 def test_minisat_checks_an_unsat_verdict(folder, monkeypatch):
     monkeypatch.setattr(learning, "measure", lambda _: Outcome("unsat", 0, 0.0))
     with pytest.raises(WrongAnswer, match="verdicts differ"):
-        learning._time_solver(find_instances(folder, "yes", offline=True).instances, "python")
+        list(learning._time_solver(find_instances(folder, "yes", offline=True).instances, "python"))
 
 
-@pytest.mark.parametrize("option", ["--only=chess", "--scale=0", "--scale=2", "--scale=x", "--repeat=0"])
+@pytest.mark.parametrize(
+    "option", ["--only=chess", "--scale=0", "--scale=2", "--scale=x", "--repeat=0", "--from-json=a"]
+)
 def test_bad_usage_of_bench_exits_2(option):
     with pytest.raises(SystemExit, match="2"):
         bench.main(["--offline", option])

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from experiments.bench import harness, programs, terms
+from experiments.bench import programs, terms
 from experiments.bench.harness import HANDLERS, Sample, WrongAnswer
 from experiments.bench.programs import PLAIN, REALISTIC
 from experiments.bench.queries import time_call
@@ -17,7 +17,7 @@ PROGRAMS = REALISTIC | PLAIN
 
 @pytest.mark.parametrize("name", PROGRAMS)
 @pytest.mark.parametrize("engine_name", ["python", "prolog"])
-def test_each_program_gives_the_answer_that_plain_python_computes(request, engine_name, name):
+def test_each_program_gives_the_answer_that_plain_python_computes(request, run_once, engine_name, name):
     if engine_name == "prolog":
         request.getfixturevalue("prolog")
     program = PROGRAMS[name]
@@ -46,11 +46,11 @@ def test_a_wrong_or_missing_answer_fails_its_row_only(run_bench, tmp_path, monke
 
 
 @pytest.mark.parametrize(("section", "names"), [("programs", REALISTIC), ("plain", PLAIN)])
-def test_a_section_compares_all_its_programs(run_bench, monkeypatch, prolog, section, names):
-    monkeypatch.setattr(harness, "call_in_process", lambda task: Sample(1 + 3 * ("prolog" in task.args), 1))
+def test_a_section_compares_all_its_programs(run_bench, made_up_samples, prolog, section, names):
+    made_up_samples(lambda entry: Sample(4 if entry.engine == "prolog" else 1, 1))
     done = run_bench("--only", section, "--engines=python,prolog", "--scale=0.001")
     assert [each["benchmark"] for each in done.json["measurements"][::2]] == list(names)
-    assert re.search(r"^geometric mean +4.00x$", done.out, re.MULTILINE)
+    assert re.search(r"^geometric mean +4.00$", done.out, re.MULTILINE)
 
 
 def test_terms_runs_each_case_with_and_without_a_label(run_bench, same_process, monkeypatch):
@@ -63,21 +63,15 @@ def test_terms_runs_each_case_with_and_without_a_label(run_bench, same_process, 
     assert max(map(len, done.out.splitlines())) <= 120
 
 
-def test_terms_reports_the_growth_of_time_and_memory(run_bench, monkeypatch):
-    def quadratic_time_and_linear_memory(task):
-        size = task.args[2].size
+def test_terms_reports_the_growth_of_time_and_memory(run_bench, made_up_samples):
+    def quadratic_time_and_linear_memory(entry):
+        size = entry.task.args[2].size
         return Sample(size**2 / 1000, 2**20 + 16 * size)
 
-    monkeypatch.setattr(harness, "call_in_process", quadratic_time_and_linear_memory)
+    made_up_samples(quadratic_time_and_linear_memory)
     out = run_bench("--only=terms", "--engines=python", "--scale=0.001").out
-    assert len(re.findall(r" 100x$", out, re.MULTILINE)) == 2 * len(terms.BUILDERS)
+    assert len(re.findall(r"\d +100$", out, re.MULTILINE)) == 2 * len(terms.BUILDERS)
     assert len(re.findall(r" 16.0$", out, re.MULTILINE)) == 2
-
-
-def test_terms_skips_the_larger_size_after_a_long_run(run_bench, monkeypatch):
-    monkeypatch.setattr(harness, "call_in_process", lambda _: Sample(harness.LONG_RUN_SECONDS + 1, 1))
-    out = run_bench("--only=terms", "--engines=python", "--scale=0.001").out
-    assert len(re.findall(r" skipped$", out, re.MULTILINE)) == 2 * len(terms.BUILDERS)
 
 
 def test_terms_catches_a_wrong_sum(run_bench, same_process, tmp_path, monkeypatch):
