@@ -37,7 +37,7 @@ from hybrid import TimeLimitError, fd
 CP_SAT = "CP-SAT"
 FEW_PACKAGES, PACKAGES = 30, 300
 REPOSITORIES = 5  # of which the resolver's times and costs are added up
-PROLOG_SECONDS = 20.0  # for each repository
+PROLOG_SECONDS = 5.0  # for each repository
 
 
 PROGRAMS = {
