@@ -56,7 +56,7 @@ class Table:
 
 def _laid_out(grid: Sequence[Sequence[str]]) -> list[str]:
     """Each heading wraps to the width of its cells, which keeps a table within a terminal."""
-    columns = []
+    columns: list[list[str]] = []
     for heading, *cells in zip(*grid, strict=True):
         width = max(_LEAST_WIDTH, *map(len, [*cells, *heading.split()]))
         lines = [*textwrap.wrap(heading, width, break_on_hyphens=False), "-" * width, *cells]

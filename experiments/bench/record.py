@@ -56,9 +56,7 @@ def _read_speed_ups(path: Path) -> list[SpeedUp]:
     if not isinstance(record, dict) or not {"version", "measurements"} <= record.keys():
         raise UsageError(f"{path}: this is not a file that `experiments.bench --json` wrote")
     if record["version"] != FORMAT_VERSION:
-        raise UsageError(
-            f"{path}: its version is {record['version']!r}, and only {FORMAT_VERSION} can be read"
-        )
+        raise UsageError(f"{path}: its version is {record['version']!r}, and not the number {FORMAT_VERSION}")
     if not isinstance(entries := record.get("speed_ups"), list):
         raise UsageError(
             f"{path}: it has no list speed_ups, which older releases did not write; measure again"

@@ -5,6 +5,7 @@ import io
 import json
 import tarfile
 import threading
+from functools import cache
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
 
@@ -94,8 +95,13 @@ def run_compare(capsys, tmp_path):
     return run
 
 
+generate_aim_once = cache(instances.generate_aim)
+
+
 @pytest.fixture
-def run_bench(capsys, tmp_path):
+def run_bench(capsys, tmp_path, monkeypatch):
+    monkeypatch.setattr(instances, "generate_aim", generate_aim_once)
+
     def run(*arguments):
         record = tmp_path / "bench.json"
         code = bench.main(["--offline", "--repeat=1", "--json", str(record), *map(str, arguments)])

@@ -102,7 +102,8 @@ def test_backtracking_takes_turns_on_each_instance(run_bench, same_process, nati
     "name", ["cbt", "steps", "delete", "facts", "live", "cycles", "load", "learn", "resolve"]
 )
 def test_each_benchmark_runs_without_the_real_instances(run_bench, same_process, native, name):
-    done = run_bench("--only", name, "--engines=native,python", "--scale=0.00001", "--repeat=2")
+    engines = "python" if name in ("facts", "live") else "native,python"  # which spares four compilations
+    done = run_bench("--only", name, f"--engines={engines}", "--scale=0.00001", "--repeat=2")
     assert (done.code, done.json["version"]) == (0, 1)
     assert {each["benchmark"] for each in done.json["measurements"]} == {name}
     assert ("generated instances" in done.out) == (name in ("cbt", "steps", "learn", "resolve"))

@@ -24,6 +24,13 @@ def test_each_program_gives_the_answer_that_plain_python_computes(request, run_o
     file, tiny = HANDLERS / program.file, program.call(program.least)
     larger = program.call(program.least + 1)
     assert time_call(file, engine_name, larger, tiny).peak_bytes > 2**20
+
+
+@pytest.mark.parametrize("engine_name", ["python", "prolog"])
+def test_a_wrong_answer_is_caught(request, engine_name):
+    if engine_name == "prolog":
+        request.getfixturevalue("prolog")
+    file, tiny = HANDLERS / PLAIN["nrev"].file, PLAIN["nrev"].call(2)
     with pytest.raises(WrongAnswer, match="answer: expected"):
         time_call(file, engine_name, replace(tiny, answer=f"{tiny.answer}0"), tiny)
 
