@@ -40,7 +40,7 @@ from hybrid.errors import EngineUnavailableError, HybridWarning, UsageError
 from hybrid.sat.encoding import boolean_handler
 
 ENGINES = ("native", "python", "prolog")
-ROUNDS = 3
+ROUNDS, LONG_ROUNDS = 3, 2
 # The sections whose programs can also be chosen one by one: a title, the programs, and what runs them.
 GROUPS: dict[str, tuple[str, Mapping[str, Any], Callable[..., Iterator[Table]]]] = {
     "classic": ("Classic programs", classic.PROGRAMS, compare_queries),
@@ -99,7 +99,12 @@ def _parser() -> argparse.ArgumentParser:
         help=f"among {', '.join(ENGINES)} (default: all, but python only where it takes seconds)",
     )
     add("--scale", type=_scales, metavar="X,Y", help="fractions of the full size (default: 1)")
-    add("--repeat", type=count, metavar="N", help=f"the number of rounds (default: {ROUNDS})")
+    add(
+        "--repeat",
+        type=count,
+        metavar="N",
+        help=f"the number of rounds (default: {ROUNDS}, or {LONG_ROUNDS} for long tables)",
+    )
     add("--quick", action="store_true", help="make the defaults --scale 0.1 --repeat 1")
     add(
         "--instances",
@@ -140,10 +145,12 @@ def _bench(options: argparse.Namespace) -> int:
     spares_python = "native" in engines and not options.engines
     fast_engines = [engine for engine in engines if not (spares_python and engine == "python")]
     scales = options.scale or [0.1 if options.quick else 1.0]
-    rounds = options.repeat or (1 if options.quick else ROUNDS)
-    harness = Harness(engines, fast_engines, scales, rounds, folders, options.offline)
+    repeat = options.repeat or (1 if options.quick else None)
+    harness = Harness(
+        engines, fast_engines, scales, repeat or ROUNDS, repeat or LONG_ROUNDS, folders, options.offline
+    )
     print(paragraph(str(machine)))
-    print(paragraph(_method(rounds)))
+    print(paragraph(_method(harness)))
     speed_ups: list[SpeedUp] = []
     try:
         for table in _tables(harness, options.only):
@@ -166,11 +173,12 @@ def _redraw(options: argparse.Namespace) -> int:
     return 0
 
 
-def _method(rounds: int) -> str:
+def _method(harness: Harness) -> str:
+    fewer = f" ({harness.long_rounds} in the longest tables)" if harness.long_rounds < harness.rounds else ""
     ratios = (
-        f"Figures are medians of {rounds} rounds. A ratio is taken within each round, "
+        f"Figures are medians of {harness.rounds} rounds{fewer}. A ratio is taken within each round, "
         "and shown as median (least-most)."
-        if rounds > 1
+        if harness.rounds > 1
         else "There is one round, so the ratios have no spread."
     )
     return f"Times are CPU time without start-up or compiling, and MiB is a process's peak memory. {ratios}"

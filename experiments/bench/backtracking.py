@@ -55,7 +55,7 @@ def table_2(harness: Harness) -> Iterator[Table]:
             f"all {case}" if len(instances) == len(harness.paper_instances.instances) else f"easiest {case}"
         )
         groups.setdefault(name, on_each(engines, "cbt", case, partial(_time_backtracking, instances)))
-    measured = harness.measure(groups)
+    measured = harness.measure(groups, is_long=True)
     rows = [
         {"case": name, "steps": whole(harness.agreed("steps", each.values()))}
         | speed_cells(each)

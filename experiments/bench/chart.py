@@ -81,8 +81,8 @@ def _legend(figure: Figure, speed_ups: Sequence[SpeedUp]) -> None:
         for engine, (colour, marker) in _LOOKS.items()
         if any(each.engine == engine for each in speed_ups)
     ]
-    if (rounds := max(len(each.ratios) for each in speed_ups)) > 1:
+    if any(len(each.ratios) > 1 for each in speed_ups):
         handles.append(
-            Line2D([], [], color="#555555", label=f" least to most of {rounds} rounds, around the median")
+            Line2D([], [], color="#555555", label=" least to most of the rounds, around the median")
         )
     heading(figure, _TITLE, handles, len(handles))

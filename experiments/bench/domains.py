@@ -75,7 +75,9 @@ def _resolver_table(harness: Harness, solvers: Sequence[str]) -> Table:
         )
         for size, objective in product(by_size, resolver.OBJECTIVES)
     }
-    rows = [_resolver_row(harness, name, each) for name, each in harness.measure(groups).items()]
+    rows = [
+        _resolver_row(harness, name, each) for name, each in harness.measure(groups, is_long=True).items()
+    ]
     note = f"Times and costs are sums over {REPOSITORIES} repositories, to the proof of the optimum."
     return Table("Choosing versions of packages with hybrid.fd", rows, [note])
 

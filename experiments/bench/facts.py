@@ -40,8 +40,8 @@ _Item = TypeVar("_Item")
 _DELETIONS = 100  # in each round
 _MISSING = 10  # so many of the deleted inputs are not yet added again
 _PIECES = 10  # of building, and again of deleting
-# In millions of facts. The largest is what a round can afford: shortest paths are slow to build.
-_SIZES = {"closure": (0.1, 1), "points_to": (0.03, 0.3), "shortest_paths": (0.02, 0.2)}
+# In millions of facts. A million of the other two would take minutes in each round.
+_SIZES = {"closure": (0.1, 1), "points_to": (0.1,), "shortest_paths": (0.1,)}
 
 
 def facts(harness: Harness) -> Iterator[Table]:
@@ -55,7 +55,7 @@ def facts(harness: Harness) -> Iterator[Table]:
         for size in _SIZES[program][: 2 if engine == "native" else 1]
     }
     building, deleting = [], []
-    for (program, engine, _), each in harness.measure(groups).items():
+    for (program, engine, _), each in harness.measure(groups, is_long=True).items():
         harness.agreed("answers", [each["labelled"], each[reference]])
         name = {"program": program, "engine": engine, "facts": whole(each["labelled"].figure("constraints"))}
         building.append(name | _building_cells(each))

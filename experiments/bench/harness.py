@@ -84,6 +84,7 @@ class Harness:
     fast_engines: Sequence[str]  # those for the cases that would take `python` minutes
     scales: Sequence[float]
     rounds: int
+    long_rounds: int  # the number for the few tables of which one round takes about a minute
     folders: Mapping[Path, Sequence[Instance]]
     offline: bool
     measurements: list[Measurement] = field(default_factory=list)
@@ -105,14 +106,16 @@ class Harness:
         stride = round(1 / self.scale)
         return [replace(each, expected=aim_verdict(each.name)) for each in found.instances[::stride]]
 
-    def measure(self, groups: Mapping[_Group, Mapping[_Key, Entry]]) -> dict[_Group, dict[_Key, Measurement]]:
+    def measure(
+        self, groups: Mapping[_Group, Mapping[_Key, Entry]], is_long: bool = False
+    ) -> dict[_Group, dict[_Key, Measurement]]:
         """The entries of a group take turns. A round goes through all groups, so that it can have a mean."""
         measured = {
             name: {key: Measurement(each.benchmark, each.case, each.engine) for key, each in group.items()}
             for name, group in groups.items()
         }
         self.measurements += [each for group in measured.values() for each in group.values()]
-        for number in range(self.rounds):
+        for number in range(self.long_rounds if is_long else self.rounds):
             for name, group in groups.items():
                 self._sample(number, group, measured[name])
         return measured

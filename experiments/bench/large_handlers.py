@@ -7,15 +7,10 @@ _Shape = Callable[[int, Callable[[int], str]], str]
 
 SHAPES: dict[str, _Shape] = {
     "a table": lambda n, _: f"f(a{n}, X) <=> X = b{n}",
-    "guards": lambda n, _: (
-        f"f(N, X) <=> N > {3 * n}, N mod 7 =:= {n % 7}, N < {3 * n + 9} | X is N * {n} + 1"
-    ),
     "long bodies": lambda n, _: (
         f"f(a{n}, X) <=> g(X, Y), Z is {n} + 1, h(Y, Z), g(t(X, {n}), W), W = u(Z), h(W, X), g(Y, Y), X = {n}"
     ),
-    "two heads": lambda n, _: f"f(a{n}, X) \\ g(X, Y) <=> Y > {n} | h(X, {n})",
     "three heads, propagation": lambda n, _: f"f(a{n}, X), g(X, Y), h(Y, Z) ==> Z > {n} | g(Z, {n})",
-    "one head, spread": lambda n, c: f"{c(n)}(N, X) <=> N > {n} | M is N - 1, {c(n + 1)}(M, X)",
     "three heads, spread": lambda n, c: (
         f"{c(n)}(X, Y), {c(7 * n + 1)}(Y, Z) \\ {c(11 * n + 2)}(Z, W) <=> W > {n}, X \\== Z "
         f"| V is W + {n}, {c(5 * n + 3)}(X, V)"

@@ -29,7 +29,6 @@ def to_json(harness: Harness, machine: Machine, speed_ups: Sequence[SpeedUp]) ->
     record = {
         "version": FORMAT_VERSION,
         "machine": asdict(machine),
-        "rounds": harness.rounds,
         "errors": harness.errors,
         "measurements": measurements,
         "speed_ups": [asdict(each) for each in speed_ups],

@@ -93,7 +93,7 @@ def _large_table(harness: Harness, scratch: Path) -> Table:
             "on python, ms": milliseconds(each["python"]),
             "auto, times as long as python": times(ratio(each["auto"].seconds, each["python"].seconds)),
         }
-        for shape, each in harness.measure(groups).items()
+        for shape, each in harness.measure(groups, is_long=True).items()
     ]
     note = (
         "Wall-clock time after another handler: from the file to an empty native store, or of the command "

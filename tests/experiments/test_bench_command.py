@@ -1,5 +1,6 @@
 """That the benchmarks compute the right answers, and notice wrong ones. Nothing here judges a time."""
 
+import json
 import re
 import shutil
 from dataclasses import replace
@@ -86,6 +87,14 @@ def test_python_is_spared_the_long_cases_unless_it_is_chosen(run_bench, made_up_
     leq, (benchmark, case) = cases_of_python()
     assert (leq, benchmark) == (("leq", "60"), "cbt") and case != "24 instances"
     assert cases_of_python("--engines=native,python") == [leq, ("nrev", "70,000"), ("cbt", "24 instances")]
+
+
+def test_long_tables_have_fewer_rounds_by_default(made_up_samples, tmp_path):
+    made_up_samples(lambda _: Sample(1, 1, {"steps": 1}))
+    bench.main(["--offline", "--only=leq,cbt", "--engines=python", f"--json={tmp_path}/run.json"])
+    assert [
+        len(each["samples"]) for each in json.loads((tmp_path / "run.json").read_text())["measurements"]
+    ] == [3, 2]
 
 
 def test_backtracking_takes_turns_on_each_instance(run_bench, same_process, native, prolog, monkeypatch):

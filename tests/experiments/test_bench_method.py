@@ -53,7 +53,7 @@ def test_a_round_goes_through_all_groups_and_every_other_runs_backwards(same_pro
         return Entry("", "", name, lambda number: order.append(f"{name}{number}") or Sample(1, None), True)
 
     groups = {names: {name: entry(name) for name in names} for names in ("ab", "cd")}
-    Harness([], [], [1], 3, {}, True).measure(groups)
+    Harness([], [], [1], 3, 2, {}, True).measure(groups)
     assert " ".join(order) == "a0 b0 c0 d0 b1 a1 d1 c1 a2 b2 c2 d2"
 
 
