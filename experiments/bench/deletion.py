@@ -40,7 +40,8 @@ def deletion(harness: Harness) -> Iterator[Table]:
     for groups in sizes:
         case = f"{groups:,} groups"
         rebuild = partial(time_query, _LEQ, query=_survivors(groups, 1), warm_up=_survivors(2, 1))
-        for engine in harness.engines:
+        # SWI-Prolog's side of the bridge needs half a minute to read and write the larger store.
+        for engine in harness.engines if groups == few else engines:
             entries[groups, engine, "rebuild"] = Entry(
                 "delete", f"{case}, rebuilding", engine, partial(rebuild, engine)
             )

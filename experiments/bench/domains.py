@@ -58,7 +58,7 @@ def domains(harness: Harness) -> Iterator[Table]:
         case = f"{name} {(size := program.size(harness.scale))}"
         groups[case] = on_each(solvers, "domains", case, partial(_time_program, name, size))
     notes = [] if CP_SAT in solvers else ["CP-SAT is left out. To add it, install ortools."]
-    yield speed_table(at_scale("library(clpfd)", harness.scale), harness.measure(groups), notes)
+    yield speed_table(at_scale("library(clpfd)", harness.scale), harness.measure(groups, is_long=True), notes)
     yield _resolver_table(harness, solvers)
 
 

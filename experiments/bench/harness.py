@@ -84,7 +84,7 @@ class Harness:
     fast_engines: Sequence[str]  # those for the cases that would take `python` minutes
     scales: Sequence[float]
     rounds: int
-    long_rounds: int  # the number for the few tables of which one round takes about a minute
+    long_rounds: int  # the number for the tables of which one round takes 40 s or more
     folders: Mapping[Path, Sequence[Instance]]
     offline: bool
     measurements: list[Measurement] = field(default_factory=list)
@@ -120,8 +120,8 @@ class Harness:
                 self._sample(number, group, measured[name])
         return measured
 
-    def measure_group(self, group: Mapping[_Key, Entry]) -> dict[_Key, Measurement]:
-        return self.measure({None: group})[None]
+    def measure_group(self, group: Mapping[_Key, Entry], is_long: bool = False) -> dict[_Key, Measurement]:
+        return self.measure({None: group}, is_long)[None]
 
     def _sample(self, number: int, group: Mapping[_Key, Entry], measured: Mapping[_Key, Measurement]) -> None:
         # Every other round runs backwards, so that a steady drift favours no entry.

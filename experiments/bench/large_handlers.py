@@ -10,7 +10,6 @@ SHAPES: dict[str, _Shape] = {
     "long bodies": lambda n, _: (
         f"f(a{n}, X) <=> g(X, Y), Z is {n} + 1, h(Y, Z), g(t(X, {n}), W), W = u(Z), h(W, X), g(Y, Y), X = {n}"
     ),
-    "three heads, propagation": lambda n, _: f"f(a{n}, X), g(X, Y), h(Y, Z) ==> Z > {n} | g(Z, {n})",
     "three heads, spread": lambda n, c: (
         f"{c(n)}(X, Y), {c(7 * n + 1)}(Y, Z) \\ {c(11 * n + 2)}(Z, W) <=> W > {n}, X \\== Z "
         f"| V is W + {n}, {c(5 * n + 3)}(X, V)"

@@ -50,7 +50,7 @@ def learning(harness: Harness) -> Iterator[Table]:
 
 
 def _table(harness: Harness, source: str, cases: dict[str, Sequence[Instance]], notes: list[str]) -> Table:
-    solvers = [*adaptive(harness.engines), *([_MINISAT] if find_spec("pysat") else [])]
+    solvers = [*adaptive(harness.fast_engines), *([_MINISAT] if find_spec("pysat") else [])]
     groups = {case: on_each(solvers, "learn", case, partial(_time_solver, cases[case])) for case in cases}
     rows = [_row(harness, case, len(cases[case]), each) for case, each in harness.measure(groups).items()]
     about_minisat = (

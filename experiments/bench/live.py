@@ -67,7 +67,8 @@ def live(harness: Harness) -> Iterator[Table]:
             (place, name): Entry("live", f"{facts:,} facts", name, partial(task, facts, calls))
             for place, facts in enumerate(sizes)
             for name, task in tasks.items()
-        }
+        },
+        is_long=True,
     )
     small, large = ({name: measured[place, name] for name in tasks} for place in range(2))
     for by_engine, figure in product((small, large), ("news", "dates")):
