@@ -5,6 +5,7 @@ import io
 import json
 import tarfile
 import threading
+from functools import cache
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
 
@@ -12,7 +13,7 @@ import pytest
 
 from experiments import compare, executor, instances, journal, satlib
 from experiments.bench import __main__ as bench
-from experiments.bench import harness
+from experiments.bench import harness, turns
 from experiments.measuring import measure
 
 
@@ -94,8 +95,13 @@ def run_compare(capsys, tmp_path):
     return run
 
 
+generate_aim_once = cache(instances.generate_aim)
+
+
 @pytest.fixture
-def run_bench(capsys, tmp_path):
+def run_bench(capsys, tmp_path, monkeypatch):
+    monkeypatch.setattr(instances, "generate_aim", generate_aim_once)
+
     def run(*arguments):
         record = tmp_path / "bench.json"
         code = bench.main(["--offline", "--repeat=1", "--json", str(record), *map(str, arguments)])
@@ -106,8 +112,25 @@ def run_bench(capsys, tmp_path):
 
 
 @pytest.fixture
-def same_process(monkeypatch):
-    monkeypatch.setattr(harness, "call_in_process", lambda task: task())
+def run_once(monkeypatch):
+    """The benchmarks do not repeat their short runs."""
+    monkeypatch.setattr(harness, "_MOST_RUNS", 1)
+
+
+@pytest.fixture
+def same_process(run_once, monkeypatch):
+    monkeypatch.setattr(turns, "in_process", turns.pieces_of)
+
+
+@pytest.fixture
+def made_up_samples(monkeypatch):
+    """Call it with a function from a benchmark's entry to the sample that stands in for running it."""
+
+    def make_up(sample_of):
+        monkeypatch.setattr(turns, "in_process", turns.pieces_of)
+        monkeypatch.setattr(harness.Entry, "task_in", lambda entry, _round: lambda: sample_of(entry))
+
+    return make_up
 
 
 @pytest.fixture
