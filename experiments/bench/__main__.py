@@ -13,7 +13,7 @@ from hybrid.cli.namespace import use_our_experiments
 if __name__ == "__main__":
     use_our_experiments()
 
-from experiments.bench import classic, programs
+from experiments.bench import classic, programs, pure
 from experiments.bench.backtracking import step_costs, table_2
 from experiments.bench.changes import solving_again
 from experiments.bench.deletion import cycles, deletion
@@ -44,6 +44,7 @@ ROUNDS, LONG_ROUNDS = 3, 2
 # The sections whose programs can also be chosen one by one: a title, the programs, and what runs them.
 GROUPS: dict[str, tuple[str, Mapping[str, Any], Callable[..., Iterator[Table]]]] = {
     "classic": ("Classic programs", classic.PROGRAMS, compare_queries),
+    "pure": ("Other pure handlers", pure.PROGRAMS, compare_queries),
     "programs": ("Realistic handlers", programs.REALISTIC, programs.compare_calls),
     "plain": ("Plain Prolog", programs.PLAIN, programs.compare_calls),
 }
