@@ -4,6 +4,8 @@ After a side exit the general code takes over for a while, so each case here get
 """
 
 import math
+import random
+from collections import Counter
 from itertools import product
 
 import pytest
@@ -140,6 +142,24 @@ def test_the_limit_on_firings_is_exact(goal):
     with (store := HANDLER.store("native")).limits(firings=needed):
         store.run(goal)
     assert engine_of(store).firings() == needed
+
+
+@pytest.mark.parametrize("label", [None, "keys"])
+@pytest.mark.parametrize(
+    "keys",
+    [
+        range(-300, 300),
+        [*range(200), 2**40, 1024, *range(200, 1500)],
+        range(0, 6765 * 900, 6765),
+        range(0, 2**50, 2**41),
+    ],
+    ids=["direct", "outliers", "Fibonacci stride", "power of two"],
+)
+def test_an_index_finds_each_key(keys, label):
+    store, bumps = HANDLER.store("native"), [*keys, *random.Random(0).choices(keys, k=1000)]
+    for key in bumps:
+        store.add("bump", key, by=label)
+    assert Counter(bumps) == dict(each.args for each in store.constraints())
 
 
 def test_a_loop_over_a_long_list_meets_the_time_limit():

@@ -1,6 +1,10 @@
 /* Hash indexes. A slot holds all constraints with one 64-bit key, which matching then tells apart. Several
  * are kept in a bucket, sorted by id, where one that leaves stays behind until there are enough such to tidy.
  *
+ * Integers that lie close together are their own places: the index is then *direct*, and has no collisions.
+ * Otherwise it is Fibonacci hashing (Knuth) with linear probing. If keys cluster, it takes another
+ * multiplier.
+ *
  * They are caches. So keeping them up never raises: if it gets no memory, it drops them all.
  */
 #include <stdlib.h>
@@ -16,22 +20,49 @@ void drop_indexes(Machine *s) {
     }
 }
 
-void resize_index(Machine *s, Index *index, uint64_t size) {
+static void rehash(Machine *s, Index *index, uint64_t size, bool is_direct) {
     Index old = *index;
     Slot *slots = try_allocate_outside(size, sizeof(Slot));
     if (!slots) return drop_indexes(s);
     index->slots = slots;
     index->mask = size - 1;
-    if (index->shift != LOW_BITS) index->shift = (uint8_t)__builtin_clzll(index->mask);
+    index->shift = (uint8_t)__builtin_clzll(index->mask);
+    index->is_direct = is_direct;
+    index->multiplier = is_direct ? UINT64_C(1) << (index->shift - 1) : GOLDEN;
+    for (int tried = 0; !is_direct && tried < index->long_probes; tried++)
+        index->multiplier = mix(0, index->multiplier) | 1;
     for (uint64_t at = 0; old.slots && at <= old.mask; at++)
         if (old.slots[at].key) *slot_of(index, old.slots[at].key) = old.slots[at];
     PyMem_RawFree(old.slots);
 }
 
-void scatter(Machine *s, Index *index) {
-    if (index->shift == LOW_BITS) return;
-    index->shift = LOW_BITS;
-    resize_index(s, index, index->mask + 1);
+/* It becomes direct if its keys span no more than its slots. */
+void enlarge_index(Machine *s, Index *index) {
+    uint64_t size = 2 * (index->mask + 1);
+    int64_t least = INT64_MAX, most = INT64_MIN;
+    for (uint64_t at = 0; at <= index->mask; at++) {
+        if (!index->slots[at].key) continue;
+        int64_t key = small(index->slots[at].key);
+        least = key < least ? key : least;
+        most = key > most ? key : most;
+        if ((uint64_t)(most - least) >= size) return rehash(s, index, size, false);
+    }
+    rehash(s, index, size, true);
+}
+
+enum { LONG_PROBE = 12 }; /* it doubles with each change of multiplier, so that those are few */
+
+/* For a new key whose first slot is taken. */
+void file_away_from_home(Machine *s, Index *index, Slot *slot, uint64_t key, Constraint *c) {
+    uint64_t distance = ((uint64_t)(slot - index->slots) - home_in(index, key)) & index->mask;
+    if (index->is_direct || distance > (uint64_t)LONG_PROBE << index->long_probes) {
+        index->long_probes += !index->is_direct;
+        rehash(s, index, index->mask + 1, false);
+        if (!index->slots) return;
+        slot = slot_of(index, key);
+    }
+    *slot = (Slot){key, (Value)c};
+    if (2 * ++index->used > index->mask) enlarge_index(s, index);
 }
 
 static Bucket *try_new_bucket(Machine *s, Slot *slot, uint64_t least) {
@@ -73,7 +104,7 @@ void add_to_slot(Machine *s, Slot *slot, Constraint *c) {
 /* Moves later slots up, so that probing needs no marks for deleted ones. */
 static inline void empty_slot(Index *index, Slot *slot) {
     uint64_t hole = (uint64_t)(slot - index->slots), mask = index->mask;
-    for (uint64_t at = (hole + 1) & mask; index->slots[at].key; at = (at + 1) & mask) {
+    for (uint64_t at = (hole + 1) & mask; !index->is_direct && index->slots[at].key; at = (at + 1) & mask) {
         if (((at - home_in(index, index->slots[at].key)) & mask) >= ((at - hole) & mask)) {
             index->slots[hole] = index->slots[at];
             hole = at;
@@ -153,7 +184,7 @@ void build_index(Machine *s, int number) {
     live_members(s, INDEXES[number].kind, &members);
     sort_by(&members, offsetof(Constraint, id));
     Index *index = &s->indexes[number];
-    resize_index(s, index, 8);
+    rehash(s, index, 8, true);
     for (uint32_t at = 0; index->slots && at < members.count; at++)
         file_in(s, as_constraint(members.items[at]), number);
     if (!index->slots) raise_no_memory(s);

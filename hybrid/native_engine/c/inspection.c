@@ -174,7 +174,7 @@ static uint64_t key_of_prefix(Value term, uint64_t key, int *symbols_left) {
     --*symbols_left;
     if (!is_object(term) || is_cell(term)) return mix(key, term);
     if (!is_compound(term)) return mix(key, type_of(term) == FLOAT ? bits_of(term) : ((Box *)term)->hash);
-    key = add_to_key(key, as_compound(term)->name);
+    key = mix(0, add_to_key(key, as_compound(term)->name));
     for (uint32_t at = 0; at < arity_of(term) && *symbols_left > 0; at++)
         key = key_of_prefix(as_compound(term)->args[at], key, symbols_left);
     return key;

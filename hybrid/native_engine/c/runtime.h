@@ -218,13 +218,19 @@ static inline bool is_number(Value v) { return is_integer(v) || has_type(v, FLOA
 static inline bool is_atomic(Value v) { return !is_cell(v) && !is_compound(v); }
 static inline bool is_callable(Value v) { return is_atom(v) || is_compound(v); }
 
+#define GOLDEN UINT64_C(0x9E3779B97F4A7C15) /* 2^64 over the golden ratio */
+
 static inline uint64_t mix(uint64_t key, uint64_t part) {
-    key = (key ^ part) * UINT64_C(0x9E3779B97F4A7C15);
+    key = (key ^ part) * GOLDEN;
     return key ^ key >> 32;
 }
 
+/* A key starts as 0. That of one integer is the integer itself, so its user must mix it. */
+static inline uint64_t add_word_to_key(uint64_t key, uint64_t word) { return mix(0, key) + word; }
+
 static inline uint64_t add_to_key(uint64_t key, Value value) {
-    return mix(key, UNLIKELY(is_object(value)) && type_of(value) != CELL ? term_key(value) : value);
+    return add_word_to_key(key,
+                           UNLIKELY(is_object(value)) && type_of(value) != CELL ? term_key(value) : value);
 }
 
 /* occurs_check.c */

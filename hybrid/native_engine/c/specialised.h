@@ -147,7 +147,8 @@ static inline __attribute__((pure)) bool is_absent(const Machine *s, int kind) {
 INLINE bool take_out(Machine *s, Constraint *c, int number) {
     Index *index = &s->indexes[number];
     uint64_t at = home_in(index, *key_in(c, number));
-    if (UNLIKELY(index->slots[at].content != (Value)c || index->slots[(at + 1) & index->mask].key))
+    if (UNLIKELY(index->slots[at].content != (Value)c) ||
+        (!index->is_direct && index->slots[(at + 1) & index->mask].key))
         return take_out_at_once(s, c, number);
     index->slots[at] = (Slot){0};
     index->used--;

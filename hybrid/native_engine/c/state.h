@@ -275,7 +275,10 @@ typedef struct {
     Slot *slots;   /* NULL until a lookup needs the index */
     uint64_t mask; /* the number of slots, less 1 */
     uint64_t used; /* how many are not empty */
-    uint8_t shift; /* for `home_in` */
+    uint64_t multiplier;
+    uint8_t shift;       /* a key's first slot is its product with that, less so many low bits */
+    uint8_t long_probes; /* how often keys have clustered */
+    bool is_direct;      /* see indexes.c */
 } Index;
 
 /* The constraints of one kind. */

@@ -27,8 +27,8 @@ void unfile(Machine *s, Constraint *c);
 void refile(Machine *s, const List *watchers);
 void build_index(Machine *s, int number);
 void drop_indexes(Machine *s);
-void resize_index(Machine *s, Index *index, uint64_t size);
-void scatter(Machine *s, Index *index);
+void enlarge_index(Machine *s, Index *index);
+void file_away_from_home(Machine *s, Index *index, Slot *slot, uint64_t key, Constraint *c);
 void add_to_slot(Machine *s, Slot *slot, Constraint *c);
 void take_from_slot(Machine *s, Slot *slot, int number);
 bool take_out_at_once(Machine *s, Constraint *c, int number);
@@ -38,16 +38,15 @@ typedef struct {
     uint32_t count;
 } Candidates;
 
-/* A key's first slot. Its highest bits give Fibonacci hashing (Knuth), under which consecutive integers never
- * collide. But some strides cluster, so an index that sees a long probe goes over to the low bits, for good.
- */
-enum { LONG_PROBE = 8, LOW_BITS = 1 };
+static inline uint64_t home_in(const Index *index, uint64_t key) {
+    return key * index->multiplier >> index->shift;
+}
 
-static inline uint64_t home_in(const Index *index, uint64_t key) { return key >> index->shift & index->mask; }
-
+/* Where the key is, or would go. In a direct index, another key may be there. */
 static inline Slot *slot_of(const Index *index, uint64_t key) {
     uint64_t at = home_in(index, key);
-    while (UNLIKELY(index->slots[at].key != key && index->slots[at].key)) at = (at + 1) & index->mask;
+    while (UNLIKELY(index->slots[at].key != key) && index->slots[at].key && !index->is_direct)
+        at = (at + 1) & index->mask;
     return &index->slots[at];
 }
 
@@ -64,11 +63,11 @@ INLINE void file_in(Machine *s, Constraint *c, int number) {
     Index *index = &s->indexes[number];
     uint64_t key = *key_in(c, number) = INDEXES[number].key_of(c->args) | 1;
     Slot *slot = slot_of(index, key);
-    if (slot->key) return add_to_slot(s, slot, c);
+    if (slot->key == key) return add_to_slot(s, slot, c);
+    if (UNLIKELY(slot->key || slot != index->slots + home_in(index, key)))
+        return file_away_from_home(s, index, slot, key, c);
     *slot = (Slot){key, (Value)c};
-    if (UNLIKELY(2 * ++index->used > index->mask)) return resize_index(s, index, 2 * (index->mask + 1));
-    if (UNLIKELY((((uint64_t)(slot - index->slots) - home_in(index, key)) & index->mask) > LONG_PROBE))
-        scatter(s, index);
+    if (UNLIKELY(2 * ++index->used > index->mask)) enlarge_index(s, index);
 }
 
 INLINE void unfile_from(Machine *s, Constraint *c, int number) {
@@ -157,8 +156,9 @@ INLINE Candidates candidates_for(Machine *s, int number, uint64_t key) {
     const Index *index = &s->indexes[number];
     if (UNLIKELY(!index->slots)) build_index(s, number);
     Slot *slot = slot_of(index, key | 1);
+    if (slot->key != (key | 1)) return (Candidates){0};
     Bucket *bucket = bucket_in(slot);
-    if (!bucket) return (Candidates){&slot->content, slot->key & 1};
+    if (!bucket) return (Candidates){&slot->content, 1};
     s->fuel -= bucket->count;
     return (Candidates){bucket->items, bucket->count};
 }

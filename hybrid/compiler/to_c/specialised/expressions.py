@@ -92,7 +92,7 @@ class SpecialisedExpressions(CExpressions):
     def key(self, values: Sequence[plan.Operand]) -> str:
         text = "0"
         for each in values:
-            text = f"{'mix' if self.is_integer(each) else 'add_to_key'}({text}, {self.operand(each)})"
+            text = f"{'add_word_to_key' if self.is_integer(each) else 'add_to_key'}({text}, {self.operand(each)})"
         return text
 
     def test(self, test: plan.Test) -> str:
