@@ -1,8 +1,10 @@
 """The paper's searches: Table 2 on every engine, and what a step of dynamic backtracking costs."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import accumulate
+from statistics import mean
 
 from experiments.bench.comparison import (
     for_the_chart,
@@ -26,7 +28,6 @@ from experiments.bench.harness import (
     Sample,
     adaptive,
     expect,
-    repeated_if_short,
     timed,
 )
 from experiments.bench.rounds import Rounds, mean_ratio, ratio
@@ -39,8 +40,10 @@ from hybrid import solve
 from hybrid.sat.encoding import boolean_handler, post
 
 _DYNAMIC = ("dbt", "fbt")
+# A search of a few steps is repeated for this long, since one alone is too short to time.
+_LEAST_SECONDS = 0.02
 # `python` is as slow as SWI-Prolog, so by default it gets only this share of Table 2's steps.
-_SHARE_FOR_PYTHON = 0.03
+_SHARE_FOR_PYTHON = 0.005
 
 
 def table_2(harness: Harness) -> Iterator[Table]:
@@ -108,7 +111,7 @@ def step_costs(harness: Harness) -> Iterator[Table]:
             each.name: on_each([engine], "steps", each.name, partial(_time_steps, each))
             for each in _easiest(harness.paper_instances.instances, harness.scale)
         }
-        measured = {name: each[engine] for name, each in harness.measure(groups).items()}
+        measured = {name: each[engine] for name, each in harness.measure(groups, is_long=True).items()}
         costs = {name: _costs(each) for name, each in measured.items()}
         rows = [
             {"instance": name, **_step_cells(measured[name]), **_cost_cells(costs[name])} for name in costs
@@ -138,7 +141,10 @@ def _time_steps(instance: Instance, engine: str) -> Sample:
     figures: dict[str, float] = {}
     total = 0.0
     for strategy in ("cbt", *_DYNAMIC):
-        sample = repeated_if_short(partial(_time_search, instance, engine, strategy))
+        samples = [_time_search(instance, engine, strategy)]
+        while sum(sample.seconds for sample in samples) < _LEAST_SECONDS:
+            samples.append(_time_search(instance, engine, strategy))
+        sample = replace(samples[0], seconds=mean(each.seconds for each in samples))
         steps = sample.figures["steps"]
         figures |= {
             f"{strategy}_steps": steps,

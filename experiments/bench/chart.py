@@ -82,7 +82,5 @@ def _legend(figure: Figure, speed_ups: Sequence[SpeedUp]) -> None:
         if any(each.engine == engine for each in speed_ups)
     ]
     if any(len(each.ratios) > 1 for each in speed_ups):
-        handles.append(
-            Line2D([], [], color="#555555", label=" least to most of the rounds, around the median")
-        )
+        handles.append(Line2D([], [], color="#555555", label="\N{NO-BREAK SPACE}least to most of the rounds"))
     heading(figure, _TITLE, handles, len(handles))

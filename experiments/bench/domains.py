@@ -25,7 +25,6 @@ from experiments.bench.harness import (
     Sample,
     adaptive,
     expect,
-    repeated_if_short,
     scaled,
     timed,
 )
@@ -98,13 +97,10 @@ def _time_program(name: str, size: int, solver: str) -> Sample:
         return time_call(HANDLERS / program.file, solver, program.call(size), program.call(program.least))
     from experiments.bench import cp_sat
 
-    def run() -> Sample:
-        sample, answer = timed(lambda: cp_sat.PROGRAMS[name](size))
-        expect(answer, program.answer(size), "answer")
-        return sample
-
     cp_sat.queens(program.least + 4)
-    return repeated_if_short(run)
+    sample, answer = timed(lambda: cp_sat.PROGRAMS[name](size))
+    expect(answer, program.answer(size), "answer")
+    return sample
 
 
 def _time_resolver(size: int, objective: str, solver: str) -> Pieces[Sample]:

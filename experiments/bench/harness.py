@@ -6,7 +6,6 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
-from statistics import mean
 from typing import TypeVar
 
 from experiments.bench.rounds import Rounds
@@ -22,9 +21,10 @@ _Group = TypeVar("_Group")
 _Key = TypeVar("_Key")
 
 HANDLERS = Path(__file__).parent.parent / "handlers"
-# A shorter run is repeated, since a single interrupt or page fault would show in its time.
-_LEAST_SECONDS = 0.05
-_MOST_RUNS = 25
+# A single interrupt would show in a shorter run, so the median of several counts. Each has a fresh process:
+# a second run in one process finds its memory ready, which would flatter it beside a long run.
+_SHORT_SECONDS = 0.01
+_SHORT_RUNS = 3
 
 
 class WrongAnswer(Exception):
@@ -84,7 +84,7 @@ class Harness:
     fast_engines: Sequence[str]  # those for the cases that would take `python` minutes
     scales: Sequence[float]
     rounds: int
-    long_rounds: int  # the number for the tables of which one round takes 40 s or more
+    long_rounds: int  # the number for the tables of which one round takes half a minute or more
     folders: Mapping[Path, Sequence[Instance]]
     offline: bool
     measurements: list[Measurement] = field(default_factory=list)
@@ -126,7 +126,9 @@ class Harness:
     def _sample(self, number: int, group: Mapping[_Key, Entry], measured: Mapping[_Key, Measurement]) -> None:
         # Every other round runs backwards, so that a steady drift favours no entry.
         order = [key for key in group if not measured[key].failure][:: -1 if number % 2 else 1]
-        for key, result in take_turns({key: group[key].task_in(number) for key in order}).items():
+        tasks = {key: group[key].task_in(number) for key in order}
+        for key, first in take_turns(tasks).items():
+            result = _repeated_if_short(first, tasks[key])
             each = measured[key]
             name = f"{each.benchmark}, {each.case}, {each.engine}"
             if isinstance(result, ProcessFailure):
@@ -148,6 +150,18 @@ class Harness:
         return values[0][1] if values else []
 
 
+def _repeated_if_short(first: Sample | ProcessFailure, task: Task[Sample]) -> Sample | ProcessFailure:
+    if isinstance(first, ProcessFailure) or first.seconds >= _SHORT_SECONDS:
+        return first
+    samples = [first]
+    while len(samples) < _SHORT_RUNS:
+        (result,) = take_turns({None: task}).values()
+        if isinstance(result, ProcessFailure):
+            return result
+        samples.append(result)
+    return sorted(samples, key=lambda sample: sample.seconds)[len(samples) // 2]
+
+
 def adaptive(engines: Iterable[str]) -> list[str]:
     return [engine for engine in engines if engine != "prolog"]
 
@@ -161,14 +175,6 @@ def timed(work: Callable[[], _Result]) -> tuple[Sample, _Result]:
     started = time.process_time()
     result = work()
     return Sample(time.process_time() - started, peak_bytes()), result
-
-
-def repeated_if_short(run: Callable[[], Sample]) -> Sample:
-    """The mean time of the runs, with the memory and the figures of the first."""
-    samples = [run()]
-    while sum(each.seconds for each in samples) < _LEAST_SECONDS and len(samples) < _MOST_RUNS:
-        samples.append(run())
-    return replace(samples[0], seconds=mean(each.seconds for each in samples))
 
 
 def expect(found: object, expected: object, what: str) -> None:

@@ -2,15 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 
-from experiments.bench.harness import (
-    Sample,
-    expect,
-    repeated_if_short,
-    timed,
-)
+from experiments.bench.harness import Sample, expect, timed
 from hybrid import Handler, Var, bridge
 
 # A constraint's name, then its arguments. As in Prolog, a capital starts a variable.
@@ -41,27 +35,26 @@ class Call:
 
 def time_query(file: Path, engine: str, query: Query, warm_up: Query) -> Sample:
     """`warm_up` runs first, on a store of its own, so that nothing is loaded while the clock runs."""
-    run = partial(_in_prolog, file) if engine == "prolog" else partial(_in_store, Handler.load(file), engine)
-
-    def checked() -> Sample:
-        sample, (bindings, store) = run(query)
-        expect(bindings, {name: str(value) for name, value in query.bindings.items()}, "bindings")
-        expect(sorted(store), expected, "store")
-        return sample
-
-    expected = sorted(map(text_of, query.store))
-    run(warm_up)
-    return repeated_if_short(checked)
+    if engine == "prolog":
+        _in_prolog(file, warm_up)
+        sample, (bindings, store) = _in_prolog(file, query)
+    else:
+        handler = Handler.load(file)
+        _in_store(handler, engine, warm_up)
+        sample, (bindings, store) = _in_store(handler, engine, query)
+    expect(bindings, {name: str(value) for name, value in query.bindings.items()}, "bindings")
+    expect(sorted(store), sorted(map(text_of, query.store)), "store")
+    return sample
 
 
 def time_call(file: Path, engine: str, call: Call, warm_up: Call, label: str | None = None) -> Sample:
     """Like `time_query`, but the predicate may be one of clauses, and the store is not checked."""
     if engine == "prolog":
-        run = partial(_call_in_prolog, file)
-    else:
-        run = partial(_call_in_store, Handler.load(file), engine, label=label)
-    run(warm_up)
-    return repeated_if_short(partial(run, call))
+        _call_in_prolog(file, warm_up)
+        return _call_in_prolog(file, call)
+    handler = Handler.load(file)
+    _call_in_store(handler, engine, warm_up, label)
+    return _call_in_store(handler, engine, call, label)
 
 
 def text_of(constraint: Constraint) -> str:

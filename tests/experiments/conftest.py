@@ -114,7 +114,7 @@ def run_bench(capsys, tmp_path, monkeypatch):
 @pytest.fixture
 def run_once(monkeypatch):
     """The benchmarks do not repeat their short runs."""
-    monkeypatch.setattr(harness, "_MOST_RUNS", 1)
+    monkeypatch.setattr(harness, "_SHORT_RUNS", 1)
 
 
 @pytest.fixture
@@ -123,11 +123,10 @@ def same_process(run_once, monkeypatch):
 
 
 @pytest.fixture
-def made_up_samples(monkeypatch):
+def made_up_samples(same_process, monkeypatch):
     """Call it with a function from a benchmark's entry to the sample that stands in for running it."""
 
     def make_up(sample_of):
-        monkeypatch.setattr(turns, "in_process", turns.pieces_of)
         monkeypatch.setattr(harness.Entry, "task_in", lambda entry, _round: lambda: sample_of(entry))
 
     return make_up

@@ -24,7 +24,7 @@ QUERIES = {
 
 @pytest.mark.parametrize("name", QUERIES)
 @pytest.mark.parametrize("engine_name", ["python", "prolog"])
-def test_each_program_gives_the_answer_that_plain_python_computes(request, run_once, engine_name, name):
+def test_each_program_gives_the_answer_that_plain_python_computes(request, engine_name, name):
     if engine_name == "prolog":
         request.getfixturevalue("prolog")
     query_at, file = QUERIES[name], HANDLERS / f"{name}.chr"
@@ -35,7 +35,7 @@ def test_each_program_gives_the_answer_that_plain_python_computes(request, run_o
             time_query(file, engine_name, wrong, tiny)
 
 
-def test_a_wrong_answer_fails_the_command_and_no_other_row(run_bench, tmp_path, monkeypatch):
+def test_a_wrong_answer_fails_the_command_and_no_other_row(run_bench, run_once, tmp_path, monkeypatch):
     shutil.copy(HANDLERS / "fib.chr", tmp_path)
     (tmp_path / "gcd.chr").write_text((HANDLERS / "gcd.chr").read_text().replace("N =< M", "N + 1 < M"))
     monkeypatch.setattr(rule_programs, "HANDLERS", tmp_path)

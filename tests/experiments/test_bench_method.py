@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 
 from experiments.bench import turns
-from experiments.bench.harness import Entry, Harness, Sample, repeated_if_short
+from experiments.bench.harness import Entry, Harness, Sample
 from experiments.process import ProcessFailure
 
 
@@ -57,8 +57,11 @@ def test_a_round_goes_through_all_groups_and_every_other_runs_backwards(same_pro
     assert " ".join(order) == "a0 b0 c0 d0 b1 a1 d1 c1 a2 b2 c2 d2"
 
 
-@pytest.mark.parametrize(("seconds", "mean"), [([2], 2), ([0.01, 0.02, 0.03], 0.02), ([0] * 25, 0)])
-def test_a_short_run_is_repeated(seconds, mean):
-    samples = (Sample(each, size) for size, each in enumerate(seconds, 1))
-    assert repeated_if_short(partial(next, samples)) == Sample(pytest.approx(mean), 1)
-    assert not list(samples)
+@pytest.mark.parametrize(("seconds", "counted"), [([2], 2), ([0.001, 0.009, 0.002], 0.002)])
+def test_a_short_run_is_repeated_and_the_median_counts(monkeypatch, seconds, counted):
+    monkeypatch.setattr(turns, "in_process", turns.pieces_of)
+    samples = (Sample(each, None) for each in seconds)
+    measured = Harness([], [], [1], 1, 1, {}, True).measure_group(
+        {"": Entry("", "", "", partial(next, samples))}
+    )
+    assert measured[""].seconds == [counted] and not list(samples)

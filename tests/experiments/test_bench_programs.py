@@ -17,7 +17,7 @@ PROGRAMS = REALISTIC | PLAIN
 
 @pytest.mark.parametrize("name", PROGRAMS)
 @pytest.mark.parametrize("engine_name", ["python", "prolog"])
-def test_each_program_gives_the_answer_that_plain_python_computes(request, run_once, engine_name, name):
+def test_each_program_gives_the_answer_that_plain_python_computes(request, engine_name, name):
     if engine_name == "prolog":
         request.getfixturevalue("prolog")
     program = PROGRAMS[name]
@@ -42,7 +42,9 @@ def test_sizes_shrink_with_the_scale_down_to_that_of_the_warm_up(name):
 
 
 @pytest.mark.parametrize(("right", "wrong"), [("Sum0 + First", "Sum0 - First"), ("nrev([], []).", "")])
-def test_a_wrong_or_missing_answer_fails_its_row_only(run_bench, tmp_path, monkeypatch, right, wrong):
+def test_a_wrong_or_missing_answer_fails_its_row_only(
+    run_bench, run_once, tmp_path, monkeypatch, right, wrong
+):
     shutil.copy(HANDLERS / "deriv.pl", tmp_path)
     (tmp_path / "nrev.pl").write_text((HANDLERS / "nrev.pl").read_text().replace(right, wrong))
     monkeypatch.setattr(programs, "HANDLERS", tmp_path)
