@@ -79,7 +79,7 @@ def test_terms_reports_the_growth_of_time_and_memory(run_bench, made_up_samples)
 
     made_up_samples(quadratic_time_and_linear_memory)
     out = run_bench("--only=terms", "--engines=python", "--scale=0.001").out
-    assert len(re.findall(r"\d +100$", out, re.MULTILINE)) == 2 * len(terms.BUILDERS)
+    assert len(re.findall(r",000 +100$", out, re.MULTILINE)) == 2 * len(terms.BUILDERS)
     assert len(re.findall(r" 16.0$", out, re.MULTILINE)) == 2
 
 
