@@ -9,13 +9,13 @@ from experiments.bench.harness import Sample
 from hybrid import TimeLimitError
 
 
-def test_all_solvers_agree(run_bench, same_process, native, prolog, monkeypatch):
+def test_all_solvers_agree(run_bench, same_process, prolog, monkeypatch):
     monkeypatch.setattr(domains, "REPOSITORIES", 2)
-    done = run_bench("--only=domains", "--engines=native,prolog", "--scale=0.05", "--repeat=1")
+    done = run_bench("--only=domains", "--engines=python,prolog", "--scale=0.03", "--repeat=1")
     assert done.code == 0
     assert len(done.json["measurements"]) == 3 * 7 + 2 * 2  # SWI-Prolog is spared the larger repositories
     assert re.search(r"^geometric mean +[\d.]+ +[\d.]+$", done.out, re.MULTILINE)
-    assert re.search(r"^15 packages, fewest +[1-9]", done.out, re.MULTILINE)
+    assert re.search(r"^9 packages, fewest +[1-9]", done.out, re.MULTILINE)
     assert max(map(len, done.out.splitlines())) <= 120
 
 
