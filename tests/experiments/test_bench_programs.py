@@ -17,12 +17,12 @@ PROGRAMS = REALISTIC | PLAIN
 
 @pytest.mark.parametrize("name", PROGRAMS)
 @pytest.mark.parametrize("engine_name", ["python", "prolog"])
-def test_each_program_gives_the_answer_that_plain_python_computes(request, run_once, engine_name, name):
+def test_each_program_gives_the_answer_that_plain_python_computes(request, engine_name, name):
     if engine_name == "prolog":
         request.getfixturevalue("prolog")
     program = PROGRAMS[name]
     file, tiny = HANDLERS / program.file, program.call(program.least)
-    larger = program.call(program.least + 1)
+    larger = program.call(program.least + (name != "zebra"))  # which would only repeat its slow search
     assert time_call(file, engine_name, larger, tiny).peak_bytes > 2**20
 
 
@@ -42,7 +42,9 @@ def test_sizes_shrink_with_the_scale_down_to_that_of_the_warm_up(name):
 
 
 @pytest.mark.parametrize(("right", "wrong"), [("Sum0 + First", "Sum0 - First"), ("nrev([], []).", "")])
-def test_a_wrong_or_missing_answer_fails_its_row_only(run_bench, tmp_path, monkeypatch, right, wrong):
+def test_a_wrong_or_missing_answer_fails_its_row_only(
+    run_bench, run_once, tmp_path, monkeypatch, right, wrong
+):
     shutil.copy(HANDLERS / "deriv.pl", tmp_path)
     (tmp_path / "nrev.pl").write_text((HANDLERS / "nrev.pl").read_text().replace(right, wrong))
     monkeypatch.setattr(programs, "HANDLERS", tmp_path)
@@ -77,7 +79,7 @@ def test_terms_reports_the_growth_of_time_and_memory(run_bench, made_up_samples)
 
     made_up_samples(quadratic_time_and_linear_memory)
     out = run_bench("--only=terms", "--engines=python", "--scale=0.001").out
-    assert len(re.findall(r"\d +100$", out, re.MULTILINE)) == 2 * len(terms.BUILDERS)
+    assert len(re.findall(r",000 +100$", out, re.MULTILINE)) == 2 * len(terms.BUILDERS)
     assert len(re.findall(r" 16.0$", out, re.MULTILINE)) == 2
 
 
