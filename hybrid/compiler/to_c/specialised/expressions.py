@@ -92,7 +92,8 @@ class SpecialisedExpressions(CExpressions):
     def key(self, values: Sequence[plan.Operand]) -> str:
         text = "0"
         for each in values:
-            text = f"{'add_word_to_key' if self.is_integer(each) else 'add_to_key'}({text}, {self.operand(each)})"
+            function = "add_word_to_key" if self.is_integer(each) else "add_to_key"
+            text = f"{function}({text}, {self.operand(each)})"
         return text
 
     def test(self, test: plan.Test) -> str:
