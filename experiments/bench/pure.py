@@ -2,74 +2,73 @@
 
 import math
 import random
-from collections import Counter, deque
-from itertools import product
 
 from experiments.bench.harness import scaled
 from experiments.bench.queries import Constraint, Query
 
 
-def _totients(scale: float) -> tuple[str, Query]:
-    limit = scaled(1_400, scale)
-    total = sum(math.gcd(n, k) == 1 for n in range(1, limit + 1) for k in range(1, n + 1))
-    return f"{limit:,}", Query([("pairs", limit, limit, 0)], [("total", total)])
+def _harshad(scale: float) -> tuple[str, Query]:
+    limit = scaled(800_000, scale)
+    count = sum(n % sum(map(int, str(n))) == 0 for n in range(1, limit + 1))
+    return f"{limit:,}", Query([("below", limit, 0)], [("total", count)])
 
 
-def _insertion(scale: float) -> tuple[str, Query]:
-    values = random.Random(1).choices(range(10**6), k=scaled(1_200, scale))
-    inserts: list[Constraint] = [("insert", at, value) for at, value in enumerate(values)]
-    return f"{len(values):,}", Query(inserts, [("cell", *each) for each in enumerate(sorted(values), 1)])
+def _ranks(scale: float) -> tuple[str, Query]:
+    numbers = random.Random(1).sample(range(10**6), k=scaled(600, scale))
+    items: list[Constraint] = [("item", each) for each in numbers]
+    ranks: list[Constraint] = [("rank", each, at) for at, each in enumerate(sorted(numbers))]
+    return f"{len(numbers):,}", Query(items, items + ranks)
 
 
-def _maze(scale: float) -> tuple[str, Query]:
-    side = scaled(250, scale)
-    free = {(x, y) for x, y in product(range(side), repeat=2) if (x * x + 3 * y * y + x * y) % 11 != 5}
-    queue, total = deque([(0, 0, 0)]), 0
-    free.remove((0, 0))
-    while queue:
-        x, y, distance = queue.popleft()
-        total += distance
-        reached = free & {(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)}
-        free -= reached
-        queue += [(*each, distance + 1) for each in reached]
-    left: list[Constraint] = [("total", total), *(("free", *each) for each in free)]
-    return f"{side} by {side}", Query([("grid", side * side, side)], left)
+def _widest(scale: float) -> tuple[str, Query]:
+    rng, nodes, most = random.Random(1), scaled(1_500, scale), 1_000
+    pipes = [(node, rng.randrange(nodes), rng.randrange(most)) for node in range(nodes) for _ in range(4)]
+    widths, todo = {0: most}, [0]
+    for node in todo:
+        for _, to, width in pipes[4 * node : 4 * node + 4]:
+            if min(width, widths[node]) > widths.get(to, -1):
+                widths[to] = min(width, widths[node])
+                todo.append(to)
+    given: list[Constraint] = [("pipe", *each) for each in pipes]
+    found: list[Constraint] = [("width", *each) for each in widths.items()]
+    return f"{nodes:,}", Query([*given, ("width", 0, most)], given + found)
 
 
-def _coins(scale: float) -> tuple[str, Query]:
-    limit, coins = scaled(5_000, scale), range(1, scaled(60, scale) + 1)
-    ways = [1] + [0] * limit
-    for coin in coins:
-        for amount in range(coin, limit + 1):
-            ways[amount] = (ways[amount] + ways[amount - coin]) % 1_000_003
-    inputs: list[Constraint] = [("ways", 0, 1), *(("pay", coin, coin, limit) for coin in coins)]
-    return f"{len(coins)} up to {limit:,}", Query(inputs, [("ways", *each) for each in enumerate(ways)])
+def _edits(scale: float) -> tuple[str, Query]:
+    rng, length = random.Random(1), scaled(500, scale)
+    source, target = ([*enumerate(rng.choices(range(4), k=length), 1)] for _ in range(2))
+    costs = list(range(length + 1))
+    for row, letter in source:
+        above, costs = costs, [row]
+        for at, other in target:
+            costs.append(min(costs[-1] + 1, above[at] + 1, above[at - 1] + (letter != other)))
+    texts: list[Constraint] = [
+        *(("source", *each) for each in source),
+        *(("target", *each) for each in target),
+    ]
+    first: list[Constraint] = [("cost", at, at) for at, _ in target]
+    last: list[Constraint] = [("cost", at, costs[at]) for at, _ in target]
+    return f"{length} by {length}", Query([*texts, *first, ("row", 1)], texts + last)
 
 
-def _life(scale: float) -> tuple[str, Query]:
-    steps = scaled(400, scale)
-    alive = start = {(1, 0), (2, 0), (0, 1), (1, 1), (1, 2)}  # the R-pentomino
-    around = [each for each in product((-1, 0, 1), repeat=2) if any(each)]
-    for _ in range(steps):
-        near = Counter((x + dx, y + dy) for x, y in alive for dx, dy in around)
-        alive = {cell for cell, count in near.items() if count == 3 or (count == 2 and cell in alive)}
-    inputs: list[Constraint] = [*(("alive", *each) for each in sorted(start)), ("steps", steps)]
-    return f"{steps} steps", Query(inputs, [("alive", *each) for each in alive])
+def _josephus(scale: float) -> tuple[str, Query]:
+    people, place = scaled(50_000, scale), 0
+    for size in range(2, people + 1):
+        place = (place + 7) % size
+    return f"{people:,}", Query([("ring", people, people)], [("survivor", place + 1)])
 
 
-def _partitions(scale: float) -> tuple[str, Query]:
-    number = scaled(64, math.sqrt(scale))
-    counts = [1] + [0] * number
-    for part, total in product(range(1, number + 1), repeat=2):
-        counts[total] += counts[total - part] if part <= total else 0
-    return f"{number}", Query([("partitions", number, number, "Count")], [], {"Count": counts[number]})
+def _delannoy(scale: float) -> tuple[str, Query]:
+    side = scaled(10, math.sqrt(scale))
+    count = sum(math.comb(side, k) ** 2 * 2**k for k in range(side + 1))
+    return f"{side} by {side}", Query([("paths", side, side, "Count")], [], {"Count": count})
 
 
 PROGRAMS = {
-    "totients": _totients,
-    "insertion": _insertion,
-    "maze": _maze,
-    "coins": _coins,
-    "life": _life,
-    "partitions": _partitions,
+    "harshad": _harshad,
+    "ranks": _ranks,
+    "widest": _widest,
+    "edits": _edits,
+    "josephus": _josephus,
+    "delannoy": _delannoy,
 }
