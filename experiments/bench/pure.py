@@ -1,6 +1,5 @@
 """Six handlers of pure rules, written after the compiler was tuned. Plain Python computes the answers."""
 
-import math
 import random
 
 from experiments.bench.harness import scaled
@@ -58,10 +57,12 @@ def _josephus(scale: float) -> tuple[str, Query]:
     return f"{people:,}", Query([("ring", people, people)], [("survivor", place + 1)])
 
 
-def _delannoy(scale: float) -> tuple[str, Query]:
-    side = scaled(10, math.sqrt(scale))
-    count = sum(math.comb(side, k) ** 2 * 2**k for k in range(side + 1))
-    return f"{side} by {side}", Query([("paths", side, side, "Count")], [], {"Count": count})
+def _hofstadter(scale: float) -> tuple[str, Query]:
+    last, female, male = scaled(140, scale), [1], [0]
+    for n in range(1, last + 1):
+        male.append(n - female[male[-1]])
+        female.append(n - male[female[-1]])
+    return f"{last}", Query([("female", last, "F")], [], {"F": female[last]})
 
 
 PROGRAMS = {
@@ -70,5 +71,5 @@ PROGRAMS = {
     "widest": _widest,
     "edits": _edits,
     "josephus": _josephus,
-    "delannoy": _delannoy,
+    "hofstadter": _hofstadter,
 }

@@ -14,7 +14,10 @@ from twin_computations import specialises
 from twin_subjects import renumbered
 
 from hybrid import Handler, Term
+from hybrid.compiler.source import Lines
+from hybrid.compiler.to_c.expressions import CExpressions
 from hybrid.compiler.to_c.specialised.arguments import Outputs, integer_arguments
+from hybrid.compiler.to_c.specialised.functions import print_functions
 from hybrid.errors import HybridError, LimitError
 from hybrid.handler import compiled
 from hybrid.sat.encoding import boolean_handler
@@ -28,9 +31,13 @@ pytestmark = [
 
 RULES = """
 :- chr_constraint fib(+int, ?), upto(+int, ?), sum(?, +int, ?), both(?, ?), alias(?, ?), ignore(?),
-    wait(+int, ?), older(?), count(+int), cell(+int, +int), bump(+int), pair(+int), out(?), spin(+int).
+    wait(+int, ?), older(?), count(+int), cell(+int, +int), bump(+int), pair(+int), out(?),
+    spin(+int), power(+int, ?), twice(+int, ?).
 fib(N, M) <=> N < 2 | M = 1.
 fib(N, M) <=> A is N - 1, B is N - 2, fib(A, X), fib(B, Y), M is X + Y.
+power(0, P) <=> P = 1.
+power(N, P) <=> N > 0 | M is N - 1, power(M, Q), twice(Q, P).
+twice(X, Y) <=> ( X =:= 1024 -> Y = 2048 ; Y is 2 * X ).
 upto(0, L) <=> L = [].
 upto(N, L) <=> L = [N|Rest], M is N - 1, upto(M, Rest).
 sum([], S, T) <=> T = S.
@@ -70,6 +77,7 @@ def test_outputs_and_integers_are_inferred():
     integers = integer_arguments(plan, expects_floats=False)
     outputs = Outputs(plan, integers).of_kinds
     assert (outputs[:4], integers[:4]) == ([{1}, {1}, {2}, {0, 1}], [{0}, {0}, {1}, set()])
+    assert [*print_functions(plan, Lines(), CExpressions(expects_floats=False), outputs)] == [0, 14, 15]
 
 
 @pytest.mark.parametrize(
@@ -83,6 +91,10 @@ def test_outputs_and_integers_are_inferred():
         "fib(3 + 3, F)",
         "fib(_, F)",
         "fib(k, F)",
+        "power(20, P), power(70, Q), power(20, R)",  # a function overflows
+        "power(1000, P)",  # goes too deep
+        "power(-1, P)",  # has no rule
+        "cell(K, 1), pair(8), fib(5, K)",  # its result wakes a constraint
         "total(40000, T)",  # and than one allowance of the collector
         "upto(3, L), upto(3, [A|B])",
         "upto(3, L), sum(L, 4611686018427387900, T)",
@@ -130,7 +142,13 @@ def test_a_label_can_follow_and_be_deleted():
 
 
 @pytest.mark.parametrize(
-    "goal", ["count(6)", "count(3), sum([1, 2.5, 3], 0, _)", "pair(1), fib(3, _), count(2)"]
+    "goal",
+    [
+        "count(6)",
+        "power(64, _), fib(3, _)",
+        "count(3), sum([1, 2.5, 3], 0, _)",
+        "pair(1), fib(3, _), count(2)",
+    ],
 )
 def test_the_limit_on_firings_is_exact(goal):
     store = HANDLER.store("python")
@@ -162,13 +180,15 @@ def test_an_index_finds_each_key(keys, label):
     assert Counter(bumps) == dict(each.args for each in store.constraints())
 
 
-def test_a_loop_over_a_long_list_meets_the_time_limit():
+def test_a_loop_over_a_long_list_and_a_function_meet_the_time_limit():
     store = HANDLER.store("native")
     store.add("cell", 0, 0)
     for key in range(1, 2000):
         store.add("cell", key, 2**60)
     with pytest.raises(LimitError), store.limits(timeout=0.05):
         store.add("spin", 1)
+    with pytest.raises(LimitError), store.limits(timeout=0.05):
+        store.add("fib", 80, store.var())
 
 
 ON_INTEGERS = [

@@ -44,7 +44,14 @@ class Writer:
         modes = self.pick(["?", "+int"])
         declared = [f"{name}(+int, {modes}, ?, ?)" for name in FUNCTIONS]
         declared += [f"{name}(+int, {modes}, ?)" for name in FACTS]
+        declared += ["u(+int, ?, ?)", "v(+int, ?, ?)"]
         rules = [self.fact_rule() for _ in range(self.pick([2, 3, 4]))]
+        for name in "uv":
+            rules += [f"{name}(0, X, R) <=> R is {self.fill(ON_INTEGERS, ['X'])}."]
+            rules += [f"{name}(D, X, R) <=> {self.fill(GUARDS, 'DX')} | {self.recursion()}."] * self.pick(
+                [0, 1]
+            )
+            rules += [f"{name}(D, X, R) <=> {self.recursion()}."]
         for name in FUNCTIONS:
             rules += [f"{name}(0, X, R, S) <=> {self.body(['X'], ['R', 'S'], calls=False)}."]
             rules += [self.function_rule(name) for _ in range(self.pick([0, 1]))]
@@ -58,6 +65,20 @@ class Writer:
     def fill(self, templates, numbers):
         x, y = self.rng.sample([*numbers, "2"], k=2)
         return self.pick(templates).format(x=x, y=y)
+
+    def recursion(self):
+        """A body of `u` or `v`, which compute one integer from two."""
+        goals, numbers = ["E is D - 1"], ["X", "D"]
+        for result in "AB"[: self.rng.randint(0, 2)]:
+            goals.append(f"{self.pick('uv')}(E, {self.pick(numbers)}, {result})")
+            numbers.append(result)
+        endings = [
+            f"R is {self.fill(ON_INTEGERS, numbers)}",
+            f"{numbers[-1]} = R",
+            f"{self.pick('uv')}(E, {numbers[-1]}, R)",
+        ]
+        branch = f"({self.fill(GUARDS, numbers)} -> {self.pick(endings)} ; {self.pick(endings)})"
+        return ", ".join([*goals, self.pick([*endings, branch])])
 
     def fact_rule(self):
         first, second = self.pick(FACTS), self.pick(FACTS)
@@ -102,6 +123,8 @@ class Writer:
             if chance < 0.2:
                 goals.append(f"N{len(goals)} is {self.fill(self.formulas, numbers)}")
                 numbers.append(f"N{len(goals) - 1}")
+            elif chance < 0.27 and calls:
+                goals.append(f"{self.pick('uv')}(E, {number}, {output()})")
             elif chance < 0.5 and calls:
                 goals.append(f"{self.pick(FUNCTIONS)}(E, {number}, {output()}, {output()})")
             elif chance < 0.65 and calls:
@@ -130,6 +153,8 @@ class Writer:
             return self.pick(ODD_VALUES) if self.rng.random() < 0.03 else self.rng.randint(-2, 5)
 
         def plain(number):
+            if self.rng.random() < 0.15:
+                return f"u({self.rng.randint(0, 5)}, {value()}, A{number})"
             if self.rng.random() < 0.5:
                 return f"{self.pick(FUNCTIONS)}({self.rng.randint(0, 5)}, {value()}, A{number}, B{number})"
             return ", ".join(

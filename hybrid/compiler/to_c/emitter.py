@@ -14,7 +14,7 @@ from hybrid.compiler.to_c.floats import mentions_floats
 from hybrid.compiler.to_c.inlined import InlinedKinds
 from hybrid.compiler.to_c.joins import resumption_size
 from hybrid.compiler.to_c.occurrences import sorted_indexes
-from hybrid.compiler.to_c.specialised.function import Labels, SpecialisedFunction
+from hybrid.compiler.to_c.specialised.dispatch import Labels, SpecialisedCode
 from hybrid.compiler.to_c.wakes import CWakes
 
 
@@ -74,7 +74,7 @@ class CEmitter:
         compact.continuations(compact_rests)
         self._wakes.wake_directly(inlined_ones)
         if self._is_specialised:
-            SpecialisedFunction(handler, out, self.expressions, self._labels).emit()
+            SpecialisedCode(handler, out, self.expressions, self._labels).emit()
         return out.text()
 
     def _declare(self, continuations: list[int]) -> None:

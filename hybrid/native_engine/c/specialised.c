@@ -16,6 +16,13 @@ Value variable_for(Machine *s, Value hole) {
 
 bool are_identical_objects(Machine *s, Value left, Value right) { return identical(s, left, right); }
 
+int64_t refuel(Machine *s, int64_t fuel, int rule) {
+    s->firings += s->fuel - fuel;
+    s->rule = rule;
+    check_limits(s);
+    return s->fuel;
+}
+
 void leave_specialised(Machine *s, Value *top, int64_t fired, int64_t firings_before, bool is_side_exit) {
     Value *base = s->agenda.items + s->agenda.count;
     s->firings += fired;

@@ -200,3 +200,40 @@ INLINE void push_equation_on(Run *run, Value left, Value right) {
     task[0] = left;
     task[1] = right;
 }
+
+/* Functions: see compiler/to_c/specialised/functions.py. They count their firings as fuel. */
+
+typedef struct {
+    Value value; /* 0 if the call is abandoned */
+    int64_t fuel;
+} Result;
+
+enum { DEEPEST_FUNCTION = 400 };
+
+int64_t refuel(Machine *s, int64_t fuel, int rule);
+
+INLINE bool may_call_function(Machine *s, Run *run) {
+    return !s->call.has_abandoned_function && run->top <= run->limit;
+}
+
+INLINE Value end_function(Machine *s, Result result, int64_t firings_before) {
+    s->firings = result.value ? s->firings + s->fuel - result.fuel : firings_before;
+    if (LIKELY(result.value)) s->fuel = result.fuel;
+    else s->call.has_abandoned_function = true;
+    return result.value;
+}
+
+#define CALL(function, ...)                                                             \
+    ({                                                                                  \
+        count_firings(s, &run);                                                         \
+        int64_t before = s->firings;                                                    \
+        end_function(s, function(s, s->fuel, DEEPEST_FUNCTION, ##__VA_ARGS__), before); \
+    })
+
+#define RESULT_OF(call)                              \
+    ({                                               \
+        Result returned = call;                      \
+        if (RARELY(!returned.value)) goto side_exit; \
+        fuel = returned.fuel;                        \
+        returned.value;                              \
+    })

@@ -425,11 +425,12 @@ typedef struct {
 typedef struct {
     bool is_open; /* the other fields are valid only while it is */
     bool was_inconsistent;
-    uint32_t mark;   /* the length of the trail */
-    uint32_t frames; /* the length of `frames` */
-    int depth;       /* the machine's, so that an error in a nested call leaves this one open */
-    int64_t floor;   /* the newest serial number */
-    Record *cause;   /* set only while it is `shown` */
+    uint32_t mark;               /* the length of the trail */
+    uint32_t frames;             /* the length of `frames` */
+    int depth;                   /* the machine's, so that an error in a nested call leaves this one open */
+    int64_t floor;               /* the newest serial number */
+    Record *cause;               /* set only while it is `shown` */
+    bool has_abandoned_function; /* of specialised code, which then tries no other */
 } Call;
 
 /* The guard in Prolog that is running. Guards do not nest, as they cannot post a constraint. */

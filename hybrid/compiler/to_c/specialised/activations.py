@@ -76,8 +76,11 @@ class Activation:
         with out.block(f"static inline void discard_for_reuse_{self._name}({parameters}) {{", "}"):
             out.add(f"discard_for_reuse(s, {number}, c, &removed[{number}]);")
 
-    def emit(self) -> None:
-        """A caller that has tested the integers enters at `checked`. A self-call may enter at `again`."""
+    def emit(self, output: int | None) -> None:
+        """`output` is that of the kind's C function, if it has one.
+
+        A caller that has tested the integers enters at `checked`. A self-call may enter at `again`.
+        """
         out, kind, name = self._out, self._kind, self._name
         self._expressions.compounds = compounds_in(kind)
         with out.block(f"post_{name}: {{", "}"):
@@ -88,6 +91,8 @@ class Activation:
             self._forget(self._shared.values())
             out.add(f"again_{name}:", *(["id0 = NEWEST;"] if kind.depth else []))
             self._begin()
+            if output is not None:
+                self._try_function(output)
             for at, occurrence in enumerate(kind.occurrences):
                 out.add(f"// {rule_comment(occurrence.rule)}")
                 with out.block(f"occurrence_{at}_of_{name}: {{", "}"):
@@ -106,6 +111,17 @@ class Activation:
             if starts:  # its task is still there
                 out.add(f"if (c) {{ run.top += {joins.resumption_size(kind)}; goto give_up; }}")
             self._bodies.give_up(f"KINDS[{kind.number}].post", kind.arity)
+
+    def _try_function(self, output: int) -> None:
+        out, inputs = self._out, [each for at, each in enumerate(self._args) if at != output]
+        applies = " && ".join(["may_call_function(s, &run)", *(f"is_small({each})" for each in inputs)])
+        with out.block(f"if ({applies}) {{", "}"):
+            out.add(
+                f"Value left = a{output}, right = CALL({', '.join([f'function_{self._name}', *inputs])});"
+            )
+            with out.block("if (right) {", "}"):
+                out.add("if (fill(left, right) || equate_at_once(s, &run, &left, &right)) goto next;")
+                out.add("push_equation_on(&run, left, right);", "goto leave;")
 
     def _resume(self, starts: list[int]) -> None:
         out = self._out

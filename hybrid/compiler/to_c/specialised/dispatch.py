@@ -1,4 +1,4 @@
-"""Prints the specialised function: where each task enters it, its continuations, and its end."""
+"""Prints `run_specialised`: where each task enters it, its continuations, and its end."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from hybrid.compiler.to_c.joins import resumption_size
 from hybrid.compiler.to_c.specialised.activations import Activation
 from hybrid.compiler.to_c.specialised.bodies import Bodies, Path
 from hybrid.compiler.to_c.specialised.floats import expects_floats
+from hybrid.compiler.to_c.specialised.functions import print_functions
 
 
 class Labels:
@@ -28,17 +29,19 @@ class Labels:
         return 2 * self._kinds + number + 1 if self._kinds else 0
 
 
-class SpecialisedFunction:
+class SpecialisedCode:
     def __init__(self, handler: plan.Plan, out: Lines, general: CExpressions, labels: Labels) -> None:
         self._plan = handler
         self._out = out
         self._labels = labels
+        self._general = general
         self._bodies = Bodies(handler, out, general)
 
     def emit(self) -> None:
         out, kinds, rests = self._out, self._plan.declared_kinds, self._plan.continuations
         chosen = specialised_occurrences(self._plan, expects_floats=expects_floats(self._plan))
         activations = [Activation(self._plan, out, self._bodies, kind, chosen) for kind in kinds]
+        functions = print_functions(self._plan, out, self._general, self._bodies.outputs.of_kinds)
         for each in activations:
             each.storage()
         width = max([kind.arity for kind in kinds] + [len(each.parameters) for each in rests])
@@ -52,8 +55,8 @@ class SpecialisedFunction:
             with out.block("next: switch (next_label(s, &run)) {", "}"):
                 self._cases()
             out.add("goto leave;")
-            for each in activations:
-                each.emit()
+            for number, each in enumerate(activations):
+                each.emit(functions.get(number))
             for number in range(len(rests)):
                 self._continuation(number)
             out.add("give_up: is_side_exit = run.top <= run.limit && run.fired <= s->fuel;")
