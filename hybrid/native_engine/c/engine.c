@@ -1,17 +1,9 @@
-/* The extension module. Its type `Core` is the engine of one store; engine.py adds what need not be fast.
- * store/engine.py describes the methods.
+/* The methods of a `Core`, the engine of one store, as store/engine.py describes them.
+ * engine.py adds what need not be fast.
  */
 #include "python.h"
 
 #include "interpreter/interpreter.h"
-
-PyTypeObject *HANDLE_TYPE, *TERM_TYPE, *STRING_TYPE, *VAR_TYPE, *CELL_TYPE, *PYTHON_VALUE_TYPE;
-PyObject *FALSE_ATOM, *KNOWN_TYPES;
-
-typedef struct {
-    PyObject_HEAD
-    Machine machine;
-} Core;
 
 /* See `Engine.defer`. False if it raised. */
 static __attribute__((noinline)) bool do_chore(Machine *s) {
@@ -43,7 +35,7 @@ static __attribute__((noinline)) void clean_up_after_error(Machine *s) {
  */
 static PyObject *guarded(PyObject *self, Method *method, PyObject *const *args, Py_ssize_t count,
                          PyObject *by) {
-    Machine *s = &((Core *)self)->machine;
+    Machine *s = machine_of(self);
     jmp_buf jump, *outer = s->jump;
     pthread_t thread = pthread_self();
     if (outer && !pthread_equal(thread, s->thread)) return set_error(CALL_BACK(s, REENTRY_ERROR, "()"));
@@ -241,14 +233,12 @@ static PyObject *new_variable(Machine *s, PyObject *const *args, Py_ssize_t coun
 
 /* What Python calls. */
 
-static Machine *machine_of(PyObject *self) { return &((Core *)self)->machine; }
-
 static bool is_only_by(PyObject *keywords) {
     return PyTuple_GET_SIZE(keywords) == 1 &&
            !PyUnicode_CompareWithASCIIString(PyTuple_GET_ITEM(keywords, 0), "by");
 }
 
-static PyObject *Core_new(PyTypeObject *type, PyObject *args, PyObject *keywords) {
+PyObject *Core_new(PyTypeObject *type, PyObject *args, PyObject *keywords) {
     if (PyTuple_GET_SIZE(args) != 7 || PyTuple_Size(PyTuple_GET_ITEM(args, 0)) != CALLBACK_COUNT)
         return PyErr_Format(PyExc_TypeError, "the arguments of Core do not match its C source");
     PyObject *self = type->tp_alloc(type, 0);
@@ -399,46 +389,7 @@ static PyObject *Core_defer(PyObject *self, PyObject *chore) {
     return earlier;
 }
 
-/* A label or a function may refer back to the store, so Python's collector must see them. */
-static int Core_traverse(PyObject *self, visitproc visit, void *arg) {
-    Machine *s = machine_of(self);
-    Py_VISIT(Py_TYPE(self));
-    Py_VISIT(s->callbacks);
-    Py_VISIT(s->functions);
-    Py_VISIT(s->session);
-    Py_VISIT(s->chore);
-    Py_VISIT(s->observer.snapshots);
-    Py_VISIT(s->observer.differences);
-    for (uint32_t at = 0; at < s->heap.holders.count; at++) {
-        Value holder = s->heap.holders.items[at];
-        if (!is_cell(holder))
-            Py_VISIT(type_of(holder) == LABEL ? ((Label *)holder)->value : ((Box *)holder)->held);
-    }
-    return 0;
-}
-
-static void Core_dealloc(PyObject *self) {
-    Machine *s = machine_of(self);
-    PyTypeObject *type = Py_TYPE(self);
-    PyObject_GC_UnTrack(self);
-    free_heap(s);
-    Py_XDECREF(s->callbacks);
-    Py_XDECREF(s->symbols);
-    Py_XDECREF(s->symbol_numbers);
-    Py_XDECREF(s->functions);
-    Py_XDECREF(s->kinds);
-    Py_XDECREF(s->atom_boxes);
-    Py_XDECREF(s->session);
-    Py_XDECREF(s->chore);
-    Py_XDECREF(s->names);
-    Py_XDECREF(s->observer.snapshots);
-    Py_XDECREF(s->observer.reported);
-    Py_XDECREF(s->observer.differences);
-    type->tp_free(self);
-    Py_DECREF(type);
-}
-
-static PyMethodDef METHODS[] = {
+PyMethodDef CORE_METHODS[] = {
     {"add", (void *)Core_add, METH_FASTCALL | METH_KEYWORDS},
     {"equal", (void *)Core_equal, METH_FASTCALL | METH_KEYWORDS},
     {"delete", (void *)Core_delete, METH_FASTCALL},
@@ -478,40 +429,3 @@ static PyMethodDef METHODS[] = {
     {"position", (void *)Core_position, METH_FASTCALL},
     {NULL},
 };
-
-static PyType_Slot CORE_SLOTS[] = {
-    {Py_tp_new, Core_new},
-    {Py_tp_methods, METHODS},
-    {Py_tp_traverse, Core_traverse},
-    {Py_tp_dealloc, Core_dealloc},
-    {0},
-};
-static PyType_Spec CORE = {"hybrid.Core", sizeof(Core), 0, Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC,
-                           CORE_SLOTS};
-static PyType_Slot NO_SLOTS[] = {{0}};
-static PyType_Spec HANDLE = {"hybrid.Var", sizeof(Handle), 0, Py_TPFLAGS_DEFAULT, NO_SLOTS};
-static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, "_hybrid_handler", .m_size = -1};
-
-void *imported(const char *module_name, const char *name) {
-    PyObject *module = PyImport_ImportModule(module_name),
-             *member = module ? PyObject_GetAttrString(module, name) : NULL;
-    Py_XDECREF(module);
-    return member;
-}
-
-__attribute__((visibility("default"))) PyObject *PyInit__hybrid_handler(void) {
-    const char *terms = "hybrid.language.terms", *values = "hybrid.language.python_values";
-    if (!(VAR_TYPE = imported(terms, "Var")) || !(TERM_TYPE = imported(terms, "Term")) ||
-        !(STRING_TYPE = imported(terms, "String")) ||
-        !(CELL_TYPE = imported("hybrid.language.cells", "Cell")) ||
-        !(PYTHON_VALUE_TYPE = imported(values, "PythonValue")) || !(FALSE_ATOM = imported(values, "FALSE")) ||
-        !(KNOWN_TYPES = imported("hybrid.store.boundary", "KNOWN_TYPES")))
-        return NULL;
-    if (VAR_TYPE->tp_basicsize != offsetof(Handle, owner) || !find_slots())
-        return PyErr_Format(PyExc_ImportError, "this Python lays out terms in an unknown way");
-    if (!(HANDLE_TYPE = (PyTypeObject *)PyType_FromSpecWithBases(&HANDLE, (PyObject *)VAR_TYPE))) return NULL;
-    PyObject *module = PyModule_Create(&MODULE), *core = module ? PyType_FromSpec(&CORE) : NULL;
-    if (!core || PyModule_AddObject(module, "Core", core)) return NULL;
-    if (PyModule_AddObject(module, "Changes", new_changes_type())) return NULL;
-    return PyModule_AddObject(module, "INSTRUCTIONS", instruction_names()) ? NULL : module;
-}

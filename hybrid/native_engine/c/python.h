@@ -14,7 +14,14 @@ typedef struct {
     Cell *cell;
 } Handle;
 
-/* engine.c sets these from hybrid.language and store/boundary.py. */
+typedef struct {
+    PyObject_HEAD
+    Machine machine;
+} Core;
+
+static inline Machine *machine_of(PyObject *core) { return &((Core *)core)->machine; }
+
+/* module.c sets these from hybrid.language and store/boundary.py. */
 extern PyTypeObject *HANDLE_TYPE, *TERM_TYPE, *STRING_TYPE, *VAR_TYPE, *CELL_TYPE, *PYTHON_VALUE_TYPE;
 extern PyObject *FALSE_ATOM, *KNOWN_TYPES;
 
@@ -91,7 +98,13 @@ Method track, newly_bound, reasons, derivation;
 
 /* engine.c */
 
+extern PyMethodDef CORE_METHODS[];
+
+PyObject *Core_new(PyTypeObject *type, PyObject *args, PyObject *keywords);
 PyObject *values_of_labels(Machine *s, const List *records);
+
+/* module.c */
+
 void *imported(const char *module_name, const char *name);
 
 /* changes.c */
