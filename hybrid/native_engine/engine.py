@@ -90,6 +90,9 @@ class NativeEngine:
         self.end_trial = core.end_pause
         self.pause = core.pause
         self.await_values = core.await_values
+        self.assign = core.assign
+        self.retract = core.retract
+        self.peek = core.peek
         self.track = core.track
         self.newly_bound = core.newly_bound
         self.reasons = core.reasons

@@ -142,6 +142,15 @@ class PythonEngine:
         self._ready()
         return self._export(self._import(term))
 
+    def assign(self, variable: Var, value: Value, by: Labels, /) -> bool:
+        self._transact(post_equation, by, (self._import(variable), self._import(value)))
+        return self._machine.conflict is None
+
+    retract = delete
+
+    def peek(self, variable: Var, /) -> Value:
+        return self.value(variable) if self.is_bound(variable) else variable
+
     def labels(self) -> frozenset[Hashable]:
         return frozenset(labels_in_use(self._ready()))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from mypy_extensions import mypyc_attr
+from mypy_extensions import i64, mypyc_attr
 
 from hybrid.search.strategy import EXHAUSTED, Strategy
 from hybrid.search.variables import Variable
@@ -26,13 +26,13 @@ class ChronologicalBacktracking(Strategy):
         self.latest: Variable | None = None  # of those assigned
 
     def label(self, i: int) -> int:
-        variable = self.variables[i]
-        tried, choices = variable.tried, variable.choices
-        if tried == 0 and self.has_value(variable):
+        variable = self.variables[i64(i)]
+        if variable.tried == 0 and self.has_value(variable):
             return i + 1
-        for position in range(tried, len(choices)):
-            if self.assign(variable, choices[position]):
-                variable.tried = position + 1
+        while variable.tried < len(variable.choices):
+            choice = variable.choices[variable.tried]
+            variable.tried += 1
+            if self.assign(variable, choice):
                 variable.previous, self.latest = self.latest, variable
                 return i + 1
             self.retract(variable)

@@ -95,7 +95,7 @@ class Posting:
         search = self._search
         if search._cost is None or not search._has_reached_ceiling(search._cost):
             return None
-        search._equal(search._cost, "too high", search._nogood_base.ceiling)
+        search._assign(search._cost, "too high", search._nogood_base.ceiling)
         conflict = self._ask(_CONFLICT)
         search._delete(search._nogood_base.ceiling)
         return conflict
@@ -105,7 +105,7 @@ class Posting:
         posted, level, first_rank = literal.variable, literal.level, len(self._bound)
         posted.store_level, posted.is_posted = level, True
         self._bound.append(posted)
-        search._equal(posted.var, posted.domain.values[literal.choice], posted)
+        search._assign(posted.var, posted.domain.values[literal.choice], posted)
         for place in self._newly_bound(first_rank):
             variable = self._places[place]
             if variable is posted:

@@ -14,7 +14,8 @@ from hybrid.search.nogoods import NogoodBase
 from hybrid.search.ordering import Ordering
 from hybrid.search.result import StepLimitError
 from hybrid.search.variables import UNASSIGNED, Variable
-from hybrid.store.store import Store, for_temporary_labels
+from hybrid.store.engine import Labels
+from hybrid.store.store import Store, engine_of
 
 # What `unlabel` returns when there is no solution. The paper counts from 1 and returns 0.
 EXHAUSTED: Final = -1
@@ -48,11 +49,14 @@ class Strategy:
         self._studies_conflicts = False
         self._cost: Var | None = None  # must stay below `_ceiling`
         self._ceiling: Value = 0
-        # Looking a method up would cost as much as calling it.
-        self._equal: Callable[[Var, Value, object], object] = for_temporary_labels(store).equal
-        self._delete: Callable[..., object] = for_temporary_labels(store).delete
+        # Looking a method up would cost as much as calling it. The engine's own will do: no file and no
+        # block of `without` needs to hear of a search's labels.
+        # Compiled code reads a Final attribute without counting a reference.
+        engine = engine_of(store)
+        self._assign: Final[Callable[[Var, Value, Labels], bool]] = engine.assign
+        self._delete: Final[Callable[..., object]] = engine.retract
+        self._peek: Final[Callable[[Var], Value]] = engine.peek
         self._is_consistent: Callable[[], bool] = store.is_consistent
-        self._is_bound: Callable[[Var], bool] = store.is_bound
         self._value: Callable[[Var], Value] = store.value
 
     def label(self, i: int) -> int:
@@ -72,17 +76,15 @@ class Strategy:
         A variable bound to anything else is labelled like a free one. The store then refuses the values
         that do not fit, and explains why.
         """
-        return self._is_bound(variable.var) and variable.domain.holds(self._value(variable.var))
+        value = self._peek(variable.var)
+        return value is not variable.var and variable.domain.holds(value)
 
     def assign(self, variable: Variable, choice: int) -> bool:
         """Give it the value at this position of its domain. Return whether the store is consistent."""
-        self._clock += 1
-        variable.assigned_at = self._clock
+        variable.assigned_at = self._clock = self._clock + 1
         variable.choice = choice
-        self._equal(variable.var, variable.domain.values[choice], variable)
-        if self._cost is not None:
-            self._enforce_ceiling(self._cost, variable)
-        if self._is_consistent():
+        is_consistent = self._assign(variable.var, variable.domain.values[variable.choice], variable)
+        if is_consistent and (self._cost is None or self._enforce_ceiling(self._cost, variable)):
             return True
         self._conflicts += 1
         if self._studies_conflicts:
@@ -121,10 +123,11 @@ class Strategy:
                 self._explanation.add(label)
         self._ordering.decay()
 
-    def _enforce_ceiling(self, cost: Var, assigned: Variable) -> None:
-        """Turn a cost that is too high into a conflict, which the store then explains like any other."""
-        if self._has_reached_ceiling(cost) and self._is_consistent():
-            self._equal(cost, "too high", {assigned, self._nogood_base.temporary})
+    def _enforce_ceiling(self, cost: Var, assigned: Variable) -> bool:
+        """Whether the cost is low enough. If not, it makes a conflict, which is explained like any other."""
+        if not self._has_reached_ceiling(cost):
+            return True
+        return self._assign(cost, "too high", {assigned, self._nogood_base.temporary})
 
     def _has_reached_ceiling(self, cost: Var) -> bool:
         value = self._value(cost)

@@ -26,7 +26,7 @@ class Domain:
 
     def __init__(self, values: list[Value]) -> None:
         by_key = {_key(value): value for value in values}
-        self.values: list[Value] = list(by_key.values())
+        self.values: Final[list[Value]] = list(by_key.values())
         self.choices = list(range(len(by_key)))
         self._choices: dict[object, int] = {key: choice for choice, key in enumerate(by_key)}
         self._first: object = self.values[0] if values else self
@@ -67,10 +67,10 @@ class Variable:
     def __init__(self, place: int, var: Var, domain: Domain) -> None:
         self.place = place  # in the caller's list
         self.index = place  # in the order of labelling
-        self.var = var
-        self.domain = domain
+        self.var: Final = var
+        self.domain: Final = domain
         self.choices = domain.choices  # in the order in which to try them
-        self.choice = -1  # of the value that it has, or had last
+        self.choice: i64 = -1  # of the value that it has, or had last
         self.activity = 0.0
         self.literals: list[Literal] = []  # per value; made only for the searches that use them
 

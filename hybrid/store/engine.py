@@ -160,6 +160,17 @@ class Engine(Writer, Protocol):
     def await_values(self, awaits: bool, /) -> None:
         """While this is on, a guard that lacks a value waits for it, as if a deletion had taken it."""
 
+    # For a search, in which the calls themselves are a good part of a step's cost.
+
+    def assign(self, variable: Var, value: Value, by: Labels, /) -> bool:
+        """`equal` and then `is_consistent`."""
+
+    def retract(self, *labels: Labels) -> None:
+        """`delete`, in the form that compiled code calls soonest."""
+
+    def peek(self, variable: Var, /) -> Value:
+        """Its value, or this very variable if it is not bound."""
+
     # For nogood learning.
 
     def track(self, *variables: Var) -> list[int]:

@@ -210,8 +210,3 @@ def engine_of(store: Store) -> Engine:
 def writer_of(store: Store) -> Writer:
     """Likewise, for changes that a store in a file must keep."""
     return store._writer
-
-
-def for_temporary_labels(store: Store) -> Store | Engine:
-    """What changes the store soonest. No file and no block of `without` needs to hear of them."""
-    return store if store._writer is store._engine and not store._absences else store._engine

@@ -19,6 +19,12 @@ def _bits(candidate: plan.CandidateTest) -> int:
     return sum(bits for _, bits in candidate.cases)
 
 
+def _compared(prefilter: plan.Prefilter) -> set[int]:
+    """The arguments of the active constraint that it looks at."""
+    tests = [each for scan in prefilter.scans if not _is_wide(scan) for each in scan.tests]
+    return {mine for each in tests for pairs, _ in each.cases for _, mine in pairs}
+
+
 class CWakes:
     def __init__(self, handler: plan.Plan, out: Lines, expressions: CExpressions) -> None:
         self._plan = handler
@@ -26,23 +32,27 @@ class CWakes:
         self._expressions = expressions
         self._sides = {each.rule.number: each.sides for kind in handler.kinds for each in kind.direct_firings}
 
-    def prefilter(self, kind: plan.Kind) -> None:
+    def prefilter(self, kind: plan.Kind, *, directly: bool = False) -> None:
+        """For direct firing, it leaves at the first candidate, and compares values only as words."""
         assert kind.prefilter
         out = self._out
         variables = [scan.position for scan in kind.prefilter.scans]
-        with out.block(f"if ({' && '.join(f'has_short_watch(v{at})' for at in variables)}) {{", "}"):
+        applies = [f"has_short_watch(v{at})" for at in variables]
+        if directly:
+            applies += [f"is_simple(v{at})" for at in sorted(_compared(kind.prefilter) - {*variables})]
+        with out.block(f"if (LIKELY({' && '.join(applies)})) {{", "}"):
             out.add("Candidates seen;", "hits = 0;")
             for scan in kind.prefilter.scans:
                 out.add(f"seen = watching(v{scan.position});")
-                with out.block("for (uint32_t at = 0; at < seen.count; at++) {", "}"):
-                    out.add("Constraint *p = as_constraint(seen.items[at]);")
-                    self._scan(scan, variables)
+                with out.block("for (size_t left = seen.count; left; left--) {", "}"):
+                    out.add("Constraint *p = as_constraint(seen.items[left - 1]);")
+                    self._scan(kind, scan, variables, directly)
         if tests := [each for scan in kind.prefilter.scans if _is_wide(scan) for each in scan.tests]:
             with out.block("else {", "}"):  # most of so many kinds are not in use
                 for each in tests:
                     out.add(f"if (!s->tables[{each.kind}].members.count) hits &= ~(int64_t){_bits(each)};")
 
-    def _scan(self, scan: plan.Scan, variables: list[int]) -> None:
+    def _scan(self, kind: plan.Kind, scan: plan.Scan, variables: list[int], directly: bool) -> None:
         out = self._out
         if _is_wide(scan):  # by the kind alone, which lets some false candidates through but needs no branch
             entries = ", ".join(f"[{each.kind} + 1] = {_bits(each)}" for each in scan.tests)
@@ -50,19 +60,22 @@ class CWakes:
             out.add(f"static const int64_t BITS[{size}] = {{{entries}}};")
             out.add("hits |= BITS[p->object.live_kind];")
             return
-        out.add("if (p == c) continue;")
         for candidate in scan.tests:
-            with out.block(f"if (is_live_as(p, {candidate.kind})) {{", "}"):
-                self._candidate_test(candidate, variables)
+            is_other = " && p != c" if candidate.kind == kind.number else ""
+            with out.block(f"if (is_live_as(p, {candidate.kind}){is_other}) {{", "}"):
+                self._candidate_test(candidate, variables, directly)
 
-    def _candidate_test(self, candidate: plan.CandidateTest, variables: list[int]) -> None:
+    def _candidate_test(self, candidate: plan.CandidateTest, variables: list[int], directly: bool) -> None:
         self._out.add(*(f"Value w{at} = deref(p->args[{at}]);" for at in candidate.positions))
         for pairs, bits in candidate.cases:
             tests = [
-                f"w{theirs} == v{mine}" if mine in variables else f"identical(s, w{theirs}, v{mine})"
+                f"w{theirs} == v{mine}"
+                if directly or mine in variables
+                else f"identical(s, w{theirs}, v{mine})"
                 for theirs, mine in sorted(pairs, key=lambda pair: pair[1] not in variables)
             ]
-            self._out.add(f"if ({' && '.join(tests)}) hits |= {bits};")
+            hit = "return false;" if directly else f"hits |= {bits};"
+            self._out.add(f"if ({' && '.join(tests)}) {hit}")
 
     def sides_of(self, rule: plan.RulePlan) -> str:
         """The last fields of the `Rule` of a direct firing."""
@@ -73,28 +86,20 @@ class CWakes:
         return ", ".join(["", f"{{{positions}}}", *constants])
 
     def wake_directly(self, inlined: Sequence[plan.Kind]) -> None:
-        """One loop takes all the wakes at the top of the agenda, as far as direct firing goes."""
+        """See native_engine/c/direct_firing.h."""
         out, kinds = self._out, inlined if self._plan.has_direct_firings else ()
         for kind in kinds:
             self._try_directly(kind)
         out.add("")
-        with out.block("static void wake_directly(Machine *s, int entry) {", "}"):
-            out.add("uint32_t height = s->agenda.count;")
-            out.add("Constraint *c = as_constraint(s->agenda.items[height - 2]);")
-            out.add("if (!s->fires_directly) return KINDS[c->kind].wake.run(s, WAKE);")
-            goes_on = "height && task_at(s->agenda.items[height - 1]) == &WAKE_DIRECTLY"
-            with out.block("do {", f"}} while ({goes_on});"):
-                out.add("c = as_constraint(s->agenda.items[height -= 2]);")
-                for kind in kinds:
-                    with out.block(f"if (is_live_as(c, {kind.number})) {{", "}"):
-                        out.add(f"if (try_directly_{kind_name(kind)}(s, &height, c)) continue;")
-                        out.add("s->agenda.count = height + 2; // its task is still there")
-                        out.add(f"return run_{kind_name(kind)}(s, WAKE);")
-                if len(inlined) < len(self._plan.kinds):  # a compact kind never fires directly
-                    with out.block("if (is_live(c)) {", "}"):
-                        out.add("s->agenda.count = height + 2;", "return KINDS[c->kind].wake.run(s, WAKE);")
-            out.add("s->agenda.count = height;")
-        out.add("", "const Task WAKE_DIRECTLY = {wake_directly, 0, 2};")
+        with out.block("void wake_directly(Machine *s, const List *watchers) {", "}"):
+            out.add("Woken woken = none_woken(s);")
+            out.add("add_woken(s, &woken, watchers);")
+            with out.block("for (Constraint *c; (c = next_woken(s, &woken));) {", "}"):
+                for at, kind in enumerate(kinds):
+                    with out.block(f"{'else if' if at else 'if'} (is_live_as(c, {kind.number})) {{", "}"):
+                        out.add(f"if (try_directly_{kind_name(kind)}(s, &woken, c)) continue;")
+                out.add("return stop_at(s, &woken, c);")
+        out.add("")
         out.add(f"const bool HAS_DIRECT_FIRINGS = {bool(kinds):d};")
         out.add(f"const bool IS_MADE_FOR_SEARCH = {self._plan.has_direct_firings:d};")
         out.add(f"const bool WAKES_BY_KIND = {self._plan.wakes_by_kind:d};")
@@ -103,14 +108,14 @@ class CWakes:
         """The function returns false if there is a conflict, or `c` needs an ordinary activation."""
         out = self._out
         out.add("")
-        parameters = "Machine *s, uint32_t *height, Constraint *c"
-        with out.block(f"static inline bool try_directly_{kind_name(kind)}({parameters}) {{", "}"):
-            out.add(*(f"Value a{at} = c->args[{at}], v{at} = deref(a{at});" for at in range(kind.arity)))
+        parameters = "Machine *s, Woken *woken, Constraint *c"
+        with out.block(f"INLINE bool try_directly_{kind_name(kind)}({parameters}) {{", "}"):
+            out.add(*(f"Value a{at} = c->args[{at}], v{at} = value_of(a{at});" for at in range(kind.arity)))
             for firing in kind.direct_firings:
                 self._direct_firing(firing)
             if kind.is_prefiltered_from(len(kind.direct_firings)):
                 out.add("int64_t hits = -1;")
-                self.prefilter(kind)
+                self.prefilter(kind, directly=True)
                 out.add("return !hits;")
             else:
                 out.add(f"return {len(kind.direct_firings) == len(kind.occurrences):d};")
@@ -126,7 +131,7 @@ class CWakes:
                     out.add(f"if (!{self._expressions.test(step.test)}) break;")
             values = [f"v{side}" if isinstance(side, int) else operand(side) for side in firing.sides or ()]
             out.add(
-                f"return fire_directly(s, height, c, {firing.rule.number}, {', '.join(values)});"
+                f"return fire_directly(s, woken, c, {firing.rule.number}, {', '.join(values)});"
                 if values
                 else "return false;"
             )

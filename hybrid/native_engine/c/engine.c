@@ -38,19 +38,21 @@ static PyObject *guarded(PyObject *self, Method *method, PyObject *const *args, 
     Machine *s = machine_of(self);
     jmp_buf jump, *outer = s->jump;
     pthread_t thread = pthread_self();
-    if (outer && !pthread_equal(thread, s->thread)) return set_error(CALL_BACK(s, REENTRY_ERROR, "()"));
+    if (UNLIKELY(outer) && !pthread_equal(thread, s->thread))
+        return set_error(CALL_BACK(s, REENTRY_ERROR, "()"));
     if (UNLIKELY(s->chore) && !outer && !do_chore(s)) return NULL;
     s->thread = thread;
     s->jump = &jump;
     s->depth++;
-    PyObject *volatile result = NULL;
-    if (!_setjmp(jump)) {
-        if (!outer && UNLIKELY(s->unlisted || s->is_reverted)) mend(s);
-        if (!outer && s->heap.allowance < 0) collect(s); /* calls that only read make garbage too */
+    PyObject *result;
+    if (LIKELY(!_setjmp(jump))) {
+        if (UNLIKELY(s->unlisted || s->is_reverted) && !outer) mend(s);
+        if (UNLIKELY(s->heap.allowance < 0) && !outer) collect(s); /* calls that only read make garbage too */
         result = method(s, args, count, by);
     } else {
         s->jump = &jump;
         clean_up_after_error(s);
+        result = NULL;
     }
     s->depth--;
     s->jump = outer;
@@ -78,6 +80,7 @@ static PyObject *set_up(Machine *s, PyObject *const *args, Py_ssize_t count, PyO
     s->atom_boxes = checked(s, PyDict_New());
     s->tables = allocate_outside(s, SUSPENSION_KIND + 1, sizeof(Table));
     s->indexes = allocate_outside(s, INDEX_COUNT, sizeof(Index));
+    if (HAS_DIRECT_FIRINGS) s->unwoken = allocate_outside(s, MOST_WOKEN + 2, sizeof(Watchers));
     s->heap.allowance = LEAST_ALLOWANCE;
     s->firing_limit = INT64_MAX;
     s->deadline = HUGE_VAL;
@@ -155,14 +158,7 @@ static PyObject *position(Machine *s, PyObject *const *args, Py_ssize_t count, P
     return PyLong_FromLongLong(s->position);
 }
 
-static PyObject *equal(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
-    Cell *cell = own_cell(s, args[0]);
-    Value left = cell ? (Value)cell : import_term(s, args[0]), right = import_term(s, args[1]);
-    post_equation(s, left, right, by);
-    Py_RETURN_NONE;
-}
-
-static PyObject *delete(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+static PyObject *delete (Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
     delete_labels(s, args, count);
     Py_RETURN_NONE;
 }
@@ -261,7 +257,13 @@ static PyObject *Core_add_all(PyObject *self, PyObject *const *args, Py_ssize_t 
 static PyObject *Core_equal(PyObject *self, PyObject *const *args, Py_ssize_t count, PyObject *keywords) {
     if (keywords ? count != 2 || !is_only_by(keywords) : count != 2 && count != 3)
         return PyErr_Format(PyExc_TypeError, "expected equal(left, right, by=None)");
-    return guarded(self, equal, args, 2, keywords || count == 3 ? args[2] : Py_None);
+    return Py_XNewRef(guarded(self, equal, args, 2, keywords || count == 3 ? args[2] : Py_None));
+}
+
+INLINE PyObject *Core_is_consistent(PyObject *self, PyObject *unused) {
+    Machine *s = machine_of(self);
+    if (UNLIKELY(s->chore) && !s->depth && !do_chore(s)) return NULL;
+    return Py_NewRef(s->conflict ? Py_False : Py_True);
 }
 
 /* After a deletion from an inconsistent store has raised. See store/waiting.py. */
@@ -281,13 +283,18 @@ static __attribute__((noinline)) PyObject *delete_despite_error(Machine *s, PyOb
     return result;
 }
 
-static PyObject *Core_delete(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+static __attribute__((noinline)) PyObject *delete_any(PyObject *self, PyObject *const *args,
+                                                      Py_ssize_t count) {
     Machine *s = machine_of(self);
-    if (count == 1 && pop_newest(s, args[0])) Py_RETURN_NONE;
     PyObject *result = guarded(self, delete, args, count, NULL);
     if (LIKELY(result) || !s->conflict || s->depth || PyErr_ExceptionMatches(PyExc_MemoryError))
         return result;
     return delete_despite_error(s, args, count);
+}
+
+INLINE PyObject *Core_delete(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    if (LIKELY(count == 1 && pop_newest(machine_of(self), args[0]))) Py_RETURN_NONE;
+    return delete_any(self, args, count);
 }
 
 /* For a method that only this package calls, with the right arguments. */
@@ -324,12 +331,6 @@ static PyObject *Core_newly_bound(PyObject *self, PyObject *rank) {
 }
 static PyObject *Core_reasons(PyObject *self, PyObject *place) {
     return with_records(self, reasons, &place, 1);
-}
-
-static PyObject *Core_is_consistent(PyObject *self, PyObject *unused) {
-    Machine *s = machine_of(self);
-    if (UNLIKELY(s->chore) && !s->depth && !do_chore(s)) return NULL;
-    return Py_NewRef(s->conflict ? Py_False : Py_True);
 }
 
 /* NULL unless the term is a variable that can be read without more ado. */
@@ -388,6 +389,36 @@ static PyObject *Core_defer(PyObject *self, PyObject *chore) {
     s->chore = Py_NewRef(chore);
     return earlier;
 }
+
+/* The methods for a search. Only this package calls them, with the right arguments. */
+
+static inline PyObject *core_of(PyObject *call) { return ((QuickCall *)call)->core; }
+
+static PyObject *quick_assign(PyObject *call, PyObject *const *args, size_t count, PyObject *unused) {
+    return guarded(core_of(call), equal, args, 2, args[2]) ? Core_is_consistent(core_of(call), NULL) : NULL;
+}
+
+static PyObject *quick_retract(PyObject *call, PyObject *const *args, size_t count, PyObject *unused) {
+    return Core_delete(core_of(call), args, PyVectorcall_NARGS(count));
+}
+
+static PyObject *peek(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    Value term = import_term(s, args[0]);
+    return is_cell(deref(term)) ? Py_NewRef(args[0]) : export_term(s, term);
+}
+
+static PyObject *quick_peek(PyObject *call, PyObject *const *args, size_t count, PyObject *unused) {
+    Cell *cell = ready_cell(core_of(call), args[0]);
+    if (cell && is_small(cell->val)) return PyLong_FromLongLong(small(cell->val));
+    return cell && is_cell(cell->val) ? Py_NewRef(args[0]) : guarded(core_of(call), peek, args, 1, NULL);
+}
+
+PyGetSetDef CORE_SEARCH_CALLS[] = {
+    {"assign", new_quick_call, .closure = quick_assign},
+    {"retract", new_quick_call, .closure = quick_retract},
+    {"peek", new_quick_call, .closure = quick_peek},
+    {NULL},
+};
 
 PyMethodDef CORE_METHODS[] = {
     {"add", (void *)Core_add, METH_FASTCALL | METH_KEYWORDS},

@@ -77,9 +77,10 @@ static inline void reserve(Machine *s, List *list, uint32_t count) {
 }
 
 static inline Value *extend(Machine *s, List *list, uint32_t count) {
-    reserve(s, list, count);
-    list->count += count;
-    return list->items + list->count - count;
+    size_t before = list->count;
+    if (UNLIKELY(before + count > list->capacity)) grow(s, list, before + count);
+    list->count = (uint32_t)(before + count);
+    return list->items + before;
 }
 
 static inline void push(Machine *s, List *list, Value item) { *extend(s, list, 1) = item; }

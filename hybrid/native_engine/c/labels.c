@@ -1,16 +1,10 @@
-/* The labels in use: a chained hash table. */
+/* See labels.h. */
 #include "runtime.h"
-
-static void link_label(Machine *s, Label *label) {
-    Label **slot = &s->labels[label->hash & s->label_mask];
-    label->next = *slot;
-    *slot = label;
-}
 
 /* The table never shrinks, so a label that was in it can go back without memory. */
 void enlarge_labels(Machine *s) {
     Label **old = s->labels;
-    uint64_t old_mask = s->label_mask, mask = old_mask << 1 | 63;
+    uint64_t old_mask = s->label_mask, mask = old_mask << 1 | 255;
     s->labels = allocate_outside(s, mask + 1, sizeof(Label *));
     s->label_mask = mask;
     for (uint64_t slot = 0; old && slot <= old_mask; slot++) {
@@ -20,18 +14,6 @@ void enlarge_labels(Machine *s) {
         }
     }
     PyMem_RawFree(old);
-}
-
-void enter_label(Machine *s, Label *label) {
-    link_label(s, label);
-    s->label_count++;
-}
-
-void remove_label(Machine *s, Label *label) {
-    Label **link = &s->labels[label->hash & s->label_mask];
-    while (*link != label) link = &(*link)->next;
-    *link = label->next;
-    s->label_count--;
 }
 
 /* A deletion that is still open has yet to drop those that no input has any more. */

@@ -82,7 +82,7 @@ static void note_entry(Machine *s, Value entry) {
 }
 
 void note_trail(Machine *s, uint32_t start, uint32_t end) {
-    for (uint32_t at = start; at < end; at++) /* a deferred record is a root or 0, and a constraint */
+    for (uint32_t at = start; at < end; at++) /* a deferred record is a root or 0, and a tagged object */
         if (s->trail.items[at]) note_entry(s, s->trail.items[at] & ~(Value)1);
 }
 

@@ -19,6 +19,13 @@ typedef struct {
     Machine machine;
 } Core;
 
+/* A method of a Core for the compiled search, which calls it with less ado than it would a built-in. */
+typedef struct {
+    PyObject_HEAD
+    vectorcallfunc vectorcall;
+    PyObject *core;
+} QuickCall;
+
 static inline Machine *machine_of(PyObject *core) { return &((Core *)core)->machine; }
 
 /* module.c sets these from hybrid.language and store/boundary.py. */
@@ -35,6 +42,23 @@ static inline Cell *own_cell(Machine *s, PyObject *object) {
     return Py_IS_TYPE(object, HANDLE_TYPE) && ((Handle *)object)->owner == s ? ((Handle *)object)->cell
                                                                              : NULL;
 }
+
+/* For an int that Python holds in one digit, which is read without a call. */
+#if PY_VERSION_HEX >= 0x030C0000
+static inline bool is_one_digit(PyObject *object) {
+    return PyLong_CheckExact(object) && PyUnstable_Long_IsCompact((PyLongObject *)object);
+}
+static inline int64_t one_digit(PyObject *number) {
+    return PyUnstable_Long_CompactValue((PyLongObject *)number);
+}
+#else
+static inline bool is_one_digit(PyObject *object) {
+    return PyLong_CheckExact(object) && (size_t)(Py_SIZE(object) + 1) < 3;
+}
+static inline int64_t one_digit(PyObject *number) {
+    return Py_SIZE(number) * (int64_t)((PyLongObject *)number)->ob_digit[0];
+}
+#endif
 
 /* So that a loop within one task stops at the limit on firings, where the Python engine does. */
 static inline void ration_fuel(Machine *s) {
@@ -99,12 +123,14 @@ Method track, newly_bound, reasons, derivation;
 /* engine.c */
 
 extern PyMethodDef CORE_METHODS[];
+extern PyGetSetDef CORE_SEARCH_CALLS[];
 
 PyObject *Core_new(PyTypeObject *type, PyObject *args, PyObject *keywords);
 PyObject *values_of_labels(Machine *s, const List *records);
 
 /* module.c */
 
+PyObject *new_quick_call(PyObject *core, void *vectorcall);
 void *imported(const char *module_name, const char *name);
 
 /* changes.c */
@@ -165,7 +191,7 @@ Value call_object(Machine *s, PyObject *function, int count, const Value *args, 
 
 void post_inputs(Machine *s, const List *inputs, const List *terms, PyObject *by);
 void post_input(Machine *s, const Task *task, const Value *args, PyObject *by);
-void post_equation(Machine *s, Value left, Value right, PyObject *by);
+Method equal;
 int64_t first_answer(Machine *s, const List *inputs, const List *terms, PyObject *by, bool keeps_failure);
 bool next_answer(Machine *s);
 void keep_shown(Machine *s);

@@ -206,8 +206,8 @@ uint64_t term_key(Value term);
 
 static inline bool identical(Machine *s, Value left, Value right) {
     if (left == right) return true;
-    return is_object(left | right) && type_of(left) != CELL && type_of(left) != ATOM &&
-           !find_difference(s, &left, &right);
+    if (!is_object(left | right) || type_of(left) == CELL || type_of(left) == ATOM) return false;
+    return !find_difference(s, &(Value){left}, &(Value){right}); /* copies, so these can stay in registers */
 }
 
 static inline bool is_atom(Value v) { return (v & 3) == 2 ? v != NIL : has_type(v, ATOM); }
@@ -300,12 +300,7 @@ void commit(Machine *s);
 void note_trail(Machine *s, uint32_t start, uint32_t end);
 void note_deletion(Machine *s);
 
-/* labels.c */
-
-void enlarge_labels(Machine *s);
-void enter_label(Machine *s, Label *label);
-void remove_label(Machine *s, Label *label);
-void labels_in_use(Machine *s, List *found);
+#include "labels.h"
 
 /* classes.c */
 

@@ -194,6 +194,7 @@ typedef struct Label {
     PyObject *value;    /* as the user gave it */
     uint64_t hash;      /* of that */
     struct Label *next; /* in its slot of the label table */
+    Cell *assigned;     /* while its input is a deferred record: the variable that it bound */
     int64_t frame;      /* the number of the frame that first used it, or -1 */
 } Label;
 
@@ -437,6 +438,11 @@ typedef struct {
     List claims; /* what it has read of the store; once it holds, all that it has read */
 } Guard;
 
+/* A part of a watch list. */
+typedef struct {
+    const Value *next, *end;
+} Watchers;
+
 /* The built-in that an error is to name. */
 typedef struct {
     Value name; /* or 0 */
@@ -477,6 +483,8 @@ struct Machine {
     List frames;             /* calls that can be popped: pairs of a cause and the trail's length */
     int64_t first_frame;     /* the number of the oldest of those */
     int64_t deferred_from;   /* no entry of the trail before this position is a deferred record */
+    Watchers *unwoken;       /* a stack: see direct_firing.h */
+    Watchers *unwoken_top;   /* valid while the conflict is deferred */
     int64_t linked;          /* so many entries are among the dependents of their premises */
     int64_t exposed;         /* as many, or more if linking them ran out of memory */
     int64_t slack;           /* so many more may wait for that, as a search would only pop them again */

@@ -16,9 +16,9 @@ static void unlink_from(Value end, Edge *edge) {
 }
 
 INLINE void leave_forest(Edge *edge) {
-    if (edge->left->ties->edge == edge) edge->left->ties->edge = NULL;
+    if (LIKELY(edge->left->ties->edge == edge)) edge->left->ties->edge = NULL;
     else if (edge_above(edge->right) == edge) as_cell(edge->right)->ties->edge = NULL;
-    if (edge->cause) return;
+    if (LIKELY(edge->cause)) return;
     unlink_from((Value)edge->left, edge);
     unlink_from(edge->right, edge);
 }
@@ -28,40 +28,42 @@ static void remove_leaf(Cell *leaf, Cell *root) {
     else if (root->ties->object.count) root->ties->object.count--;
 }
 
-INLINE void undo_edge(Machine *s, Edge *edge) {
+INLINE void undo_edge(Machine *s, Edge *edge, Type type) {
     Cell *root = edge->root;
-    if (LIKELY(edge->right)) leave_forest(edge);
+    if (type == BINDING || LIKELY(edge->right)) leave_forest(edge);
     else remove_leaf(root, ((Union *)edge)->winner);
     set_class(root, (Value)root);
-    if (edge->object.type == UNION) {
+    if (type == UNION) {
         Union *joined = (Union *)edge;
         Ties *ties = joined->winner->ties;
         if (edge->object.replaced_watch) ties->watch = joined->watch;
         ties->eldest = joined->eldest;
         ties->others.count = edge->object.former_size;
     }
-    if (s->has_indexes) refile(s, watchers_of(root));
-}
-
-INLINE void undo_removal(Machine *s, Constraint *c) {
-    if (LIKELY(c->object.listing == LISTED && !s->has_indexes)) c->object.live_kind = c->kind + 1;
-    else if (c->object.listing != NEVER_STORED) restore(s, c);
-}
-
-INLINE void unbind(Machine *s, Cell *root) {
-    set_class(root, (Value)root);
     if (UNLIKELY(s->has_indexes)) refile(s, watchers_of(root));
 }
 
-INLINE void undo_deferred(Machine *s, Cell *root, Value entry) {
-    if (root) unbind(s, root);
-    undo_removal(s, as_constraint(entry - 1));
+INLINE void undo_removal(Machine *s, Constraint *c, bool has_indexes) {
+    if (LIKELY(c->object.listing == LISTED && !has_indexes)) c->object.live_kind = c->kind + 1;
+    else if (c->object.listing != NEVER_STORED) restore(s, c);
+}
+
+INLINE void unbind(Machine *s, Cell *root, bool has_indexes) {
+    set_class(root, (Value)root);
+    if (UNLIKELY(has_indexes)) refile(s, watchers_of(root));
+}
+
+INLINE void undo_deferred(Machine *s, Cell *root, Value entry, bool has_indexes) {
+    if (root) unbind(s, root, has_indexes);
+    if (UNLIKELY(type_of(entry - 1) == LABEL)) remove_label(s, (Label *)(entry - 1));
+    else undo_removal(s, as_constraint(entry - 1), has_indexes);
 }
 
 INLINE void undo_firing(Machine *s, Firing *firing) {
     const Rule *rule = &RULES[firing->record.object.rule];
     if (firing->record.object.state & SMALL) return; /* it changed nothing itself */
-    for (int at = rule->kept_count; at < rule->head_count; at++) undo_removal(s, firing->heads[at]);
+    for (int at = rule->kept_count; at < rule->head_count; at++)
+        undo_removal(s, firing->heads[at], s->has_indexes);
     if (rule->kept_count == rule->head_count) forget((int)firing->record.object.rule, firing->heads);
 }
 
@@ -90,9 +92,9 @@ INLINE void undo_creation(Machine *s, Constraint *c) {
 }
 
 INLINE void undo_entry(Machine *s, Value entry, Type type) {
-    if (type == CELL) unbind(s, as_cell(entry));
+    if (type == CELL) unbind(s, as_cell(entry), s->has_indexes);
     else if (type == FIRING || type == PROPAGATION) undo_firing(s, (Firing *)entry);
-    else if (type == BINDING || type == UNION) undo_edge(s, (Edge *)entry);
+    else if (type == BINDING || type == UNION) undo_edge(s, (Edge *)entry, type);
     else if (type == LABEL) remove_label(s, (Label *)entry);
     else if (type == CONSTRAINT) undo_creation(s, as_constraint(entry));
     else if (type == REMOVAL) restore(s, as_constraint(((Note *)entry)->subject));
@@ -104,7 +106,7 @@ INLINE void undo_entry(Machine *s, Value entry, Type type) {
 void undo(Machine *s, uint32_t mark) {
     for (uint32_t at = s->trail.count; at-- > mark;) {
         Value entry = s->trail.items[at];
-        if (is_deferred(entry)) undo_deferred(s, as_cell(s->trail.items[--at]), entry);
+        if (is_deferred(entry)) undo_deferred(s, as_cell(s->trail.items[--at]), entry, s->has_indexes);
         else undo_entry(s, entry, type_of(entry));
     }
     if (s->deferred_from > mark) s->deferred_from = mark;
@@ -117,40 +119,46 @@ static inline void recycle_record(Machine *s, Record *record, size_t bytes) {
     recycle(s, record, bytes);
 }
 
+INLINE void pop_entry(Machine *s, Value entry) {
+    Type type = type_of(entry);
+    if (type == UNION) {
+        if (((Object *)entry)->replaced_watch) recycle_items(s, &((Union *)entry)->winner->ties->watch);
+        undo_edge(s, (Edge *)entry, UNION);
+        recycle(s, (Union *)entry, sizeof(Union));
+    } else if (type == FIRING && ((Object *)entry)->state & SMALL) {
+        recycle(s, (void *)entry, size_of_firing(as_record(entry)));
+    } else if (type == FIRING) {
+        size_t bytes = size_of_firing(as_record(entry));
+        undo_firing(s, (Firing *)entry);
+        recycle_items(s, &((Firing *)entry)->reads);
+        recycle_record(s, as_record(entry), bytes);
+    } else if (type == BINDING) {
+        undo_edge(s, (Edge *)entry, BINDING);
+        recycle(s, (Edge *)entry, sizeof(Edge));
+    } else if (type == CHECK) {
+        recycle_record(s, as_record(entry), sizeof(Check));
+    } else {
+        undo_entry(s, entry, type);
+    }
+}
+
+INLINE void pop_entries(Machine *s, uint32_t first, bool has_indexes) {
+    for (const Value *top = s->trail.items + s->trail.count, *end = s->trail.items + first; top > end;) {
+        Value entry = *--top;
+        if (LIKELY(is_deferred(entry))) undo_deferred(s, as_cell(*--top), entry, has_indexes);
+        else pop_entry(s, entry);
+    }
+}
+
 /* Undoes whole frames. Nothing older knows of their entries unless they are linked. */
 void pop_trail(Machine *s, uint32_t mark) {
     uint32_t first = s->exposed > mark ? (uint32_t)s->exposed : mark;
-    const Value *entries = s->trail.items;
-    for (uint32_t at = s->trail.count; at-- > first;) {
-        Value entry = entries[at];
-        if (LIKELY(is_deferred(entry))) {
-            undo_deferred(s, as_cell(entries[--at]), entry);
-            continue;
-        }
-        Type type = type_of(entry);
-        if (type == FIRING && ((Object *)entry)->state & SMALL) {
-            recycle(s, (void *)entry, size_of_firing(as_record(entry)));
-        } else if (type == FIRING) {
-            undo_firing(s, (Firing *)entry);
-            int heads = RULES[((Object *)entry)->rule].head_count;
-            recycle_items(s, &((Firing *)entry)->reads);
-            recycle_record(s, as_record(entry), sizeof(Firing) + heads * sizeof(Value));
-        } else if (type == BINDING) {
-            undo_edge(s, (Edge *)entry);
-            recycle(s, (Edge *)entry, sizeof(Edge));
-        } else if (type == CHECK) {
-            recycle_record(s, as_record(entry), sizeof(Check));
-        } else if (type == UNION) {
-            if (((Object *)entry)->replaced_watch) recycle_items(s, &((Union *)entry)->winner->ties->watch);
-            undo_edge(s, (Edge *)entry);
-            recycle(s, (Union *)entry, sizeof(Union));
-        } else {
-            undo_entry(s, entry, type);
-        }
-    }
+    /* Each is compiled for its constant. */
+    if (s->has_indexes) pop_entries(s, first, true);
+    else pop_entries(s, first, false);
     s->trail.count = first;
     if (s->deferred_from > first) s->deferred_from = first;
-    if (first > mark) undo(s, mark);
+    if (UNLIKELY(first > mark)) undo(s, mark);
 }
 
 static bool is_cut(Value edge) { return !stands(((Edge *)edge)->cause); }

@@ -7,8 +7,8 @@ static Record NO_MORE_ANSWERS = {
     {.marked = REACHED}}; /* stands in `conflict` until the call is rolled back */
 
 INLINE bool is_past_a_limit(Machine *s) {
-    if (s->firings > s->firing_limit) return true;
-    if (s->deadline == HUGE_VAL) return false;
+    if (UNLIKELY(s->firings > s->firing_limit)) return true;
+    if (s->deadline >= HUGE_VAL) return false;
     struct timespec now;
 #ifdef CLOCK_MONOTONIC_COARSE /* a few milliseconds behind, and much quicker to read */
     clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
@@ -32,7 +32,7 @@ static inline bool is_hashed_by_identity(PyObject *value) {
 }
 
 INLINE uint64_t hash_of(Machine *s, PyObject *value) {
-    if (is_hashed_by_identity(value)) return mix(0, (uint64_t)value);
+    if (LIKELY(is_hashed_by_identity(value))) return mix(0, (uint64_t)value);
     Py_hash_t hash = PyObject_Hash(value);
     if (hash == -1) raise_error(s);
     return mix(0, (uint64_t)hash);
@@ -47,19 +47,27 @@ INLINE Label *find_label(Machine *s, PyObject *value, uint64_t hash) {
     return NULL;
 }
 
-INLINE Record *label_for(Machine *s, PyObject *value, int64_t frame) {
-    uint64_t hash = hash_of(s, value);
-    Label *label = find_label(s, value, hash);
-    if (label) return &label->record;
+/* The caller has made room for it on the trail, and puts it there. */
+INLINE Label *new_label(Machine *s, PyObject *value, uint64_t hash, int64_t frame) {
     if (UNLIKELY(2 * s->label_count >= s->label_mask)) enlarge_labels(s);
     reserve(s, &s->heap.holders, 1);
-    label = (Label *)new_record(s, LABEL, sizeof(Label));
-    label->record.object.state = HAS_PREMISES;
+    Label *label = allocate(s, LABEL, sizeof(Label));
+    label->record = (Record){{LABEL, .state = HAS_PREMISES}};
     label->value = Py_NewRef(value);
     label->hash = hash;
     label->frame = frame;
     enter_label(s, label);
     push(s, &s->heap.holders, (Value)label);
+    return label;
+}
+
+INLINE Record *label_for(Machine *s, PyObject *value, int64_t frame) {
+    uint64_t hash = hash_of(s, value);
+    Label *label = find_label(s, value, hash);
+    if (label) return &label->record;
+    reserve(s, &s->trail, 1);
+    label = new_label(s, value, hash, frame);
+    push(s, &s->trail, (Value)label);
     return &label->record;
 }
 
@@ -82,7 +90,7 @@ static __attribute__((noinline)) bool is_plain_tuple(PyObject *label) {
 
 /* Sets, and whatever might not be hashable, go through boundary.label_list. */
 static inline bool is_plain_label(PyObject *label) {
-    return PyLong_CheckExact(label) || PyUnicode_CheckExact(label) || is_hashed_by_identity(label) ||
+    return is_hashed_by_identity(label) || PyLong_CheckExact(label) || PyUnicode_CheckExact(label) ||
            is_plain_tuple(label);
 }
 
@@ -130,6 +138,10 @@ void mend(Machine *s) {
     relist(s);
 }
 
+static inline bool may_fire_directly(Machine *s) {
+    return HAS_DIRECT_FIRINGS && !s->has_indexes && !s->session;
+}
+
 static inline void open_call(Machine *s) {
     s->call = (Call){true, s->conflict, s->trail.count, s->frames.count, s->depth, s->serial};
     s->floor = s->serial;
@@ -164,22 +176,33 @@ void keep_shown(Machine *s) {
     close_call(s, s->call.cause);
 }
 
+/* Opens the call of an input. Returns the number that its frame will have, or -1. */
+INLINE int64_t open_adding(Machine *s, bool in_frame) {
+    s->in_frame = in_frame;
+    s->fires_directly = in_frame && may_fire_directly(s);
+    if (!in_frame || UNLIKELY(s->derived > MOST_DERIVED)) commit(s);
+    else if (UNLIKELY(s->trail.count - s->linked > s->slack + LEAST_SLACK) && !s->tracked.count)
+        link_trail(s);
+    open_call(s);
+    return in_frame ? s->first_frame + s->frames.count / 2 : -1;
+}
+
+static inline void push_frame(Machine *s, Record *cause) {
+    s->recording = s->labelled = true;
+    push_pair(s, &s->frames, (Value)cause, INTEGER(s->call.mark));
+}
+
 INLINE Record *open_input(Machine *s, PyObject *by) {
     PyObject *const *labels = &by;
     Py_ssize_t count = by == Py_None ? 0 : is_plain_label(by) ? 1 : list_labels(s, &labels, 1);
     meet_open_call(s);
-    s->in_frame = count && !s->conflict;
-    s->fires_directly = HAS_DIRECT_FIRINGS && s->in_frame && !s->has_indexes && !s->session;
-    if (!s->in_frame || s->derived > MOST_DERIVED) commit(s);
-    else if (s->trail.count - s->linked > s->slack + LEAST_SLACK && !s->tracked.count) link_trail(s);
-    open_call(s);
-    int64_t frame = s->in_frame ? s->first_frame + s->frames.count / 2 : -1;
+    int64_t frame = open_adding(s, count && !s->conflict);
     Record *cause = count == 1 ? label_for(s, *labels, frame)
                     : count    ? joint_of(s, labels, count, frame)
                                : NULL;
     s->recording = s->label_count;
     s->labelled |= s->recording;
-    if (s->in_frame) push_pair(s, &s->frames, (Value)cause, INTEGER(s->call.mark));
+    if (s->in_frame) push_frame(s, cause);
     return cause;
 }
 
@@ -257,8 +280,8 @@ bool next_answer(Machine *s) {
     return show_answer(s);
 }
 
-/* Giving a variable an integer or an atom cannot fail, so that needs no task. A search does little else. */
-void post_equation(Machine *s, Value left, Value right, PyObject *by) {
+/* Giving a variable an integer or an atom cannot fail, so that needs no task. */
+static __attribute__((noinline)) void post_equation(Machine *s, Value left, Value right, PyObject *by) {
     Record *cause = open_input(s, by);
     if (s->conflict || is_object(right) || !is_cell(deref(left)))
         schedule_input(s, &EQUATE, (Value[]){left, right}, cause);
@@ -266,8 +289,41 @@ void post_equation(Machine *s, Value left, Value right, PyObject *by) {
     close_input(s, cause);
 }
 
-static inline void pop_frames(Machine *s, int64_t frame) {
-    pop_trail(s, (uint32_t)small(s->frames.items[2 * frame + 1]));
+/* What a search adds: a free variable gets an integer or an atom under a new label, and rules fire directly.
+ * Its own records are deferred too. False if this is any other equation.
+ */
+INLINE bool post_assignment(Machine *s, Cell *left, Value right, PyObject *by) {
+    Cell *root = as_cell(left->val);
+    if (UNLIKELY(is_object(right) || !is_cell((Value)root) || !may_fire_directly(s) || s->conflict ||
+                 s->shown || s->depth > 1 || !is_plain_label(by)))
+        return false;
+    uint64_t hash = hash_of(s, by);
+    if (UNLIKELY(find_label(s, by, hash))) return false;
+    int64_t frame = open_adding(s, true);
+    reserve(s, &s->trail, 2);
+    Label *label = new_label(s, by, hash, frame);
+    label->assigned = left;
+    push_pair(s, &s->trail, (Value)root, (Value)label + 1);
+    push_frame(s, &label->record);
+    if (left->ties->edge) reroot(left); /* not deferred: it outlasts the input, and `why` follows the tree */
+    set_class(root, right);
+    wake_directly(s, watchers_of(root));
+    if (UNLIKELY((!s->conflict && s->agenda.count) || is_past_a_limit(s))) run(s);
+    close_call(s, &label->record);
+    return true;
+}
+
+/* Its result is a borrowed None. */
+PyObject *equal(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
+    Cell *cell = own_cell(s, args[0]);
+    Value left = cell ? (Value)cell : import_term(s, args[0]);
+    Value right = is_one_digit(args[1]) ? INTEGER(one_digit(args[1])) : import_term(s, args[1]);
+    if (!cell || !post_assignment(s, cell, right, by)) post_equation(s, left, right, by);
+    return Py_None;
+}
+
+static inline void pop_frames(Machine *s, int64_t frame, uint32_t mark) {
+    pop_trail(s, mark);
     s->frames.count = (uint32_t)(2 * frame);
     s->agenda.count = 0;
     s->conflict = NULL;
@@ -339,7 +395,7 @@ void delete_labels(Machine *s, PyObject *const *values, Py_ssize_t count) {
         note_trail(s, mark, s->noted);
         s->noted = mark;
     }
-    pop_frames(s, frame);
+    pop_frames(s, frame, mark);
 }
 
 /* The two arguments of a `Delete` of store/waiting.py, and distinct labels. */
@@ -355,15 +411,16 @@ PyObject *delete_skipping(Machine *s, PyObject *const *args, Py_ssize_t count, P
 
 /* What a search deletes most. It runs no rule and needs no memory, so it cannot raise. */
 bool pop_newest(Machine *s, PyObject *value) {
-    int64_t frame = (int64_t)s->frames.count / 2 - 1;
-    if (frame < 0 || s->depth || s->shown | s->trial || s->chore || small(last(&s->frames)) < s->noted)
+    uint32_t count = s->frames.count;
+    if (UNLIKELY(!count || s->depth | s->shown | s->trial || s->chore)) return false;
+    Label *newest = (Label *)s->frames.items[count - 2];
+    int64_t frame = count / 2 - 1, mark = small(s->frames.items[count - 1]);
+    if (UNLIKELY(mark < s->noted || type_of((Value)newest) != LABEL || newest->value != value ||
+                 newest->frame != s->first_frame + frame))
         return false;
-    Label *newest = (Label *)s->frames.items[2 * frame];
-    if (type_of((Value)newest) != LABEL || newest->value != value || newest->frame != s->first_frame + frame)
-        return false;
-    bool is_unknown = s->exposed <= small(last(&s->frames)) && last(&s->heap.holders) == (Value)newest;
-    pop_frames(s, frame);
-    if (is_unknown) {
+    bool is_unknown = s->exposed <= mark && last(&s->heap.holders) == (Value)newest;
+    pop_frames(s, frame, (uint32_t)mark);
+    if (LIKELY(is_unknown)) {
         pop(&s->heap.holders);
         Py_DECREF(value); /* the caller holds it too, so no finaliser runs */
         recycle(s, newest, sizeof(Label));

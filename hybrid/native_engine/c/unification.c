@@ -55,25 +55,35 @@ __attribute__((noinline)) void pass_on_watchers(Machine *s, Cell *root, Value va
     }
 }
 
-/* Merges the live ones. Returns a bit for each side that had any. */
-static inline int merge_watchers(Machine *s, const List *stayed, const List *moved, List *merged) {
-    uint32_t mine = 0, theirs = 0;
-    int sides = 0;
-    grow(s, merged, (size_t)stayed->count + moved->count);
-    while (mine < stayed->count || theirs < moved->count) {
-        int64_t my_id = mine < stayed->count ? as_constraint(stayed->items[mine])->id : NEWEST;
-        int64_t their_id = theirs < moved->count ? as_constraint(moved->items[theirs])->id : NEWEST;
-        Value next = my_id <= their_id ? stayed->items[mine] : moved->items[theirs];
-        mine += my_id <= their_id;
-        theirs += their_id <= my_id;
-        if (!is_live(as_constraint(next))) continue;
-        merged->items[merged->count++] = next;
-        sides |= (my_id <= their_id) | (their_id <= my_id) << 1;
+/* The live ones of both, oldest first. */
+INLINE List merge_watchers(Machine *s, const List *stayed, const List *moved) {
+    List merged = {0};
+    grow(s, &merged, (size_t)stayed->count + moved->count);
+    const Value *mine = stayed->items;
+    Value *end = merged.items;
+    size_t at = 0, count = stayed->count;
+    for (const Value *theirs = moved->items, *last = theirs + moved->count; theirs < last; theirs++) {
+        const Constraint *c = as_constraint(*theirs);
+        if (!is_live(c)) continue;
+        for (; at < count && as_constraint(mine[at])->id < c->id; at++) {
+            *end = mine[at];
+            end += is_live(as_constraint(*end));
+        }
+        at += at < count && mine[at] == (Value)c;
+        *end++ = (Value)c;
     }
-    return sides;
+    for (; at < count; at++) {
+        *end = mine[at];
+        end += is_live(as_constraint(*end));
+    }
+    merged.count = (uint32_t)(end - merged.items);
+    return merged;
 }
 
-static void join(Machine *s, Cell *left, Cell *right, Cell *loser, Cell *winner, Record *cause) {
+static const List NONE_TO_WAKE;
+
+/* Returns the constraints to wake. Unless both classes are watched, no rule can see that they met. */
+INLINE const List *join(Machine *s, Cell *left, Cell *right, Cell *loser, Cell *winner, Record *cause) {
     Ties *lost = tie(s, loser), *won = tie(s, winner);
     if (UNLIKELY(won->object.count)) link_leaves(s, winner);
     Union *joined = (Union *)new_edge(s, UNION, left, (Value)right, loser, cause);
@@ -89,14 +99,27 @@ static void join(Machine *s, Cell *left, Cell *right, Cell *loser, Cell *winner,
     Cell *eldest = eldest_of(loser);
     if (eldest->serial < eldest_of(winner)->serial) won->eldest = eldest;
     const List *moved = watchers_of(loser);
-    if (!has_live(moved)) return;
+    if (!has_live(moved)) return &NONE_TO_WAKE;
     if (s->has_indexes) refile(s, moved);
-    List merged = {0};
-    bool both_sides = merge_watchers(s, watchers_of(winner), moved, &merged) == 3;
+    const List *stayed = watchers_of(winner);
+    bool both_sides = has_live(stayed);
+    List merged = merge_watchers(s, stayed, moved);
     joined->edge.object.replaced_watch = true;
     joined->watch = won->watch;
     won->watch = merged;
-    if (both_sides) wake(s, &s->agenda.count, &merged, s->fires_directly);
+    return both_sides ? &won->watch : &NONE_TO_WAKE;
+}
+
+static void join_and_wake(Machine *s, Cell *left, Cell *right, Cell *loser, Cell *winner, Record *cause) {
+    const List *watchers = join(s, left, right, loser, winner, cause);
+    if (watchers->count) wake(s, watchers, s->fires_directly);
+}
+
+/* For a direct firing. It is not deferred: undoing it needs the Union. */
+const List *join_directly(Machine *s, Cell *left, Cell *right, Record *cause) {
+    bool turns = as_cell(left->val)->ties->others.count > as_cell(right->val)->ties->others.count;
+    Cell *lower = turns ? right : left, *upper = turns ? left : right;
+    return join(s, lower, upper, as_cell(lower->val), as_cell(upper->val), cause);
 }
 
 static void push_triple(Machine *s, List *todo, Value left, Value right, Record *cause) {
@@ -131,7 +154,7 @@ INLINE void join_classes(Machine *s, Cell *left, Cell *right, Record *cause) {
          *upper = turns ? left : right;
     if (!s->recording && !upper->ties->handle) upper = winner;
     if (!s->recording && upper == winner && is_plain(loser)) add_leaf(s, loser, winner);
-    else join(s, lower, upper, loser, winner, cause);
+    else join_and_wake(s, lower, upper, loser, winner, cause);
 }
 
 Quietly bind_class_quietly(Machine *s, Cell *root, Value value) {

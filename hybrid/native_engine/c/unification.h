@@ -9,6 +9,7 @@ void push_equation(Machine *s, Value left, Value right, Record *cause);
 void fail(Machine *s, Record *cause, Value left, Value right);
 void wake_by_kind(Machine *s, const List *watchers);
 void pass_on_watchers(Machine *s, Cell *root, Value value);
+const List *join_directly(Machine *s, Cell *left, Cell *right, Record *cause);
 
 static inline bool has_live(const List *watchers) {
     for (uint32_t at = watchers->count; at--;)
@@ -19,19 +20,14 @@ static inline bool has_live(const List *watchers) {
 static inline void set_class(Cell *root, Value val) {
     const Ties *ties = root->ties;
     root->val = val;
-    for (size_t at = ties->others.count; at--;) as_cell(ties->others.items[at])->val = val;
+    for (size_t count = ties->others.count; count; count--) as_cell(ties->others.items[count - 1])->val = val;
 }
 
-/* `height` is the agenda's count, or a copy that a loop keeps in a register.
- * It writes a task for each watcher, and keeps those of the live ones: a branch could not be predicted.
- */
-INLINE void wake(Machine *s, uint32_t *height, const List *watchers, bool directly) {
+/* It writes a task for each watcher, and keeps those of the live ones: a branch could not be predicted. */
+INLINE void wake(Machine *s, const List *watchers, bool directly) {
     if (!directly && WAKES_BY_KIND) return wake_by_kind(s, watchers);
-    size_t count = watchers->count, top = *height;
-    if (UNLIKELY(top + 2 * count > s->agenda.capacity)) {
-        s->agenda.count = *height;
-        grow(s, &s->agenda, top + 2 * count);
-    }
+    size_t count = watchers->count, top = s->agenda.count;
+    if (UNLIKELY(top + 2 * count > s->agenda.capacity)) grow(s, &s->agenda, top + 2 * count);
     Value *agenda = s->agenda.items;
     for (const Value *items = watchers->items; count--;) {
         Constraint *c = as_constraint(items[count]);
@@ -39,15 +35,15 @@ INLINE void wake(Machine *s, uint32_t *height, const List *watchers, bool direct
         agenda[top + 1] = (Value)(directly ? &WAKE_DIRECTLY : &KINDS[c->kind].wake) + 1;
         top += 2 * is_live(c);
     }
-    *height = (uint32_t)top;
+    s->agenda.count = (uint32_t)top;
 }
 
 /* Gives a class its value. The caller has put that on the trail, if it has to be there. */
-INLINE void bind_and_wake(Machine *s, uint32_t *height, Cell *root, Value value, bool directly) {
+INLINE void bind_and_wake(Machine *s, Cell *root, Value value, bool directly) {
     const List *watchers = watchers_of(root);
     set_class(root, value);
     if (!directly && s->has_indexes) refile(s, watchers);
-    wake(s, height, watchers, directly);
+    wake(s, watchers, directly);
 }
 
 static inline bool is_old(Machine *s, Cell *root) { return eldest_of(root)->serial <= s->floor; }
@@ -99,8 +95,8 @@ INLINE void bind(Machine *s, Cell *left, Value right, Cell *root, Value value, R
         bind_for_good(root);
     }
     /* Each is compiled for its constant. */
-    if (s->fires_directly) bind_and_wake(s, &s->agenda.count, root, value, true);
-    else bind_and_wake(s, &s->agenda.count, root, value, false);
+    if (s->fires_directly) bind_and_wake(s, root, value, true);
+    else bind_and_wake(s, root, value, false);
 }
 
 /* Without labels, most equations bind only variables that no constraint watches, and so need none of the
