@@ -15,7 +15,7 @@ from hybrid.search.ordering import Ordering
 from hybrid.search.result import StepLimitError
 from hybrid.search.variables import UNASSIGNED, Variable
 from hybrid.store.engine import Labels
-from hybrid.store.store import Store, engine_of
+from hybrid.store.store import Store, engine_of, for_temporary_labels
 
 # What `unlabel` returns when there is no solution. The paper counts from 1 and returns 0.
 EXHAUSTED: Final = -1
@@ -49,13 +49,11 @@ class Strategy:
         self._studies_conflicts = False
         self._cost: Var | None = None  # must stay below `_ceiling`
         self._ceiling: Value = 0
-        # Looking a method up would cost as much as calling it. The engine's own will do: no file and no
-        # block of `without` needs to hear of a search's labels.
-        # Compiled code reads a Final attribute without counting a reference.
-        engine = engine_of(store)
-        self._assign: Final[Callable[[Var, Value, Labels], bool]] = engine.assign
-        self._delete: Final[Callable[..., object]] = engine.retract
-        self._peek: Final[Callable[[Var], Value]] = engine.peek
+        # Looking a method up would cost as much as calling it.
+        assign, retract = for_temporary_labels(store)
+        self._assign: Final[Callable[[Var, Value, Labels], bool]] = assign
+        self._delete: Final[Callable[..., object]] = retract
+        self._peek: Final[Callable[[Var], Value]] = engine_of(store).peek
         self._is_consistent: Callable[[], bool] = store.is_consistent
         self._value: Callable[[Var], Value] = store.value
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import reprlib
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -210,3 +210,20 @@ def engine_of(store: Store) -> Engine:
 def writer_of(store: Store) -> Writer:
     """Likewise, for changes that a store in a file must keep."""
     return store._writer
+
+
+def for_temporary_labels(store: Store) -> tuple[Callable[[Var, Value, Labels], bool], Callable[..., None]]:
+    """The engine's `assign` and `retract`: no file and no block of `without` needs to hear of such labels.
+
+    Only a caller's own wrapper around `equal` or `delete` still sees the calls.
+    """
+    engine = store._engine
+    is_plain = store._writer is engine and not store._absences
+    if not is_plain or (store.equal, store.delete) == (engine.equal, engine.delete):
+        return engine.assign, engine.retract
+
+    def assign(variable: Var, value: Value, by: Labels) -> bool:
+        store.equal(variable, value, by)
+        return store.is_consistent()
+
+    return assign, store.delete
