@@ -1,17 +1,9 @@
-/* The extension module. Its type `Core` is the engine of one store; engine.py adds what need not be fast.
- * store/engine.py describes the methods.
+/* The methods of a `Core`, the engine of one store, as store/engine.py describes them.
+ * engine.py adds what need not be fast.
  */
 #include "python.h"
 
 #include "interpreter/interpreter.h"
-
-PyTypeObject *HANDLE_TYPE, *TERM_TYPE, *STRING_TYPE, *VAR_TYPE, *CELL_TYPE, *PYTHON_VALUE_TYPE;
-PyObject *FALSE_ATOM, *KNOWN_TYPES;
-
-typedef struct {
-    PyObject_HEAD
-    Machine machine;
-} Core;
 
 /* See `Engine.defer`. False if it raised. */
 static __attribute__((noinline)) bool do_chore(Machine *s) {
@@ -43,22 +35,24 @@ static __attribute__((noinline)) void clean_up_after_error(Machine *s) {
  */
 static PyObject *guarded(PyObject *self, Method *method, PyObject *const *args, Py_ssize_t count,
                          PyObject *by) {
-    Machine *s = &((Core *)self)->machine;
+    Machine *s = machine_of(self);
     jmp_buf jump, *outer = s->jump;
     pthread_t thread = pthread_self();
-    if (outer && !pthread_equal(thread, s->thread)) return set_error(CALL_BACK(s, REENTRY_ERROR, "()"));
+    if (UNLIKELY(outer) && !pthread_equal(thread, s->thread))
+        return set_error(CALL_BACK(s, REENTRY_ERROR, "()"));
     if (UNLIKELY(s->chore) && !outer && !do_chore(s)) return NULL;
     s->thread = thread;
     s->jump = &jump;
     s->depth++;
-    PyObject *volatile result = NULL;
-    if (!_setjmp(jump)) {
-        if (!outer && UNLIKELY(s->unlisted || s->is_reverted)) mend(s);
-        if (!outer && s->heap.allowance < 0) collect(s); /* calls that only read make garbage too */
+    PyObject *result;
+    if (LIKELY(!_setjmp(jump))) {
+        if (UNLIKELY(s->unlisted || s->is_reverted) && !outer) mend(s);
+        if (UNLIKELY(s->heap.allowance < 0) && !outer) collect(s); /* calls that only read make garbage too */
         result = method(s, args, count, by);
     } else {
         s->jump = &jump;
         clean_up_after_error(s);
+        result = NULL;
     }
     s->depth--;
     s->jump = outer;
@@ -86,6 +80,7 @@ static PyObject *set_up(Machine *s, PyObject *const *args, Py_ssize_t count, PyO
     s->atom_boxes = checked(s, PyDict_New());
     s->tables = allocate_outside(s, SUSPENSION_KIND + 1, sizeof(Table));
     s->indexes = allocate_outside(s, INDEX_COUNT, sizeof(Index));
+    if (HAS_DIRECT_FIRINGS) s->unwoken = allocate_outside(s, MOST_WOKEN + 2, sizeof(Watchers));
     s->heap.allowance = LEAST_ALLOWANCE;
     s->firing_limit = INT64_MAX;
     s->deadline = HUGE_VAL;
@@ -163,14 +158,7 @@ static PyObject *position(Machine *s, PyObject *const *args, Py_ssize_t count, P
     return PyLong_FromLongLong(s->position);
 }
 
-static PyObject *equal(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
-    Cell *cell = own_cell(s, args[0]);
-    Value left = cell ? (Value)cell : import_term(s, args[0]), right = import_term(s, args[1]);
-    post_equation(s, left, right, by);
-    Py_RETURN_NONE;
-}
-
-static PyObject *delete(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+static PyObject *delete (Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
     delete_labels(s, args, count);
     Py_RETURN_NONE;
 }
@@ -241,14 +229,12 @@ static PyObject *new_variable(Machine *s, PyObject *const *args, Py_ssize_t coun
 
 /* What Python calls. */
 
-static Machine *machine_of(PyObject *self) { return &((Core *)self)->machine; }
-
 static bool is_only_by(PyObject *keywords) {
     return PyTuple_GET_SIZE(keywords) == 1 &&
            !PyUnicode_CompareWithASCIIString(PyTuple_GET_ITEM(keywords, 0), "by");
 }
 
-static PyObject *Core_new(PyTypeObject *type, PyObject *args, PyObject *keywords) {
+PyObject *Core_new(PyTypeObject *type, PyObject *args, PyObject *keywords) {
     if (PyTuple_GET_SIZE(args) != 7 || PyTuple_Size(PyTuple_GET_ITEM(args, 0)) != CALLBACK_COUNT)
         return PyErr_Format(PyExc_TypeError, "the arguments of Core do not match its C source");
     PyObject *self = type->tp_alloc(type, 0);
@@ -271,7 +257,13 @@ static PyObject *Core_add_all(PyObject *self, PyObject *const *args, Py_ssize_t 
 static PyObject *Core_equal(PyObject *self, PyObject *const *args, Py_ssize_t count, PyObject *keywords) {
     if (keywords ? count != 2 || !is_only_by(keywords) : count != 2 && count != 3)
         return PyErr_Format(PyExc_TypeError, "expected equal(left, right, by=None)");
-    return guarded(self, equal, args, 2, keywords || count == 3 ? args[2] : Py_None);
+    return Py_XNewRef(guarded(self, equal, args, 2, keywords || count == 3 ? args[2] : Py_None));
+}
+
+INLINE PyObject *Core_is_consistent(PyObject *self, PyObject *unused) {
+    Machine *s = machine_of(self);
+    if (UNLIKELY(s->chore) && !s->depth && !do_chore(s)) return NULL;
+    return Py_NewRef(s->conflict ? Py_False : Py_True);
 }
 
 /* After a deletion from an inconsistent store has raised. See store/waiting.py. */
@@ -291,13 +283,18 @@ static __attribute__((noinline)) PyObject *delete_despite_error(Machine *s, PyOb
     return result;
 }
 
-static PyObject *Core_delete(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+static __attribute__((noinline)) PyObject *delete_any(PyObject *self, PyObject *const *args,
+                                                      Py_ssize_t count) {
     Machine *s = machine_of(self);
-    if (count == 1 && pop_newest(s, args[0])) Py_RETURN_NONE;
     PyObject *result = guarded(self, delete, args, count, NULL);
     if (LIKELY(result) || !s->conflict || s->depth || PyErr_ExceptionMatches(PyExc_MemoryError))
         return result;
     return delete_despite_error(s, args, count);
+}
+
+INLINE PyObject *Core_delete(PyObject *self, PyObject *const *args, Py_ssize_t count) {
+    if (LIKELY(count == 1 && pop_newest(machine_of(self), args[0]))) Py_RETURN_NONE;
+    return delete_any(self, args, count);
 }
 
 /* For a method that only this package calls, with the right arguments. */
@@ -334,12 +331,6 @@ static PyObject *Core_newly_bound(PyObject *self, PyObject *rank) {
 }
 static PyObject *Core_reasons(PyObject *self, PyObject *place) {
     return with_records(self, reasons, &place, 1);
-}
-
-static PyObject *Core_is_consistent(PyObject *self, PyObject *unused) {
-    Machine *s = machine_of(self);
-    if (UNLIKELY(s->chore) && !s->depth && !do_chore(s)) return NULL;
-    return Py_NewRef(s->conflict ? Py_False : Py_True);
 }
 
 /* NULL unless the term is a variable that can be read without more ado. */
@@ -399,46 +390,37 @@ static PyObject *Core_defer(PyObject *self, PyObject *chore) {
     return earlier;
 }
 
-/* A label or a function may refer back to the store, so Python's collector must see them. */
-static int Core_traverse(PyObject *self, visitproc visit, void *arg) {
-    Machine *s = machine_of(self);
-    Py_VISIT(Py_TYPE(self));
-    Py_VISIT(s->callbacks);
-    Py_VISIT(s->functions);
-    Py_VISIT(s->session);
-    Py_VISIT(s->chore);
-    Py_VISIT(s->observer.snapshots);
-    Py_VISIT(s->observer.differences);
-    for (uint32_t at = 0; at < s->heap.holders.count; at++) {
-        Value holder = s->heap.holders.items[at];
-        if (!is_cell(holder))
-            Py_VISIT(type_of(holder) == LABEL ? ((Label *)holder)->value : ((Box *)holder)->held);
-    }
-    return 0;
+/* The methods for a search. Only this package calls them, with the right arguments. */
+
+static inline PyObject *core_of(PyObject *call) { return ((QuickCall *)call)->core; }
+
+static PyObject *quick_assign(PyObject *call, PyObject *const *args, size_t count, PyObject *unused) {
+    return guarded(core_of(call), equal, args, 2, args[2]) ? Core_is_consistent(core_of(call), NULL) : NULL;
 }
 
-static void Core_dealloc(PyObject *self) {
-    Machine *s = machine_of(self);
-    PyTypeObject *type = Py_TYPE(self);
-    PyObject_GC_UnTrack(self);
-    free_heap(s);
-    Py_XDECREF(s->callbacks);
-    Py_XDECREF(s->symbols);
-    Py_XDECREF(s->symbol_numbers);
-    Py_XDECREF(s->functions);
-    Py_XDECREF(s->kinds);
-    Py_XDECREF(s->atom_boxes);
-    Py_XDECREF(s->session);
-    Py_XDECREF(s->chore);
-    Py_XDECREF(s->names);
-    Py_XDECREF(s->observer.snapshots);
-    Py_XDECREF(s->observer.reported);
-    Py_XDECREF(s->observer.differences);
-    type->tp_free(self);
-    Py_DECREF(type);
+static PyObject *quick_retract(PyObject *call, PyObject *const *args, size_t count, PyObject *unused) {
+    return Core_delete(core_of(call), args, PyVectorcall_NARGS(count));
 }
 
-static PyMethodDef METHODS[] = {
+static PyObject *peek(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *unused) {
+    Value term = import_term(s, args[0]);
+    return is_cell(deref(term)) ? Py_NewRef(args[0]) : export_term(s, term);
+}
+
+static PyObject *quick_peek(PyObject *call, PyObject *const *args, size_t count, PyObject *unused) {
+    Cell *cell = ready_cell(core_of(call), args[0]);
+    if (cell && is_small(cell->val)) return PyLong_FromLongLong(small(cell->val));
+    return cell && is_cell(cell->val) ? Py_NewRef(args[0]) : guarded(core_of(call), peek, args, 1, NULL);
+}
+
+PyGetSetDef CORE_SEARCH_CALLS[] = {
+    {"assign", new_quick_call, .closure = quick_assign},
+    {"retract", new_quick_call, .closure = quick_retract},
+    {"peek", new_quick_call, .closure = quick_peek},
+    {NULL},
+};
+
+PyMethodDef CORE_METHODS[] = {
     {"add", (void *)Core_add, METH_FASTCALL | METH_KEYWORDS},
     {"equal", (void *)Core_equal, METH_FASTCALL | METH_KEYWORDS},
     {"delete", (void *)Core_delete, METH_FASTCALL},
@@ -478,40 +460,3 @@ static PyMethodDef METHODS[] = {
     {"position", (void *)Core_position, METH_FASTCALL},
     {NULL},
 };
-
-static PyType_Slot CORE_SLOTS[] = {
-    {Py_tp_new, Core_new},
-    {Py_tp_methods, METHODS},
-    {Py_tp_traverse, Core_traverse},
-    {Py_tp_dealloc, Core_dealloc},
-    {0},
-};
-static PyType_Spec CORE = {"hybrid.Core", sizeof(Core), 0, Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC,
-                           CORE_SLOTS};
-static PyType_Slot NO_SLOTS[] = {{0}};
-static PyType_Spec HANDLE = {"hybrid.Var", sizeof(Handle), 0, Py_TPFLAGS_DEFAULT, NO_SLOTS};
-static PyModuleDef MODULE = {PyModuleDef_HEAD_INIT, "_hybrid_handler", .m_size = -1};
-
-void *imported(const char *module_name, const char *name) {
-    PyObject *module = PyImport_ImportModule(module_name),
-             *member = module ? PyObject_GetAttrString(module, name) : NULL;
-    Py_XDECREF(module);
-    return member;
-}
-
-__attribute__((visibility("default"))) PyObject *PyInit__hybrid_handler(void) {
-    const char *terms = "hybrid.language.terms", *values = "hybrid.language.python_values";
-    if (!(VAR_TYPE = imported(terms, "Var")) || !(TERM_TYPE = imported(terms, "Term")) ||
-        !(STRING_TYPE = imported(terms, "String")) ||
-        !(CELL_TYPE = imported("hybrid.language.cells", "Cell")) ||
-        !(PYTHON_VALUE_TYPE = imported(values, "PythonValue")) || !(FALSE_ATOM = imported(values, "FALSE")) ||
-        !(KNOWN_TYPES = imported("hybrid.store.boundary", "KNOWN_TYPES")))
-        return NULL;
-    if (VAR_TYPE->tp_basicsize != offsetof(Handle, owner) || !find_slots())
-        return PyErr_Format(PyExc_ImportError, "this Python lays out terms in an unknown way");
-    if (!(HANDLE_TYPE = (PyTypeObject *)PyType_FromSpecWithBases(&HANDLE, (PyObject *)VAR_TYPE))) return NULL;
-    PyObject *module = PyModule_Create(&MODULE), *core = module ? PyType_FromSpec(&CORE) : NULL;
-    if (!core || PyModule_AddObject(module, "Core", core)) return NULL;
-    if (PyModule_AddObject(module, "Changes", new_changes_type())) return NULL;
-    return PyModule_AddObject(module, "INSTRUCTIONS", instruction_names()) ? NULL : module;
-}
