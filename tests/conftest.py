@@ -9,17 +9,41 @@ import tempfile
 from pathlib import Path
 
 import pytest
+import quick_builds
+import quick_prolog
+
+from hybrid.native_engine import engine as native_engine
+
+ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # Python's own 700 have it walk all that the tests keep, very often
 
 
 def pytest_configure(config):
     """Give the whole run one cache that is not the user's. Parallel workers and subprocesses inherit it."""
     # A background job inherits an ignored Ctrl-C and hands it down, so a test that sends one would hang.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    config.addinivalue_line("markers", "optimised: compile the handlers that it makes up with the real flags")
+    gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
     if hasattr(config, "workerinput"):
         return
     cache = tempfile.TemporaryDirectory(prefix="hybrid-test-cache-")
     config.add_cleanup(cache.cleanup)
     os.environ["HYBRID_CACHE_DIR"] = cache.name
+    quick_builds.put_compiler_on_path(Path(cache.name, "compiler"))
+    if config.getoption("numprocesses", None):  # a run that is long enough to gain
+        quick_prolog.precompile_chr(Path(cache.name, "prolog"))
+        why_native_is_missing()  # compiles the runtime, or each worker would
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+@pytest.fixture(autouse=True)
+def throw_away_handlers(request):
+    with pytest.MonkeyPatch.context() as patch:
+        if not request.node.get_closest_marker("optimised"):
+            patch.setattr(native_engine, "CEmitter", quick_builds.QuickEmitter)
+        yield
 
 
 def missing(reason):
@@ -57,12 +81,20 @@ def native():
     return "native"
 
 
-@pytest.fixture(scope="session", params=["python", "native"])
+@pytest.fixture(params=["python", "native"])
 def engine(request):
     """The name of each adaptive engine in turn."""
     if request.param == "native":
         request.getfixturevalue("native")
     return request.param
+
+
+@pytest.fixture(params=["both engines"])  # .ci/sanitizers selects by that name
+def engines(request):
+    """For tests that run the engines side by side, and still check `python` where there is no other."""
+    if why_native_is_missing() and os.environ.get("CI") != "true":
+        return ["python"]
+    return ["python", request.getfixturevalue("native")]
 
 
 @pytest.fixture(scope="session")

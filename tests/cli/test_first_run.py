@@ -73,7 +73,6 @@ class Place:
         self.environment = os.environ | {
             "CC": shlex.join(["sh", str(compiler)]),
             "HYBRID_CACHE_DIR": str(self.cache.parent),
-            "HYBRID_CFLAGS": "-O0",
             "PLACE": str(folder),
             "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
             "TMPDIR": str(self.scratch),

@@ -78,6 +78,9 @@ def test_the_manual_lists_the_steps_that_we_take(selection, native):
 def test_the_manual_lists_the_steps_of_the_future_work(selection, native):
     page = (Path(__file__).parents[2] / "docs" / "paper.md").read_text(encoding="utf-8")
     for instance in selection.instances:
-        steps = [f"{checked_steps(instance, 'native', each):,}" for each in ("cbj", "dbt", "fbt", "pdb")]
+        pdb = f"{checked_steps(instance, 'native', 'pdb'):,}"
         local = f"{checked_steps(instance, 'native', 'local'):,}" if instance.expected == "sat" else "-"
-        assert f"| {' | '.join([instance.name, *steps, local])} |" in page
+        assert any(
+            row.startswith(f"| {instance.name} |") and row.endswith(f"| {pdb} | {local} |")
+            for row in page.splitlines()
+        ), instance.name

@@ -123,16 +123,24 @@ CASES = {
 }
 
 
-@pytest.mark.usefixtures("prolog")
+def outcome(path, engine, goal):
+    query = Query(goal, LimitOptions(timeout=60), io.StringIO())
+    return outcome_of(answers_on(HandlerFile(path), engine, query))
+
+
+@pytest.fixture(scope="module", params=CASES)
+def case(request, prolog, tmp_path_factory):
+    """Its file, and SWI-Prolog's outcome for each goal."""
+    text, goals = CASES[request.param]
+    (path := tmp_path_factory.mktemp("case") / "h.chr").write_text(text)
+    return path, {goal: outcome(path, "prolog", goal) for goal in goals}
+
+
 @pytest.mark.filterwarnings("ignore:CHR compiler WARNING")
-@pytest.mark.parametrize("case", CASES)
-def test_the_answer_is_swi_prologs(engine, case, tmp_path):
-    text, goals = CASES[case]
-    (path := tmp_path / "h.chr").write_text(text)
-    for goal in goals:
-        query = Query(goal, LimitOptions(timeout=60), io.StringIO())
-        ours = outcome_of(answers_on(HandlerFile(path), engine, query))
-        theirs = outcome_of(answers_on(HandlerFile(path), "prolog", query))
+def test_the_answer_is_swi_prologs(engine, case):
+    path, expected = case
+    for goal, theirs in expected.items():
+        ours = outcome(path, engine, goal)
         assert agree(ours, theirs), (goal, ours, theirs)
         assert not ours.error
 

@@ -1,3 +1,5 @@
+from functools import cache
+
 import pytest
 from sat_oracle import count_models, random_formula
 
@@ -10,6 +12,7 @@ from hybrid.search.solving import COMPLETE_STRATEGIES
 FORMULAS = [Formula(0, ()), Formula(2, ()), Formula(1, ((1,), ())), *map(random_formula, range(120))]
 
 
+@cache
 def outcomes(engine, strategy):
     return [solve_formula(formula, boolean_handler().store(engine=engine), strategy) for formula in FORMULAS]
 

@@ -28,8 +28,7 @@ exec "$@"
 
 
 def use(cache, processes=1, folder=None, **settings):
-    # The runtime is compiled anew here, and that is three times as quick without optimisation.
-    environment = os.environ | {"HYBRID_CACHE_DIR": str(cache), "HYBRID_CFLAGS": "-O0"} | settings
+    environment = os.environ | {"HYBRID_CACHE_DIR": str(cache)} | settings
     command = [sys.executable, "-c", SCRIPT]
     running = [
         subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE)

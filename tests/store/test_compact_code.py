@@ -11,6 +11,8 @@ from hybrid.handler import compiled
 from hybrid.sat.encoding import boolean_handler
 from hybrid.store.store import engine_of
 
+pytestmark = pytest.mark.optimised
+
 KEYED = """
 :- chr_constraint f/2, g/1, out/1.
 f(op, a) ==> out(1).

@@ -29,6 +29,7 @@ except TimeLimitError:
 """
 
 
+@pytest.mark.optimised
 @pytest.mark.parametrize("work", RULES)
 def test_a_time_limit_stops(engine, work):
     """In a process of its own, so that a missed limit fails the test and does not hang the run."""

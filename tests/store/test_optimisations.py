@@ -9,6 +9,8 @@ from twin_stores import Family
 from hybrid import Term
 from hybrid.errors import HybridError
 
+pytestmark = pytest.mark.optimised
+
 
 @pytest.fixture
 def store(new_store):

@@ -22,11 +22,6 @@ SEED = int(os.environ.get("HYBRID_SEED", "0"))
 pytestmark = pytest.mark.parametrize("scenario", SCENARIOS)
 
 
-@pytest.fixture
-def engines(engine):
-    return sorted({"python", engine}, reverse=True)
-
-
 def test_seeded_sequences(scenario, engines):
     for number in range(SEQUENCES):
         Machine(scenario, engines).run_sequence(f"{SEED} {scenario} {number}")

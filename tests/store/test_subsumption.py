@@ -113,9 +113,9 @@ SIZES = {"closure": 70, "points_to": 35, "shortest_paths": 45, "best_routes": 60
 
 
 @pytest.mark.parametrize("name", SIZES)
-def test_stores_large_enough_to_commit_and_forget_equal_fresh_ones(name, engine, unoptimised):
+def test_stores_large_enough_to_commit_and_forget_equal_fresh_ones(name, engines, unoptimised):
     rng = random.Random(name)
-    stores = [handler(name).store(each) for each in {"python", engine}]
+    stores = [handler(name).store(each) for each in engines]
     inputs = {label: random_input(name, rng, SIZES[name]) for label in range(3 * SIZES[name])}
     standing = {}
 

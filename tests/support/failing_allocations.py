@@ -24,6 +24,7 @@ from failure_scripts import SCRIPTS, Script, random_script
 from store_scenarios import SCENARIOS
 
 from hybrid.native_engine.build import find_compiler
+from hybrid.python_engine import recovery
 
 FOR_EVER = 1 << 60
 C_ONLY, PYTHON_TOO = 1, 3  # how many of Python's allocator domains fail
@@ -50,7 +51,7 @@ def try_script(script: Script, engine, call_failing, failures):
     """Returns how many calls raised."""
     expected = [script.fresh_view(engine, done) for done in range(len(script.calls) + 1)]
     raised = 0
-    for at, asked in enumerate(script.calls):
+    for at, asked in list(enumerate(script.calls))[script.tried_elsewhere :]:
         gc.collect()
         gc.freeze()  # the python engine collects after each failure
         nth = allocations = 0
@@ -89,7 +90,8 @@ def main(engine, sequences="1", *names):
     warnings.simplefilter("error")
     sys.unraisablehook = lambda _: None  # Python reports each generator that it has no memory to close
     gc.disable()  # or the numbers of the allocations would shift
-    os.environ["HYBRID_CFLAGS"] = f"-O1 -DHYBRID_CHECKED {os.environ.get('HYBRID_CFLAGS', '')}"
+    recovery._RESERVED_BYTES = 1  # no memory is really short, and clearing megabytes is most of the time
+    os.environ["HYBRID_CFLAGS"] = f"-O0 -DHYBRID_CHECKED {os.environ.get('HYBRID_CFLAGS', '')}"
     scripts = [script for script in SCRIPTS if script.name in names or not names]
     for name in (name for name in SCENARIOS if name in names or not names):
         scripts += map(partial(random_script, name), map(random.Random, range(int(sequences))))

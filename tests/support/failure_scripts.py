@@ -118,6 +118,7 @@ class Script(NamedTuple):
     handler: str  # a name, or its text
     calls: list
     set_up: object = lambda store, *variables: None
+    tried_elsewhere: int = 0  # so many calls begin another script too, which makes them fail
 
     def start(self, engine):
         return Run(self, engine)
@@ -225,7 +226,12 @@ SCRIPTS = [
         ],
     ),
     *(
-        Script(f"search_{name}", "bool", [*BOOLEAN, Ask("search", name), Delete((2,)), Add("=(A, 0)", 4)])
+        Script(
+            f"search_{name}",
+            "bool",
+            [*BOOLEAN, Ask("search", name), Delete((2,)), Add("=(A, 0)", 4)],
+            tried_elsewhere=0 if name == "cbt" else len(BOOLEAN),
+        )
         for name in ("cbt", "cbj", "dbt", "fbt", "pdb", "learn")
     ),
     Script(

@@ -7,6 +7,7 @@ A term is an int, a str, a Variable or a tuple `(name, *arguments)`. Terms are f
 """
 
 import operator
+from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -54,6 +55,7 @@ def resolve(term, bindings):
     return term
 
 
+@lru_cache(maxsize=8192)
 def occurs(variable, term):
     return term is variable or (type(term) is tuple and any(occurs(variable, part) for part in term))
 
@@ -158,16 +160,18 @@ class State:
         """Each choice of distinct constraints for the heads, oldest first, with the variables it fixes."""
         partial = [((), {})]
         for head in rule.heads:
-            candidates = [
-                (identity, own)
-                for identity, term in self.constraints.items()
-                if term[0] == head[0] and (own := instance_of(head, term)) is not None
-            ]
+            if not partial:
+                break
+            shared = [each for each in partial[0][1] if occurs(each, head)]
+            agreeing = defaultdict(list)  # by the values of the variables that earlier heads have fixed
+            for identity, term in self.constraints.items():
+                if term[0] == head[0] and (own := instance_of(head, term)) is not None:
+                    agreeing[*map(own.get, shared)].append((identity, own))
             partial = [
-                ((*chosen, identity), merged)
+                ((*chosen, identity), found | own)
                 for chosen, found in partial
-                for identity, own in candidates
-                if identity not in chosen and (merged := found | own) == own | found  # they agree
+                for identity, own in agreeing[*map(found.get, shared)]
+                if identity not in chosen
             ]
         return partial
 

@@ -1,0 +1,33 @@
+#!/bin/sh
+# Stands in for `cc` during a run of the tests. quick_builds.py says why, and puts it on the PATH.
+# Usage: cc.sh COMPILER FOLDER ARGUMENT...
+compiler=$1 folder=$2
+shift 2
+unset LD_PRELOAD # a sanitizer would slow the compiler down
+
+# A unit is compiled by `FLAG... -c UNIT -o OBJECT`.
+previous= unit= object= flags=
+for word; do
+    case $previous:$word in
+        -c:*) unit=$word ;;
+        -o:*) object=$word ;;
+        *:-I*) ;;
+        *) flags="$flags $word" ;;
+    esac
+    previous=$word
+done
+
+case $unit in
+    */handler.c)
+        read -r line <"$unit"
+        [ "$line" != "/* throw-away */" ] || exec "$compiler" "$@" -O0 -Dalways_inline=unused
+        ;;
+    *_core.c | *_boundary.c)
+        "$compiler" "$@" -E -P || exit
+        kept=$folder/$({ echo "$flags" && cat "$object"; } | cksum | tr ' ' -).o
+        [ ! -f "$kept" ] || exec cp "$kept" "$object"
+        "$compiler" "$@" && cp "$object" "$kept.$$" && mv "$kept.$$" "$kept"
+        exit
+        ;;
+esac
+exec "$compiler" "$@"
