@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,8 @@ import quick_builds
 import quick_prolog
 
 from hybrid.native_engine import engine as native_engine
+from hybrid.python_engine import module
+from hybrid.python_engine.interpreter import executor
 
 ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # Python's own 700 have it walk all that the tests keep, very often
 
@@ -23,6 +26,9 @@ def pytest_configure(config):
     signal.signal(signal.SIGINT, signal.default_int_handler)
     config.addinivalue_line("markers", "optimised: compile the handlers that it makes up with the real flags")
     gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
+    module.compile = executor.compile = functools.lru_cache(2048)(
+        compile
+    )  # many handlers have the same code
     if hasattr(config, "workerinput"):
         return
     cache = tempfile.TemporaryDirectory(prefix="hybrid-test-cache-")
@@ -30,8 +36,10 @@ def pytest_configure(config):
     os.environ["HYBRID_CACHE_DIR"] = cache.name
     quick_builds.put_compiler_on_path(Path(cache.name, "compiler"))
     if config.getoption("numprocesses", None):  # a run that is long enough to gain
-        quick_prolog.precompile_chr(Path(cache.name, "prolog"))
-        why_native_is_missing()  # compiles the runtime, or each worker would
+        with ThreadPoolExecutor(1) as pool:
+            settings = pool.submit(quick_prolog.precompile_chr, Path(cache.name, "prolog"))
+            why_native_is_missing()  # compiles the runtime, or each worker would
+        os.environ.update(settings.result())
 
 
 def pytest_collection_finish():

@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 from random_calls import CLASSES, IN_C, KINDS, RandomCall
+from sample_sizes import share_of
 
 from hybrid import Handler, HybridError
 from hybrid.store.store import engine_of
@@ -72,7 +73,7 @@ def test_every_version_in_c_has_random_calls():
 @pytest.mark.parametrize(("name", "arity"), IN_C)
 def test_the_engines_agree_on_random_calls(native, handler, name, arity, capsys):
     random = Random(f"{name}/{arity}")
-    for number in range(CALLS * min(max(arity, 2), 4) ** 2):
+    for number in range(share_of(CALLS * min(max(arity, 2), 4) ** 2)):
         call, labelled = RandomCall(random, name, arity), number % 2
         expected = behaviour(handler, "python", call, labelled, capsys)
         assert behaviour(handler, native, call, labelled, capsys) == expected, (

@@ -50,6 +50,12 @@ rules.rule("last", remove=down(0), then=done(effect(1)))
 rules.rule("next", remove=down(N), then=down(N - 1))
 handler = rules.handler()
 """
+WITH_AN_EARLY_NOTICE = """
+import runpy
+from hybrid.native_engine import notice
+notice._SILENT_SECONDS = 0.3
+runpy.run_module("hybrid", run_name="__main__")
+"""
 LONG = 20_000_000  # steps: python would need many times as long as the compiler
 PYTHON_WON = "engine: python (it finished before the handler was compiled)"
 
@@ -78,8 +84,9 @@ class Place:
             "TMPDIR": str(self.scratch),
         }
 
-    def start(self, goal, *options, file="h.chr"):
-        command = [sys.executable, "-m", "hybrid", "run", file, "-q", goal, "-v", *options]
+    def start(self, goal, *options, file="h.chr", is_impatient=False):
+        program = ["-c", WITH_AN_EARLY_NOTICE] if is_impatient else ["-m", "hybrid"]
+        command = [sys.executable, *program, "run", file, "-q", goal, "-v", *options]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         return subprocess.Popen(command, cwd=self.folder, env=self.environment, **pipes)
 
@@ -138,7 +145,7 @@ def test_python_answers_without_the_compiler_and_the_next_run_is_native(place, l
 
 
 def test_a_long_goal_moves_to_native_and_says_everything_once(place, loading):
-    process = place.start(f"down({LONG})", "--all")
+    process = place.start(f"down({LONG})", "--all", is_impatient=True)
     assert process.stderr.readline().startswith("note: still compiling")
     place.let_go()
     assert process.communicate(timeout=120) == (
@@ -226,7 +233,7 @@ def test_without_a_cache_a_short_goal_runs_on_python_and_a_long_one_on_native(pl
 
 
 def test_a_caller_that_needs_native_is_told_once_that_it_waits(place):
-    process = place.start("down(3)", "--engine", "native")
+    process = place.start("down(3)", "--engine", "native", is_impatient=True)
     assert process.stderr.readline() == "engine: native\n"
     assert process.stderr.readline().startswith("note: still compiling")
     place.let_go()

@@ -5,10 +5,11 @@ import re
 
 from fd_checks import Run, library_handler, prolog_solutions, refuted
 from fd_models import BRANCHINGS, ORDERS, SELECTIONS, random_model
+from sample_sizes import share_of
 
 
 def test_solutions_and_explanations_while_constraints_come_and_go(engine, prolog):
-    seeds = range(200, 207) if engine == "python" else range(110)
+    seeds = range(200, 200 + share_of(7)) if engine == "python" else range(share_of(110))
     claims = [claim for seed in seeds for claim in Run(seed, engine).play()]
     assert refuted(claims)[0] == []
     assert 0.2 < sum(bool(claim.solutions) for claim in claims) / len(claims) < 0.9

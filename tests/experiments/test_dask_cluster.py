@@ -3,10 +3,11 @@
 import json
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from itertools import islice
 from pathlib import Path
 from types import SimpleNamespace
@@ -33,6 +34,8 @@ def dask(tmp_path_factory):
         "PYTHONPATH": str(root / "code"),
         "HYBRID_CACHE_DIR": "cache",
         "DASK_TEMPORARY_DIRECTORY": ".",
+        "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",  # it keeps an idle process busy
+        "OPENBLAS_NUM_THREADS": "1",  # as do NumPy's threads, at each start
     }
     with ExitStack() as stack:
 
@@ -63,12 +66,9 @@ def dask(tmp_path_factory):
 
 
 def runs_of(worker):
-    """The CPU time of each run that the worker has going."""
-    return [
-        seconds
-        for pid, seconds in busy_seconds_by_process(worker.folder).items()
-        if pid != worker.process.pid
-    ]
+    """The CPU time of each run that the worker has going, by its process."""
+    found = busy_seconds_by_process(worker.folder)
+    return {pid: seconds for pid, seconds in found.items() if pid != worker.process.pid}
 
 
 @pytest.fixture
@@ -90,6 +90,21 @@ def start_sweep(dask, folder):
             return sweep
 
         yield start
+
+
+@pytest.fixture
+def pause():
+    """Stops a process until the test ends."""
+    paused = []
+
+    def stop(pid):
+        paused.append(pid)
+        os.kill(pid, signal.SIGSTOP)
+
+    yield stop
+    for pid in paused:
+        with suppress(ProcessLookupError):
+            os.kill(pid, signal.SIGCONT)
 
 
 def test_a_worker_with_other_code_is_refused(dask, run_compare, folder, monkeypatch):
@@ -127,7 +142,7 @@ def test_a_worker_lost_in_the_first_survey_is_no_error(dask, start_sweep, tmp_pa
     assert (sweep.returncode, doomed.process.poll()) == (0, -9), errors
 
 
-def test_late_workers_take_part_only_if_they_fit(dask, start_sweep, folder):
+def test_late_workers_take_part_only_if_they_fit(dask, start_sweep, folder, pause):
     """The first two workers are kept busy, so the last run waits for a late one."""
     for name in ("no", "no2", "no3"):
         (folder / f"{name}.cnf").write_text(format_dimacs(pigeonhole(12)))
@@ -137,6 +152,10 @@ def test_late_workers_take_part_only_if_they_fit(dask, start_sweep, folder):
     (release / "METADATA").write_text("Name: dask\nVersion: 1.0\n")
     sweep = start_sweep("--only=no*", "--strategies=cbt", "--timeout=300")
     wait_until(lambda: sum(map(len, dask.client.processing().values())) == 2)
+    wait_until(lambda: all(map(runs_of, dask.workers)))
+    for worker in dask.workers:
+        for pid in runs_of(worker):
+            pause(pid)  # they need only stay, and would take both cores
     late = [
         dask.join("edited", PYTHONPATH=str(edited)),
         dask.join("old", PYTHONPATH=f"{release.parent}:{dask.root / 'code'}"),
@@ -156,7 +175,7 @@ def test_late_workers_take_part_only_if_they_fit(dask, start_sweep, folder):
 def test_a_killed_sweep_leaves_no_run_on_the_cluster(dask, start_sweep, folder):
     (folder / "no.cnf").write_text(format_dimacs(pigeonhole(12)))
     sweep = start_sweep("--only=no", "--strategies=cbt", "--timeout=300")
-    wait_until(lambda: any(seconds > 0.6 for worker in dask.workers for seconds in runs_of(worker)))
+    wait_until(lambda: any(seconds > 0.6 for worker in dask.workers for seconds in runs_of(worker).values()))
     sweep.kill()
     wait_until(lambda: not any(map(runs_of, dask.workers)))
 

@@ -6,11 +6,12 @@ import random
 
 import pytest
 from random_formulas import Problem
+from sample_sizes import share_of
 
 from hybrid import fd
 from hybrid.fd import optimizing
 
-SEEDS = int(os.environ.get("HYBRID_RANDOM_MODELS", "120"))
+SEEDS = int(os.environ.get("HYBRID_RANDOM_MODELS", share_of(120)))
 
 
 def problems(engine):

@@ -9,6 +9,7 @@ from program_sequences import (
     run_sequences,
 )
 from random_programs import GuardedProgram, Program
+from sample_sizes import share_of
 
 PROGRAMS = [
     (0, "pure", "static"),
@@ -40,7 +41,7 @@ def test_the_engines_agree_after_each_labelled_call(native, program):
 
 
 def test_a_goal_rests_on_every_binding_that_it_read(engine, program):
-    assert run_sequences(check_goal_follows_deletions, program, engine, 20) > 60
+    assert run_sequences(check_goal_follows_deletions, program, engine, share_of(20)) > share_of(60)
 
 
 def test_after_deletions_a_confluent_store_equals_a_fresh_one(engine, program):

@@ -1,6 +1,7 @@
 from functools import cache
 
 import pytest
+from sample_sizes import share_of
 from sat_oracle import count_models, random_formula
 
 from hybrid import bridge
@@ -9,7 +10,8 @@ from hybrid.sat.formula import Formula
 from hybrid.sat.solving import solve_formula
 from hybrid.search.solving import COMPLETE_STRATEGIES
 
-FORMULAS = [Formula(0, ()), Formula(2, ()), Formula(1, ((1,), ())), *map(random_formula, range(120))]
+FORMULAS = [Formula(0, ()), Formula(2, ()), Formula(1, ((1,), ()))]
+FORMULAS += map(random_formula, range(share_of(120)))
 
 
 @cache
@@ -28,7 +30,8 @@ def test_verdicts_agree_with_minisat(engine, strategy):
         assert result.status == ("sat" if count_models(formula, at_most=1) else "unsat"), formula.clauses
         assert result.status == "unsat" or formula.is_satisfied_by(result.values), formula.clauses
     searched = [result.status for result in results if result.steps > 1]
-    assert min(searched.count("sat"), searched.count("unsat")) >= 15, "the sample is too easy to test search"
+    rarer = min(searched.count("sat"), searched.count("unsat"))
+    assert rarer >= share_of(15), "the sample is too easy to test search"
 
 
 @pytest.mark.parametrize("strategy", COMPLETE_STRATEGIES)

@@ -2,17 +2,18 @@
 
 import pytest
 from finite_problems import Problem, state
+from sample_sizes import share_of
 
 from hybrid import Search, solve
 from hybrid.search.solving import COMPLETE_STRATEGIES
 
-SEEDS = 50
+SEEDS = share_of(50)
 
 
 @pytest.mark.parametrize("labelled", [False, True])
 def test_answers_agree_with_brute_force(finite, engine, labelled):
     statuses = []
-    for seed in range(300):
+    for seed in range(share_of(300)):
         problem = Problem(seed)
         solutions = list(problem.solutions(problem.constraints))
         store = finite.store(engine=engine)

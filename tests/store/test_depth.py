@@ -1,11 +1,12 @@
 """Depth is not limited by the host's stack."""
 
 import pytest
+from sample_sizes import IS_THOROUGH
 from store_helpers import conflict, shown
 
 from hybrid import Term
 
-MILLION = 1_000_000
+HUGE = {"native": 1_000_000, "python": 1_000_000 if IS_THOROUGH else 200_000}
 DEEP = 5_000  # far past Python's recursion limit, and quick
 
 
@@ -14,16 +15,16 @@ def store(new_store):
     return new_store("adaptive")
 
 
-def test_a_million_nested_activations(store):
-    store.add("nest", MILLION)
-    assert shown(store) == [f"depth({MILLION})"]
+def test_a_million_nested_activations(store, engine):
+    store.add("nest", HUGE[engine])
+    assert shown(store) == [f"depth({HUGE[engine]})"]
 
 
-def test_a_list_of_a_million_cells(store):
+def test_a_list_of_a_million_cells(store, engine):
     items, last = store.vars(2)
-    store.equal(items, [0] * (MILLION - 1) + [last], by="list")
+    store.equal(items, [0] * (HUGE[engine] - 1) + [last], by="list")
     store.equal(last, 1)
-    assert store.value(items) == [0] * (MILLION - 1) + [1]
+    assert store.value(items) == [0] * (HUGE[engine] - 1) + [1]
     store.delete("list")
     assert not store.is_bound(items)
 

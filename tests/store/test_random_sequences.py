@@ -12,10 +12,11 @@ from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
 from live_machine import LiveMachine
+from sample_sizes import share_of
 from store_machine import Machine
 from store_scenarios import SCENARIOS
 
-SEQUENCES = 40  # of each scenario
+SEQUENCES = share_of(40)  # of each scenario
 EXAMPLES = int(os.environ.get("HYBRID_EXAMPLES", "6"))
 SEED = int(os.environ.get("HYBRID_SEED", "0"))
 
@@ -37,7 +38,7 @@ def test_seeded_sequences_through_the_interpreter(scenario, engines):
     [(1, True, False, 1), (1, False, False, 3), (0.25, False, False, 4), (0.5, True, True, 1)],
 )
 def test_seeded_sequences_of_a_live_store(scenario, engines, share, in_file, interpreted, sequences):
-    for number in range(sequences):
+    for number in range(share_of(sequences)):
         name = f"{SEED} {scenario} {share} {in_file} {number}"
         LiveMachine(scenario, engines, interpreted, name, share, in_file).run_sequence(name)
 

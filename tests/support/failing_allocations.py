@@ -21,6 +21,7 @@ from functools import partial
 from pathlib import Path
 
 from failure_scripts import SCRIPTS, Script, random_script
+from sample_sizes import IS_THOROUGH
 from store_scenarios import SCENARIOS
 
 from hybrid.native_engine.build import find_compiler
@@ -50,7 +51,8 @@ def load_allocator(folder):
 def try_script(script: Script, engine, call_failing, failures):
     """Returns how many calls raised."""
     expected = [script.fresh_view(engine, done) for done in range(len(script.calls) + 1)]
-    raised = 0
+    raised, (in_a_row, _) = 0, failures
+    stride = 1 if IS_THOROUGH or in_a_row == FOR_EVER else in_a_row  # then rows do not overlap
     for at, asked in list(enumerate(script.calls))[script.tried_elsewhere :]:
         gc.collect()
         gc.freeze()  # the python engine collects after each failure
@@ -63,7 +65,7 @@ def try_script(script: Script, engine, call_failing, failures):
             before, error = run.exact_view(), None
             try:
                 for _ in range(TRIES_ON_ONE_STORE[engine]):
-                    nth += 1
+                    nth += stride
                     allocations, error = call_failing(calls[at], nth, *failures)
                     if error is None:
                         break

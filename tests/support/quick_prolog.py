@@ -14,13 +14,13 @@ COMPILE = "use_module(library(chr)), qcompile([guard_entailment, chr_translate])
 
 
 def precompile_chr(folder):
-    """SWI-Prolog looks for libraries in XDG_CONFIG_DIRS first. If this fails, it just starts as usual."""
+    """Returns the environment variables that make SWI-Prolog look there first, or none if this fails."""
     if not shutil.which("swipl"):
-        return
+        return {}
     (library := folder / "swi-prolog" / "lib" / "chr").mkdir(parents=True)
     settings = {"XDG_CONFIG_DIRS": f"{folder}:{os.environ.get('XDG_CONFIG_DIRS', '/etc/xdg')}"}
     for goal in COPY, COMPILE:
         command = ["swipl", "-f", "none", "-O", "-g", goal, "-t", "halt"]
         if subprocess.run(command, cwd=library, env=os.environ | settings, capture_output=True).returncode:
-            return
-    os.environ.update(settings)
+            return {}
+    return settings
