@@ -77,12 +77,11 @@ def test_a_damaged_entry_is_rebuilt(filled, tmp_path, damage, count):
 
 
 def test_a_cache_that_cannot_be_written_and_a_compiler_behind_relative_paths(native, tmp_path):
-    """Two cases in one, since each would compile the runtime."""
     (tmp_path / "file").touch()
     (tmp_path / "launcher").write_text(LAUNCHER)
     (tmp_path / "launcher").chmod(0o755)
     compiler = shlex.join(["./launcher", "sh", "launcher", *find_compiler()])
-    use(tmp_path / "file" / "cache", folder=tmp_path, CC=compiler, HYBRID_CFLAGS="-O0 -include file")
+    use(tmp_path / "file" / "cache", folder=tmp_path, CC=compiler, HYBRID_CFLAGS="-include file")
 
 
 def test_a_relative_compiler_of_another_folder_has_other_entries(native, tmp_path, monkeypatch):

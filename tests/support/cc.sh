@@ -11,7 +11,7 @@ for word; do
     case $previous:$word in
         -c:*) unit=$word ;;
         -o:*) object=$word ;;
-        *:-I*) ;;
+        *:-I* | *:-include | -include:*) ;; # the preprocessed text stands for these
         *) flags="$flags $word" ;;
     esac
     previous=$word
@@ -23,7 +23,7 @@ case $unit in
         [ "$line" != "/* throw-away */" ] || exec "$compiler" "$@" -O0 -Dalways_inline=unused
         ;;
     *_core.c | *_boundary.c)
-        "$compiler" "$@" -E -P || exit
+        "$compiler" "$@" -E -P -DNDEBUG || exit # the assertions in Python's macros would name our folder
         kept=$folder/$({ echo "$flags" && cat "$object"; } | cksum | tr ' ' -).o
         [ ! -f "$kept" ] || exec cp "$kept" "$object"
         "$compiler" "$@" && cp "$object" "$kept.$$" && mv "$kept.$$" "$kept"

@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 from live_machine import check_changes, check_find
 from naive_chr import Variable
-from store_helpers import conflict, handler, handler_path, term_of
+from store_helpers import conflict, handler, handler_path
 from store_machine import Machine
 from store_scenarios import SCENARIOS
 
 from hybrid import Handler, HybridError, Search, Term
+from hybrid.language.reader import read_term
+from hybrid.language.transform import substitute
 
 NAMES = "ABCDEF"
 
@@ -45,6 +47,11 @@ def handler_of(source):
     return Handler.parse(source) if ":-" in source else handler(source)
 
 
+@cache
+def parsed(goal):
+    return read_term(goal)[0]
+
+
 class Run:
     def __init__(self, script, engine):
         self.script = script
@@ -59,7 +66,8 @@ class Run:
             return partial(self.store.delete, *call.labels)
         if isinstance(call, Ask):
             return partial(getattr(self, call.method), call.argument)
-        goal = term_of(self.store, call.goal, self.variables)
+        own = cache(lambda each: self.variables.get(each.name) or self.store.var(each.name))
+        goal = substitute(parsed(call.goal), own)
         if call.goal.startswith("=("):
             return partial(self.store.equal, *goal.args, by=call.by)
         return partial(self.store.run, goal, by=call.by)

@@ -31,9 +31,8 @@ class QuickEmitter(CEmitter):
         program = plan.program
         is_library = 0 < program.private_kinds == len(program.constraints)
         file = Path(program.file).absolute()
-        self.first_line = (
-            "" if is_library or (file.is_relative_to(CHECKOUT) and file.exists()) else THROW_AWAY
-        )
+        is_checked_in = file.is_relative_to(CHECKOUT) and file.exists()
+        self.first_line = "" if is_library or is_checked_in else THROW_AWAY
 
     def emit(self):
         return self.first_line + super().emit()
