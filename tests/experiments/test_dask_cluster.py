@@ -21,6 +21,13 @@ from hybrid.sat.dimacs import format_dimacs
 
 pytestmark = linux_only
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+RESTFUL = {  # or Dask's idle processes keep a core busy with watching themselves
+    "DASK_DISTRIBUTED__ADMIN__SYSTEM_MONITOR__INTERVAL": "60s",
+    "DASK_DISTRIBUTED__ADMIN__TICK__INTERVAL": "1s",
+    "DASK_DISTRIBUTED__WORKER__MEMORY__MONITOR_INTERVAL": "60s",
+    "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
+    "OPENBLAS_NUM_THREADS": "1",
+}
 
 
 @pytest.fixture(scope="module")
@@ -34,8 +41,7 @@ def dask(tmp_path_factory):
         "PYTHONPATH": str(root / "code"),
         "HYBRID_CACHE_DIR": "cache",
         "DASK_TEMPORARY_DIRECTORY": ".",
-        "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",  # it keeps an idle process busy
-        "OPENBLAS_NUM_THREADS": "1",  # as do NumPy's threads, at each start
+        **RESTFUL,
     }
     with ExitStack() as stack:
 
