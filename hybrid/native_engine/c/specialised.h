@@ -74,7 +74,7 @@ INLINE bool is_out_of_fuel(Machine *s, Run *run) { return RARELY(run->fired > s-
 
 /* Terms, where an integer or an atom is the likeliest. */
 
-INLINE Value value_of(Value v) { return RARELY(is_object(v)) ? deref(v) : v; }
+INLINE Value deref_rarely(Value v) { return RARELY(is_object(v)) ? deref(v) : v; }
 
 INLINE bool are_identical(Machine *s, Value left, Value right) {
     return left == right || (RARELY(is_object(left | right)) && are_identical_objects(s, left, right));
@@ -120,7 +120,7 @@ static inline Value without_hole(Machine *s, Value v) { return is_hole(v) ? vari
 
 /* False if it is no hole, or the value is unbound: the elder variable would then stand for both. */
 INLINE bool fill(Value hole, Value value) {
-    if (UNLIKELY(!is_hole(hole) || is_cell(value = value_of(value)))) return false;
+    if (UNLIKELY(!is_hole(hole) || is_cell(value = deref_rarely(value)))) return false;
     *place_of_hole(hole) = value;
     return true;
 }

@@ -84,7 +84,7 @@ class SpecialisedExpressions(CExpressions):
             case plan.PythonCall():
                 return "SIDE_EXIT"
             case plan.Deref(term) if term.name not in self.compounds:
-                return term.name if term.name in self.integers else f"value_of({term.name})"
+                return term.name if term.name in self.integers else f"deref_rarely({term.name})"
             case plan.Build(name, (first, second)):
                 return f"build_two(s, {self.constant(name)}, {self.operand(first)}, {self.operand(second)})"
         return super().operand(operand)
