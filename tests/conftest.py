@@ -26,9 +26,7 @@ def pytest_configure(config):
     signal.signal(signal.SIGINT, signal.default_int_handler)
     config.addinivalue_line("markers", "optimised: compile the handlers that it makes up with the real flags")
     gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
-    module.compile = executor.compile = functools.lru_cache(2048)(
-        compile
-    )  # many handlers have the same code
+    module.compile = executor.compile = functools.lru_cache(2048)(compile)  # many handlers have the same code
     if hasattr(config, "workerinput"):
         return
     cache = tempfile.TemporaryDirectory(prefix="hybrid-test-cache-")
