@@ -29,11 +29,13 @@ def program(request):
 
 
 def test_the_engines_give_the_same_answers_output_errors_and_firings(native, program):
-    assert "\n".join(differences_of_engines(program, ["python", native], program.queries(3))) == ""
+    queries = program.queries(share_of(3))
+    assert "\n".join(differences_of_engines(program, ["python", native], queries)) == ""
 
 
 def test_the_answers_are_swi_prologs(prolog, program):
-    assert "\n".join(differences_from_swi_prolog(program, "python", program.queries(3))) == ""
+    queries = program.queries(share_of(3))
+    assert "\n".join(differences_from_swi_prolog(program, "python", queries)) == ""
 
 
 def test_the_engines_agree_after_each_labelled_call(native, program):

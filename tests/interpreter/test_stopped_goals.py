@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from interruptions import ctrl_c_soon, interrupt_after
+from sample_sizes import IS_THOROUGH
 from store_helpers import observe, term_of
 from twin_subjects import renumbered
 
@@ -29,7 +30,7 @@ PLACES = {
     "a second branch": "(fail ; member(_, [1, 2]), {})",
 }
 LOOPS = ["spin", "grow(0)", "retry", "(repeat, fail)"]
-STRIDE = int(os.environ.get("HYBRID_INTERRUPT_STRIDE", "23"))  # 1 tries every point
+STRIDE = int(os.environ.get("HYBRID_INTERRUPT_STRIDE", 23 if IS_THOROUGH else 67))  # 1 tries every point
 
 in_each_place = pytest.mark.parametrize("place", PLACES.values(), ids=PLACES)
 
