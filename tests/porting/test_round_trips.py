@@ -28,6 +28,11 @@ OUR_GOALS = {
         "requires(Use, touring, Rack, yes), costs(Rack, yes, 60), budget(90), Use = touring",
         "requires(Use, touring, Rack, yes), costs(Rack, yes, 60), budget(50), Use = touring",
     ],
+    "experiments/handlers/edits.chr": [
+        "source(1, 7), target(1, 5), target(2, 7), cost(1, 1), cost(2, 2), row(1)"
+    ],
+    "experiments/handlers/ranks.chr": ["item(5), item(2), item(9)"],
+    "experiments/handlers/widest.chr": ["pipe(0, 1, 3), pipe(0, 2, 8), pipe(2, 1, 5), width(0, 9)"],
     "experiments/handlers/fib.chr": ["upto(30)"],
     "experiments/handlers/gcd.chr": ["gcd(91), gcd(35)"],
     "experiments/handlers/leq.chr": ["leq(A, B), leq(B, C), leq(C, A)", "leq(A, B), leq(B, C)"],
