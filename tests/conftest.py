@@ -47,8 +47,9 @@ def pytest_collection_finish():
 @pytest.fixture(autouse=True)
 def throw_away_handlers(request):
     with pytest.MonkeyPatch.context() as patch:
-        if not request.node.get_closest_marker("optimised"):
-            patch.setattr(native_engine, "CEmitter", quick_builds.QuickEmitter)
+        is_optimised = request.node.get_closest_marker("optimised")
+        emitter = quick_builds.OptimisingEmitter if is_optimised else quick_builds.QuickEmitter
+        patch.setattr(native_engine, "CEmitter", emitter)
         yield
 
 

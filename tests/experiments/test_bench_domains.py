@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from sample_sizes import share_of
 
 from experiments.bench import answers, cp_sat, domains, turns
 from experiments.bench.harness import Sample
@@ -10,7 +11,7 @@ from hybrid import TimeLimitError
 
 
 def test_all_solvers_agree(run_bench, same_process, prolog, monkeypatch):
-    monkeypatch.setattr(domains, "REPOSITORIES", 2)
+    monkeypatch.setattr(domains, "REPOSITORIES", share_of(2))
     done = run_bench("--only=domains", "--engines=python,prolog", "--scale=0.03", "--repeat=1")
     assert done.code == 0
     assert len(done.json["measurements"]) == 3 * 7 + 2 * 2  # SWI-Prolog is spared the larger repositories

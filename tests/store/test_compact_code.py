@@ -1,6 +1,7 @@
 """Large handlers are printed as compact C, which must behave just as the python engine does."""
 
 import pytest
+from sample_sizes import IS_THOROUGH, share_of
 from twin_stores import Family
 
 from hybrid import Handler
@@ -11,7 +12,7 @@ from hybrid.handler import compiled
 from hybrid.sat.encoding import boolean_handler
 from hybrid.store.store import engine_of
 
-pytestmark = pytest.mark.optimised
+pytestmark = [pytest.mark.optimised] * IS_THOROUGH
 
 KEYED = """
 :- chr_constraint f/2, g/1, out/1.
@@ -38,12 +39,14 @@ def inline(monkeypatch, choose):
 @pytest.mark.parametrize("seed", [0, 1])
 def test_random_handlers(native, monkeypatch, seed):
     inline(monkeypatch, lambda numbers: ())
-    assert Family(seed).check(["python", native], sequences=5) > 500
+    assert Family(seed).check(["python", native], sequences=share_of(5)) > share_of(500)
 
 
 def test_compact_and_inlined_kinds_work_together(native, monkeypatch):
     inline(monkeypatch, lambda numbers: numbers[::2])
-    assert Family(2, ["numbers", "circuits"]).check(["python", native], sequences=15) > 500
+    assert Family(2, ["numbers", "circuits"]).check(["python", native], sequences=share_of(15)) > share_of(
+        500
+    )
 
 
 def test_a_switch_finds_just_the_occurrences_that_match(native, monkeypatch):

@@ -3,13 +3,14 @@
 import math
 
 import pytest
+from sample_sizes import IS_THOROUGH, share_of
 from store_helpers import conflict, handler, shown
 from twin_stores import Family
 
 from hybrid import Term
 from hybrid.errors import HybridError
 
-pytestmark = pytest.mark.optimised
+pytestmark = [pytest.mark.optimised] * IS_THOROUGH
 
 
 @pytest.fixture
@@ -19,12 +20,12 @@ def store(new_store):
 
 @pytest.mark.parametrize(("seed", "styles"), [(0, ["numbers", "circuits"]), (1, ["terms", "keys"])], ids=str)
 def test_random_handlers_on_both_engines(native, seed, styles):
-    assert Family(seed, styles).check(["python", native], sequences=15) > 500
+    assert Family(seed, styles).check(["python", native], sequences=share_of(15)) > share_of(500)
 
 
 @pytest.mark.parametrize("seed", [2, 4])
 def test_random_handlers_of_all_styles_in_python(seed):
-    assert Family(seed).check(["python"], sequences=5) > 500
+    assert Family(seed).check(["python"], sequences=share_of(5)) > share_of(500)
 
 
 def test_a_clause_that_no_rule_calls_does_not_force_python(native):

@@ -20,7 +20,10 @@ done
 case $unit in
     */handler.c)
         read -r line <"$unit"
-        [ "$line" != "/* throw-away */" ] || exec "$compiler" "$@" -O0 -Dalways_inline=unused
+        if [ "$line" = "/* throw-away */" ] ||
+            { [ "$line" != "/* optimised */" ] && [ "$HYBRID_THOROUGH" != 1 ] && grep -q '^#include "specialised.h"' "$unit"; }; then
+            exec "$compiler" "$@" -O0 -Dalways_inline=unused
+        fi
         ;;
     *_core.c | *_boundary.c)
         "$compiler" "$@" -E -P -DNDEBUG || exit # the assertions in Python's macros would name our folder

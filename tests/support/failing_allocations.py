@@ -1,4 +1,4 @@
-"""Makes the nth allocation of a call fail, for every n, as SQLite's tests do.
+"""Makes the nth allocation of a call fail, as SQLite's tests do: every fifth, or all with HYBRID_THOROUGH=1.
 
 After each failure the store must be as before the call, and must then go on as fresh stores do. On `native`,
 -DHYBRID_CHECKED makes every object an allocation of its own.
@@ -51,12 +51,11 @@ def load_allocator(folder):
 def try_script(script: Script, engine, call_failing, failures):
     """Returns how many calls raised."""
     expected = [script.fresh_view(engine, done) for done in range(len(script.calls) + 1)]
-    raised, (in_a_row, _) = 0, failures
-    stride = 1 if IS_THOROUGH or in_a_row == FOR_EVER else in_a_row  # then rows do not overlap
+    raised, stride = 0, 1 if IS_THOROUGH else 5
     for at, asked in list(enumerate(script.calls))[script.tried_elsewhere :]:
         gc.collect()
         gc.freeze()  # the python engine collects after each failure
-        nth = allocations = 0
+        nth = allocations = -(at % stride)  # so that short calls fail too
         while allocations >= nth:
             run = script.start(engine)
             calls = [run.prepared(call) for call in script.calls]

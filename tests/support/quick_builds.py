@@ -2,7 +2,8 @@
 
 - Many tests start from an empty cache. The runtime is compiled only once for each set of flags.
 - A handler that a test makes up is compiled without optimisation, unless the test is marked `optimised`.
-  The checkout's files, library(clpfd) alone, and all that a subprocess compiles keep the real flags.
+  The checkout's files, library(clpfd) alone, and all that a subprocess compiles keep the real flags,
+  though those with specialised code do so only with HYBRID_THOROUGH=1.
 """
 
 import os
@@ -36,3 +37,8 @@ class QuickEmitter(CEmitter):
 
     def emit(self):
         return self.first_line + super().emit()
+
+
+class OptimisingEmitter(CEmitter):
+    def emit(self):
+        return "/* optimised */\n" + super().emit()
