@@ -15,7 +15,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent import futures
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import count
 from typing import Any
@@ -23,33 +23,23 @@ from typing import Any
 from distributed import Client, Future, KilledWorker, get_worker
 from distributed.versions import VersionMismatchWarning, get_versions
 
+from experiments.cluster_survey import Request, Survey, look_around
 from experiments.cluster_versions import DASK, Versions, mismatch, scheduler_versions
 from experiments.executor import execute
-from experiments.machine import Machine, source_digest, this_machine
+from experiments.machine import source_digest
 from experiments.process import call_in_process
 from experiments.runs import Outcome, Run
-from experiments.sweep import Engines, prepare_engines
+from experiments.sweep import Engines
 from hybrid.errors import HybridError, HybridWarning
 
 CONNECT_SECONDS = 10.0
 _POLL_SECONDS = 0.2
 _MOST_LOSSES = 3  # of the workers that one run was on
 _LOST = Outcome("killed", detail="every worker that tried it was lost")
-_Survey = tuple[Engines, Machine]
 
 
 class ClusterError(HybridError):
     """The cluster cannot be reached, or cannot do the runs."""
-
-
-@dataclass(frozen=True)
-class _Request:
-    """What a sweep asks of every worker."""
-
-    wanted: tuple[str, ...]
-    strategies: tuple[str, ...]
-    source_digest: str
-    client: str  # so that each sweep gets a survey of its own
 
 
 @contextmanager
@@ -60,7 +50,7 @@ def connect(address: str, wanted: Sequence[str], strategies: Sequence[str]) -> I
     try:
         client, versions = _client(address)
         with closing(client):
-            request = _Request(tuple(wanted), tuple(strategies), source_digest(), client.id)
+            request = Request(tuple(wanted), tuple(strategies), source_digest(), client.id)
             yield ClusterSite(client, request, versions)
     finally:
         logging.disable(logging.NOTSET)
@@ -82,7 +72,7 @@ def _client(address: str) -> tuple[Client, Versions]:
 class ClusterSite:
     """The workers decide what "auto" means and whether SWI-Prolog runs. This machine needs neither."""
 
-    def __init__(self, client: Client, request: _Request, versions: Versions) -> None:
+    def __init__(self, client: Client, request: Request, versions: Versions) -> None:
         self._client = client
         self._versions = {"the scheduler": versions}  # and those of the workers
         self._request = request
@@ -240,7 +230,7 @@ class ClusterSite:
 # The rest runs on the workers.
 
 
-def _execute(run: Run, request: _Request) -> Outcome | str:
+def _execute(run: Run, request: Request) -> Outcome | str:
     try:
         _, machine = _surveying(request).result()
     except HybridError as error:  # Another worker has come up at the address of one that passed.
@@ -251,30 +241,19 @@ def _execute(run: Run, request: _Request) -> Outcome | str:
     return replace(execute(run, lambda: task.state == "cancelled"), machine=machine)
 
 
-def _survey_aside(request: _Request) -> _Survey | None:
+def _survey_aside(request: Request) -> Survey | None:
     """None until it is done: it may compile the handler, and other workers wait for runs meanwhile."""
     survey = _surveying(request)
     return survey.result() if survey.done() else None
 
 
 @lru_cache
-def _surveying(request: _Request) -> futures.Future[_Survey]:
+def _surveying(request: Request) -> futures.Future[Survey]:
     return futures.ThreadPoolExecutor(1).submit(_survey, request)
 
 
-def _survey(request: _Request) -> _Survey:
-    found = call_in_process(partial(_look_around, request))
+def _survey(request: Request) -> Survey:
+    found = call_in_process(partial(look_around, request))
     if isinstance(found, str):
         raise ClusterError(found)
     return found
-
-
-def _look_around(request: _Request) -> _Survey | str:
-    if source_digest() != request.source_digest:
-        codes = f"code {source_digest():.8}, not {request.source_digest:.8}"
-        return f"its version of hybrid-chr differs from the one that started the sweep ({codes})"
-    try:
-        engines = prepare_engines(request.wanted, request.strategies)
-    except HybridError as error:
-        return str(error)
-    return engines, this_machine(engines.prolog_version, engines.bridge)

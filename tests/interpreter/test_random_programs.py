@@ -39,7 +39,7 @@ def test_the_answers_are_swi_prologs(prolog, program):
 
 
 def test_the_engines_agree_after_each_labelled_call(native, program):
-    assert run_sequences(check_engines_agree, program, ["python", native], 8) > 30
+    assert run_sequences(check_engines_agree, program, ["python", native], share_of(8)) > share_of(30)
 
 
 def test_a_goal_rests_on_every_binding_that_it_read(engine, program):

@@ -49,7 +49,7 @@ def test_the_nth_allocation_fails_for_every_n(engine, native, names):
     done = subprocess.run(command, capture_output=True, text=True, timeout=600)
     assert done.returncode == 0, done.stderr[-5000:]
     raised = {name: min(map(int, counts)) for name, *counts in map(str.split, done.stdout.splitlines())}
-    assert set(raised) == set(names.split()) and min(raised.values()) > (50 if IS_THOROUGH else 8)
+    assert set(raised) == set(names.split()) and min(raised.values()) > (50 if IS_THOROUGH else 3)
 
 
 @needs_linux

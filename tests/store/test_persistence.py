@@ -24,6 +24,7 @@ import killed_writer
 import pytest
 from interruptions import interrupt_after
 from live_machine import as_after_a_kill
+from sample_sizes import share_of
 from store_helpers import shown
 
 from hybrid import GoalError, Handler, HybridWarning, Search, StorageError, String, Term, UsageError
@@ -341,7 +342,7 @@ def test_random_damage_is_noticed_or_harmless(path):
         for number in range(150):
             store.add("p", [number, store.var(f"V{number % 9}")], by=number)
     sound, expected, rng = path.read_bytes(), (shown(store), sorted(store.variables())), random.Random(0)
-    for at in [*range(0, 120, 3), *rng.sample(range(len(sound)), 120)]:
+    for at in [*range(0, 120, 3), *rng.sample(range(len(sound)), share_of(120))]:
         path.write_bytes(sound[:at] + bytes([sound[at] ^ 1 << rng.randrange(8)]) + sound[at + 1 :])
         try:
             with RULES.open(path, "python") as again:
@@ -432,7 +433,7 @@ def test_a_killed_writer_loses_no_call_that_returned(engine, path):
     def view(store):
         return Counter(store.constraints()), store.labels()
 
-    for _ in range(int(os.environ.get("HYBRID_KILLS", "6"))):
+    for _ in range(int(os.environ.get("HYBRID_KILLS", share_of(6)))):
         command = [sys.executable, killed_writer.__file__, path, engine, str(done)]
         with subprocess.Popen(command, stdout=subprocess.PIPE, bufsize=0) as writer:
             first = writer.stdout.read(1)

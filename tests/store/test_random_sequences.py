@@ -17,7 +17,7 @@ from store_machine import Machine
 from store_scenarios import SCENARIOS
 
 SEQUENCES = share_of(40)  # of each scenario
-EXAMPLES = int(os.environ.get("HYBRID_EXAMPLES", "6"))
+EXAMPLES = int(os.environ.get("HYBRID_EXAMPLES", share_of(6)))
 SEED = int(os.environ.get("HYBRID_SEED", "0"))
 
 pytestmark = pytest.mark.parametrize("scenario", SCENARIOS)

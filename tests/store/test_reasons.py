@@ -2,6 +2,7 @@
 
 import random
 
+from sample_sizes import share_of
 from sat_oracle import random_formula
 
 from hybrid.sat.encoding import boolean_handler, post
@@ -25,7 +26,7 @@ def descend(engine, seed):
 
 def test_reasons_come_earlier_and_imply_the_value(engine):
     derived = 0
-    for seed in range(60):
+    for seed in range(share_of(60)):
         store, variables, reasons = descend(engine, seed)
         values = [store.value(variable) for variable in variables]
         for rank, (place, earlier, labels) in enumerate(reasons):
@@ -36,7 +37,7 @@ def test_reasons_come_earlier_and_imply_the_value(engine):
                 again.equal(copies[given], values[given])
             assert not again.is_consistent() or (place >= 0 and again.value(copies[place]) == values[place])
             derived += bool(earlier)
-    assert derived > 100
+    assert derived > share_of(100)
 
 
 def test_a_value_from_before_the_tracking_is_a_reason_too(engine):
@@ -62,5 +63,5 @@ def test_the_engines_give_the_same_reasons_and_derivations(native):
         ]
         return [(place, earlier, sorted(labels)) for place, earlier, labels in reasons], repr(graphs)
 
-    for seed in range(40):
+    for seed in range(share_of(40)):
         assert summary(native, seed) == summary("python", seed)

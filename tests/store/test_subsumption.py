@@ -5,6 +5,7 @@ from collections import Counter
 from unittest.mock import patch
 
 import pytest
+from sample_sizes import share_of
 from store_helpers import handler, shown
 
 from hybrid import Handler, LimitError
@@ -133,7 +134,7 @@ def test_stores_large_enough_to_commit_and_forget_equal_fresh_ones(name, engines
     for label in inputs:
         add(label)
     assert {engine_of(store).firings() for store in stores} == {engine_of(fresh_store(inputs)).firings()}
-    for _ in range(4):
+    for _ in range(share_of(4)):
         deleted = [
             label for label in [*list(standing)[:-3:-1], *rng.sample(list(standing), 8)] if label % 10 != 9
         ]

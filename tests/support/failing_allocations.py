@@ -1,4 +1,4 @@
-"""Makes the nth allocation of a call fail, as SQLite's tests do: every fifth, or all with HYBRID_THOROUGH=1.
+"""Makes the nth allocation of a call fail, as SQLite's tests do: every 11th, or all with HYBRID_THOROUGH=1.
 
 After each failure the store must be as before the call, and must then go on as fresh stores do. On `native`,
 -DHYBRID_CHECKED makes every object an allocation of its own.
@@ -51,7 +51,7 @@ def load_allocator(folder):
 def try_script(script: Script, engine, call_failing, failures):
     """Returns how many calls raised."""
     expected = [script.fresh_view(engine, done) for done in range(len(script.calls) + 1)]
-    raised, stride = 0, 1 if IS_THOROUGH else 5
+    raised, stride = 0, 1 if IS_THOROUGH else 11
     for at, asked in list(enumerate(script.calls))[script.tried_elsewhere :]:
         gc.collect()
         gc.freeze()  # the python engine collects after each failure

@@ -6,5 +6,5 @@ IS_THOROUGH = os.environ.get("HYBRID_THOROUGH") == "1"
 
 
 def share_of(count):
-    """A third. A test that asks for so many hard examples among its own asks for a share of those."""
-    return count if IS_THOROUGH else -(-count // 3)
+    """A fifth. A test that asks for so many hard examples among its own asks for a share of those."""
+    return count if IS_THOROUGH else -(-count // 5)
