@@ -9,7 +9,7 @@ from sample_sizes import share_of
 
 
 def test_solutions_and_explanations_while_constraints_come_and_go(engine, prolog):
-    seeds = range(200, 200 + share_of(7)) if engine == "python" else range(share_of(110))
+    seeds = range(200, 200 + share_of(7, least=3)) if engine == "python" else range(share_of(110))
     claims = [claim for seed in seeds for claim in Run(seed, engine).play()]
     assert refuted(claims)[0] == []
     assert 0.2 < sum(bool(claim.solutions) for claim in claims) / len(claims) < 0.9

@@ -4,14 +4,13 @@ import random
 
 import pytest
 from random_handlers import confluent_case, ordered_case
-from sample_sizes import share_of
 
 from hybrid.cli.check import agree, outcome_of
 from hybrid.cli.goals import LimitOptions, Query
 from hybrid.cli.goals import answers as answers_on
 from hybrid.cli.handlers import HandlerFile
 
-HANDLERS = int(os.environ.get("HYBRID_RANDOM_HANDLERS", share_of(12)))
+HANDLERS = int(os.environ.get("HYBRID_RANDOM_HANDLERS", "12"))
 
 
 @pytest.mark.usefixtures("prolog")

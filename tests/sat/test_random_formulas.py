@@ -11,7 +11,7 @@ from hybrid.sat.solving import solve_formula
 from hybrid.search.solving import COMPLETE_STRATEGIES
 
 FORMULAS = [Formula(0, ()), Formula(2, ()), Formula(1, ((1,), ()))]
-FORMULAS += map(random_formula, range(share_of(120)))
+FORMULAS += map(random_formula, range(share_of(120, least=40)))
 
 
 @cache
@@ -31,7 +31,7 @@ def test_verdicts_agree_with_minisat(engine, strategy):
         assert result.status == "unsat" or formula.is_satisfied_by(result.values), formula.clauses
     searched = [result.status for result in results if result.steps > 1]
     rarer = min(searched.count("sat"), searched.count("unsat"))
-    assert rarer >= share_of(15), "the sample is too easy to test search"
+    assert rarer >= share_of(15, least=5), "the sample is too easy to test search"
 
 
 @pytest.mark.parametrize("strategy", COMPLETE_STRATEGIES)

@@ -7,7 +7,7 @@ from sample_sizes import share_of
 from hybrid import Search, solve
 from hybrid.search.solving import COMPLETE_STRATEGIES
 
-SEEDS = share_of(50)
+SEEDS = share_of(50, least=17)
 
 
 @pytest.mark.parametrize("labelled", [False, True])

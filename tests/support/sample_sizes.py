@@ -5,6 +5,6 @@ import os
 IS_THOROUGH = os.environ.get("HYBRID_THOROUGH") == "1"
 
 
-def share_of(count):
+def share_of(count, least=1):
     """A fifth. A test that asks for so many hard examples among its own asks for a share of those."""
-    return count if IS_THOROUGH else -(-count // 5)
+    return count if IS_THOROUGH else max(-(-count // 5), least)
