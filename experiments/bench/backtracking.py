@@ -6,30 +6,9 @@ from functools import partial
 from itertools import accumulate
 from statistics import mean
 
-from experiments.bench.comparison import (
-    for_the_chart,
-    memory_cells,
-    on_each,
-    speed_cells,
-    speed_ups,
-)
-from experiments.bench.display import (
-    MEAN,
-    Table,
-    number,
-    origin_note,
-    times,
-    whole,
-)
-from experiments.bench.harness import (
-    Entry,
-    Harness,
-    Measurement,
-    Sample,
-    adaptive,
-    expect,
-    timed,
-)
+from experiments.bench.comparison import for_the_chart, memory_cells, on_each, speed_cells, speed_ups
+from experiments.bench.display import MEAN, Table, number, origin_note, times, whole
+from experiments.bench.harness import Entry, Harness, Measurement, Sample, adaptive, expect, timed
 from experiments.bench.rounds import Rounds, mean_ratio, ratio
 from experiments.bench.turns import Pieces
 from experiments.measuring import measure

@@ -4,26 +4,9 @@ import random
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from experiments.bench.comparison import (
-    on_each,
-)
-from experiments.bench.display import (
-    MILLI,
-    Table,
-    milliseconds,
-    number,
-    origin_note,
-    times,
-    whole,
-)
-from experiments.bench.harness import (
-    Harness,
-    Measurement,
-    Sample,
-    adaptive,
-    expect,
-    timed,
-)
+from experiments.bench.comparison import on_each
+from experiments.bench.display import MILLI, Table, milliseconds, number, origin_note, times, whole
+from experiments.bench.harness import Harness, Measurement, Sample, adaptive, expect, timed
 from experiments.bench.rounds import ratio, within_rounds
 from experiments.runs import Instance
 from hybrid import Search, Store, Var, solve

@@ -3,17 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 
-from experiments.bench.comparison import (
-    on_each,
-)
-from experiments.bench.display import (
-    MICRO,
-    Table,
-    mebibytes,
-    milliseconds,
-    number,
-    times,
-)
+from experiments.bench.comparison import on_each
+from experiments.bench.display import MICRO, Table, mebibytes, milliseconds, number, times
 from experiments.bench.harness import (
     HANDLERS,
     Entry,

@@ -7,27 +7,9 @@ from importlib.util import find_spec
 from itertools import product
 
 from experiments.bench import answers, resolver
-from experiments.bench.comparison import (
-    ByEngine,
-    at_scale,
-    on_each,
-    speed_cells,
-    speed_table,
-)
-from experiments.bench.display import (
-    Table,
-    name_of,
-    whole,
-)
-from experiments.bench.harness import (
-    HANDLERS,
-    Harness,
-    Sample,
-    adaptive,
-    expect,
-    scaled,
-    timed,
-)
+from experiments.bench.comparison import ByEngine, at_scale, on_each, speed_cells, speed_table
+from experiments.bench.display import Table, name_of, whole
+from experiments.bench.harness import HANDLERS, Harness, Sample, adaptive, expect, scaled, timed
 from experiments.bench.programs import Program, exponential
 from experiments.bench.queries import run_in_prolog, time_call
 from experiments.bench.turns import Pieces

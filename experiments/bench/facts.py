@@ -9,27 +9,10 @@ from importlib.util import find_spec
 from statistics import mean, median
 from typing import TypeVar
 
-from experiments.bench.comparison import (
-    ByEngine,
-)
+from experiments.bench.comparison import ByEngine
 from experiments.bench.datalog import PROGRAMS, Fact, clingo_with, inputs_of
-from experiments.bench.display import (
-    MILLI,
-    Table,
-    milliseconds,
-    number,
-    times,
-    whole,
-)
-from experiments.bench.harness import (
-    HANDLERS,
-    Entry,
-    Harness,
-    Sample,
-    adaptive,
-    scaled,
-    timed,
-)
+from experiments.bench.display import MILLI, Table, milliseconds, number, times, whole
+from experiments.bench.harness import HANDLERS, Entry, Harness, Sample, adaptive, scaled, timed
 from experiments.bench.rounds import ratio
 from experiments.bench.turns import Pieces
 from hybrid import Handler, Store

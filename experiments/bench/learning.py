@@ -7,26 +7,9 @@ from functools import partial
 from importlib.util import find_spec
 
 from experiments.bench.backtracking import sum_up
-from experiments.bench.comparison import (
-    ByEngine,
-    on_each,
-)
-from experiments.bench.display import (
-    MILLI,
-    Table,
-    milliseconds,
-    name_of,
-    number,
-    origin_note,
-    times,
-    whole,
-)
-from experiments.bench.harness import (
-    Harness,
-    Sample,
-    adaptive,
-    timed,
-)
+from experiments.bench.comparison import ByEngine, on_each
+from experiments.bench.display import MILLI, Table, milliseconds, name_of, number, origin_note, times, whole
+from experiments.bench.harness import Harness, Sample, adaptive, timed
 from experiments.bench.rounds import ratio
 from experiments.bench.threshold import threshold_table
 from experiments.bench.turns import Pieces

@@ -11,27 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from experiments.bench.approvals import DECISIONS, Call, Workload, for_clips, new_clips, workload
-from experiments.bench.comparison import (
-    ByEngine,
-)
-from experiments.bench.display import (
-    MICRO,
-    MILLI,
-    Table,
-    name_of,
-    number,
-    times,
-    whole,
-)
-from experiments.bench.harness import (
-    Entry,
-    Harness,
-    Sample,
-    adaptive,
-    expect,
-    scaled,
-    timed,
-)
+from experiments.bench.comparison import ByEngine
+from experiments.bench.display import MICRO, MILLI, Table, name_of, number, times, whole
+from experiments.bench.harness import Entry, Harness, Sample, adaptive, expect, scaled, timed
 from experiments.bench.rounds import ratio
 from experiments.bench.turns import Pieces
 from hybrid import Store, Term

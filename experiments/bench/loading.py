@@ -7,21 +7,8 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
-from experiments.bench.display import (
-    Table,
-    mebibytes,
-    milliseconds,
-    times,
-)
-from experiments.bench.harness import (
-    Entry,
-    Harness,
-    Sample,
-    adaptive,
-    expect,
-    scaled,
-    timed,
-)
+from experiments.bench.display import Table, mebibytes, milliseconds, times
+from experiments.bench.harness import Entry, Harness, Sample, adaptive, expect, scaled, timed
 from experiments.bench.rounds import ratio
 from hybrid.prolog.worker import peak_bytes
 from hybrid.sat.dimacs import format_dimacs, read_dimacs

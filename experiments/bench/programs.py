@@ -6,19 +6,9 @@ from dataclasses import dataclass
 from functools import partial
 
 from experiments.bench import answers
-from experiments.bench.comparison import (
-    at_scale,
-    on_each,
-    speed_table,
-)
-from experiments.bench.display import (
-    Table,
-)
-from experiments.bench.harness import (
-    HANDLERS,
-    Harness,
-    scaled,
-)
+from experiments.bench.comparison import at_scale, on_each, speed_table
+from experiments.bench.display import Table
+from experiments.bench.harness import HANDLERS, Harness, scaled
 from experiments.bench.queries import Call, time_call
 
 

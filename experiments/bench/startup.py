@@ -11,23 +11,9 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from experiments.bench.comparison import (
-    on_each,
-    speed_cells,
-)
-from experiments.bench.display import (
-    Table,
-    milliseconds,
-    times,
-)
-from experiments.bench.harness import (
-    HANDLERS,
-    Harness,
-    Sample,
-    adaptive,
-    expect,
-    scaled,
-)
+from experiments.bench.comparison import on_each, speed_cells
+from experiments.bench.display import Table, milliseconds, times
+from experiments.bench.harness import HANDLERS, Harness, Sample, adaptive, expect, scaled
 from experiments.bench.large_handlers import SHAPES, large_handler
 from experiments.bench.rounds import ratio
 from hybrid.bridge import CBT_FILE

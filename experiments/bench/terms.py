@@ -4,21 +4,8 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import product
 
-from experiments.bench.display import (
-    Table,
-    mebibytes,
-    milliseconds,
-    number,
-    times,
-)
-from experiments.bench.harness import (
-    HANDLERS,
-    Entry,
-    Harness,
-    Measurement,
-    adaptive,
-    scaled,
-)
+from experiments.bench.display import Table, mebibytes, milliseconds, number, times
+from experiments.bench.harness import HANDLERS, Entry, Harness, Measurement, adaptive, scaled
 from experiments.bench.queries import Call, time_call
 from experiments.bench.rounds import ratio, within_rounds
 

@@ -7,27 +7,9 @@ import subprocess
 from collections.abc import Sequence
 from functools import partial
 
-from experiments.bench.comparison import (
-    ByEngine,
-)
-from experiments.bench.display import (
-    MICRO,
-    MILLI,
-    Table,
-    name_of,
-    number,
-    times,
-    whole,
-)
-from experiments.bench.harness import (
-    Entry,
-    Harness,
-    Sample,
-    adaptive,
-    expect,
-    scaled,
-    timed,
-)
+from experiments.bench.comparison import ByEngine
+from experiments.bench.display import MICRO, MILLI, Table, name_of, number, times, whole
+from experiments.bench.harness import Entry, Harness, Sample, adaptive, expect, scaled, timed
 from experiments.bench.rounds import Rounds, ratio, within_rounds
 from hybrid.sat.dimacs import format_dimacs
 from hybrid.sat.encoding import boolean_handler
