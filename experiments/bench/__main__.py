@@ -5,6 +5,7 @@ import math
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +45,7 @@ ROUNDS, LONG_ROUNDS = 3, 2
 # The sections whose programs can also be chosen one by one: a title, the programs, and what runs them.
 GROUPS: dict[str, tuple[str, Mapping[str, Any], Callable[..., Iterator[Table]]]] = {
     "classic": ("Classic programs", classic.PROGRAMS, compare_queries),
-    "pure": ("Other pure handlers", pure.PROGRAMS, compare_queries),
+    "pure": ("Other pure handlers", pure.PROGRAMS, partial(compare_queries, is_slow_on_python=True)),
     "programs": ("Realistic handlers", programs.REALISTIC, programs.compare_calls),
     "plain": ("Plain Prolog", programs.PLAIN, programs.compare_calls),
 }

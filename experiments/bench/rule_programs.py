@@ -12,12 +12,15 @@ from experiments.bench.queries import Query, time_query
 QueryAtScale = Callable[[float], tuple[str, Query]]
 
 
-def compare_queries(harness: Harness, title: str, programs: Mapping[str, QueryAtScale]) -> Iterator[Table]:
+def compare_queries(
+    harness: Harness, title: str, programs: Mapping[str, QueryAtScale], *, is_slow_on_python: bool = False
+) -> Iterator[Table]:
     """Each program's handler is the file of its name."""
+    engines = harness.fast_engines if is_slow_on_python else harness.engines
     for scale in harness.scales:
         groups = {}
         for name, query_at in programs.items():
             (size, query), (_, warm_up) = query_at(scale), query_at(0)
             task = partial(time_query, HANDLERS / f"{name}.chr", query=query, warm_up=warm_up)
-            groups[f"{name} {size}"] = on_each(harness.engines, name, size, task)
+            groups[f"{name} {size}"] = on_each(engines, name, size, task)
         yield speed_table(at_scale(title, scale), harness.measure(groups))
