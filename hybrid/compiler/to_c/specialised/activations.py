@@ -27,6 +27,17 @@ def _shared_lookups(kind: plan.Kind) -> dict[tuple[int, tuple[plan.Operand, ...]
     return {lookup: f"found{at}" for at, lookup in enumerate(uses) if uses[lookup] > 1}
 
 
+def _needed_by_the_last(kind: plan.Kind) -> tuple[int, set[int]]:
+    """The first of its last occurrences that all have partners of the same other kinds, and those kinds."""
+    start, needed = len(kind.occurrences), set[int]()
+    for occurrence in reversed(kind.occurrences):
+        kinds = {each.kind for each in occurrence.partners} - {kind.number}
+        if not (common := kinds & needed if needed else kinds):
+            break
+        start, needed = start - 1, common
+    return start, needed
+
+
 def _is_cheap(step: plan.Step) -> bool:
     """Whether it can be tried on a candidate that may turn out to be removed, or matched already."""
     match step:
@@ -93,7 +104,10 @@ class Activation:
             self._begin()
             if output is not None:
                 self._try_function(output)
+            start, needed = _needed_by_the_last(kind)
             for at, occurrence in enumerate(kind.occurrences):
+                if at == start and len(kind.occurrences) - start > 2:
+                    out.add(*(f"if (is_absent(s, {each})) goto done_{name};" for each in sorted(needed)))
                 out.add(f"// {rule_comment(occurrence.rule)}")
                 with out.block(f"occurrence_{at}_of_{name}: {{", "}"):
                     if (kind.number, at) in self._chosen:
@@ -101,6 +115,7 @@ class Activation:
                     else:
                         self._leave_to_general_code(occurrence)
                 out.add(*(["id0 = NEWEST;"] if occurrence.resumes and occurrence.partners else []))
+            out.add(f"done_{name}:;")
             self._count_absorbed()
             self._bodies.make_variables(self._args, self._new_path())
             self._store()
