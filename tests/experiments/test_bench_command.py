@@ -17,7 +17,7 @@ from experiments.runs import Outcome
 QUERIES = {
     name: query_at
     for _, programs, compare in bench.GROUPS.values()
-    if compare is rule_programs.compare_queries
+    if getattr(compare, "func", compare) is rule_programs.compare_queries
     for name, query_at in programs.items()
 }
 
