@@ -339,12 +339,10 @@ extern const int KIND_COUNT, RULE_COUNT, INDEX_COUNT;
 #define SUSPENSION_KIND (KIND_COUNT + 1)
 #define GOAL_ROW 1, .post = {post_goal, 0, 3}, .wake = {wake_goal, 0, 2}
 #define SUSPENSION_ROW 1, 1, .watched = (const int[]){0}, .wake = {wake_goal, 0, 2}
-#define GOAL_RULE_ROW \
-    1, 0, true, true, false, false, 0, (const int[]){0}, (const int[]) { 0 }
+#define GOAL_RULE_ROW 1, 0, true, true, false, false, 0, (const int[]){0}, (const int[]){0}
 /* A failed guard is recorded as firings of this rule: see waiting_guards.c. */
 #define FAILED_GUARD_RULE (RULE_COUNT + 1)
-#define FAILED_GUARD_ROW \
-    2, 2, false, false, false, false, 0, (const int[]){0}, (const int[]) { 0 }
+#define FAILED_GUARD_ROW 2, 2, false, false, false, false, 0, (const int[]){0}, (const int[]){0}
 
 extern const int HISTORY_WIDTH; /* the most heads of a propagation rule */
 extern const bool HAS_DIRECT_FIRINGS, WAKES_BY_KIND;
