@@ -29,7 +29,7 @@ from hybrid.python_engine.module import HandlerModule
 from hybrid.python_engine.observer import Observer
 from hybrid.python_engine.premises import labels_behind
 from hybrid.python_engine.reasons import Tracker
-from hybrid.python_engine.recovery import finish, give_memory_back, see_through
+from hybrid.python_engine.recovery import as_memory_error, finish, finish_and_free, see_through
 from hybrid.python_engine.state import AWAITS_ALL, Constraint, Machine, Task, TaskFunction, by_id, fresh
 from hybrid.python_engine.tables import all_live
 from hybrid.python_engine.trail import commit
@@ -281,7 +281,7 @@ class PythonEngine:
         """The machine, once it has done what earlier calls had to leave. A search's calls test that first."""
         s = self._machine
         if s.unfinished:
-            finish(s)
+            finish_and_free(s)
         if (chore := s.chore) and (not s.call or s.keep):
             s.chore = None
             try:
@@ -314,13 +314,13 @@ class PythonEngine:
     def _give_up(self, error: BaseException) -> NoReturn:
         """Takes back the open call, and passes its error on."""
         s = self._machine
+        if memory_error := as_memory_error(error):
+            finish_and_free(s)
+            raise memory_error
         if isinstance(error, HybridError):  # it comes between two changes
             see_through(s, roll_back)
         else:
             finish(s)
-        if isinstance(error, MemoryError):
-            error.__traceback__ = None  # its frames hold the agenda
-            give_memory_back(s)
         self._module.reraise(error, s.position)
 
     def _each_answer(

@@ -167,3 +167,21 @@ def _sweep(constraints: list[Constraint]) -> None:
 def sweep_members(table: Table) -> None:
     _sweep(table.members)
     table.sweep_at = 2 * len(table.members) + 4 * FIRST_SWEEP
+
+
+def drop_removed(table: Table) -> None:
+    """After a roll-back. What the call made is at the ends of the lists, which takes no copy to cut off."""
+    for c in reversed(table.members):
+        if table.watched and not c.live:
+            for cell in cells_in(*(c.args[position] for position in table.watched)):
+                _trim(cell.own)
+                if type(cell.val) is Cell:
+                    _trim(cell.val.watch)
+    _trim(table.members)
+    sweep_members(table)
+
+
+def _trim(constraints: list[Constraint]) -> None:
+    while constraints and not constraints[-1].live:
+        constraints[-1].listing = DROPPED
+        constraints.pop()

@@ -1,5 +1,6 @@
-"""Running out of memory is an ordinary error. Each test has a process of its own."""
+"""Running out of memory is an ordinary error. A test that really runs out has a process of its own."""
 
+import gc
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,9 @@ from sample_sizes import IS_THOROUGH
 
 from hybrid import HybridError, Search
 from hybrid.builtins import writing
+from hybrid.python_engine import transactions
+from hybrid.python_engine.state import Constraint
+from hybrid.rules import Rules, function, prolog, variables
 from hybrid.store.store import engine_of
 
 SCRIPTS = [
@@ -78,6 +82,64 @@ sys.exit(main.main(["run", "h.chr", "--engine", "{engine}", "-q", "g(0)"]))
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, timeout=120
     )
     assert done.returncode == 1 and ("\n" + done.stderr).endswith("\n\nerror: out of memory\n"), done.stderr
+
+
+def run_out():
+    raise MemoryError
+
+
+def run_out_while_unwinding():
+    """As Python does when it has no memory for a traceback."""
+    try:
+        run_out()
+    finally:
+        run_out()
+
+
+def lose_the_error():
+    raise SystemError("error return without exception set")
+
+
+def growing_store(fail, depth):
+    """`grow(X, 0)` makes so many constraints that watch X and wait on the agenda, and then fails."""
+
+    @function
+    def has_room(number):
+        return number < depth or fail()
+
+    rules = Rules()
+    grow, done = rules.constraint("grow", 2), rules.constraint("done", 0)
+    X, N, M = variables("X N M")
+    rules.rule(remove=grow("end", N))
+    rules.rule(keep=grow(X, N), when=[N >= 0, has_room(N)], then=[prolog.is_(M, N + 1), grow(X, M), done()])
+    return rules.handler().store("python")
+
+
+def constraints_in_memory(store):
+    tables = engine_of(store)._machine.tables
+    return sum(type(each) is Constraint and each.table in tables for each in gc.get_objects())
+
+
+@pytest.mark.parametrize("fail", [run_out, run_out_while_unwinding, lose_the_error])
+@pytest.mark.parametrize(("older", "by"), [(0, None), (0, "new"), (500, None)])
+def test_the_memory_is_back_while_the_caller_still_holds_the_error(fail, older, by):
+    store = growing_store(fail, 200)
+    x = store.var("X")
+    for _ in range(older):
+        store.add("grow", x, -1)
+    with pytest.raises(MemoryError) as held:
+        store.add("grow", x, 0, by=by)
+    assert constraints_in_memory(store) == len(store.constraints()) == older, held
+    store.equal(x, "end")
+    assert store.constraints() == []
+
+
+def test_the_memory_is_back_once_the_next_call_has_finished_the_undoing(monkeypatch):
+    store = growing_store(run_out, 200)
+    with monkeypatch.context() as patch, pytest.raises(MemoryError):
+        patch.setattr(transactions, "undo", lambda *_: run_out())
+        store.add("grow", store.var("X"), 0)
+    assert (store.constraints(), constraints_in_memory(store)) == ([], 0)
 
 
 def test_a_search_that_has_no_memory_to_end_leaves_that_to_the_next_call(new_store):
