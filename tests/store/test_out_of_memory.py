@@ -1,8 +1,9 @@
 """Running out of memory is an ordinary error. A test that really runs out has a process of its own."""
 
-import gc
 import subprocess
 import sys
+import weakref
+from dataclasses import dataclass
 from pathlib import Path
 
 import failing_allocations
@@ -12,7 +13,6 @@ from sample_sizes import IS_THOROUGH
 from hybrid import HybridError, Search
 from hybrid.builtins import writing
 from hybrid.python_engine import transactions
-from hybrid.python_engine.state import Constraint
 from hybrid.rules import Rules, function, prolog, variables
 from hybrid.store.store import engine_of
 
@@ -100,46 +100,56 @@ def lose_the_error():
     raise SystemError("error return without exception set")
 
 
-def growing_store(fail, depth):
-    """`grow(X, 0)` makes so many constraints that watch X and wait on the agenda, and then fails."""
+@dataclass(frozen=True)
+class Token:
+    number: int
+
+
+def growing_store(engine, fail):
+    """`grow(X, 0, _)` makes constraints that watch X, wait on the agenda and hold a token, and then fails."""
+    tokens = weakref.WeakSet()
 
     @function
-    def has_room(number):
-        return number < depth or fail()
+    def new_token(number):
+        tokens.add(token := Token(number) if number < 200 else fail())
+        return token
 
     rules = Rules()
-    grow, done = rules.constraint("grow", 2), rules.constraint("done", 0)
-    X, N, M = variables("X N M")
-    rules.rule(remove=grow("end", N))
-    rules.rule(keep=grow(X, N), when=[N >= 0, has_room(N)], then=[prolog.is_(M, N + 1), grow(X, M), done()])
-    return rules.handler().store("python")
+    grow, done = rules.constraint("grow", 3), rules.constraint("done", 0)
+    X, N, M, T = variables("X N M T")
+    rules.rule(remove=grow("end", N, T))
+    rules.rule(keep=grow(X, N, T), when=N >= 0, then=[prolog.is_(M, N + 1), grow(X, M, new_token(M)), done()])
+    return rules.handler().store(engine), tokens
 
 
-def constraints_in_memory(store):
-    tables = engine_of(store)._machine.tables
-    return sum(type(each) is Constraint and each.table in tables for each in gc.get_objects())
-
-
-@pytest.mark.parametrize("fail", [run_out, run_out_while_unwinding, lose_the_error])
+@pytest.mark.parametrize("fail", [run_out, run_out_while_unwinding])
 @pytest.mark.parametrize(("older", "by"), [(0, None), (0, "new"), (500, None)])
-def test_the_memory_is_back_while_the_caller_still_holds_the_error(fail, older, by):
-    store = growing_store(fail, 200)
+def test_the_memory_is_back_while_the_caller_still_holds_the_error(engine, fail, older, by):
+    store, tokens = growing_store(engine, fail)
     x = store.var("X")
     for _ in range(older):
-        store.add("grow", x, -1)
+        store.add("grow", x, -1, 0)
     with pytest.raises(MemoryError) as held:
-        store.add("grow", x, 0, by=by)
-    assert constraints_in_memory(store) == len(store.constraints()) == older, held
+        store.add("grow", x, 0, 0, by=by)
+    assert (len(tokens), len(store.constraints())) == (0, older), held
     store.equal(x, "end")
     assert store.constraints() == []
 
 
+def test_a_memory_error_that_python_has_lost_counts_as_one():
+    store, tokens = growing_store("python", lose_the_error)
+    with pytest.raises(MemoryError):
+        store.add("grow", store.var("X"), 0, 0)
+    assert (len(tokens), store.constraints()) == (0, [])
+
+
 def test_the_memory_is_back_once_the_next_call_has_finished_the_undoing(monkeypatch):
-    store = growing_store(run_out, 200)
+    store, tokens = growing_store("python", run_out)
     with monkeypatch.context() as patch, pytest.raises(MemoryError):
         patch.setattr(transactions, "undo", lambda *_: run_out())
-        store.add("grow", store.var("X"), 0)
-    assert (store.constraints(), constraints_in_memory(store)) == ([], 0)
+        store.add("grow", store.var("X"), 0, 0)
+    assert len(tokens) == 199
+    assert (store.constraints(), len(tokens)) == ([], 0)
 
 
 def test_a_search_that_has_no_memory_to_end_leaves_that_to_the_next_call(new_store):

@@ -62,6 +62,10 @@ static void mark_list(Marker *marker, const List *list) {
 }
 
 static void mark_ties(Marker *marker, Ties *ties) {
+    if (UNLIKELY(marker->heap->trims_watchers)) {
+        trim(&ties->own, false);
+        trim(&ties->watch, false);
+    }
     mark_all(marker, (Value[]){(Value)ties->edge, (Value)ties->eldest}, 2);
     const List *lists[] = {&ties->own, &ties->watch, &ties->others, &ties->links, &ties->spares};
     uint32_t kept = 0;
@@ -328,13 +332,18 @@ void give_memory_back(Machine *s) {
     List *stacks[] = {&s->agenda, &s->trail, &s->choices, &s->saved, &s->equations};
     for (size_t at = 0; at < sizeof stacks / sizeof *stacks; at++)
         if (!stacks[at]->count) *stacks[at] = (List){0};
-    for (int kind = 0; kind <= SUSPENSION_KIND; kind++) sweep(&s->tables[kind].members, true);
+    for (int kind = 0; kind <= SUSPENSION_KIND; kind++) {
+        trim(&s->tables[kind].members, true);
+        sweep(&s->tables[kind].members, true);
+    }
     drop_indexes(s);
+    s->heap.trims_watchers = s->conflict != &DEFERRED_CONFLICT; /* which points into watch lists */
     if (s->heap.keeps_tenured) { /* only the collection after this one can be full */
         s->heap.forgot = true;
         collect(s);
     }
     collect(s);
+    s->heap.trims_watchers = false;
     finish_sweeping(&s->heap);
     release_spare_pages(&s->heap);
 }

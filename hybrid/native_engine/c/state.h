@@ -390,6 +390,7 @@ typedef struct {
     size_t tenured, next_full; /* bytes: of all tenured compounds, and at which a full collection is due */
     bool has_undone;           /* some record has been undone for good since the last collection */
     bool forgot;               /* `remembered` had no room, so the next collection must be a full one */
+    bool trims_watchers;       /* the collection follows a call that ran out of memory */
     Stack remembered;          /* the objects that can change, among the arguments of tenured compounds */
     List holders;              /* the objects that hold a Python reference */
 } Heap;

@@ -21,6 +21,17 @@ uint32_t count_older_near(const Value *constraints, uint32_t count, int64_t limi
     return is_right ? guess : count_older(constraints, count, limit);
 }
 
+static inline void let_go(Constraint *c, bool leaves_members) {
+    c->object.listing = DROPPED;
+    c->object.is_member = c->object.is_member && !leaves_members;
+}
+
+/* Drops the removed ones at its end, where those of a call that was rolled back are. */
+void trim(List *constraints, bool are_members) {
+    while (constraints->count && !is_live(as_constraint(last(constraints))))
+        let_go(as_constraint(pop(constraints)), are_members);
+}
+
 void sweep(List *constraints, bool are_members) {
     uint32_t live = 0;
     for (uint32_t at = 0; at < constraints->count; at++)
@@ -29,12 +40,8 @@ void sweep(List *constraints, bool are_members) {
     live = 0;
     for (uint32_t at = 0; at < constraints->count; at++) {
         Constraint *c = as_constraint(constraints->items[at]);
-        if (is_live(c)) {
-            constraints->items[live++] = (Value)c;
-        } else {
-            c->object.listing = DROPPED;
-            c->object.is_member = c->object.is_member && !are_members;
-        }
+        if (is_live(c)) constraints->items[live++] = (Value)c;
+        else let_go(c, are_members);
     }
     constraints->count = live;
 }

@@ -13,6 +13,7 @@ void rewatch(Machine *s, Constraint *c);
 void rejoin_classes(Machine *s, Constraint *c);
 void watch_cell(Machine *s, Constraint *c, Cell *cell);
 void cells_to_watch(Machine *s, Value term, List *cells);
+void trim(List *constraints, bool are_members);
 void sweep(List *constraints, bool are_members);
 void live_members(Machine *s, int kind, List *found);
 uint32_t first_newer(const List *members, int64_t serial, int64_t relisted);
