@@ -93,10 +93,10 @@ INLINE bool bind_directly(Machine *s, Woken *woken, Constraint *c, uint32_t remo
         return false;
     }
     if (UNLIKELY(type_of(value) != CELL)) return false;
+    const List watchers = *watchers_of(as_cell(value)); /* a copy, which need not wait for the stores below */
     defer_firing(s, woken, c, removed_by, value);
-    const List *watchers = watchers_of(as_cell(value));
     set_class(as_cell(value), immediate);
-    add_woken(s, woken, watchers);
+    add_woken(s, woken, &watchers);
     return true;
 }
 

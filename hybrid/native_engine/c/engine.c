@@ -379,6 +379,7 @@ static PyObject *Core_set_limits(PyObject *self, PyObject *args) {
     long long firings;
     if (!PyArg_ParseTuple(args, "dL", &machine_of(self)->deadline, &firings)) return NULL;
     machine_of(self)->firing_limit = firings;
+    machine_of(self)->timing = (Timing){0};
     Py_RETURN_NONE;
 }
 
@@ -395,7 +396,8 @@ static PyObject *Core_defer(PyObject *self, PyObject *chore) {
 static inline PyObject *core_of(PyObject *call) { return ((QuickCall *)call)->core; }
 
 static PyObject *quick_assign(PyObject *call, PyObject *const *args, size_t count, PyObject *unused) {
-    return guarded(core_of(call), equal, args, 2, args[2]) ? Core_is_consistent(core_of(call), NULL) : NULL;
+    PyObject *core = core_of(call);
+    return guarded(core, equal_for_search, args, 2, args[2]) ? Core_is_consistent(core, NULL) : NULL;
 }
 
 static PyObject *quick_retract(PyObject *call, PyObject *const *args, size_t count, PyObject *unused) {

@@ -191,7 +191,7 @@ Value call_object(Machine *s, PyObject *function, int count, const Value *args, 
 
 void post_inputs(Machine *s, const List *inputs, const List *terms, PyObject *by);
 void post_input(Machine *s, const Task *task, const Value *args, PyObject *by);
-Method equal;
+Method equal, equal_for_search;
 int64_t first_answer(Machine *s, const List *inputs, const List *terms, PyObject *by, bool keeps_failure);
 bool next_answer(Machine *s);
 void keep_shown(Machine *s);

@@ -451,6 +451,13 @@ typedef struct {
     const Value *next, *end;
 } Watchers;
 
+/* Lets a search read the clock less often. See transactions.c. */
+typedef struct {
+    double reading;        /* the last */
+    int64_t same_readings; /* in a row */
+    int64_t skips;         /* so many assignments need none */
+} Timing;
+
 /* The built-in that an error is to name. */
 typedef struct {
     Value name; /* or 0 */
@@ -506,6 +513,7 @@ struct Machine {
     int64_t deleted_at;   /* the newest serial number when a deletion last took a value, or NEWEST */
     int64_t firing_limit; /* the most that `firings` may reach */
     double deadline;      /* on the monotonic clock, or HUGE_VAL */
+    Timing timing;
     Call call;
     Constraint *unlisted;     /* those that are restored but not yet back in their lists; see `restore` */
     bool is_reverted;         /* `deletion` has been taken back, and is yet to be mended */

@@ -6,16 +6,32 @@
 static Record NO_MORE_ANSWERS = {
     {.marked = REACHED}}; /* stands in `conflict` until the call is rolled back */
 
-INLINE bool is_past_a_limit(Machine *s) {
-    if (UNLIKELY(s->firings > s->firing_limit)) return true;
-    if (s->deadline >= HUGE_VAL) return false;
-    struct timespec now;
+static bool is_past_deadline(Machine *s) {
 #ifdef CLOCK_MONOTONIC_COARSE /* a few milliseconds behind, and much quicker to read */
+    struct timespec now;
     clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9 + 0.01 > s->deadline;
+    double seconds = (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+    s->timing.same_readings = seconds == s->timing.reading ? s->timing.same_readings + 1 : 0;
+    s->timing.reading = seconds;
+    return seconds + 0.01 > s->deadline;
 #else
     return true;
 #endif
+}
+
+INLINE bool is_past_a_limit(Machine *s) {
+    return UNLIKELY(s->firings > s->firing_limit) || (s->deadline < HUGE_VAL && is_past_deadline(s));
+}
+
+enum { READINGS_PER_SKIP = 8, MOST_SKIPPED = 31 };
+
+/* A search may make thousands of assignments in one tick of the clock. The more it has, the more it skips. */
+INLINE bool is_search_past_a_limit(Machine *s) {
+    if (LIKELY(s->timing.skips-- > 0)) return s->firings > s->firing_limit;
+    bool is_past = is_past_a_limit(s);
+    int64_t skips = is_past ? 0 : s->timing.same_readings / READINGS_PER_SKIP;
+    s->timing.skips = skips < MOST_SKIPPED ? skips : MOST_SKIPPED;
+    return is_past;
 }
 
 INLINE void run(Machine *s) {
@@ -292,7 +308,7 @@ static __attribute__((noinline)) void post_equation(Machine *s, Value left, Valu
 /* What a search adds: a free variable gets an integer or an atom under a new label, and rules fire directly.
  * Its own records are deferred too. False if this is any other equation.
  */
-INLINE bool post_assignment(Machine *s, Cell *left, Value right, PyObject *by) {
+INLINE bool post_assignment(Machine *s, Cell *left, Value right, PyObject *by, bool by_search) {
     Cell *root = as_cell(left->val);
     if (UNLIKELY(is_object(right) || !is_cell((Value)root) || !may_fire_directly(s) || s->conflict ||
                  s->shown || s->depth > 1 || !is_plain_label(by)))
@@ -308,18 +324,28 @@ INLINE bool post_assignment(Machine *s, Cell *left, Value right, PyObject *by) {
     if (left->ties->edge) reroot(left); /* not deferred: it outlasts the input, and `why` follows the tree */
     set_class(root, right);
     wake_directly(s, watchers_of(root));
-    if (UNLIKELY((!s->conflict && s->agenda.count) || is_past_a_limit(s))) run(s);
+    bool has_work = !s->conflict && s->agenda.count;
+    if (UNLIKELY(has_work || (by_search ? is_search_past_a_limit(s) : is_past_a_limit(s)))) run(s);
     close_call(s, &label->record);
     return true;
 }
 
-/* Its result is a borrowed None. */
-PyObject *equal(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
+INLINE PyObject *post_sides(Machine *s, PyObject *const *args, PyObject *by, bool by_search) {
     Cell *cell = own_cell(s, args[0]);
     Value left = cell ? (Value)cell : import_term(s, args[0]);
     Value right = is_one_digit(args[1]) ? INTEGER(one_digit(args[1])) : import_term(s, args[1]);
-    if (!cell || !post_assignment(s, cell, right, by)) post_equation(s, left, right, by);
+    if (!cell || !post_assignment(s, cell, right, by, by_search)) post_equation(s, left, right, by);
     return Py_None;
+}
+
+/* The result of each is a borrowed None. */
+
+PyObject *equal(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
+    return post_sides(s, args, by, false);
+}
+
+PyObject *equal_for_search(Machine *s, PyObject *const *args, Py_ssize_t count, PyObject *by) {
+    return post_sides(s, args, by, true);
 }
 
 static inline void pop_frames(Machine *s, int64_t frame, uint32_t mark) {
