@@ -41,7 +41,7 @@ def table_2(harness: Harness) -> Iterator[Table]:
     rows = [
         {"case": name, "steps": whole(harness.agreed("steps", each.values()))}
         | speed_cells(each)
-        | memory_cells(each)
+        | memory_cells(each, harness.engines)
         for name, each in measured.items()
     ]
     title = "Chronological backtracking (the paper's Table 2)"

@@ -58,9 +58,11 @@ def speed_cells(by_engine: ByEngine) -> dict[str, str]:
     return cells | _ratio_cells(speed_ups(by_engine))
 
 
-def memory_cells(by_engine: ByEngine) -> dict[str, str]:
-    sizes = (whole([size / 2**20 for size in each.peak_bytes]) for each in by_engine.values())
-    return {f"MiB: {' / '.join(map(name_of, by_engine))}": " / ".join(sizes)}
+def memory_cells(by_engine: ByEngine, engines: Sequence[str] = ()) -> dict[str, str]:
+    """`engines` are those of the whole table, if this row lacks some."""
+    sizes = {engine: whole([size / 2**20 for size in each.peak_bytes]) for engine, each in by_engine.items()}
+    shown = engines or [*by_engine]
+    return {f"MiB: {' / '.join(map(name_of, shown))}": " / ".join(sizes.get(each, "-") for each in shown)}
 
 
 def _ratio_cells(ratios: Mapping[_Pair, Rounds]) -> dict[str, str]:

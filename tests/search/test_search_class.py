@@ -1,11 +1,13 @@
 """`Search`: iterating, minimising, budgets, orders, changes, and strategies of one's own."""
 
 import itertools
+import time
 
 import pytest
 from finite_problems import Problem, pigeonholes
 
 from hybrid import LimitError, Search, Statistics, Strategy, TimeLimitError, UsageError, solve
+from hybrid.sat import boolean_handler
 from hybrid.search import STRATEGIES
 from hybrid.search import call as search_call
 
@@ -211,6 +213,31 @@ def test_a_strategy_of_ones_own_gets_orders_enumeration_and_explanations(finite,
         )
         search = Search(store, variables, problem.domains, Plain, variable_order="random")
         assert sorted(search.solutions()) == sorted(problem.solutions(problem.constraints))
+
+
+def test_a_timeout_stops_a_strategy_that_never_returns(engine):
+    class Endless(Strategy):
+        def label(self, i):
+            while True:
+                self.assign(self.variables[i], 0)
+                self.retract(self.variables[i])
+
+    store = boolean_handler().store(engine=engine)
+    assert solve(store, store.vars("X"), strategy=Endless, timeout=0.05).status == "timeout"
+
+
+def test_a_slow_strategy_makes_no_assignment_after_its_timeout(engine):
+    late = []
+
+    class Slow(Strategy):
+        def label(self, i):
+            self.assign(self.variables[0], 0)
+            time.sleep(0.1)
+            late.append(self.assign(self.variables[1], 0))
+            return len(self.variables)
+
+    store = boolean_handler().store(engine=engine)
+    assert (solve(store, store.vars("X Y"), strategy=Slow, timeout=0.1).status, late) == ("timeout", [])
 
 
 def test_a_strategy_of_ones_own_may_use_any_undocumented_name(store):

@@ -20,6 +20,7 @@ from hybrid.handler import compiled
 from hybrid.language.loader import parse_program
 from hybrid.search.solving import COMPLETE_STRATEGIES
 from hybrid.store.store import engine_of
+from hybrid.store.waiting import DROPPED
 
 MOST_CONSTRAINTS = 60  # or joins of four heads take too long
 
@@ -83,6 +84,7 @@ class Twins:
         self.planned = []  # goals that make a rule's heads match
         self.view = self.reference.view()
         self.inputs = []
+        self.dropped = []  # permanent inputs that raised after a conflict; the naive interpreter keeps them
         self.log = []
         self.is_over = False
 
@@ -190,7 +192,9 @@ class Twins:
             self.try_out((",", self.goal(equations=0.3), self.goal(equations=0.5)))
         limit = self.pick([MOST_FIRINGS] * 15 + [0, 2])
         self.log.append(f"{method}{tuple(args)}" + f", at most {limit} firings" * (limit < MOST_FIRINGS))
+        listening = DROPPED.set(self.dropped)
         expected = self.reference.attempt(method, args, limit)
+        DROPPED.reset(listening)
         if type(expected) is int and self.rng.random() < 0.8:
             limit = None  # a limit turns some fast paths off
         outcomes = [each.attempt(method, args, limit) for each in self.subjects]
@@ -217,7 +221,7 @@ class Twins:
         self.is_over = sum(each.name != "pad" for each in store.constraints()) > MOST_CONSTRAINTS or not (
             store.is_consistent() or store.explanation()
         )
-        if self.style.confluent and not self.is_over:
+        if self.style.confluent and not (self.is_over or self.dropped):
             self._ask_naive_interpreter()
 
     def _early_guard_may_avoid(self, outcome):
