@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from hybrid.cli.guard import run_guarded
+from hybrid.version import installed_version
 
 COMMANDS = {
     "solve": "decide whether a DIMACS CNF formula is satisfiable",
@@ -51,7 +52,5 @@ class _PrintVersion(argparse.Action):
     """Unlike argparse's own action, this looks the version up only on request, which is slow."""
 
     def __call__(self, parser: argparse.ArgumentParser, *_args: object, **_options: object) -> None:
-        from hybrid.version import installed_version
-
         print(parser.prog, installed_version())
         parser.exit()
